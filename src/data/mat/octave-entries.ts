@@ -70,7 +70,7 @@ export class Entries {
     const children =
       type === 'cell'
         ? shape.reduce((count, size) => count * size, 1)
-        : toCount(keywords.get('length') ?? '0', place)
+        : toCount(keywords.get('length') ?? (type.endsWith('struct') ? undefined : '0'), place)
     return { name, type, keywords, shape, body, children }
   }
 

@@ -2,10 +2,13 @@ import { LIMITS } from '../limits.ts'
 import type { Place } from '../place.ts'
 import { quote } from '../quote.ts'
 import { type Gap, scanCells } from './cells.ts'
-import { parseNumber } from './number.ts'
+import { spellsNumber } from './number.ts'
 
 /** Starts like a number, or is how programs write a missing one. */
-const NUMBER_LIKE = /^[[({<$€£]?[-+\u2010-\u2015\u2212]?\.?\d|^(?:#.*|n\/a|null|none|[-?])$/i
+const NUMBER_LIKE = /^[[({<$€£]?[-+\u2010-\u2015\u2212]?\.?\p{Nd}|^(?:#.*|n\/a|null|none|[-?])$/iu
+
+/** Counts `1,5` between semicolons or tabs as one cell, so that its line can be compared with others. */
+const DECIMAL_COMMA_CELL = /((?:^|[;\t]) ?[-+]?\d+),(?=\d+(?:[ed][-+]?\d+)? ?(?:$|[;\t]))/gi
 
 /** What a line is made of. */
 export interface Outline {
@@ -22,8 +25,8 @@ export interface Outline {
 
 export function outline(text: string, line: number): Outline {
   const found: Outline = { line, text, cells: 0, gap: 'none', numbers: 0, numberLike: 0 }
-  scanCells(text, false, (cell) => {
-    const isNumber = parseNumber(cell.quoted ? cell.text.replace(',', '.') : cell.text) !== undefined
+  scanCells(/[;\t]/.test(text) ? text.replace(DECIMAL_COMMA_CELL, '$1.') : text, false, (cell) => {
+    const isNumber = spellsNumber(cell.text.replace(',', '.'))
     found.cells++
     found.gap = cell.gap
     if (isNumber) found.numbers++
@@ -46,19 +49,24 @@ export class Header {
     if (this.lines.push(line) > LIMITS.headerLines) throw this.noNumbers()
   }
 
-  /** Skips the lines above `row`, the first of numbers. Returns whether one of them names each column. */
-  close(row: Outline): boolean {
+  /** Skips the lines above `row`, the first of numbers. Returns how many columns they seem to name, or 0. */
+  close(row: Outline): number {
+    let named = false
     for (const above of this.lines) {
       const place = this.file.line(above.line)
-      if (resemblesData(above, row)) {
+      // Between the columns' names and their numbers, a line with a number in it is data.
+      const inTable = named && above.numbers > 0 && above.line === row.line - 1
+      if (inTable || resemblesData(above, row)) {
         throw place.error(
           `${quote(above.firstNonNumber ?? '')} is not a number, so this is either a header or a damaged row.`,
           'Correct it, or start the line with % to skip it.',
         )
       }
+      named ||= sameLayout(above, row)
       place.note(`skipped the title or header ${quote(above.text.trim())}.`)
     }
-    return this.lines.some(({ cells, gap }) => cells === row.cells && gap === row.gap)
+    if (named) return row.cells
+    return this.lines.at(-1)?.cells === 1 ? 1 : 0
   }
 
   noNumbers(): Error {
@@ -75,9 +83,11 @@ export class Header {
   }
 }
 
+function sameLayout(a: Outline, b: Outline): boolean {
+  return a.cells === b.cells && a.gap === b.gap
+}
+
 function resemblesData(above: Outline, row: Outline): boolean {
-  if (above.numberLike === 0) return false
-  const sameLayout = above.gap === row.gap && above.cells === row.cells
-  const mostlyNumbers = above.numbers > 0 && above.numberLike * 2 > above.cells
-  return sameLayout || mostlyNumbers
+  if (sameLayout(above, row)) return above.numbers > 0 || above.numberLike === above.cells
+  return above.numbers > 0 && above.numberLike * 2 > above.cells
 }

@@ -33,6 +33,9 @@ export class Punctuation {
   /** Rows like `1,5`: two integers, or one fraction. The second is one that looks like a fraction. */
   private pair?: Sighting
   private oddPair?: Sighting
+  /** If every such row starts with `0,`, a column of fractions is likelier than a column of zeros. */
+  private pairs = 0
+  private zeroPairs = 0
 
   constructor(file: Place) {
     this.file = file
@@ -72,6 +75,8 @@ export class Punctuation {
   private loneCell(sighting: Sighting, semicolon: boolean): boolean {
     if (this.decimalComma) return true
     this.pair ??= sighting
+    this.pairs++
+    if (sighting.text.startsWith('0,')) this.zeroPairs++
     if (semicolon || ONE_NUMBER_LIKE.test(sighting.text)) this.oddPair ??= sighting
     return false
   }
@@ -85,8 +90,8 @@ export class Punctuation {
     return text.replace(',', '.')
   }
 
-  /** Call after the last row. `named` is whether a header gives each column a name. */
-  finish(named: boolean): void {
+  /** Call after the last row. `named` is the number of columns that a header names, or 0. */
+  finish(named: number): void {
     const { point, decimalComma, separatingComma, pair, oddPair, file } = this
     if (decimalComma) {
       const place = file.line(decimalComma.line)
@@ -103,9 +108,10 @@ export class Punctuation {
       }
       if (pair) throw this.ambiguous(pair)
       place.note(`commas were read as decimal marks, as in ${comma}.`)
-    } else if (pair && !separatingComma && !named) {
+    } else if (pair && !separatingComma && named < 2) {
       if (oddPair) throw this.ambiguous(oddPair)
       if (DECIMAL_COMMA.test(pair.text) && !point) {
+        if (named === 1 || (this.pairs > 1 && this.pairs === this.zeroPairs)) throw this.ambiguous(pair)
         file.line(pair.line).note(`${quote(pair.text)} was read as two columns, not as a decimal comma.`)
       }
     }

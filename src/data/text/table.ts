@@ -3,7 +3,7 @@ import { plural, quote } from '../quote.ts'
 import type { Matrix } from '../value.ts'
 import { type Cell, scanCells } from './cells.ts'
 import { Header, outline } from './header.ts'
-import { parseNumber } from './number.ts'
+import { parseNumber, spellsNumber } from './number.ts'
 import { GROUPED, NO_GROUPING, Punctuation } from './punctuation.ts'
 
 const FILL = 'Write NaN for a missing value.'
@@ -12,7 +12,7 @@ export function readTable(text: string, file: Place): Matrix {
   const header = new Header(file)
   const punctuation = new Punctuation(file)
   let rows: Rows | undefined
-  let named = false
+  let named = 0
 
   const lineEnd = /\r{0,2}\n|\r/g
   for (let start = 0, line = 1; start < text.length; line++) {
@@ -82,14 +82,13 @@ class Rows {
   }
 
   private parse({ text }: Cell, line: number): number {
-    const number = parseNumber(this.punctuation.withPoint(text, line))
+    const spelled = this.punctuation.withPoint(text, line)
+    const number = parseNumber(spelled)
     if (number !== undefined) return number
     const place = this.file.line(line)
     if (GROUPED.test(text)) throw place.error(`${quote(text)} has thousands separators.`, NO_GROUPING)
-    throw place.error(
-      `${quote(text)} is not a number that a double can hold.`,
-      `Correct it, or start a comment with %. ${FILL}`,
-    )
+    if (spellsNumber(spelled)) throw place.error(`${quote(text)} is too large for a double.`, 'Write Inf.')
+    throw place.error(`${quote(text)} is not a number.`, `Correct it, or start a comment with %. ${FILL}`)
   }
 
   private push(number: number): void {
