@@ -1,0 +1,182 @@
+import processorScript from 'script:./processor.ts'
+import { Crew, withKernel } from '../crew.ts'
+import { UnfoldError } from '../errors.ts'
+import { stripConstants, takeConstants, untested } from '../intake.ts'
+import { CSP_ADVICE, warnNotIsolated, warnUntested } from '../log.ts'
+import { canGain, replayOf, settle, type Plan, type Settings } from '../plan.ts'
+import { countCores, hasSharedMemory, scriptUrl } from '../platform.ts'
+import type { Kernel, ProgramText } from '../program.ts'
+import { advance, createLayout, PUBLISHED, Ring } from '../ring.ts'
+import type { Constants } from '../runner.ts'
+import { Staff } from '../staff.ts'
+import { runLength } from '../stream.ts'
+import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
+import { measureArguments } from '../values.ts'
+import type { FromProcessor, ProcessorOptions, ToProcessor } from './protocol.ts'
+
+const MAX_CHANNELS = 32
+const PATROL_MS = 1000
+const STALL_MS = 3000
+
+export interface AudioExtras {
+  /** Differs for different kernels. */
+  processor: string
+  frameSize: number
+  workerFile?: () => string
+  workletFile?: () => string
+}
+
+export function workletSource(source: string, processor: string): string {
+  return withKernel(source, `const unfoldName=${JSON.stringify(processor)};${processorScript}`)
+}
+
+/** By context, the processors that it has been asked to load. */
+const loaded = new WeakMap<BaseAudioContext, Map<string, Promise<void>>>()
+
+function addProcessor(context: BaseAudioContext, text: ProgramText, extras: AudioExtras): Promise<void> {
+  if (!context?.audioWorklet) {
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      'createAudioNode() needs an audio context on an https or localhost page.',
+    )
+  }
+  const modules = loaded.get(context) ?? new Map<string, Promise<void>>()
+  loaded.set(context, modules)
+  if (!modules.has(extras.processor)) {
+    const url = scriptUrl(workletSource(text.source, extras.processor), extras.workletFile)
+    const adding = context.audioWorklet.addModule(url).catch((cause: unknown) => {
+      throw new UnfoldError('WORKER_LOST', `${text.name}: its worklet could not load. ${CSP_ADVICE}`, {
+        cause,
+      })
+    })
+    modules.set(extras.processor, adding)
+  }
+  return modules.get(extras.processor)!
+}
+
+/** The workers of one node. A worklet cannot start any, so the page looks after them. */
+class Workers {
+  readonly ring: Ring
+  readonly staff: Staff
+  readonly #patrol: ReturnType<typeof setInterval>
+
+  constructor(crew: Crew, settings: Settings, constants: Constants, lanes: number, isLive: boolean) {
+    const { latency, marked, guard, state } = settings
+    this.ring = new Ring(
+      createLayout(latency, true, {
+        lanes,
+        run: runLength(settings),
+        replay: replayOf(settings),
+        marked,
+        // A sampled check would make the audio thread allocate, and hold up a frame that has a deadline.
+        guard: lanes === 1 || (isLive && guard === 'sample') ? 'off' : guard,
+        spin: 0,
+      }),
+    )
+    this.staff = new Staff(crew, this.ring, constants, isLive ? 0 : 1, state < Infinity)
+    this.#patrol = setInterval(() => this.staff.patrol(this.#oldest(), STALL_MS), PATROL_MS)
+  }
+
+  #oldest(): number {
+    return advance(Atomics.load(this.ring.control, PUBLISHED), -this.ring.layout.cells)
+  }
+
+  close(): void {
+    clearInterval(this.#patrol)
+    this.staff.close(this.#oldest())
+  }
+}
+
+export function audioNodeFactory(
+  text: ProgramText,
+  plan: Plan,
+  extras: AudioExtras,
+): CreateAudioNode<Kernel> {
+  const { frameSize } = extras
+  return async (context, { channels = 2, args = [] } = {}) => {
+    if (!Number.isInteger(channels) || channels < 1 || channels > MAX_CHANNELS) {
+      throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
+    }
+    const first = [undefined, ...args]
+    measureArguments(first)
+    const constants = takeConstants(plan, first)
+    const doubt = untested(plan, first, frameSize)
+    if (doubt) warnUntested(plan.name, doubt)
+    const settings = settle(doubt ? { ...plan, state: Infinity, tested: undefined } : plan, countCores())
+    const accept = (rest: unknown[]): unknown[] => {
+      const all = [undefined, ...rest]
+      measureArguments(all)
+      const unknown = untested(settings, all, -1)
+      if (unknown)
+        throw new UnfoldError(
+          'BAD_ARGUMENT',
+          `The state is unknown for ${unknown}. Make args a function that covers it.`,
+        )
+      stripConstants(constants, all, [], 0)
+      return all.slice(1)
+    }
+    const options: ProcessorOptions = { text, settings, channels, frameSize, constants, args: accept(args) }
+
+    await addProcessor(context, text, extras)
+    const isLive = !('startRendering' in context)
+    const lanes = canGain(settings, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
+    const crew = new Crew(text, extras.workerFile, 0)
+    let workers: Workers | undefined
+    if (!hasSharedMemory()) warnNotIsolated(plan.name)
+    else if ((isLive || lanes > 1) && (await crew.start(isLive ? lanes : lanes - 1))) {
+      workers = new Workers(crew, settings, constants, lanes, isLive)
+      options.layout = workers.ring.layout
+      if (isLive) options.underruns = new Int32Array(new SharedArrayBuffer(4))
+    }
+
+    const node = new AudioWorkletNode(context, extras.processor, {
+      channelCount: channels,
+      channelCountMode: 'explicit',
+      outputChannelCount: [channels],
+      processorOptions: options,
+    })
+    const post = (message: ToProcessor): void => node.port.postMessage(message)
+    const stop = (): void => {
+      post({ close: true })
+      workers?.close()
+      crew.close()
+      context.removeEventListener('statechange', onStateChange)
+    }
+    const onStateChange = (): void => void (context.state === 'closed' && stop())
+    context.addEventListener('statechange', onStateChange)
+    const report = (error: UnfoldError): void => {
+      stop()
+      console.error(error)
+      node.dispatchEvent(new ErrorEvent('processorerror', { error, message: error.message }))
+    }
+    if (workers && settings.state === Infinity) {
+      workers.staff.onLost = () =>
+        report(
+          new UnfoldError(
+            'WORKER_LOST',
+            `${plan.name}: its worker and its state were lost. Create a new node.`,
+          ),
+        )
+    }
+    await new Promise<void>((resolve, reject) => {
+      node.port.onmessage = ({ data }: MessageEvent<FromProcessor>) => {
+        if ('ready' in data) return resolve()
+        const { code, message, ...details } = data.error
+        const error = new UnfoldError(code, message, details)
+        reject(error)
+        report(error)
+      }
+    })
+    return Object.defineProperties(node, {
+      latency: { value: settings.latency * frameSize },
+      underruns: { get: () => (options.underruns ? Atomics.load(options.underruns, 0) : 0) },
+      setArgs: { value: (...rest: unknown[]) => post({ args: accept(rest) }) },
+      close: {
+        value: () => {
+          stop()
+          node.disconnect()
+        },
+      },
+    }) as UnfoldAudioNode<Kernel>
+  }
+}

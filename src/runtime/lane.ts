@@ -1,0 +1,134 @@
+import { read } from './codec.ts'
+import { ARGS, CAPACITY, NUMBER, PREVIOUS, SAMPLES } from './history.ts'
+import { advance, UNCLAIMED, type Ring } from './ring.ts'
+import type { Executor } from './runner.ts'
+import { cutMarked } from './samples.ts'
+import { clone, type Allocate } from './values.ts'
+
+/** The lane number of the calling thread, whose inputs cannot be reused under it. */
+export const CALLER = -1
+/** With `guard=sample`, a lane computes one frame twice in this many. */
+const GUARD_INTERVAL = 128
+
+/** Claims runs of frames, and feeds its executor each frame after the replay that it needs. */
+export class Lane {
+  /** The tag of the next frame of the claimed run, and how many are left of it. */
+  next = 0
+  left = 0
+  /** The number of the frame that the instance is ready for, or -1 if its state is in between. */
+  position = 0
+  #sinceCheck = GUARD_INTERVAL
+
+  constructor(
+    private readonly ring: Ring,
+    readonly index: number,
+    private readonly executor: Executor,
+    private readonly allocate: Allocate,
+    /** Takes the adjacent run, which needs no replay, even before it is published. For lanes that never rest. */
+    private readonly reserves = false,
+  ) {}
+
+  /** Computes one frame, claiming a run first if need be. Returns false if there is nothing to do yet. */
+  step(): boolean {
+    const { ring } = this
+    while (!this.left) {
+      const unclaimed = Atomics.load(ring.control, UNCLAIMED)
+      if (!ring.isPublished(unclaimed)) return false
+      this.#claim(unclaimed)
+    }
+    const tag = this.next
+    if (!ring.isPublished(tag)) return false
+    this.next = advance(tag, 1)
+    const endsRun = --this.left === 0
+    // The caller has taken this frame back.
+    if (!ring.isPending(tag)) return true
+    this.compute(tag, endsRun && this.#checkIsDue() && this.#seamFollows())
+    if (!this.left && this.reserves) this.#claim(this.next)
+    return true
+  }
+
+  /** Computes any frame in flight. With `witness`, the next frame must be published. */
+  compute(tag: number, witness: boolean): void {
+    const { ring } = this
+    if (this.index !== CALLER) ring.report(this.index, tag)
+    const record = ring.input(tag)
+    const args = this.#read(tag, record)
+    const number = ring.heap.words[record + NUMBER]
+    const nextArgs = witness ? this.#read(tag, ring.input(advance(tag, 1))) : undefined
+    if (!args || this.#isLate(tag)) return
+    if ((number !== this.position || this.executor.failed) && !this.#replay(tag, record, number)) return
+    this.position = number + (nextArgs ? 2 : 1)
+    this.#sinceCheck = nextArgs ? 0 : Math.min(this.#sinceCheck + 1, GUARD_INTERVAL)
+    this.executor.compute(tag, args, nextArgs)
+  }
+
+  #claim(tag: number): boolean {
+    if (!this.ring.claim(tag)) return false
+    this.next = tag
+    this.left = this.ring.layout.run
+    return true
+  }
+
+  /** A seam that cannot be checked yet is avoided, by claiming the next run as well. */
+  #seamFollows(): boolean {
+    return (!this.reserves && this.ring.isPublished(this.next)) || !this.#claim(this.next)
+  }
+
+  #checkIsDue(): boolean {
+    const { guard } = this.ring.layout
+    return guard === 'strict' || (guard === 'sample' && this.#sinceCheck === GUARD_INTERVAL)
+  }
+
+  /** Asked after reading: once the frame is no longer pending, what was read may have been overwritten. */
+  #isLate(tag: number): boolean {
+    return this.index !== CALLER && !this.ring.isPending(tag)
+  }
+
+  #read(tag: number, record: number): unknown[] | undefined {
+    const { heap } = this.ring
+    try {
+      heap.cover(record + ARGS)
+      return read(heap, record + ARGS, record + heap.words[record + CAPACITY], this.allocate) as unknown[]
+    } catch (error) {
+      if (!this.#isLate(tag)) throw error
+    }
+  }
+
+  /** Brings the instance to frame `number`. Returns false if the frame was taken back meanwhile. */
+  #replay(tag: number, record: number, number: number): boolean {
+    const { ring, executor } = this
+    const { replay, marked } = ring.layout
+    // Only the caller goes back to an earlier frame, so only it needs to outlive a failure.
+    if (executor.failed && this.index === CALLER) this.#restart()
+    const records: number[] = []
+    let samples = 0
+    let from = number
+    const isCovered = (): boolean => records.length >= replay.frames && samples >= replay.samples
+    while (from > 0 && from !== this.position && !isCovered()) {
+      record = ring.heap.words[record + PREVIOUS]
+      ring.heap.cover(record + ARGS)
+      samples += ring.heap.words[record + SAMPLES]
+      if (this.#isLate(tag)) return false
+      records.push(record)
+      from--
+    }
+    // A replay that reaches the start of the stream needs the initial state.
+    if (from !== this.position && !isCovered()) this.#restart()
+    let skip = marked.length && isCovered() ? samples - replay.samples : 0
+    const continues = from === this.position && !skip
+    while (records.length) {
+      let args = this.#read(tag, records.pop()!)
+      if (!args || this.#isLate(tag)) return false
+      if (skip) args = clone(cutMarked(args, marked, skip), this.allocate)
+      skip = 0
+      executor.replay(args)
+      this.position = continues ? ++from : -1
+    }
+    return true
+  }
+
+  #restart(): void {
+    this.executor.restart()
+    this.position = 0
+  }
+}

@@ -1,0 +1,8 @@
+export const MAX_THREADS = 256
+/** In frames. Each frame in flight costs 64 bytes of bookkeeping. */
+export const MAX_LATENCY = 2 ** 20
+/** The arguments of one call together, or one result. */
+export const MAX_FRAME_BYTES = 2 ** 28
+/** The frames in flight and those kept for replay, in one stream. */
+export const MAX_RING_BYTES = 2 ** 31
+export const MAX_DEPTH = 64

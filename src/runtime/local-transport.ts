@@ -1,0 +1,46 @@
+import type { Program } from './program.ts'
+import { keep, Runner, type Constants } from './runner.ts'
+import type { Transport } from './transport.ts'
+import { clone } from './values.ts'
+
+/** One lane, on the calling thread. Each frame is computed as it arrives, and queued. */
+export class LocalTransport implements Transport {
+  readonly lane = 0
+  readonly #runner: Runner
+  readonly #queue: unknown[]
+  #head = 0
+  #tail = 0
+
+  constructor(
+    private readonly program: Program,
+    constants: Constants,
+    window: number,
+  ) {
+    this.#queue = new Array<unknown>(window + 1).fill(undefined)
+    this.#runner = new Runner(program, constants, (slot, outcome) => {
+      this.#queue[slot] = keep(program, outcome)
+    })
+  }
+
+  push(args: unknown[]): void {
+    const { allocate } = this.program
+    for (let i = 0; i < args.length; i++) args[i] = clone(args[i], allocate)
+    this.#runner.compute(this.#tail, args)
+    this.#tail = (this.#tail + 1) % this.#queue.length
+  }
+
+  take(): unknown {
+    const outcome = this.#queue[this.#head]
+    this.#queue[this.#head] = undefined
+    this.#head = (this.#head + 1) % this.#queue.length
+    return outcome
+  }
+
+  canTake(): boolean {
+    return true
+  }
+
+  goAlone(): void {}
+  async wait(): Promise<void> {}
+  close(): void {}
+}

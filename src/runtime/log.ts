@@ -1,0 +1,23 @@
+const said = new Set<string>()
+
+/** Warns once for each kernel and topic, however many instances and streams there are. */
+export function warnOnce(name: string, topic: string, message: string): void {
+  const key = `${topic} ${name}`
+  if (!said.has(key)) console.warn(`[unfold] ${name}: ${message}`)
+  said.add(key)
+}
+
+export const CSP_ADVICE = "Under a Content Security Policy, set the plugin option worker: 'file'."
+
+export function warnNotIsolated(name: string): void {
+  warnOnce(
+    name,
+    'isolation',
+    'runs on one thread. For shared memory, serve the page with Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.',
+  )
+}
+
+export function warnUntested(name: string, what: string): void {
+  const advice = 'Give examples like these in args, or set state.'
+  warnOnce(name, 'untested', `runs on one lane: its state is unknown for ${what}. ${advice}`)
+}

@@ -1,0 +1,138 @@
+import { Crew } from './crew.ts'
+import { canGain, override, settle, type Plan } from './plan.ts'
+import { countCores, hasSharedMemory } from './platform.ts'
+import { processSignal } from './process.ts'
+import type { Kernel, Program } from './program.ts'
+import { copyRest, pump, transformStream, type Frames } from './pump.ts'
+import { noCounts, Stream, type Engine } from './stream.ts'
+import type { Mt, Overrides } from './types.ts'
+import { zerosLike } from './values.ts'
+
+/** What a generated module knows beside the kernel and its plan. */
+export interface Extras {
+  /** An output of the examples' shape, for when the stream's own is not known. */
+  zeros: () => unknown
+  /** The URL of the worker's script, with `worker: 'file'`. */
+  workerFile?: () => string
+}
+
+/** Stops the workers of an instance that was dropped without `close()`. */
+const dropped = /* @__PURE__ */ new FinalizationRegistry<Crew>((crew) => crew.close())
+
+/** The synchronous call: a stream that runs `latency` frames behind. */
+class DelayedStream {
+  readonly #stream: Stream
+  /** The first output, which is computed at once so that the zeros before it have its shape. */
+  #first: { output: unknown } | { error: unknown } | undefined
+  #calls = 0
+  #failure: unknown
+
+  constructor(
+    engine: Engine,
+    private readonly zeros: () => unknown,
+  ) {
+    this.#stream = new Stream(engine, true)
+  }
+
+  call(args: unknown[]): unknown {
+    const stream = this.#stream
+    if (this.#failure) throw this.#failure
+    // After a failure on frame 0 the stream is closed, but the calls that owe nothing yet still succeed.
+    if (!this.#first || 'output' in this.#first) stream.push(args)
+    if (this.#calls >= stream.window) return this.#take()
+    if (this.#calls++ === 0) {
+      try {
+        this.#first = { output: stream.take() }
+      } catch (error) {
+        this.#first = { error }
+      }
+    }
+    return 'output' in this.#first! ? zerosLike(this.#first.output) : this.zeros()
+  }
+
+  flush(): unknown[] {
+    if (this.#failure) throw this.#failure
+    const outputs: unknown[] = []
+    try {
+      while (this.#first || this.#stream.owed) outputs.push(this.#take())
+    } catch (error) {
+      throw Object.assign(error as Error, { outputs })
+    }
+    return outputs
+  }
+
+  close(): void {
+    this.#stream.close()
+  }
+
+  #take(): unknown {
+    const first = this.#first
+    this.#first = undefined
+    try {
+      if (!first) return this.#stream.take()
+      if ('output' in first) return first.output
+      throw first.error
+    } catch (error) {
+      throw (this.#failure = error)
+    }
+  }
+}
+
+export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kernel> {
+  const cores = countCores()
+  const settings = settle(plan, cores)
+  const { threads, repetition, latency, state, marked, onCaller } = settings
+  const crew = new Crew(program.text, extras.workerFile, threads)
+  const engine: Engine = { program, settings, crew, cores, stats: noCounts(threads) }
+  // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
+  dropped.register(engine, crew)
+  let stream: DelayedStream | undefined
+  const gains = canGain(settings, threads, repetition)
+
+  const end = (): void => {
+    stream?.close()
+    stream = undefined
+  }
+  const reset = (): void => {
+    end()
+    engine.stats = noCounts(threads)
+  }
+  const close = (): void => {
+    reset()
+    crew.close()
+  }
+  const mt = (...args: unknown[]): unknown => (stream ??= new DelayedStream(engine, extras.zeros)).call(args)
+  const members = {
+    latency,
+    info: Object.freeze({
+      threads,
+      repetition,
+      latency,
+      state,
+      unit: marked.length ? 'samples' : 'frames',
+      parallel: gains && !onCaller && hasSharedMemory(),
+    }),
+    get stats() {
+      return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }
+    },
+    async start(): Promise<void> {
+      await Promise.all([program.prepare(), crew.start(gains ? threads : 1)])
+    },
+    flush(): unknown[] {
+      const outputs = stream?.flush() ?? []
+      end()
+      return outputs
+    },
+    reset,
+    close,
+    [Symbol.dispose ?? Symbol.for('Symbol.dispose')]: close,
+    create: (overrides?: Overrides) => createMt(program, override(plan, overrides), extras),
+    map(frames: Frames, ...rest: unknown[]) {
+      const fixed = copyRest(rest)
+      return pump(engine, frames, (frame) => [frame, ...fixed])
+    },
+    stream: (...rest: unknown[]) => transformStream(engine, copyRest(rest)),
+    process: (signal: unknown, ...rest: unknown[]) => processSignal(engine, extras.zeros, signal, rest),
+  }
+  return Object.defineProperties(mt, Object.getOwnPropertyDescriptors(members)) as Mt<Kernel>
+}

@@ -1,0 +1,215 @@
+import { History } from './history.ts'
+import { CALLER, Lane } from './lane.ts'
+import { Failure } from './outcome.ts'
+import { canBlock, now } from './platform.ts'
+import type { Program } from './program.ts'
+import { advance, FIRST_TAG, framesBetween, UNCLAIMED, type Ring } from './ring.ts'
+import { keep, Runner, type Constants } from './runner.ts'
+import { Spinner } from './spinner.ts'
+import type { Staff } from './staff.ts'
+import type { Transport } from './transport.ts'
+
+// How long the caller waits for a frame before it computes it too, beyond a multiple of the longest that a
+// frame has been seen to take. A blocked caller has nothing better to do; an event loop has, and a strict
+// guard cannot check the seam that this makes.
+const EAGER_MS = 25
+const PATIENT_MS = 2000
+/** A worker whose state cannot be rebuilt is given up after this. */
+const LAST_MS = 30_000
+const STALL_MS = 1000
+const TICK_MS = 25
+const PATROL_FRAMES = 4096
+const NONE = Symbol()
+
+export interface RingOptions {
+  /** The caller is lane 0. Otherwise it only computes what the workers fail to. */
+  callerWorks: boolean
+  /** `wait` resolves once for each run rather than each frame. */
+  batched?: boolean
+  /** Absent where another thread looks after the workers. */
+  staff?: Staff
+}
+
+/** The caller's side of a stream whose frames other threads compute. */
+export class RingTransport implements Transport {
+  lane = 0
+  readonly #history: History
+  readonly #ownLane: Lane
+  /** By cell, the outcomes that the caller computed itself. */
+  readonly #own: unknown[]
+  readonly #spinner: Spinner
+  readonly #canRebuild: boolean
+  readonly #start = now()
+  #pushed = 0
+  #taken = 0
+  #pushTag = FIRST_TAG
+  #tag = FIRST_TAG
+  /** The caller computes the unfinished frames before this one, and all from that one on. */
+  #rescueUntil = 0
+  #aloneFrom = Infinity
+  #waitingSince = 0
+  #longest = 0
+  #wake: (() => void) | undefined
+
+  constructor(
+    program: Program,
+    private readonly ring: Ring,
+    constants: Constants,
+    private readonly options: RingOptions,
+  ) {
+    const { replay, cells, spin } = ring.layout
+    this.#canRebuild = replay.frames + replay.samples < Infinity
+    this.#history = new History(ring.heap, this.#canRebuild ? replay : { frames: 0, samples: 0 })
+    this.#own = new Array<unknown>(cells).fill(NONE)
+    this.#spinner = new Spinner(spin)
+    const runner = new Runner(program, constants, (tag, outcome) => {
+      this.#own[tag & (cells - 1)] = keep(program, outcome)
+    })
+    this.#ownLane = new Lane(ring, CALLER, runner, program.allocate)
+    const { staff } = options
+    if (!staff) return
+    staff.onReply = () => this.#wake?.()
+    staff.onLost = () => {
+      const claimed = framesBetween(this.#tag, Atomics.load(ring.control, UNCLAIMED))
+      this.#rescueUntil = Math.max(this.#rescueUntil, this.#taken + claimed)
+      this.#wake?.()
+    }
+  }
+
+  push(args: unknown[], words: number, samples: number): void {
+    const { ring } = this
+    const tag = this.#pushTag
+    const number = this.#pushed
+    ring.stage(tag, this.#history.add(number, args, words, samples))
+    if (number < this.#aloneFrom) ring.publish(tag, number % ring.layout.run === 0)
+    this.#pushTag = advance(tag, 1)
+    this.#pushed = number + 1
+  }
+
+  goAlone(): void {
+    // Without a state that can be rebuilt there is one lane already.
+    if (this.#canRebuild) this.#aloneFrom = Math.min(this.#aloneFrom, this.#pushed)
+  }
+
+  canTake(): boolean {
+    return this.#isFinished() || this.#needsRescue()
+  }
+
+  take(): unknown {
+    const { ring } = this
+    const tag = this.#tag
+    if (!this.#isFinished()) this.#finish()
+    if (this.#waitingSince) this.#longest = Math.max(this.#longest * 0.999, now() - this.#waitingSince)
+    this.#waitingSince = 0
+    const slot = tag & (ring.layout.cells - 1)
+    let outcome = this.#own[slot]
+    if (outcome === NONE) {
+      const region = ring.finished(tag)
+      this.lane = ring.release(tag, region)
+      outcome = ring.outcome(region)
+    } else {
+      this.lane = 0
+      this.#own[slot] = NONE
+      // Marks the frame as no longer pending, for a lane that reaches it late.
+      const region = ring.seize(tag)
+      if (region) ring.release(tag, region)
+    }
+    this.#history.retire()
+    this.#tag = advance(tag, 1)
+    if (++this.#taken % PATROL_FRAMES === 0) this.#patrol()
+    return outcome
+  }
+
+  wait(): Promise<void> {
+    const { ring } = this
+    const { run, control } = ring.layout
+    const isShared = !(control instanceof ArrayBuffer)
+    if (!isShared) this.options.staff?.dispatch()
+    const last = Math.min(this.#pushed, this.#taken + run - (this.#taken % run)) - 1
+    const tag = advance(this.#tag, this.options.batched ? last - this.#taken : 0)
+    const cell = ring.cell(tag)
+    const polls = isShared && !Atomics.waitAsync
+    return new Promise((resolve) => {
+      // The timer also keeps Node alive, which neither the workers nor waitAsync do.
+      const timer = setTimeout(
+        () => {
+          Atomics.notify(ring.control, cell)
+          wake()
+        },
+        polls ? 1 : TICK_MS,
+      )
+      const wake = (): void => {
+        clearTimeout(timer)
+        resolve()
+      }
+      this.#wake = wake
+      if (!isShared || polls) return
+      const state = ring.expect(tag)
+      if (state >= 0) void Promise.resolve(Atomics.waitAsync(ring.control, cell, state).value).then(wake)
+      else if (this.#isFinished()) wake()
+    })
+  }
+
+  close(): void {
+    this.options.staff?.close(this.#tag)
+    this.#wake?.()
+  }
+
+  #isFinished(): boolean {
+    const { ring } = this
+    return ring.finished(this.#tag) !== 0 || this.#own[this.#tag & (ring.layout.cells - 1)] !== NONE
+  }
+
+  #finish(): void {
+    const { ring } = this
+    const cell = ring.cell(this.#tag)
+    do {
+      if (this.#taken < this.#rescueUntil || this.#taken >= this.#aloneFrom) return this.#rescue()
+      if (this.options.callerWorks && this.#ownLane.step()) continue
+      if (this.#spinner.whileEqual(ring.control, cell, this.#tag)) continue
+      if (this.#needsRescue()) return this.#rescue()
+      const state = ring.expect(this.#tag)
+      if (state >= 0 && canBlock()) Atomics.wait(ring.control, cell, state, TICK_MS)
+    } while (!this.#isFinished())
+  }
+
+  /** Asked while the owed frame is not finished. */
+  #needsRescue(): boolean {
+    const { staff, callerWorks } = this.options
+    const { run, guard } = this.ring.layout
+    if (this.#taken < this.#rescueUntil || this.#taken >= this.#aloneFrom) return true
+    const time = now()
+    const waited = time - (this.#waitingSince ||= time)
+    if (waited > TICK_MS) this.#patrol()
+    if (!callerWorks && (staff!.isEmpty || (time - this.#start > PATIENT_MS && !staff!.isAtWork))) return true
+    if (!this.#canRebuild) return waited > LAST_MS + 100 * this.#longest
+    const patience =
+      callerWorks && guard !== 'strict' ? EAGER_MS + 2 * this.#longest : PATIENT_MS + 10 * this.#longest
+    if (waited <= patience) return false
+    this.#rescueUntil = this.#taken + run - (this.#taken % run)
+    return true
+  }
+
+  /** Computes the owed frame here, whoever has claimed it. */
+  #rescue(): void {
+    const { ring } = this
+    const tag = this.#tag
+    if (!this.#canRebuild && this.#taken === 0) this.#aloneFrom = 0
+    if (!this.#canRebuild && this.#aloneFrom) {
+      const message = 'its worker was lost, and a state of Infinity cannot be rebuilt. Begin a new stream.'
+      this.#own[tag & (ring.layout.cells - 1)] = new Failure('WORKER_LOST', message)
+      return
+    }
+    const { run, guard } = ring.layout
+    const checks = guard === 'strict' && (this.#taken + 1) % run === 0 && ring.isPublished(advance(tag, 1))
+    // From here the wait measures what the frame costs, not how long its worker was away.
+    this.#waitingSince = now()
+    this.#ownLane.compute(tag, checks && this.#canRebuild)
+    this.#patrol()
+  }
+
+  #patrol(): void {
+    // Once the caller is alone, the workers rest with the last frame they did.
+    if (this.#taken < this.#aloneFrom) this.options.staff?.patrol(this.#tag, STALL_MS + 10 * this.#longest)
+  }
+}

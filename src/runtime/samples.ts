@@ -1,0 +1,43 @@
+import { isTyped, mapMembers, type Fields, type Typed } from './values.ts'
+
+/** A list of samples, as opposed to a list of channels. */
+export function isRun(value: object): value is unknown[] | Typed {
+  return isTyped(value) || (Array.isArray(value) && typeof value[0] !== 'object')
+}
+
+/**
+ * The samples in an input: the length of an array, or the common length of its channels (`Float32Array[]`,
+ * `{ re, im }`). It is -1 for anything that cannot be cut.
+ */
+export function sampleCount(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return -1
+  if (isRun(value)) return value.length
+  const channels: unknown[] = Array.isArray(value) ? value : Object.values(value as Fields)
+  let count = -1
+  for (let i = 0; i < channels.length; i++) {
+    // Scalars beside the channels, such as a sample rate, go with every piece.
+    if (typeof channels[i] !== 'object' || channels[i] === null) continue
+    const own = sampleCount(channels[i])
+    if (own < 0 || (count >= 0 && own !== count)) return -1
+    count = own
+  }
+  return count
+}
+
+/** The length of the longest array of samples anywhere in a value. */
+export function longestRun(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 0
+  if (isRun(value)) return value.length
+  return Object.values(value).reduce((most: number, member) => Math.max(most, longestRun(member)), 0)
+}
+
+/** Samples `from` to `to` of every channel. Typed arrays come back as views. */
+export function cut(value: unknown, from: number, to?: number): unknown {
+  if (typeof value !== 'object' || value === null) return value
+  if (isTyped(value)) return value.subarray(from, to)
+  return isRun(value) ? value.slice(from, to) : mapMembers(value, (channel) => cut(channel, from, to))
+}
+
+export function cutMarked(args: readonly unknown[], marked: number[], from: number, to?: number): unknown[] {
+  return args.map((arg, i) => (marked.includes(i) ? cut(arg, from, to) : arg))
+}

@@ -1,0 +1,5 @@
+/** A module and its imports as the text of one classic script. See tsup.config.ts. */
+declare module 'script:*' {
+  const text: string
+  export default text
+}

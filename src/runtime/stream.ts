@@ -1,0 +1,167 @@
+import type { Crew } from './crew.ts'
+import { UnfoldError } from './errors.ts'
+import { SeamGuard } from './guard.ts'
+import { RING_FULL } from './heap.ts'
+import { frameSizeOf, stripConstants, takeConstants, untested } from './intake.ts'
+import { MAX_RING_BYTES } from './limits.ts'
+import { LocalTransport } from './local-transport.ts'
+import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from './log.ts'
+import { canGain, replayOf, type Settings } from './plan.ts'
+import { canBlock, hasSharedMemory } from './platform.ts'
+import type { Program } from './program.ts'
+import { RingTransport } from './ring-transport.ts'
+import { createLayout, Ring } from './ring.ts'
+import type { Constants } from './runner.ts'
+import { Staff } from './staff.ts'
+import type { Transport } from './transport.ts'
+import { measureArguments } from './values.ts'
+
+/** What the streams of one `mt` have in common. */
+export interface Engine {
+  program: Program
+  settings: Settings
+  crew: Crew
+  cores: number
+  /** The stream that began last. */
+  stats: Counts
+}
+
+export interface Counts {
+  frames: number
+  framesByLane: number[]
+  mismatches: number
+}
+
+export function noCounts(threads: number): Counts {
+  return { frames: 0, framesByLane: new Array<number>(threads).fill(0), mismatches: 0 }
+}
+
+/** The loads of a busy wait: about as long as it takes to wake a sleeping thread. */
+const SPIN = 8192
+
+/** Gives back the workers of a stream that was dropped half-way. */
+const abandoned = /* @__PURE__ */ new FinalizationRegistry<Transport>((transport) => transport.close())
+
+/** The latency leaves room for runs of two blocks, which halves the replay. */
+export function runLength({ state, repetition }: Settings): number {
+  return state ? 2 * repetition : repetition
+}
+
+/** One stream of frames: checks what goes in, and counts and guards what comes out. */
+export class Stream {
+  readonly counts: Counts
+  /** The most frames that may be owed before the next is pushed. */
+  readonly window: number
+  /** Frames pushed and not taken. */
+  owed = 0
+  #transport: Transport | undefined
+  #constants: Constants = []
+  #originals: unknown[] = []
+  #previousSize = -1
+  readonly #guard: SeamGuard
+  #error: unknown
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly isSync: boolean,
+    /** Frames in a block, for a stream that has no latency to respect. */
+    private readonly longBlock?: number,
+  ) {
+    const { threads, latency } = engine.settings
+    this.counts = engine.stats = noCounts(threads)
+    this.#guard = new SeamGuard(engine.settings, this.counts)
+    this.window = longBlock ? 2 * threads * longBlock : latency
+  }
+
+  /** Takes over `args`. A refusal leaves the stream as it was. */
+  push(args: unknown[]): void {
+    if (this.#error) throw this.#error
+    const { settings } = this.engine
+    // First, so that nothing else walks a cycle.
+    let words = measureArguments(args)
+    const size = frameSizeOf(settings, args)
+    const doubt = untested(settings, args, this.#previousSize)
+    if (settings.constants.length) {
+      if (!this.#transport) {
+        this.#constants = takeConstants(settings, args)
+        this.#originals = [...args]
+      }
+      stripConstants(this.#constants, args, this.#originals, this.counts.frames)
+      words = measureArguments(args)
+    }
+    const transport = (this.#transport ??= this.#open(words, size))
+    if (doubt && transport instanceof RingTransport) {
+      warnUntested(settings.name, doubt)
+      transport.goAlone()
+    }
+    transport.push(args, words, size)
+    this.#previousSize = size
+    this.counts.frames++
+    this.owed++
+  }
+
+  canTake(): boolean {
+    return this.owed > 0 && this.#transport!.canTake()
+  }
+
+  wait(): Promise<void> {
+    return this.#transport!.wait()
+  }
+
+  /** The oldest output that is owed. */
+  take(): unknown {
+    if (this.#error) throw this.#error
+    const transport = this.#transport!
+    try {
+      const output = this.#guard.outputOf(transport.take(), this.counts.frames - this.owed)
+      this.counts.framesByLane[transport.lane]++
+      this.owed--
+      return output
+    } catch (error) {
+      this.close()
+      throw (this.#error = error)
+    }
+  }
+
+  close(): void {
+    this.#transport?.close()
+    abandoned.unregister(this)
+    const { evalRefused, text } = this.engine.program
+    if (evalRefused)
+      warnOnce(text.name, 'worker', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
+  }
+
+  #open(words: number, size: number): Transport {
+    const { program, settings, crew, cores } = this.engine
+    const { isSync, longBlock, window } = this
+    const shared = hasSharedMemory()
+    const parallel = canGain(settings, settings.threads, longBlock ?? settings.repetition, size)
+    const wantsThreads = isSync ? parallel && !settings.onCaller : longBlock || !settings.onCaller
+    // An async kernel with no instance at hand can still run in workers, where it can be awaited.
+    const callerWorks = isSync && (program.canCreateNow || !shared || !canBlock())
+    if (isSync && wantsThreads && !shared) warnNotIsolated(settings.name)
+    if (isSync ? callerWorks && !(wantsThreads && shared) : !wantsThreads) {
+      return new LocalTransport(program, this.#constants, window)
+    }
+    if (window * words * 8 > MAX_RING_BYTES / 2) throw new UnfoldError('LIMIT', RING_FULL)
+    const lanes = parallel ? settings.threads : 1
+    const layout = createLayout(window, shared, {
+      lanes,
+      run: longBlock ?? runLength(settings),
+      replay: replayOf(settings),
+      marked: settings.marked,
+      guard: parallel ? settings.guard : 'off',
+      // A thread that spins on a core that another needs only delays what it waits for.
+      spin: lanes + (callerWorks ? 0 : 1) <= cores ? SPIN : 0,
+    })
+    const ring = new Ring(layout)
+    const staff = new Staff(crew, ring, this.#constants, callerWorks ? 1 : 0, settings.state < Infinity)
+    const transport = new RingTransport(program, ring, this.#constants, {
+      callerWorks,
+      batched: !!longBlock,
+      staff,
+    })
+    abandoned.register(this, transport, this)
+    return transport
+  }
+}

@@ -1,0 +1,16 @@
+/** Gets frames computed, and hands back their outcomes in order. */
+export interface Transport {
+  /** The lane that computed the outcome taken last. */
+  readonly lane: number
+  /** Copies the arguments, which have been measured as `words`. */
+  push(args: unknown[], words: number, samples: number): void
+  /** No seam is safe from the next frame on: one instance computes all the rest. */
+  goAlone(): void
+  /** Whether `take` would return without waiting for another thread. */
+  canTake(): boolean
+  /** The oldest outcome. It blocks if need be. */
+  take(): unknown
+  /** Resolves when `canTake` is worth asking again. */
+  wait(): Promise<void>
+  close(): void
+}
