@@ -1,0 +1,71 @@
+import { UnfoldError } from '../runtime/errors.ts'
+import { parseKernelOptions, suggest, type KernelOptions } from './resolve.ts'
+import { KERNEL_OPTIONS } from './table.ts'
+
+/** Matches an import that has `unfold` anywhere in its query. Also valid as a Go regular expression, for esbuild. */
+export const UNFOLD_QUERY = /\?(.*&)?unfold([=&]|$)/
+
+const PUBLIC_PARTS = ['mt', 'st', 'analyzer', 'audio'] as const
+/** The empty part is `?unfold` itself. Generated modules import `_program`, so that a bundle holds a kernel once. */
+export type Part = (typeof PUBLIC_PARTS)[number] | '' | '_program'
+
+/** What Vite adds to an id. */
+const HOST_KEYS = /^(import|t|v|used)$/
+
+export interface Request {
+  /** As written, or absolute once it is resolved. */
+  path: string
+  part: Part
+  options: Partial<KernelOptions>
+}
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return text // A lone % stands for itself.
+  }
+}
+
+function isFromHost(key: string, value: string): boolean {
+  // `t=4` is more likely a flag of the command than a time stamp.
+  return HOST_KEYS.test(key) && (value === '' || /^[\da-f]{8,}$/.test(value))
+}
+
+export function parseRequest(id: string): Request {
+  const start = id.search(UNFOLD_QUERY)
+  const entries = id
+    .slice(start + 1)
+    .split('&')
+    .filter(Boolean)
+    .map((pair): [string, string] => {
+      const [key, ...value] = pair.split('=')
+      return [decode(key), decode(value.join('='))]
+    })
+  const part = entries.find(([key]) => key === 'unfold')![1]
+  if (![...PUBLIC_PARTS, '', '_program'].includes(part)) {
+    const allowed = PUBLIC_PARTS.map((each) => `unfold=${each}`).join(', ')
+    throw new UnfoldError(
+      'BAD_OPTION',
+      `unfold=${part} is not allowed.${suggest(part, PUBLIC_PARTS)} Use unfold, ${allowed}.`,
+    )
+  }
+  const options = parseKernelOptions(
+    entries.filter(([key, value]) => key !== 'unfold' && !isFromHost(key, value)),
+  )
+  return { path: id.slice(0, start), part: part as Part, options }
+}
+
+/** One spelling for each request, so that the order of a query does not make a second module. */
+export function formatRequest({ path, part, options }: Request): string {
+  const pairs = (Object.keys(KERNEL_OPTIONS) as (keyof KernelOptions)[]).flatMap((key) => {
+    const value = options[key]
+    if (value === undefined) return []
+    // A trailing comma would not parse, and `1` alone means every input, so a list of one keeps its brackets.
+    if (Array.isArray(value))
+      return `&${key}=${value.length === 1 ? `%5B${+value[0]}%5D` : value.map(Number)}`
+    // Hosts tell a module's type by how its id ends.
+    return `&${key}=${encodeURIComponent(value).replaceAll('.', '%2E')}`
+  })
+  return `${path}?unfold${part && `=${part}`}${pairs.join('')}`
+}
