@@ -1,0 +1,52 @@
+import { readFile } from 'node:fs/promises'
+
+/** What an import of a built-in module becomes. The name shows in the bundle, where inspection looks for it. */
+export const BUILTIN_PREFIX = '\0unfold_builtin_'
+
+/** A browser build must hold no `node:` import, so the module is fetched where there is one. */
+export function builtinModule(name: string): string {
+  return `module.exports = globalThis.process?.getBuiltinModule?.(${JSON.stringify(name)}) ?? {}`
+}
+
+export async function dataUrl(file: string): Promise<string> {
+  const type = file.endsWith('.wasm') ? 'application/wasm' : 'application/octet-stream'
+  return `data:${type};base64,${(await readFile(file)).toString('base64')}`
+}
+
+/** An audio worklet has no `atob`, so bytes are spelled as letters, a half-byte each. They compress well. */
+function bytesExpression(bytes: Buffer): string {
+  const letters = bytes
+    .toString('hex')
+    .replace(/./g, (digit) => String.fromCharCode(97 + parseInt(digit, 16)))
+  return `((s) => new Uint8Array(s.length / 2).map((_, i) => 16 * s.charCodeAt(2 * i) + s.charCodeAt(2 * i + 1) - 1649))("${letters}")`
+}
+
+/** As in Node: the imports of the WebAssembly module are modules, and its exports are this one's. */
+function integratedWasm(bytes: Buffer<ArrayBuffer>): string {
+  const module = new WebAssembly.Module(bytes)
+  const sources = [...new Set(WebAssembly.Module.imports(module).map((each) => each.module))].map((each) =>
+    JSON.stringify(each),
+  )
+  const names = WebAssembly.Module.exports(module).map((each) => JSON.stringify(each.name))
+  return [
+    ...sources.map((source, i) => `import * as imports${i} from ${source}`),
+    `const bytes = ${bytesExpression(bytes)}`,
+    `const wasm = /* @__PURE__ */ (() => new WebAssembly.Instance(new WebAssembly.Module(bytes), { ${sources.map((source, i) => `[${source}]: imports${i}`).join(', ')} }).exports)()`,
+    ...names.map(
+      (name, i) =>
+        `const export${i} = /* @__PURE__ */ (() => wasm[${name}])()\nexport { export${i} as ${name} }`,
+    ),
+    // As with esbuild's binary loader.
+    names.includes('"default"') ? '' : 'export default bytes',
+  ].join('\n')
+}
+
+/** The module for a `.wasm` file, or for any file with Vite's `?init`, `?url`, `?inline` or `?raw`. */
+export async function assetModule(file: string, query: string): Promise<string | undefined> {
+  if (query === 'raw') return `export default ${JSON.stringify(await readFile(file, 'utf8'))}`
+  if (/^(url|inline|url&inline)$/.test(query)) return `export default ${JSON.stringify(await dataUrl(file))}`
+  if (!file.endsWith('.wasm')) return
+  const bytes = await readFile(file)
+  if (query !== 'init') return integratedWasm(bytes)
+  return `export default async (imports) => (await WebAssembly.instantiate(${bytesExpression(bytes)}, imports)).instance`
+}

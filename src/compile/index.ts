@@ -1,0 +1,90 @@
+import { readFile } from 'node:fs/promises'
+import type { Inspection } from '../analysis/types.ts'
+import { suggest, type KernelOptions } from '../options/resolve.ts'
+import { distFile, KERNEL_ENTRY, relativeTo } from '../paths.ts'
+import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
+import type { ProgramText } from '../runtime/program.ts'
+import { argsAdvice, makeUpExamples } from './annotations.ts'
+import { exportedName, Module } from './ast.ts'
+import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle.ts'
+import { inspect } from './inspect.ts'
+import { lineTable } from './line-table.ts'
+import { hasFreshOutput, looksAtBuffers } from './ownership.ts'
+
+export interface Compiled {
+  text: ProgramText
+  map: SourceMap
+}
+
+export interface CompiledKernel extends Compiled {
+  inspection: Inspection
+}
+
+export interface CompiledExamples extends Compiled {
+  /** Shows the `args` line to add. */
+  advice: string
+}
+
+function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
+  return { text: { name, ...rest, pooled: false, freshOutput: false, ...lineTable(map, root) }, map }
+}
+
+async function missingExport(file: string, name: string, root: string): Promise<UnfoldError> {
+  const module = new Module(await readFile(file, 'utf8'), file)
+  const names = module.program.body
+    .flatMap((node) => {
+      if (node.type === 'ExportDefaultDeclaration') return ['default']
+      if (node.type !== 'ExportNamedDeclaration') return []
+      const declared = node.declaration ? module.scopes.getDeclaredVariables(node.declaration) : []
+      const own = declared.filter((variable) => variable.defs[0].type !== 'Parameter')
+      return [
+        ...own.map((variable) => variable.name),
+        ...node.specifiers.map((each) => exportedName(each.exported)),
+      ]
+    })
+    .filter((each) => each !== 'args')
+  const what = name === 'default' ? 'no default export.' : `no export named ${name}.${suggest(name, names)}`
+  const remedy = names.length
+    ? `It exports ${names.join(', ')}: choose one with &export=${names[0]}.`
+    : 'Export the kernel: export default function (…) { … }'
+  return new UnfoldError('BAD_KERNEL', `${relativeTo(root, file)} has ${what} ${remedy}`)
+}
+
+/** The kernel with all its imports, and without its examples. */
+export async function compileKernel(
+  file: string,
+  options: KernelOptions,
+  context: BundleContext,
+): Promise<CompiledKernel> {
+  const entry = `export { ${JSON.stringify(options.export)} as default } from ${JSON.stringify(file)}`
+  const job = { file, entry, helpers: distFile('kernel.js'), dropArgs: true }
+  const bundled = await bundle(job, context).catch(async (error: unknown) => {
+    const isMissing =
+      isUnfoldError(error) && error.cause === 'MISSING_EXPORT' && error.message.includes('unfold_entry')
+    throw isMissing ? await missingExport(file, options.export, context.root).catch(() => error) : error
+  })
+  const { text, map } = toProgram(options.name, bundled, context.root)
+  const module = new Module(`(${text.source})`, 'kernel.js')
+  text.pooled = !looksAtBuffers(module)
+  text.freshOutput = hasFreshOutput(module)
+  return { text, map, inspection: inspect(module, text) }
+}
+
+/** The module's `args`, or examples made from its annotations if it turns out to have none. */
+export async function compileExamples(
+  file: string,
+  options: KernelOptions,
+  context: BundleContext,
+): Promise<CompiledExamples> {
+  const madeUp = makeUpExamples(await readFile(file, 'utf8'), file, options.export, options.frameSize)
+  const advice = argsAdvice(madeUp)
+  const problem = `Example inputs cannot be made up, as ${madeUp.problem}. ${advice}`
+  const entry = `
+    import * as kernel from ${JSON.stringify(file)}
+    import { isConstant, randn } from '${KERNEL_ENTRY}'
+    export default { args: kernel.args, isConstant, madeUp: ${madeUp.problem ? JSON.stringify(problem) : `() => ${madeUp.list}`} }`
+  // The kernel's own bundle has told the user these already.
+  const quiet = { ...context, note: (): void => {} }
+  const bundled = await bundle({ file, entry, helpers: distFile('marking.js'), dropArgs: false }, quiet)
+  return { ...toProgram(options.name, bundled, context.root), advice }
+}

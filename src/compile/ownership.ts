@@ -1,0 +1,90 @@
+// Proofs that let the runtime skip a copy. Each answers no unless it is sure.
+import type * as ES from 'estree'
+import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
+
+const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
+const BUFFER_WORDS = /^(buffer|byteOffset)$/
+
+/** Whether the code could see that an array is a part of a larger buffer. */
+export function looksAtBuffers(module: Module): boolean {
+  let found = false
+  walk(module.program, (node, parent) => {
+    if (node.type === 'MemberExpression') {
+      found ||= BUFFER_WORDS.test(propertyName(node) ?? '') && node.object.type !== 'ThisExpression'
+    } else if (node.type === 'Literal') found ||= BUFFER_WORDS.test(String(node.value))
+    else if (node.type === 'Property' && parent?.type === 'ObjectPattern' && node.key.type === 'Identifier') {
+      found ||= BUFFER_WORDS.test(node.key.name)
+    }
+    return !found
+  })
+  return found
+}
+
+function returnedBy(fn: FunctionNode): (ES.Node | null | undefined)[] {
+  if (fn.body.type !== 'BlockStatement') return [fn.body]
+  const results: (ES.Node | null | undefined)[] = []
+  walk(fn.body, (node) => {
+    if (node.type === 'ReturnStatement') results.push(node.argument)
+    return !isFunction(node)
+  })
+  return results
+}
+
+/** A typed array made from a number is new; one made from a buffer is not. */
+function isNumber(module: Module, node: ES.Node | undefined): boolean {
+  const value = module.resolve(node)
+  if (value?.type === 'MemberExpression') return propertyName(value) === 'length'
+  return value?.type === 'Literal' || value?.type === 'BinaryExpression'
+}
+
+/** A use of a local array through which it cannot be kept: `y[i]`, `y.length`, `y.set(…)`, `return y`. */
+function isContained(module: Module, use: ES.Node): boolean {
+  const parent = module.parentOf(use)
+  if (parent?.type === 'ReturnStatement') return true
+  if (parent?.type !== 'MemberExpression' || parent.object !== use) return false
+  const outer = module.parentOf(parent)
+  const name = propertyName(parent)
+  if (outer?.type !== 'CallExpression' || outer.callee !== parent)
+    return name === undefined || name === 'length'
+  return /^(set|fill|copyWithin)$/.test(name ?? '') && module.parentOf(outer)?.type === 'ExpressionStatement'
+}
+
+function isFresh(module: Module, node: ES.Node | null | undefined, fn: FunctionNode, depth: number): boolean {
+  if (!node || depth > 8) return false
+  if (node.type === 'NewExpression')
+    return module.isGlobal(node.callee, TYPED_ARRAY) && isNumber(module, node.arguments[0])
+  if (node.type === 'Identifier') {
+    const variable = module.variableOf(node)
+    const isLocal = variable?.references.every((use) => {
+      const identifier = use.identifier as ES.Node
+      return module.functionOf(identifier) === fn && (use.init || isContained(module, identifier))
+    })
+    return !!isLocal && isFresh(module, module.valueOf(variable), fn, depth + 1)
+  }
+  if (node.type !== 'CallExpression') return false
+  const { callee } = node
+  if (callee.type !== 'MemberExpression') return returnsFresh(module, module.resolve(callee), depth + 1)
+  const method = propertyName(callee) ?? ''
+  if (module.isGlobal(callee.object, TYPED_ARRAY)) return /^(from|of)$/.test(method)
+  // The kernel's own arguments are plain data, so these are the built-in methods.
+  const variable = module.variableOf(callee.object)
+  const isArgument = fn === kernelOf(module) && fn.params.includes(variable?.identifiers[0] as ES.Identifier)
+  return isArgument && /^(map|slice)$/.test(method) && !variable!.references.some((use) => use.isWrite())
+}
+
+function returnsFresh(module: Module, fn: ES.Node | undefined, depth: number): boolean {
+  return isFunction(fn) && returnedBy(fn).every((result) => isFresh(module, result, fn, depth))
+}
+
+export function factoryOf(module: Module): ES.FunctionExpression {
+  return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
+}
+
+function kernelOf(module: Module): ES.Node | undefined {
+  return module.resolve((factoryOf(module).body.body.at(-1) as ES.ReturnStatement).argument!)
+}
+
+/** Whether a typed array that the kernel returns is always one that it has just made, and does not keep. */
+export function hasFreshOutput(module: Module): boolean {
+  return returnsFresh(module, kernelOf(module), 0)
+}
