@@ -1,0 +1,69 @@
+import { analyze } from '../runtime/analyzer.ts'
+import { analyzerFrames } from '../runtime/analyzer-inputs.ts'
+import { describeMismatch } from '../runtime/compare.ts'
+import { bestRepetition, predict, WORTHWHILE, type Costs } from '../runtime/cost-model.ts'
+import { settle, type Plan } from '../runtime/plan.ts'
+import { countCores } from '../runtime/platform.ts'
+import type { ProgramText } from '../runtime/program.ts'
+import { measureCosts } from '../runtime/timing.ts'
+import { quietProgram } from './subject.ts'
+import type { Measurement } from './types.ts'
+import { readExamples } from './vet.ts'
+
+export interface MeasureJob {
+  kernel: ProgramText
+  examples: ProgramText
+  plan: Plan
+  /** Present if the repetition is to be chosen. */
+  maxLatency?: number
+  runAnalyzer: boolean
+}
+
+/** The choice for `repetition=auto`. Latency stays within `maxLatency` on a machine with more cores too. */
+function choose(costs: Costs, plan: Plan, maxLatency: number): Measurement['choice'] {
+  // The code may run on more cores than it is built on.
+  const threads =
+    plan.threads === 'auto' ? Math.min(Math.max(2, countCores()), maxLatency >> 1) : plan.threads
+  const best = bestRepetition(costs, plan, threads, maxLatency)
+  const onCaller = predict(costs, plan, threads, best).speedup < WORTHWHILE
+  const repetition = onCaller ? 1 : best
+  return {
+    repetition,
+    onCaller,
+    maxThreads: Math.min(plan.maxThreads, Math.floor(maxLatency / (2 * repetition))),
+  }
+}
+
+/** All that depends on a clock: the kernel's cost, the repetition that suits it, and the analyzer's run. */
+export async function measure(job: MeasureJob): Promise<Measurement> {
+  const program = quietProgram(job.kernel)
+  const examples = await readExamples(job.examples)
+  let costs: Costs | undefined
+  let choice: Measurement['choice']
+  if (job.maxLatency) {
+    const frames = analyzerFrames([], examples, job.plan)
+    costs = await measureCosts(program, (frame) => frames[frame % frames.length], job.plan.constants)
+    choice = choose(costs, job.plan, job.maxLatency)
+  }
+  const plan = { ...job.plan, ...choice }
+  const cores = countCores()
+  const { threads } = settle(plan, cores)
+  if (!job.runAnalyzer) return { costs: costs!, choice, cores, threads, warnings: [] }
+  await program.prepare()
+  const result = await analyze(program, plan, { zeros: () => undefined }, examples, [])
+  const { speedup, warnings, mismatch } = result
+  const found = mismatch && {
+    frame: mismatch.frame,
+    path: mismatch.path,
+    text: describeMismatch(mismatch.frame, mismatch),
+  }
+  return {
+    costs: costs ?? result.costs,
+    choice,
+    cores,
+    threads,
+    speedup,
+    warnings,
+    mismatch: found ?? undefined,
+  }
+}

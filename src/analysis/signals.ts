@@ -1,0 +1,195 @@
+import { Random } from '../kernel/random.ts'
+import { difference } from '../runtime/compare.ts'
+import type { Examples } from '../runtime/examples.ts'
+import { isRun } from '../runtime/samples.ts'
+import { allocateOwn, clone, isTyped, kindOf, mapMembers, type Typed } from '../runtime/values.ts'
+
+/** Each kind finds state that the others miss. */
+export const KINDS = [
+  'silence', // Shows the smallest leftover, and freezes gates.
+  'noise',
+  'alternating', // Keeps every median one sample away from changing.
+  'positive', // With `negative`: keeps one branch of a conditional untaken.
+  'negative',
+  'example',
+  'high', // With `low`: a constant, where rounding can settle at two different values.
+  'low',
+  'impulses',
+  'bursts',
+  'quiet',
+  'tone',
+] as const
+export type Kind = (typeof KINDS)[number]
+
+/** A stretch of one kind of signal. */
+export interface Passage {
+  kind: Kind
+  /** Times the examples' level. */
+  gain: number
+  /** From 0 to 1: the frequency of a tone, the level of a constant. */
+  colour: number
+  /** The other arguments change from frame to frame. */
+  varies: boolean
+  /** One of the other arguments is this many times its example. */
+  scaled?: [position: number, factor: number]
+}
+
+const NOISE_LENGTH = 1 << 16
+const EXAMPLE_FRAMES = 64
+
+/** The limits of each kind of integer array, by `kindOf`. */
+const RANGES: Record<number, [number, number]> = {
+  2: [-(2 ** 31), 2 ** 31 - 1],
+  3: [0, 2 ** 32 - 1],
+  4: [-32768, 32767],
+  5: [0, 65535],
+  6: [-128, 127],
+  7: [0, 255],
+  8: [0, 255],
+}
+
+function levelOf(samples: ArrayLike<unknown>): number {
+  let sum = 0
+  for (let i = 0; i < samples.length; i++) sum += Number(samples[i]) ** 2
+  return Math.sqrt(sum / samples.length) || 1
+}
+
+/** Every number in a value times `factor`. Counts stay whole; 0 and 1, which may be flags or gains, move too. */
+function scale(value: unknown, factor: number): unknown {
+  if (typeof value === 'number') {
+    if (!value) return Math.abs(1 - factor)
+    return Number.isInteger(value) && Math.abs(value) > 1 ? Math.ceil(value * factor) : value * factor
+  }
+  if (typeof value === 'boolean') return factor < 0.6 ? !value : value
+  if (isTyped(value))
+    return typeof value[0] === 'number' ? value.map((sample) => sample * factor) : clone(value)
+  if (typeof value !== 'object' || value === null) return value
+  // Coefficients keep their proportions, so that a stable filter stays stable.
+  const isCoefficients =
+    Array.isArray(value) && value.some((each) => !Number.isInteger(each) && typeof each === 'number')
+  return mapMembers(value, (member) =>
+    isCoefficients && typeof member === 'number' ? member * factor : scale(member, factor),
+  )
+}
+
+/** Makes frames of the examples' shape and scale. */
+export class Signals {
+  /** The argument whose length is the frame size, or -1. */
+  readonly signal: number
+  readonly frameSize: number
+  /** The arguments that carry signals, and those that carry parameters. */
+  readonly carriers: number[]
+  readonly parameters: number[]
+  readonly examples: unknown[][]
+  readonly #constants: number[]
+  readonly #lengths: number[]
+  readonly #noise: Float64Array
+  readonly #levels = new WeakMap<object, number>()
+
+  constructor(examples: Examples, signal: number) {
+    const { lengths, constants } = examples
+    this.examples = Array.from({ length: examples.varies ? EXAMPLE_FRAMES : 1 }, (_, i) => examples.at(i))
+    this.#constants = constants
+    this.#lengths = lengths
+    this.signal = signal
+    this.frameSize = signal < 0 ? 1 : lengths[signal]
+    const free = [...lengths.keys()].filter((i) => !constants.includes(i))
+    const longest = Math.max(...free.map((i) => lengths[i]))
+    this.carriers =
+      signal < 0
+        ? free.filter((i) => typeof this.examples[0][i] === 'number').slice(0, 1)
+        : free.filter((i) => lengths[i] === this.frameSize || (lengths[i] === longest && signal > i))
+    this.parameters = [...lengths.keys()].filter((i) => !this.carriers.includes(i))
+    const random = new Random(0)
+    this.#noise = new Float64Array(NOISE_LENGTH).map(() => random.gaussian())
+  }
+
+  /** Whether the examples themselves change a parameter from frame to frame. */
+  changes(position: number): boolean {
+    return this.examples.some((args) => difference(this.examples[0][position], args[position]))
+  }
+
+  /** The arguments for a frame of `size` samples that begins at sample `position`. */
+  frame(passage: Passage, size: number, position: number, random: Random): unknown[] {
+    const example = random.pick(this.examples)
+    return example.map((value, i) => {
+      if (this.carriers.includes(i)) {
+        if (typeof value === 'number') return this.#scalar(i, value, passage, position, random)
+        const length = size === this.frameSize || this.#lengths[i] !== this.frameSize ? undefined : size
+        return this.#channels(value, passage, length, position, random)
+      }
+      if (passage.scaled?.[0] === i) return scale(value, passage.scaled[1])
+      return passage.varies && !this.#constants.includes(i) ? scale(value, 0.5 + random.uniform() / 2) : value
+    })
+  }
+
+  /** A copy for one instance. As in a lane, a constant is not copied for each call. */
+  copy(args: unknown[]): unknown[] {
+    return args.map((value, i) => (this.#constants.includes(i) ? value : clone(value)))
+  }
+
+  #scalar(i: number, example: number, passage: Passage, position: number, random: Random): number {
+    if (passage.kind === 'example') return example
+    if (!this.#levels.has(this)) this.#levels.set(this, levelOf(this.examples.map((args) => args[i])))
+    return (
+      this.#levels.get(this)! * passage.gain * this.#sample(passage, position, random.below(NOISE_LENGTH))
+    )
+  }
+
+  #channels(
+    value: unknown,
+    passage: Passage,
+    size: number | undefined,
+    position: number,
+    random: Random,
+  ): unknown {
+    if (typeof value !== 'object' || value === null) return value
+    if (!isRun(value))
+      return mapMembers(value, (channel) => this.#channels(channel, passage, size, position, random))
+    const length = size ?? value.length
+    const result = (isTyped(value) ? allocateOwn(kindOf(value), length) : new Array<unknown>(length)) as Typed
+    const offset = random.below(NOISE_LENGTH)
+    if (passage.kind === 'example' || !/^(number|bigint)$/.test(typeof value[0])) {
+      const from = random.below(2) * 8 * offset
+      for (let i = 0; i < length; i++) result[i] = value[(from + i) % value.length] as number
+      return result
+    }
+    if (!this.#levels.has(value)) this.#levels.set(value, levelOf(value))
+    const level = this.#levels.get(value)! * passage.gain
+    const [least, most] = (isTyped(value) && RANGES[kindOf(value)]) || [-Infinity, Infinity]
+    const isBig = typeof value[0] === 'bigint'
+    for (let i = 0; i < length; i++) {
+      const sample = Math.max(least, Math.min(most, level * this.#sample(passage, position + i, offset + i)))
+      result[i] = isBig ? (BigInt(Math.round(sample)) as unknown as number) : sample
+    }
+    return result
+  }
+
+  #sample({ kind, colour }: Passage, position: number, index: number): number {
+    const noise = this.#noise[index % NOISE_LENGTH]
+    switch (kind) {
+      case 'silence':
+        return 0
+      case 'alternating':
+        return ((position + (colour < 0.5 ? 0 : 1)) & 1 ? 1 : -1) + noise / 16
+      case 'positive':
+        return 0.25 + Math.abs(noise)
+      case 'negative':
+        return -0.25 - Math.abs(noise)
+      case 'high':
+        return 0.1 + 2 * colour
+      case 'low':
+        return -0.1 - 2 * colour
+      case 'impulses':
+        return Math.abs(noise) > 2.2 ? noise : 0
+      case 'bursts':
+        return Math.sin(position * (0.005 + colour / 8)) > 0.3 ? 2 * noise : 0
+      case 'quiet':
+        return noise / 1000
+      case 'tone':
+        return Math.SQRT2 * Math.sin(position * Math.PI * colour ** 3)
+      default:
+        return noise
+    }
+  }
+}
