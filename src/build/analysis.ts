@@ -1,0 +1,125 @@
+import { count, unitOf } from '../analysis/describe.ts'
+import type { ExamineJob } from '../analysis/examine.ts'
+import type { Attempt, Findings, Measurement } from '../analysis/types.ts'
+import type { CompiledExamples, CompiledKernel } from '../compile/index.ts'
+import type { KernelOptions } from '../options/resolve.ts'
+import { MAX_THREADS } from '../runtime/limits.ts'
+import { settle, type Plan } from '../runtime/plan.ts'
+import { countCores } from '../runtime/platform.ts'
+import type { Cache } from './cache.ts'
+import type { Log } from './log.ts'
+import { runInSandbox } from './sandbox.ts'
+
+/** All that a build knows about one kernel under one set of options. */
+export interface Analysis {
+  file: string
+  options: KernelOptions
+  kernel: CompiledKernel
+  examples: CompiledExamples
+  findings: Findings
+  /** Absent with `analyze=off`, unless the repetition is `auto`. */
+  measurement?: Measurement
+  plan: Plan
+  cached: { findings: boolean; measurement: boolean }
+}
+
+type Compiled = Pick<Analysis, 'file' | 'options' | 'kernel' | 'examples'>
+
+export interface Tools {
+  cache: Cache
+  log: Log
+  timeout: number
+}
+
+function attemptLine({ length, unit, sufficient }: Attempt): string {
+  return `trying ${count(length, unit)}: ${sufficient ? 'sufficient' : 'insufficient'}`
+}
+
+function planFor({ options, kernel }: Compiled, findings: Findings): Plan {
+  const { state, marked, constants, signal, frameSize, tested, verdict } = findings
+  const { name, threads, repetition, tolerance } = options
+  const mayBeRandom =
+    verdict === 'declared' && kernel.inspection.hazards.some(({ kind }) => kind === 'random')
+  const guard =
+    options.guard === 'sample' && (mayBeRandom || verdict === 'not-deterministic') ? 'off' : options.guard
+  const rest = { state, marked, constants, signal, frameSize, tested, tolerance, guard }
+  return {
+    name,
+    threads,
+    maxThreads: MAX_THREADS,
+    repetition: repetition === 'auto' ? 1 : repetition,
+    ...rest,
+  }
+}
+
+async function examine(
+  job: ExamineJob,
+  key: string,
+  { cache, log, timeout }: Tools,
+): Promise<[Findings, boolean]> {
+  const entry = await cache.read<{ findings: Findings; timeout: number }>(key)
+  if (entry && !(entry.findings.hurried && timeout > entry.timeout)) return [entry.findings, true]
+  const detects = job.options.state === 'auto'
+  if (detects) log.info('detecting the state length')
+  let shown = 0
+  const findings = await runInSandbox('examine', job, {
+    timeout,
+    onTick: (ms) => log.progress(detects ? 'detecting the state length' : 'testing the state length', ms),
+    onAttempt: (attempt) => {
+      shown++
+      log.info(attemptLine(attempt))
+    },
+  })
+  // The result can overtake the last messages.
+  for (const attempt of findings.attempts.slice(shown)) log.info(attemptLine(attempt))
+  if (detects) {
+    const note = findings.verdict === 'finite' && findings.explanation ? `. ${findings.explanation}` : ''
+    log.info(`the state length is ${count(findings.state, unitOf(findings.marked))}${note}`)
+  }
+  await cache.write(key, { findings, timeout })
+  return [findings, false]
+}
+
+/** Detects and analyses, from the cache where it can. A hit runs no kernel code. */
+export async function analyse(compiled: Compiled, tools: Tools): Promise<Analysis> {
+  const { cache, log, timeout } = tools
+  const { options, kernel, examples } = compiled
+  const { state, frames, frameSize, tolerance } = options
+  const runAnalyzer = options.analyze !== 'off'
+  const texts = { kernel: kernel.text, examples: examples.text }
+  const given = { options: { state, frames, frameSize, tolerance }, verify: runAnalyzer }
+  // The name is in no result, and detection is the same whether or not the analyzer follows.
+  const key = cache.key([
+    { ...kernel.text, name: '' },
+    { ...examples.text, name: '' },
+    given.options,
+    runAnalyzer || state === 'auto',
+  ])
+  try {
+    const job = { ...texts, ...given, advice: examples.advice, inspection: kernel.inspection, timeout }
+    const [findings, hit] = await examine(job, key, tools)
+    const plan = planFor(compiled, findings)
+    const analysis = { ...compiled, findings, plan, cached: { findings: hit, measurement: false } }
+    const maxLatency = options.repetition === 'auto' ? options.maxLatency : undefined
+    if (!runAnalyzer && !maxLatency) return analysis
+
+    const timingKey = cache.key([key, { ...plan, name: '', guard: '' }, maxLatency, runAnalyzer])
+    let measurement = await cache.read<Measurement>(timingKey)
+    analysis.cached.measurement = !!measurement
+    if (!measurement) {
+      measurement = await runInSandbox(
+        'measure',
+        { ...texts, plan, maxLatency, runAnalyzer },
+        {
+          timeout,
+          threads: settle(plan, countCores()).threads,
+          onTick: (ms) => log.progress('running the analyzer', ms),
+        },
+      )
+      await cache.write(timingKey, measurement)
+    }
+    return { ...analysis, measurement, plan: { ...plan, ...measurement.choice } }
+  } finally {
+    log.done()
+  }
+}

@@ -1,0 +1,32 @@
+// What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
+import { parentPort } from 'node:worker_threads'
+import { examine as examineKernel, type ExamineJob } from '../analysis/examine.ts'
+import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
+import type { Findings, Measurement } from '../analysis/types.ts'
+import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
+
+export interface Task<Job> {
+  job: Job
+  /** One counter, which goes up with each call of the kernel. */
+  pulse: Int32Array<ArrayBufferLike>
+}
+
+/** An error would lose its code on the way. */
+export type Result<Value> = { value: Value } | { code: ErrorCode; message: string }
+
+async function report<Value>(work: Promise<Value>): Promise<Result<Value>> {
+  try {
+    return { value: await work }
+  } catch (error) {
+    return { code: isUnfoldError(error) ? error.code : 'KERNEL_FAILED', message: messageOf(error) }
+  }
+}
+
+export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findings>> {
+  const beat = (): void => void pulse[0]++
+  return report(examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt })))
+}
+
+export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {
+  return report(measureKernel(job))
+}

@@ -1,0 +1,75 @@
+import { unitOf } from '../analysis/describe.ts'
+import type { Analysis } from '../build/analysis.ts'
+import { problemOf, summaryLine, warningsOf } from '../build/summary.ts'
+import { helpText } from '../emit/help.ts'
+import { relativeTo } from '../paths.ts'
+import { predict } from '../runtime/cost-model.ts'
+import { canGain, settle } from '../runtime/plan.ts'
+import { countCores } from '../runtime/platform.ts'
+
+const PROJECTED_CORES = [2, 4, 8, 16, 32, 64]
+
+function projections({
+  measurement,
+  plan,
+}: Analysis): { cores: number; speedup: number; callerBound: boolean }[] {
+  if (!measurement || plan.state === Infinity) return []
+  return PROJECTED_CORES.map((cores) => ({
+    cores,
+    ...predict(measurement.costs, plan, cores, plan.repetition),
+  }))
+}
+
+/** JSON has no Infinity, so an endless state or error is the string. */
+export function analysisAsJson(analysis: Analysis, root: string): string {
+  const { plan, findings, measurement, kernel, cached } = analysis
+  const { threads, repetition, latency } = settle(plan, countCores())
+  const problem = problemOf(analysis)
+  const facts = {
+    name: plan.name,
+    file: relativeTo(root, analysis.file),
+    threads,
+    repetition,
+    latency,
+    state: plan.state,
+    unit: unitOf(plan.marked),
+    parallel: canGain(plan, threads, repetition) && !plan.onCaller,
+    frames: findings.inputs.map((_, i) => plan.marked.includes(i)),
+    verdict: findings.verdict,
+    explanation: problem ?? findings.explanation,
+    speedup: measurement?.speedup ?? null,
+    pass: measurement?.speedup === undefined ? null : !problem,
+    mismatch: measurement?.mismatch ?? null,
+    warnings: warningsOf(analysis),
+    cached: cached.measurement,
+    horizon: findings.horizon,
+    attempts: findings.attempts,
+    variables: kernel.inspection.variables.map(({ name, at }) => ({ name, at })),
+    hazards: kernel.inspection.hazards,
+    microseconds: measurement?.costs ?? null,
+    projections: projections(analysis),
+  }
+  return JSON.stringify(facts, (_, value: unknown) => (value === Infinity ? 'Infinity' : value), 2)
+}
+
+export function analysisAsText(analysis: Analysis): string {
+  const { variables } = analysis.kernel.inspection
+  const projected = projections(analysis).map(
+    ({ cores, speedup, callerBound }) => `${cores}: ${speedup.toFixed(1)}×${callerBound ? '*' : ''}`,
+  )
+  const problem = problemOf(analysis)
+  return [
+    helpText(analysis).split('\n').slice(0, -2).join('\n'),
+    variables.length &&
+      `- state variables: ${variables
+        .slice(0, 8)
+        .map(({ name, at }) => `${name} (${at})`)
+        .join(', ')}`,
+    projected.length && `- projected speed-up by cores (a model, not a measurement): ${projected.join(', ')}`,
+    projected.join().includes('*') && '  * the calling thread is the limit',
+    `\n${summaryLine(analysis)}`,
+    problem,
+  ]
+    .filter(Boolean)
+    .join('\n')
+}

@@ -1,0 +1,82 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { ResolverFactory } from 'rolldown/experimental'
+import type { Project } from '../build/project.ts'
+import { specifiersIn, typesPath, updateTypes, type Usage } from '../build/types-file.ts'
+import { helpText } from '../emit/help.ts'
+import { parseRequest } from '../options/query.ts'
+import { resolveKernelOptions } from '../options/resolve.ts'
+import { relativeTo, toPosix } from '../paths.ts'
+import { SCRIPT_FILE } from '../plugin/host.ts'
+import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
+import { NO_HOST } from './kernel.ts'
+
+const SKIPPED = /^(node_modules|dist|coverage|\..*)$|\.d\.[cm]?ts$/
+
+function* sourceFiles(directory: string): Generator<string> {
+  for (const entry of readdirSync(directory, { withFileTypes: true })) {
+    if (SKIPPED.test(entry.name)) continue
+    if (entry.isDirectory()) yield* sourceFiles(join(directory, entry.name))
+    else if (entry.isFile() && SCRIPT_FILE.test(entry.name)) yield join(directory, entry.name)
+  }
+}
+
+async function usageOf(
+  project: Project,
+  resolver: ResolverFactory,
+  importer: string,
+  specifier: string,
+): Promise<Usage> {
+  const request = parseRequest(specifier)
+  const found =
+    resolver.resolveFileSync(importer, request.path).path ??
+    resolver.sync(dirname(importer), request.path).path
+  if (!found)
+    throw new UnfoldError(
+      'BAD_KERNEL',
+      `${request.path} cannot be found. An alias must be among the paths in tsconfig.json.`,
+    )
+  const kernel = toPosix(found)
+  const options = resolveKernelOptions(kernel, request.options, project.options.defaults, false)
+  const usage = { importer, specifier, kernel, part: request.part, exportName: options.export }
+  if (request.part === 'st') return usage
+  try {
+    return { ...usage, help: helpText(await project.analyse(kernel, options, NO_HOST), true) }
+  } catch (error) {
+    // The kernel may need its bundler's aliases or definitions. Its types do not.
+    console.warn(
+      `[unfold] warning: the types of ${specifier} lack their help until a build.\n  ${messageOf(error)}`,
+    )
+    return usage
+  }
+}
+
+/** Finds the project's `?unfold` imports and writes their types. Returns what went wrong. */
+export async function writeTypes(project: Project): Promise<string[]> {
+  const { root, options } = project
+  const path = typesPath(root, options.dts)
+  if (!path)
+    return [
+      'There is no tsconfig.json here. Run this in the root of a TypeScript project, or pass --dts FILE.',
+    ]
+  const resolver = new ResolverFactory({
+    tsconfig: 'auto',
+    conditionNames: ['import', 'default'],
+    extensions: ['.ts', '.tsx', '.mts', '.js', '.mjs'],
+    extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.mjs': ['.mjs', '.mts'] },
+  })
+  const problems: string[] = []
+  const jobs = [...sourceFiles(root)].flatMap((importer) =>
+    specifiersIn(readFileSync(importer, 'utf8')).map((specifier) =>
+      usageOf(project, resolver, importer, specifier).catch((error: unknown) => {
+        if (!isUnfoldError(error)) throw error
+        problems.push(`${relativeTo(root, importer)} imports ${specifier}\n  ${error.message}`)
+        return []
+      }),
+    ),
+  )
+  const usages = (await Promise.all(jobs)).flat()
+  problems.push(...(await updateTypes(path, usages)))
+  console.log(usages.length ? `${relativeTo(root, path)} is up to date.` : 'No ?unfold import was found.')
+  return problems
+}

@@ -1,0 +1,31 @@
+import { count, unitOf } from '../analysis/describe.ts'
+import type { Analysis } from '../build/analysis.ts'
+
+/**
+ * The facts about an unfolded kernel. For types, which are committed, a repetition that was chosen by timing
+ * stays `auto`, so that the text is the same on every machine.
+ */
+export function helpText({ options, findings, plan }: Analysis, forTypes = false): string {
+  const repetition = forTypes ? options.repetition : plan.repetition
+  const { threads } = plan
+  const inputs = findings.inputs.map(
+    (input, i) => `x${i + 1}: ${input}${plan.marked.includes(i) ? ', cut into samples' : ''}`,
+  )
+  const latency =
+    threads === 'auto' || repetition === 'auto'
+      ? `2 × ${threads === 'auto' ? 'threads' : threads} × ${repetition === 'auto' ? 'repetition' : repetition} frames`
+      : `${2 * threads * repetition} frames`
+  return [
+    `y = ${plan.name}(${findings.inputs.map((_, i) => `x${i + 1}`).join(', ')})`,
+    '',
+    ...inputs.map((input) => `- input ${input}`),
+    `- output y: ${findings.output}`,
+    `- threads: ${threads === 'auto' ? 'auto (the cores available where it runs)' : threads}`,
+    `- repetition: ${repetition}`,
+    `- state: ${count(plan.state, unitOf(plan.marked))}`,
+    ...(plan.tolerance ? [`- tolerance: ${plan.tolerance}`] : []),
+    `- latency: ${latency}`,
+    '',
+    'Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.',
+  ].join('\n')
+}

@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs'
+import { dirname, extname } from 'node:path'
+import type { Loader, OnLoadResult, PluginBuild } from 'esbuild'
+import { literal } from '../emit/literal.ts'
+import { UNFOLD_QUERY } from '../options/query.ts'
+import { messageOf } from '../runtime/errors.ts'
+import type { Core } from './core.ts'
+import type { Host } from './host.ts'
+
+const NAMESPACE = 'unfold'
+const SCRIPT = 'unfold-script'
+
+function withMap(code: string, map: string | undefined): string {
+  return map
+    ? `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`
+    : code
+}
+
+/** Gives esbuild the files to watch also when the work fails, which throwing would not. */
+async function watching(
+  work: (watch: Host['watch']) => Promise<OnLoadResult | undefined>,
+): Promise<OnLoadResult | undefined> {
+  const watchFiles: string[] = []
+  try {
+    const result = await work((file) => void watchFiles.push(file))
+    return result && { ...result, watchFiles }
+  } catch (error) {
+    return { errors: [{ text: messageOf(error), detail: error }], watchFiles }
+  }
+}
+
+/** Native hooks: they have exact filters, `build.resolve`, and a way to emit a file. */
+export function setUpEsbuild(core: Core, build: PluginBuild): void {
+  const { absWorkingDir, define, loader, platform } = build.initialOptions
+  // As esbuild does for the rest of the bundle.
+  const mode: Record<string, string> =
+    (platform ?? 'browser') === 'browser'
+      ? { 'process.env.NODE_ENV': build.initialOptions.minify ? '"production"' : '"development"' }
+      : {}
+  core.config = { ...core.config, root: absWorkingDir ?? process.cwd(), define: { ...mode, ...define } }
+  const scripts = new Map<string, string>()
+
+  const resolve: Host['resolve'] = async (source, importer) => {
+    const found = await build.resolve(source, {
+      importer,
+      resolveDir: dirname(importer),
+      kind: 'import-statement',
+    })
+    return !found.errors.length && !found.external && found.namespace === 'file' ? found.path : undefined
+  }
+  const emitScript: Host['emitScript'] = (name, source) => {
+    scripts.set(name, source)
+    const id = `script_${name.replace(/\W/g, '_')}`
+    const base =
+      build.initialOptions.format === 'esm' ? 'import.meta.url' : 'globalThis.document?.currentScript?.src'
+    const preamble = `import ${id} from ${literal(`${SCRIPT}:${name}`)}; const ${id}_base = ${base}`
+    return { preamble, url: `new URL(${id}, ${id}_base || location.href).href` }
+  }
+
+  build.onResolve({ filter: UNFOLD_QUERY }, async ({ path, importer }) => {
+    try {
+      return { path: await core.resolveId(path, importer || undefined, { resolve }), namespace: NAMESPACE }
+    } catch (error) {
+      return { errors: [{ text: messageOf(error), detail: error }] }
+    }
+  })
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
+    watching(async (watch) => {
+      const { code, map } = await core.load(path, { watch, resolve, emitScript })
+      return {
+        contents: withMap(code, map && JSON.stringify(map)),
+        loader: 'js',
+        resolveDir: dirname(path.replace(/\?.*/, '')),
+      }
+    }),
+  )
+
+  build.onResolve({ filter: /^unfold-script:/ }, ({ path }) => ({
+    path: path.slice(SCRIPT.length + 1),
+    namespace: SCRIPT,
+  }))
+  build.onLoad({ filter: /./, namespace: SCRIPT }, ({ path }) => ({
+    contents: scripts.get(path),
+    loader: 'file',
+  }))
+
+  build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, ({ path }) =>
+    watching(async (watch) => {
+      const result = await core.transform(readFileSync(path, 'utf8'), path, watch)
+      const extension = extname(path)
+      return (
+        result && {
+          contents: withMap(result.code, result.map),
+          loader: loader?.[extension] ?? (extension.replace(/^\.[cm]?/, '') as Loader),
+        }
+      )
+    }),
+  )
+  build.onEnd(() => core.finish())
+}

@@ -1,0 +1,62 @@
+import { createUnplugin, type UnpluginOptions } from 'unplugin'
+import type { Compiler } from 'webpack'
+import { UNFOLD_QUERY } from '../options/query.ts'
+import type { Options } from '../options/types.ts'
+import { KERNEL_ENTRY } from '../paths.ts'
+import { Core } from './core.ts'
+import { setUpEsbuild } from './esbuild.ts'
+import { SCRIPT_FILE } from './host.ts'
+import { kernelEntryHooks, rolldownHooks, rollupHooks } from './rollup.ts'
+import { viteHooks } from './vite.ts'
+import { webpackHooks } from './webpack.ts'
+
+// The plugins are typed by their shape alone, so that these types need no bundler's, of any version.
+type Factory<Plugin> = (options?: Options) => Plugin
+type RollupPlugins = { name: string }[]
+type EsbuildPlugin = { name: string; setup(build: unknown): void | Promise<void> }
+type WebpackPlugin = { apply(compiler: unknown): void }
+
+export interface Unplugin {
+  vite: Factory<RollupPlugins>
+  rollup: Factory<RollupPlugins>
+  rolldown: Factory<RollupPlugins>
+  esbuild: Factory<EsbuildPlugin>
+  webpack: Factory<WebpackPlugin>
+  rspack: Factory<WebpackPlugin>
+}
+
+export const unplugin: Unplugin = /* @__PURE__ */ createUnplugin<Options | undefined, true>(
+  (options, meta) => {
+    const core = new Core(options)
+    if (meta.framework === 'esbuild')
+      return [{ name: 'unfold', esbuild: { setup: (build) => setUpEsbuild(core, build) } }]
+    const compiler =
+      meta.framework === 'webpack'
+        ? meta.webpack.compiler
+        : meta.framework === 'rspack'
+          ? meta.rspack.compiler
+          : undefined
+    const kernels: UnpluginOptions = {
+      name: 'unfold',
+      enforce: 'pre',
+      buildEnd: () => core.finish(),
+      ...(compiler && webpackHooks(core, compiler as Compiler)),
+      vite: viteHooks(core),
+      rollup: rollupHooks(core),
+      rolldown: rolldownHooks(core) as UnpluginOptions['rolldown'],
+    }
+    // Apart from the first, as it must come after the plugins that compile components and check types.
+    const data: UnpluginOptions = {
+      name: 'unfold:load',
+      enforce: compiler ? 'post' : undefined,
+      transform: {
+        filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: KERNEL_ENTRY },
+        handler(code, id) {
+          return core.transform(code, id, (file) => this.addWatchFile(file))
+        },
+      },
+      rollup: kernelEntryHooks,
+    }
+    return [kernels, data]
+  },
+)

@@ -1,0 +1,66 @@
+import { statSync } from 'node:fs'
+import { digestOf } from '../build/cache.ts'
+import { assertSound, Project, type Outcome } from '../build/project.ts'
+import type { Usage } from '../build/types-file.ts'
+import type { Declared } from '../emit/declarations.ts'
+import { helpText } from '../emit/help.ts'
+import { emitProgram, emitSt, EMITTERS, type EmitContext, type Emitted } from '../emit/modules.ts'
+import { formatRequest, parseRequest } from '../options/query.ts'
+import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
+import type { Host, HostConfig } from './host.ts'
+
+export interface Import {
+  importer: string
+  specifier: string
+}
+
+/** Makes the text of each generated module. */
+export class Loader {
+  readonly #declared = new Map<string, Declared>()
+  #project: Project | undefined
+
+  constructor(private readonly options: PluginOptions) {}
+
+  get outcomes(): Outcome[] {
+    return [...(this.#project?.outcomes.values() ?? [])]
+  }
+
+  usages(imports: Map<string, Import[]>): Usage[] {
+    return [...this.#declared].flatMap(([id, declared]) =>
+      (imports.get(id) ?? []).map((each) => ({ ...declared, ...each })),
+    )
+  }
+
+  async load(id: string, host: Host, config: HostConfig): Promise<Emitted> {
+    if (this.#project?.root !== config.root) this.#project = new Project(config.root, this.options)
+    const request = parseRequest(id)
+    const { path, part } = request
+    const options = resolveKernelOptions(path, request.options, this.options.defaults, config.isDevServer)
+    const files: string[] = []
+    const watch = (file: string): void => host.watch(files[files.push(file) - 1])
+    const around = { watch, resolve: host.resolve, define: config.define }
+    const inFiles = this.options.worker === 'file'
+    if (part === '_program') return emitProgram(await this.#project.compile(path, options, around), inFiles)
+
+    const declared = { part, kernel: path, exportName: options.export }
+    this.#declared.set(formatRequest(request), declared)
+    // All queries on one export share its program.
+    const forProgram = { export: request.options.export, name: request.options.name }
+    const context: EmitContext = {
+      idOf: (other) =>
+        formatRequest({ path, part: other, options: other === '_program' ? forProgram : request.options }),
+      emitScript: inFiles ? host.emitScript : undefined,
+    }
+    if (part === 'st') {
+      await this.#project.compile(path, options, around)
+      return emitSt(context)
+    }
+    const analysis = await this.#project.analyse(path, options, around)
+    Object.assign(declared, { help: helpText(analysis, true) })
+    if (config.isHot) {
+      const times = files.map((file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs)
+      context.hot = [digestOf(formatRequest(request)), digestOf(`${times}`)]
+    }
+    return EMITTERS[part](assertSound(analysis), context)
+  }
+}

@@ -1,0 +1,63 @@
+import type { Plugin, PluginContext } from 'rollup'
+import { UNFOLD_QUERY } from '../options/query.ts'
+import { distFile, KERNEL_ENTRY } from '../paths.ts'
+import { asFile, type Core } from './core.ts'
+import type { Host } from './host.ts'
+
+export function rollupHost(context: PluginContext): Host {
+  return {
+    watch: (file) => context.addWatchFile(file),
+    async resolve(source, importer) {
+      const found = await context.resolve(source, importer, { skipSelf: true })
+      return found && !found.external ? asFile(found.id) : undefined
+    },
+    emitScript: (name, source) => ({
+      url: `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'asset', name, source })}`,
+    }),
+  }
+}
+
+/** The hooks of Rollup, which Rolldown and Vite share. */
+export function rollupHooks(
+  core: Core,
+  hostOf: (context: PluginContext) => Host = rollupHost,
+): Partial<Plugin> {
+  return {
+    resolveId: {
+      // Before a resolver that would keep the query, and take the file for itself.
+      order: 'pre',
+      filter: { id: UNFOLD_QUERY },
+      handler(source, importer) {
+        return UNFOLD_QUERY.test(source) ? core.resolveId(source, importer, hostOf(this)) : undefined
+      },
+    },
+    load: {
+      order: 'pre',
+      filter: { id: UNFOLD_QUERY },
+      async handler(id) {
+        if (!UNFOLD_QUERY.test(id)) return
+        const { code, map } = await core.load(id, hostOf(this))
+        return { code, map: map ? JSON.stringify(map) : { mappings: '' }, moduleType: 'js' }
+      },
+    },
+  }
+}
+
+export function rolldownHooks(core: Core): Partial<Plugin> {
+  return {
+    ...rollupHooks(core),
+    options(options) {
+      const { cwd, transform } = options as { cwd?: string; transform?: { define?: Record<string, string> } }
+      core.config = { ...core.config, root: cwd ?? process.cwd(), define: { ...transform?.define } }
+    },
+  }
+}
+
+/** Rollup by itself resolves no package, and would leave this one as an import of the output. */
+export const kernelEntryHooks: Partial<Plugin> = {
+  resolveId: {
+    filter: { id: /^unplugin-unfold\/kernel$/ },
+    handler: (source) =>
+      source === KERNEL_ENTRY ? { id: distFile('kernel.js'), moduleSideEffects: false } : undefined,
+  },
+}

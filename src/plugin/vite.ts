@@ -1,0 +1,99 @@
+import type { ServerResponse } from 'node:http'
+import type { Plugin as RollupPlugin } from 'rollup'
+import type { Connect, Plugin, ResolvedConfig } from 'vite'
+import { literal } from '../emit/literal.ts'
+import { asFile, type Core } from './core.ts'
+import { rollupHooks, rollupHost } from './rollup.ts'
+
+const ISOLATION = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+}
+const SCRIPTS = '/@unfold/'
+
+/** Middleware, as the option `server.headers` misses replies such as 304. The user's own headers win. */
+function isolate(own: object | undefined): Connect.NextHandleFunction {
+  const named = Object.entries(own ?? {})
+  return (_, response: ServerResponse, next) => {
+    for (const [name, value] of Object.entries(ISOLATION)) {
+      const users = named.find(([key]) => key.toLowerCase() === name.toLowerCase())
+      if (!response.hasHeader(name)) response.setHeader(name, (users?.[1] as string | undefined) ?? value)
+    }
+    next()
+  }
+}
+
+function definitions(
+  config: ResolvedConfig,
+  given: Record<string, unknown> | undefined,
+): Record<string, string> {
+  const env = Object.fromEntries(Object.entries(config.env).filter(([key]) => /^[A-Za-z_$][\w$]*$/.test(key)))
+  const own = Object.entries({ ...given, ...config.define })
+  return {
+    'process.env.NODE_ENV': JSON.stringify(process.env.NODE_ENV ?? config.mode),
+    'import.meta.env': JSON.stringify(env),
+    ...Object.fromEntries(
+      Object.entries(env).map(([key, value]) => [`import.meta.env.${key}`, JSON.stringify(value)]),
+    ),
+    ...Object.fromEntries(
+      own.map(([key, value]) => [key, typeof value === 'string' ? value : `${JSON.stringify(value)}`]),
+    ),
+  }
+}
+
+export function viteHooks(core: Core): Partial<Plugin> {
+  let config: ResolvedConfig
+  let define: Record<string, unknown> | undefined
+  let resolveFile: ReturnType<ResolvedConfig['createResolver']>
+  /** There is no `emitFile` in a dev server, so it serves these itself. */
+  const scripts = new Map<string, string>()
+
+  const hooks: Partial<RollupPlugin> = rollupHooks(core, (context) => {
+    const host = rollupHost(context)
+    return {
+      ...host,
+      // Vite's own resolver would answer with a pre-bundled dependency in dev, and with none for SSR.
+      resolve: async (source, importer) =>
+        asFile(await resolveFile(source, importer)) ??
+        (source[0] === '/' ? host.resolve(source, importer) : undefined),
+      emitScript(name, source) {
+        if (config.command === 'build') return host.emitScript(name, source)
+        scripts.set(name, source)
+        return { url: literal(SCRIPTS + name) }
+      },
+    }
+  })
+
+  return {
+    ...(hooks as Partial<Plugin>),
+    // Vitest takes `define` out of the configuration.
+    config: { order: 'pre', handler: (user) => void (define = { ...user.define }) },
+    configResolved(resolved) {
+      config = resolved
+      resolveFile = config.createResolver()
+      const isServing = config.command === 'serve'
+      // A test run is not a dev server: it must fail on a mismatch.
+      const isDevServer = isServing && !process.env.VITEST
+      core.config = { root: config.root, define: definitions(config, define), isDevServer, isHot: isServing }
+    },
+    configureServer({ middlewares }) {
+      if (core.options.isolate) middlewares.use(isolate(config.server.headers))
+      middlewares.use(SCRIPTS, (request, response, next) => {
+        const source = scripts.get(request.url!.slice(1))
+        if (source === undefined) return next()
+        response.setHeader('Content-Type', 'text/javascript')
+        response.end(source)
+      })
+    },
+    configurePreviewServer({ middlewares }) {
+      if (core.options.isolate) middlewares.use(isolate(config.preview.headers))
+    },
+    // Vite forgets the files of a module whose loading failed, so the save that mends one would go unnoticed.
+    hotUpdate({ file, modules }) {
+      const made = [...core.sources].filter(([, sources]) => sources.has(file))
+      const affected = made.flatMap(([id]) => this.environment.moduleGraph.getModuleById(id) ?? [])
+      for (const module of affected) this.environment.moduleGraph.invalidateModule(module)
+      return affected.length ? [...new Set([...modules, ...affected])] : undefined
+    },
+  }
+}

@@ -1,0 +1,3 @@
+import { unplugin } from './plugin/index.ts'
+
+export default unplugin.rolldown

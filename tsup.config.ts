@@ -1,0 +1,82 @@
+import { createHash } from 'node:crypto'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { buildSync } from 'esbuild'
+import { defineConfig, type Options } from 'tsup'
+
+/** `import text from 'script:./worker.ts'`: the module and its imports as one minified classic script. */
+const scripts: NonNullable<Options['esbuildPlugins']>[number] = {
+  name: 'scripts',
+  setup(build) {
+    build.onResolve({ filter: /^script:/ }, ({ path, resolveDir }) => ({
+      path: path.replace(/^script:\.\//, ''),
+      namespace: 'script',
+      pluginData: resolveDir,
+    }))
+    build.onLoad({ filter: /./, namespace: 'script' }, ({ path, pluginData }) => {
+      const entryPoints = [resolve(pluginData as string, path)]
+      const { outputFiles } = buildSync({
+        entryPoints,
+        bundle: true,
+        minify: true,
+        format: 'iife',
+        target: 'es2022',
+        write: false,
+      })
+      return { contents: outputFiles[0].text, loader: 'text' }
+    })
+  },
+}
+
+function sourceDigest(): string {
+  const hash = createHash('sha256')
+  const files = readdirSync('src', { recursive: true, encoding: 'utf8' }).filter((file) =>
+    file.endsWith('.ts'),
+  )
+  for (const file of files.sort()) hash.update(readFileSync(join('src', file)))
+  return hash.digest('hex').slice(0, 16)
+}
+
+const shared: Options = {
+  format: 'esm',
+  splitting: true,
+  esbuildPlugins: [scripts],
+  noExternal: [/^script:/],
+  silent: true,
+}
+const hosts = ['index', 'vite', 'rollup', 'rolldown', 'esbuild', 'webpack', 'rspack']
+const publicEntries = Object.fromEntries(hosts.map((name) => [name, `src/${name}.ts`]))
+
+export default defineConfig([
+  {
+    ...shared,
+    entry: { ...publicEntries, cli: 'src/cli/index.ts', 'sandbox-worker': 'src/build/sandbox-worker.ts' },
+    target: 'node20',
+    removeNodeProtocol: false,
+    define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },
+    dts: {
+      entry: { ...publicEntries, kernel: 'src/kernel/index.ts' },
+      banner: '/// <reference lib="esnext.disposable" />',
+    },
+  },
+  // What users' bundles take in. It shares no chunk with the above, which needs Node.
+  {
+    ...shared,
+    entry: { kernel: 'src/kernel/index.ts', marking: 'src/kernel/marking.ts' },
+    splitting: false,
+    platform: 'neutral',
+    target: 'es2022',
+  },
+  {
+    ...shared,
+    entry: {
+      ...Object.fromEntries(
+        ['program', 'st', 'mt', 'analyzer', 'hot'].map((name) => [name, `src/runtime/${name}.ts`]),
+      ),
+      audio: 'src/runtime/audio/node.ts',
+    },
+    outDir: 'dist/runtime',
+    platform: 'neutral',
+    target: 'es2022',
+  },
+])
