@@ -1,0 +1,4 @@
+import unfold from 'unplugin-unfold/vite'
+import { defineConfig } from 'vite'
+
+export default defineConfig({ plugins: [unfold()] })
