@@ -109,7 +109,7 @@ describe.each(HOSTS)('%s', (host) => {
       'src/main.js': "export { default } from './fcn.ts?unfold&thraeds=4'",
     })
     await expect(buildWith(host, project)).rejects.toThrow(
-      /src\/main\.js imports \.\/fcn\.ts\?unfold&thraeds=4\s+Unknown option "thraeds"\. Did you mean threads\?/,
+      /src\/main\.js imports \.\/fcn\.ts\?unfold&thraeds=4[\s│]+Unknown option "thraeds"\. Did you mean threads\?/,
     )
     project.write({ 'src/main.js': "import mt from './fcn.ts?unfold&threads=2&state=1&frames=true'\nmt()" })
     await expect(buildWith(host, project, { options: { cacheDir } })).rejects.toThrow(
