@@ -1,4 +1,4 @@
-import { createUnplugin, type UnpluginOptions } from 'unplugin'
+import { createUnplugin, createVitePlugin, type UnpluginContextMeta, type UnpluginOptions } from 'unplugin'
 import type { Compiler } from 'webpack'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import type { Options } from '../options/types.ts'
@@ -25,38 +25,40 @@ export interface Unplugin {
   rspack: Factory<WebpackPlugin>
 }
 
-export const unplugin: Unplugin = /* @__PURE__ */ createUnplugin<Options | undefined, true>(
-  (options, meta) => {
-    const core = new Core(options)
-    if (meta.framework === 'esbuild')
-      return [{ name: 'unfold', esbuild: { setup: (build) => setUpEsbuild(core, build) } }]
-    const compiler =
-      meta.framework === 'webpack'
-        ? meta.webpack.compiler
-        : meta.framework === 'rspack'
-          ? meta.rspack.compiler
-          : undefined
-    const kernels: UnpluginOptions = {
-      name: 'unfold',
-      enforce: 'pre',
-      buildEnd: () => core.finish(),
-      ...(compiler && webpackHooks(core, compiler as Compiler)),
-      vite: viteHooks(core),
-      rollup: rollupHooks(core),
-      rolldown: rolldownHooks(core) as UnpluginOptions['rolldown'],
-    }
-    // Apart from the first, as it must come after the plugins that compile components and check types.
-    const data: UnpluginOptions = {
-      name: 'unfold:load',
-      enforce: compiler ? 'post' : undefined,
-      transform: {
-        filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: KERNEL_ENTRY },
-        handler(code, id) {
-          return core.transform(code, id, (file) => this.addWatchFile(file))
-        },
+function pluginsFor(core: Core, meta: UnpluginContextMeta): UnpluginOptions[] {
+  if (meta.framework === 'esbuild') {
+    return [{ name: 'unfold', esbuild: { setup: (build) => setUpEsbuild(core, build) } }]
+  }
+  const compiler =
+    meta.framework === 'webpack'
+      ? meta.webpack.compiler
+      : meta.framework === 'rspack'
+        ? meta.rspack.compiler
+        : undefined
+  const kernels: UnpluginOptions = {
+    name: 'unfold',
+    enforce: 'pre',
+    buildEnd: () => core.finish(),
+    ...(compiler && webpackHooks(core, compiler as Compiler)),
+    vite: viteHooks(core, () => [createVitePlugin(() => pluginsFor(core, meta))({})].flat()),
+    rollup: rollupHooks(core),
+    rolldown: rolldownHooks(core) as UnpluginOptions['rolldown'],
+  }
+  // Apart from the first, as it must come after the plugins that compile components and check types.
+  const data: UnpluginOptions = {
+    name: 'unfold:load',
+    enforce: compiler ? 'post' : undefined,
+    transform: {
+      filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: KERNEL_ENTRY },
+      handler(code, id) {
+        return core.transform(code, id, (file) => this.addWatchFile(file))
       },
-      rollup: kernelEntryHooks,
-    }
-    return [kernels, data]
-  },
+    },
+    rollup: kernelEntryHooks,
+  }
+  return [kernels, data]
+}
+
+export const unplugin: Unplugin = /* @__PURE__ */ createUnplugin<Options | undefined, true>((options, meta) =>
+  pluginsFor(new Core(options), meta),
 )

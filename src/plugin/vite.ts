@@ -41,7 +41,8 @@ function definitions(
   }
 }
 
-export function viteHooks(core: Core): Partial<Plugin> {
+/** `forWorkers` makes this plugin anew: Vite bundles a Web Worker without the page's plugins. */
+export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugin> {
   let config: ResolvedConfig
   let define: Record<string, unknown> | undefined
   let resolveFile: ReturnType<ResolvedConfig['createResolver']>
@@ -66,8 +67,14 @@ export function viteHooks(core: Core): Partial<Plugin> {
 
   return {
     ...(hooks as Partial<Plugin>),
-    // Vitest takes `define` out of the configuration.
-    config: { order: 'pre', handler: (user) => void (define = { ...user.define }) },
+    config: {
+      order: 'pre',
+      handler(user) {
+        // Vitest takes `define` out of the configuration.
+        define = { ...user.define }
+        return { worker: { plugins: forWorkers } }
+      },
+    },
     configResolved(resolved) {
       config = resolved
       resolveFile = config.createResolver()

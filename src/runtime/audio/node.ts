@@ -147,7 +147,12 @@ export function audioNodeFactory(
     const report = (error: UnfoldError): void => {
       stop()
       console.error(error)
-      node.dispatchEvent(new ErrorEvent('processorerror', { error, message: error.message }))
+      // Chromium binds `onprocessorerror` to an event of another name, so the handler is called from here.
+      const event = new ErrorEvent('processorerror', { error, message: error.message })
+      const handler = node.onprocessorerror
+      node.onprocessorerror = null
+      node.dispatchEvent(event)
+      handler?.call(node, event)
     }
     if (workers && settings.state === Infinity) {
       workers.staff.onLost = () =>
