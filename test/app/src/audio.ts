@@ -1,0 +1,101 @@
+import st from './effect.ts?unfold=st'
+import { createAudioNode } from './effect.ts?unfold=audio&threads=2&repetition=4&frameSize=192&state=100&frames=true'
+
+const FRAME = 192
+const RATE = 48000
+const sample = (c: number, n: number) => Math.fround(Math.sin(c + 0.001 * n * n))
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms))
+
+/** The plain function's output, `latency` samples late. */
+function plain(
+  channels: number,
+  length: number,
+  latency: number,
+  gainAt: (frame: number) => number,
+  silent = false,
+) {
+  const effect = st.create()
+  const result = Array.from({ length: channels }, () => new Array(latency).fill(0))
+  for (let frame = 0; result[0].length < length; frame++) {
+    const input = result.map((_, c) =>
+      new Float32Array(FRAME).map((_, n) => (silent ? 0 : sample(c, frame * FRAME + n))),
+    )
+    effect(input, gainAt(frame)).forEach((y, c) => result[c].push(...y))
+  }
+  return result.map((all) => all.slice(0, length))
+}
+
+function play(context: BaseAudioContext, channels: number, length: number) {
+  const buffer = context.createBuffer(channels, length, RATE)
+  for (let c = 0; c < channels; c++)
+    buffer.copyToChannel(
+      new Float32Array(length).map((_, n) => sample(c, n)),
+      c,
+    )
+  const source = new AudioBufferSourceNode(context, { buffer })
+  source.start()
+  return source
+}
+
+export const audio = {
+  async offline(channels: number, connected = true, change = false) {
+    const length = 128 * 300
+    const context = new OfflineAudioContext(channels, length, RATE)
+    const node = await createAudioNode(context, { channels, args: [0.3] })
+    if (connected) play(context, channels, length).connect(node)
+    node.connect(context.destination)
+    // Half-way through frame 100.
+    const changeAt = 128 * 151
+    if (change) {
+      void context.suspend(changeAt / RATE).then(async () => {
+        node.setArgs(0.7)
+        await sleep(200)
+        await context.resume()
+      })
+    }
+    const rendered = await context.startRendering()
+    const gainAt = (frame: number) => (change && frame >= 100 ? 0.7 : 0.3)
+    return {
+      actual: Array.from({ length: channels }, (_, c) => [...rendered.getChannelData(c)]),
+      expected: plain(channels, length, node.latency, gainAt, !connected),
+      latency: node.latency,
+      underruns: node.underruns,
+    }
+  },
+
+  /** Plays in real time with a spell of slow frames. Gives what went into the node and what came out. */
+  async live() {
+    const context = new AudioContext({ sampleRate: RATE })
+    await context.audioWorklet.addModule(`${import.meta.env.BASE_URL}recorder.js`)
+    const node = await createAudioNode(context, { channels: 1, args: [1] })
+    const recorder = new AudioWorkletNode(context, 'recorder', { numberOfInputs: 2 })
+    const [input, output]: number[][] = [[], []]
+    recorder.port.onmessage = ({ data }) => (input.push(...data[0]), output.push(...data[1]))
+    const source = play(context, 1, 30 * RATE)
+    source.connect(recorder, 0, 0)
+    source.connect(node).connect(recorder, 0, 1).connect(context.destination)
+    const record = async (samples: number) => {
+      for (const end = input.length + samples; input.length < end;) await sleep(10)
+    }
+    await record(RATE / 4)
+    node.setArgs(200)
+    while (!node.underruns) await sleep(5)
+    node.setArgs(1)
+    await record(RATE)
+    const { latency, underruns } = node
+    node.close()
+    await context.close()
+    return { input, output, latency, underruns }
+  },
+
+  async failing(isLive: boolean) {
+    const context = isLive ? new AudioContext() : new OfflineAudioContext(2, RATE, RATE)
+    const node = await createAudioNode(context, { args: [-1] })
+    node.connect(context.destination)
+    const event = new Promise<ErrorEvent>((resolve) => (node.onprocessorerror = resolve))
+    if (context instanceof OfflineAudioContext) await context.startRendering()
+    const { name, code, frame, cause } = (await event).error
+    if (context instanceof AudioContext) await context.close()
+    return { name, code, frame, cause: String(cause), stack: cause.stack }
+  },
+}

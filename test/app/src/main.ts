@@ -1,0 +1,13 @@
+import { audio } from './audio.ts'
+import { calls } from './calls.ts'
+
+function inWorker(...request: unknown[]) {
+  const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })
+  worker.postMessage(request)
+  return new Promise((resolve, reject) => {
+    worker.onmessage = ({ data }) => resolve(data)
+    worker.onerror = (event) => reject(new Error(event.message))
+  })
+}
+
+Object.assign(window, { app: { ...calls, ...audio, inWorker } })

@@ -1,0 +1,154 @@
+import { createServer } from 'node:http'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { describeInBrowser } from './support/browser.ts'
+import { emptyFolder } from './support/project.ts'
+import { createApp, inApp, MODES, serve } from './support/vite-app.ts'
+
+const cacheDir = emptyFolder()
+const HEADERS = /Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/
+
+function served(mode: (typeof MODES)[number], options = {}, config = {}) {
+  let server: Awaited<ReturnType<typeof serve>>
+  beforeAll(async () => void (server = await serve(mode, createApp(), { cacheDir, ...options }, config)))
+  afterAll(() => server.close())
+  return (name: string, ...args: unknown[]) => inApp(server.url, name, ...args)
+}
+
+// Text compares faster than long arrays do.
+const expectRight = ({ actual, expected }) =>
+  expect(`${actual}` === `${expected}` && expected.length > 0).toBe(true)
+const expectStreamsRight = ({ actual, expected }) =>
+  actual.forEach((each) => expectRight({ actual: each, expected }))
+
+describeInBrowser('in a page', () => {
+  describe.each(MODES)('%s, isolated, under a sub-path', (mode) => {
+    const app = served(mode, {}, { base: '/sub/path/' })
+
+    test('the call is right in a loop that begins before any worker has', async () => {
+      const result = await app('call', false)
+      expectRight(result)
+      expect(result).toMatchObject({ messages: [], info: { latency: 8, state: 8, parallel: true } })
+    })
+
+    test.each([[[]], [['inWorker']]])('workers take part in the call and in streams %j', async (where) => {
+      const called = await app(...where, 'call', true)
+      expectRight(called)
+      expect(called.lanes[1]).toBeGreaterThan(0)
+      const streamed = await app(...where, 'streams')
+      expectStreamsRight(streamed)
+      expect([...called.messages, ...streamed.messages]).toEqual([])
+    })
+
+    test('the analyzer runs', async () => {
+      expect(await app('analyze')).toMatchObject({ pass: true, latency: 8, messages: [] })
+    })
+
+    test.each([
+      ['mono', 1, true, false],
+      ['stereo, with setArgs', 2, true, true],
+      ['a disconnected input', 2, false, false],
+    ])('offline audio equals the plain function: %s', async (_, ...args) => {
+      const result = await app('offline', ...args)
+      expectRight(result)
+      expect(result).toMatchObject({ latency: 16 * 192, underruns: 0, messages: [] })
+    })
+
+    test('late live audio is silence, and what follows is on time and right', async () => {
+      const { input, output, latency, underruns } = await app('live')
+      const plain = (n: number, gain: number) =>
+        Math.fround(gain * input[n - latency] + 0.5 * input[n - latency - 100])
+      const kinds = { right: 0, silent: 0, wrong: 0, lastSilent: 0, rightAfter: 0 }
+      for (let n = latency + 100; n < output.length; n++) {
+        if (output[n] === plain(n, 1) || output[n] === plain(n, 200)) kinds.right++
+        else kinds[output[n] ? 'wrong' : 'silent']++
+        if (kinds.silent && output[n] && output[n] === plain(n, 1)) kinds.rightAfter++
+      }
+      expect(kinds.wrong).toBe(0)
+      expect(kinds.silent).toBeGreaterThan(0)
+      expect(kinds.silent).toBeLessThanOrEqual(underruns * 192)
+      expect(kinds.rightAfter).toBeGreaterThan(0)
+    })
+
+    test.each([false, true])("a kernel's error reaches the page, live: %s", async (isLive) => {
+      expect(await app('failing', isLive)).toMatchObject({
+        name: 'UnfoldError',
+        code: 'KERNEL_FAILED',
+        cause: 'RangeError: negative gain',
+        stack: expect.stringContaining('src/effect.ts:5'),
+      })
+    })
+  })
+
+  describe.each(MODES)('%s, not isolated', (mode) => {
+    const app = served(mode, { isolate: false })
+
+    test('the call runs on the caller, with one warning that names the headers', async () => {
+      const result = await app('call', true, false)
+      expectRight(result)
+      expect(result).toMatchObject({ messages: [expect.stringMatching(HEADERS)], info: { parallel: false } })
+    })
+
+    test('streams run in parallel, by messages', async () => {
+      const result = await app('streams')
+      expectStreamsRight(result)
+      expect(Math.min(...result.lanes)).toBeGreaterThan(0)
+      expect(result.messages).toEqual([])
+    })
+
+    test('offline audio is the same', async () => {
+      const result = await app('offline', 2, true, true)
+      expectRight(result)
+      expect(result).toMatchObject({ latency: 16 * 192, underruns: 0 })
+    })
+  })
+
+  describe.each(MODES)('%s, under a strict Content Security Policy', (mode) => {
+    const headers = { 'Content-Security-Policy': "script-src 'self'; worker-src 'self'" }
+    const config = { server: { headers }, preview: { headers } }
+    const inline = served(mode, {}, config)
+    const inFiles = served(mode, { worker: 'file' }, { ...config, base: '/sub/' })
+
+    test("results are right, with one warning that names worker: 'file'", async () => {
+      const [called, streamed] = [await inline('call', true, false), await inline('streams')]
+      expectRight(called)
+      expectStreamsRight(streamed)
+      for (const { messages } of [called, streamed]) {
+        expect(messages.filter((text) => text.includes('[unfold]'))).toEqual([
+          expect.stringContaining("worker: 'file'"),
+        ])
+      }
+    })
+
+    test("with worker: 'file', workers and the worklet start, and nothing is refused", async () => {
+      const [called, rendered] = [await inFiles('call', true), await inFiles('offline', 2)]
+      expectRight(called)
+      expectRight(rendered)
+      expect(called.lanes[1]).toBeGreaterThan(0)
+      expect([...called.messages, ...rendered.messages]).toEqual([])
+    })
+  })
+
+  test.each(['inline', 'file'])(
+    'workers start when the scripts are on another origin, worker: %s',
+    async (worker) => {
+      const project = createApp()
+      const page = createServer((_, response) => {
+        response.setHeader('Cross-Origin-Opener-Policy', 'same-origin')
+        response.setHeader('Cross-Origin-Embedder-Policy', 'require-corp')
+        response.setHeader('Content-Type', 'text/html')
+        response.end(project.read('dist/index.html').replaceAll('"./', `"${assets.url}`))
+      })
+      const assets = await serve(
+        'build',
+        project,
+        { cacheDir, worker },
+        { base: './', preview: { cors: true } },
+      )
+      await new Promise<void>((resolve) => page.listen(0, '127.0.0.1', resolve))
+      onTestFinished(() => (page.close(), assets.close()))
+      const result = await inApp(`http://127.0.0.1:${page.address().port}/`, 'call', true)
+      expectRight(result)
+      expect(result.lanes[1]).toBeGreaterThan(0)
+    },
+  )
+})
