@@ -1,0 +1,166 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
+import { setEnvironmentData } from 'node:worker_threads'
+import { describe, expect, test } from 'vitest'
+import * as kernels from './support/kernels.ts'
+
+const {
+  catchWarnings,
+  collect,
+  delayedOutputsOf,
+  given,
+  noiseFrames,
+  outputsOf,
+  Random,
+  trackWorkers,
+  unfoldSource,
+} = kernels
+
+/** `npm run faults` asks for the long run. */
+const FAULTS = import.meta.env.MODE === 'long' ? 5000 : 200
+
+// Shared with every worker: the next fault to commit, how many have been, and whether loading fails.
+const [NEXT, DONE, REFUSES] = [0, 1, 2]
+const [EXIT, PAUSE, HANG] = [1, 2, 3]
+const board = new Int32Array(new SharedArrayBuffer(12))
+setEnvironmentData('board', board)
+
+const KERNEL = `${kernels.THREAD_TOOLS}
+const board = inWorker && threads.getEnvironmentData('board')
+if (board && board[${REFUSES}]) process.exit(3)
+let line = new Float64Array(20)
+export default function kernel(x: Float64Array) {
+  const fault = board && Atomics.exchange(board, ${NEXT}, 0)
+  if (fault) Atomics.add(board, ${DONE}, 1)
+  if (fault === ${EXIT}) process.exit(1)
+  if (fault === ${PAUSE}) sleep(40)
+  if (fault === ${HANG}) sleep(Infinity)
+  for (const end = performance.now() + 0.02; performance.now() < end; );
+  const all = Float64Array.of(...line, ...x)
+  line = all.slice(-20)
+  return x.map((v, n) => v + 3 * all[n])
+}`
+
+const load = (state: number) => unfoldSource(KERNEL, `${given(state, 'true')}&frameSize=16&repetition=2`)
+const frames = noiseFrames(400, 16)
+const calls = frames.map((x) => [x])
+const { mt: base, plain } = await load(20)
+const expected = outputsOf(await plain(), calls)
+
+test(`${FAULTS} kills and stalls at random points lose no frame`, { timeout: FAULTS * 600 }, async () => {
+  catchWarnings()
+  const workers = trackWorkers()
+  const random = new Random(1)
+  let killed = 0
+  board.fill(0)
+  for (let round = 0; killed + board[DONE] < FAULTS; round++) {
+    const isSync = round % 3 > 0
+    using mt = base.create({ threads: 2 + random.below(3), repetition: 2 + random.below(4) })
+    for (let stream = 0; stream < 2; stream++) {
+      await mt.start()
+      const disturb = (x: Float64Array) => {
+        if (random.below(80)) return x
+        const victim = random.pick([...workers.alive])
+        // From outside, a worker dies wherever it is: also within the ring's own code.
+        if (victim && random.below(3) === 0) (killed++, workers.alive.delete(victim), void victim.terminate())
+        else Atomics.store(board, NEXT, random.pick(isSync ? [EXIT, PAUSE, PAUSE, HANG] : [EXIT, PAUSE]))
+        return x
+      }
+      const source = (function* () {
+        for (const x of frames) yield disturb(x)
+      })()
+      const outputs = isSync
+        ? [...Array.from(source, (x) => mt(x)).slice(mt.latency), ...mt.flush()]
+        : await collect(mt.map(source))
+      expect(isDeepStrictEqual(outputs, expected), `round ${round}`).toBe(true)
+      board[NEXT] = 0
+      if (isSync) mt.close()
+    }
+  }
+  await expect.poll(() => workers.alive.size, { timeout: 20_000 }).toBe(0)
+})
+
+describe('a worker', () => {
+  test.each([
+    ['exits', EXIT],
+    ['hangs', HANG],
+  ])('that %s is replaced, with one warning', async (_, fault) => {
+    const { mt } = await load(20)
+    const [warnings, workers] = [catchWarnings(), trackWorkers()]
+    await mt.start()
+    board[NEXT] = fault
+    await expect
+      .poll(
+        async () => {
+          expect(isDeepStrictEqual(await collect(mt.map(frames)), expected)).toBe(true)
+          return workers.started
+        },
+        { timeout: 60_000 },
+      )
+      .toBe(3)
+    await expect.poll(() => workers.alive.size).toBe(2)
+    expect(warnings).toEqual([expect.stringContaining('a worker was lost')])
+    mt.close()
+  })
+
+  test('that cannot start hangs nothing, and is not tried without end', async () => {
+    const { mt } = await load(20)
+    const [warnings, workers] = [catchWarnings(), trackWorkers()]
+    board[REFUSES] = 1
+    try {
+      expect(delayedOutputsOf(mt, calls)).toEqual(expected)
+      for (let round = 0; round < 3; round++) expect(await collect(mt.map(frames))).toEqual(expected)
+    } finally {
+      board[REFUSES] = 0
+      mt.close()
+    }
+    expect(warnings).toHaveLength(1)
+    expect(workers.started).toBeLessThanOrEqual(20)
+  })
+
+  test('whose state cannot be rebuilt gives WORKER_LOST, after the outputs before it', async () => {
+    const { mt } = await load(Infinity)
+    catchWarnings()
+    await mt.start()
+    const outputs = []
+    const reading = async () => {
+      for await (const y of mt.map(frames)) if (outputs.push(y) === 50) board[NEXT] = EXIT
+    }
+    await expect(reading()).rejects.toMatchObject({ code: 'WORKER_LOST' })
+    expect(outputs).toEqual(expected.slice(0, Math.max(50, outputs.length)))
+    expect(await collect(mt.map(frames))).toEqual(expected)
+    mt.close()
+  })
+
+  test('that is merely slow is no fault', async () => {
+    const { mt } = await unfoldSource(
+      `${kernels.THREAD_TOOLS}\nexport default (ms) => (sleep(ms), ms)\nexport const args = [0]`,
+      given(0),
+    )
+    const [warnings, workers] = [catchWarnings(), trackWorkers()]
+    await mt.start()
+    const pauses = [0, 0, 0, 1500, 1500, 0, 0]
+    const mapped = await collect(mt.map(pauses))
+    expect([
+      mapped,
+      delayedOutputsOf(
+        mt,
+        pauses.map((ms) => [ms]),
+      ),
+    ]).toEqual([pauses, pauses])
+    await sleep(10)
+    expect([warnings, workers.started]).toEqual([[], 2])
+    mt.close()
+  })
+})
+
+test('an instance that is dropped gives its threads back, also in the middle of a stream', async () => {
+  const workers = trackWorkers()
+  await (async () => {
+    const [idle, busy, mapping] = [base.create(), base.create(), base.create()]
+    await Promise.all([idle.start(), busy.start(), mapping.map(frames).next()])
+    for (const x of frames) busy(x)
+  })()
+  expect(workers.started).toBe(6)
+  await expect.poll(() => (gc!(), workers.alive.size), { timeout: 20_000 }).toBe(0)
+})

@@ -1,0 +1,89 @@
+import { format } from 'node:util'
+import { onTestFinished, vi } from 'vitest'
+import { Random } from '../../src/kernel/random.ts'
+import { createProject } from './project.ts'
+
+export { Random }
+
+let copies = 0
+const load = (path: string, query: string) => import(/* @vite-ignore */ `${path}?${query}`)
+
+/** A kernel's file through the plugin. `plain()` is a fresh instance of the module as Vitest alone loads it. */
+export async function unfoldFile(path: string, query = '') {
+  const name = new URLSearchParams(query).get('export') ?? 'default'
+  const plain = async () => (await load(path, `copy=${copies++}`))[name]
+  return { ...(await load(path, `unfold&${query}`)), plain }
+}
+
+/** The same for source text. */
+export function unfoldSource(source: string, query = '', files = {}) {
+  const project = createProject({ 'kernel.ts': source, ...files })
+  return unfoldFile(project.path('kernel.ts'), `name=kernel${copies++}&${query}`)
+}
+
+/** For a state that the test knows: nothing is analysed. */
+export const given = (state: number, frames = 'false', threads = 2) =>
+  `state=${state}&frames=${frames}&threads=${threads}&analyze=off`
+
+export const noise = (random: Random, length: number) => new Float64Array(length).map(() => random.gaussian())
+
+export function noiseFrames(count: number, size: number, seed = 1) {
+  const random = new Random(seed)
+  return Array.from({ length: count }, () => noise(random, size))
+}
+
+/** What a function gives when it is called with fresh arrays. */
+export const outputsOf = (fn, calls: unknown[][]) =>
+  calls.map((args) => structuredClone(fn(...structuredClone(args))))
+
+/** What `mt` gives after its leading zeros, up to the end of the stream. */
+export const delayedOutputsOf = (mt, calls: unknown[][]) => [
+  ...calls.map((args) => mt(...args)).slice(mt.latency),
+  ...mt.flush(),
+]
+
+export async function collect<T>(outputs: AsyncIterable<T>) {
+  const all: T[] = []
+  for await (const output of outputs) all.push(output)
+  return all
+}
+
+export function thrownBy(work: () => unknown) {
+  try {
+    work()
+  } catch (error) {
+    return error
+  }
+  throw new Error('Nothing was thrown.')
+}
+
+/** Gathers the warnings of the rest of the test. */
+export function catchWarnings() {
+  const warnings: string[] = []
+  const spy = vi
+    .spyOn(console, 'warn')
+    .mockImplementation((...values) => void warnings.push(format(...values)))
+  onTestFinished(() => spy.mockRestore())
+  return warnings
+}
+
+/** The worker threads that are started in the rest of the test and have not exited. */
+export function trackWorkers() {
+  const workers = { alive: new Set<import('node:worker_threads').Worker>(), started: 0 }
+  const onWorker = (worker) => {
+    workers.started++
+    if (worker.threadId < 0) return
+    workers.alive.add(worker)
+    worker.once('exit', () => workers.alive.delete(worker))
+  }
+  process.on('worker', onWorker)
+  onTestFinished(() => void process.off('worker', onWorker))
+  return workers
+}
+
+/** Source text for kernels that act differently in a worker, or take their time. */
+export const THREAD_TOOLS = `
+const threads = process.getBuiltinModule('worker_threads')
+const inWorker = !threads.isMainThread
+const sleep = (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
+`

@@ -1,0 +1,209 @@
+import { isDeepStrictEqual } from 'node:util'
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import * as kernels from './support/kernels.ts'
+import { createFftModule } from './support/wasm.ts'
+
+const { collect, delayedOutputsOf, given, noise, noiseFrames, outputsOf, Random, thrownBy, unfoldSource } =
+  kernels
+
+const ECHO =
+  'let last\nexport default (...now) => { const y = [last, now]; last = now; return y }\nexport const args = [1]'
+
+describe('every kind of value', async () => {
+  const { mt: base, plain } = await unfoldSource(ECHO, `${given(1)}&repetition=3`)
+
+  test('crosses threads unchanged, in shapes that change with every call', async () => {
+    const { value } = fc.letrec((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 3 },
+        fc.oneof(fc.double(), fc.boolean(), fc.bigInt(), fc.constantFrom(null, undefined, -0, '\ud800')),
+        fc.string({ unit: 'binary' }),
+        fc.oneof(
+          fc.float64Array(),
+          fc.float32Array(),
+          fc.int8Array(),
+          fc.int16Array(),
+          fc.int32Array(),
+          fc.bigInt64Array(),
+        ),
+        fc.oneof(
+          fc.uint8Array(),
+          fc.uint8ClampedArray(),
+          fc.uint16Array(),
+          fc.uint32Array(),
+          fc.bigUint64Array(),
+        ),
+        fc.array(tie('value'), { maxLength: 4 }),
+        fc.dictionary(fc.oneof(fc.string(), fc.constant('__proto__')), tie('value'), {
+          maxKeys: 4,
+          noNullPrototype: true,
+        }),
+      ),
+    }))
+    const values = fc.sample(value, { seed: 1, numRuns: 1500 })
+    const calls = values.map((each) => [each])
+    const expected = outputsOf(await plain(), calls)
+    using mt = base.create()
+    await mt.start()
+    // toEqual, as a typed array's NaN may come back with other bits.
+    expect(await collect(mt.map(values))).toEqual(expected)
+    expect(Math.max(...mt.stats.framesByLane)).toBeGreaterThan(0)
+    expect(delayedOutputsOf(mt, calls)).toEqual(expected)
+  })
+
+  test('frames may be empty, or suddenly a hundred times as long', async () => {
+    const random = new Random(2)
+    const frames = Array.from({ length: 120 }, (_, i) =>
+      noise(random, i % 7 ? (i % 50 === 33 ? 1e5 : 1000) : 0),
+    )
+    using mt = base.create()
+    await mt.start()
+    const expected = outputsOf(
+      await plain(),
+      frames.map((x) => [x]),
+    )
+    expect(isDeepStrictEqual(await collect(mt.map(frames)), expected)).toBe(true)
+    expect(
+      isDeepStrictEqual(
+        delayedOutputsOf(
+          mt,
+          frames.map((x) => [x]),
+        ),
+        expected,
+      ),
+    ).toBe(true)
+  })
+
+  test('the first calls give zeros in the shape of the output', () => {
+    using mt = base.create()
+    const zeros = mt({ a: [Int16Array.of(4, 5)], b: 'x', c: 2n, d: true, e: null })
+    expect(zeros).toEqual([undefined, [{ a: [new Int16Array(2)], b: '', c: 0n, d: false, e: null }]])
+  })
+
+  const cycle = { next: {} }
+  cycle.next = cycle
+  const deep = Array.from({ length: 100 }).reduce((inner) => [inner], [])
+  const wide = Array.from({ length: 60 }).reduce((inner) => [inner, inner], [new Float64Array(1000)])
+  test.each([
+    ['BAD_ARGUMENT', 'argument 2.window is a function', { window() {} }],
+    ['BAD_ARGUMENT', 'argument 2[1] is a Map', [1, new Map()]],
+    ['BAD_ARGUMENT', 'argument 2 is a DataView', new DataView(new ArrayBuffer(1))],
+    ['BAD_ARGUMENT', 'argument 2 is a symbol', Symbol()],
+    ['LIMIT', 'has a cycle or is nested over 64 deep. Flatten it', () => cycle],
+    ['LIMIT', 'nested over 64 deep', () => deep],
+    ['LIMIT', 'past 256 MiB. Use shorter frames', () => wide],
+    ['LIMIT', 'past 256 MiB', () => new Uint8Array(2 ** 28)],
+  ])('%s: "%s" leaves the stream as it was', async (code, message, bad) => {
+    using mt = base.create()
+    mt(1)
+    const error = thrownBy(() => mt(2, typeof bad === 'function' ? bad() : bad))
+    expect(error).toMatchObject({ name: 'UnfoldError', code, message: expect.stringContaining(message) })
+    mt(3)
+    expect(mt.flush()).toEqual([
+      [undefined, [1]],
+      [[1], [3]],
+    ])
+  })
+
+  test('frames that would overfill the ring, and a latency past the limit, are refused at once', () => {
+    expect(thrownBy(() => base.create({ repetition: 1000 })(new Float64Array(2 ** 20)))).toMatchObject({
+      code: 'LIMIT',
+      message: expect.stringMatching(/2 GiB. Lower threads, repetition/),
+    })
+    expect(thrownBy(() => base.create({ repetition: 2 ** 20 }))).toMatchObject({ code: 'LIMIT' })
+  })
+})
+
+test('channels are cut together, and marked inputs must be equally long', async () => {
+  const { mt, plain } = await unfoldSource(
+    `let last = 0
+    export default ([l, r]: Float32Array[], { re, im }: { re: Float64Array; im: Float64Array }) =>
+      [l.map((v, n) => { const y = v + last; last = r[n] + re[n] * im[n]; return y }), r]`,
+    'threads=2&frameSize=16',
+  )
+  expect(mt.info).toMatchObject({ state: 1, unit: 'samples' })
+  const calls = noiseFrames(200, 16).map((x) => [
+    [Float32Array.from(x), Float32Array.from(x).reverse()],
+    { re: x, im: x },
+  ])
+  await mt.start()
+  expect(thrownBy(() => mt(calls[0][0], { re: new Float64Array(3), im: new Float64Array(3) }))).toMatchObject(
+    { code: 'BAD_ARGUMENT' },
+  )
+  expect(delayedOutputsOf(mt, calls)).toEqual(outputsOf(await plain(), calls))
+})
+
+test('a kernel may take no arguments', async () => {
+  kernels.catchWarnings()
+  const { mt } = await unfoldSource('let n = 0\nexport default () => ++n', 'threads=2')
+  expect(mt.info).toMatchObject({ state: Infinity, parallel: false })
+  expect([mt(), mt(), mt(), mt(), mt(), ...mt.flush()]).toEqual([0, 0, 0, 0, 1, 2, 3, 4, 5])
+})
+
+test('a constant is taken from the first call, and another value later is refused', async () => {
+  const { mt, plain } = await unfoldSource(
+    `import { constant, randn } from 'unplugin-unfold/kernel'
+    export default (x, table, gain) => x.map((v, n) => gain * v * table[n])
+    export const args = [randn(8), constant(randn(100)), constant(2)]`,
+    'threads=2',
+  )
+  const [table] = noiseFrames(1, 100, 9)
+  const calls = noiseFrames(50, 8).map((x, i) => [x, i % 2 ? table : table.slice(), 3])
+  await mt.start()
+  expect(delayedOutputsOf(mt, calls)).toEqual(outputsOf(await plain(), calls))
+  mt(calls[0][0], table, 3)
+  const refusal = { code: 'BAD_ARGUMENT', message: expect.stringMatching(/argument [23] is a constant\(\)/) }
+  expect(thrownBy(() => mt(calls[0][0], table, 4))).toMatchObject(refusal)
+  table[50]++
+  expect(thrownBy(() => mt(calls[0][0], table, 3))).toMatchObject(refusal)
+  expect(mt.flush()).toHaveLength(1)
+})
+
+describe('an FFT in WebAssembly, with state in its memory', () => {
+  const use = `
+    const heap = new Float64Array(wasm.memory.buffer)
+    for (let k = 0; k < 4; k++) heap.set([Math.cos(Math.PI * k / 4), -Math.sin(Math.PI * k / 4)], 32 + 2 * k)
+    export default function spectrum(x: Float64Array) {
+      heap.copyWithin(0, 4, 8).set(x, 4)
+      wasm.fft()
+      return heap.slice(16, 32)
+    }
+    export const args = [Float64Array.of(1, -2, 0.5, 3)]`
+  const dft = (x: number[]) =>
+    x.flatMap((_, k) =>
+      [Math.cos, (a) => -Math.sin(a)].map((f) =>
+        x.reduce((sum, v, n) => sum + v * f((Math.PI * k * n) / 4), 0),
+      ),
+    )
+
+  test.each([
+    ['imported', "import * as wasm from './fft.wasm'"],
+    ['awaited with ?init', "import init from './fft.wasm?init'\nconst wasm = (await init()).exports"],
+    [
+      'fetched',
+      "const wasm = (await WebAssembly.instantiate(await (await fetch(new URL('./fft.wasm', import.meta.url))).arrayBuffer())).instance.exports",
+    ],
+  ])('%s', async (_, preamble) => {
+    const { mt, st } = await unfoldSource(preamble + use, 'threads=2&repetition=4', {
+      'fft.wasm': createFftModule(),
+    })
+    expect(mt.info).toMatchObject({ state: 1, unit: 'frames', parallel: true })
+    const frames = noiseFrames(100, 4)
+    const expected = frames.map((x, i) =>
+      dft([...(frames[i - 1] ?? [0, 0, 0, 0]), ...x]).map((v) => expect.closeTo(v, 10)),
+    )
+    await mt.start()
+    const runs = [frames.map(st), await collect(mt.map(frames))]
+    // More streams than there are instances at hand, with no pause between them.
+    for (let i = 0; i < 7; i++)
+      runs.push(
+        delayedOutputsOf(
+          mt,
+          frames.map((x) => [x]),
+        ),
+      )
+    for (const outputs of runs) expect(outputs.map((y) => [...y])).toEqual(expected)
+    mt.close()
+  })
+})
