@@ -34,11 +34,15 @@ export function markings({ carriers, examples, frameSize, signal }: Signals): nu
   return subsets.sort((a, b) => a.length - b.length)
 }
 
-/** Whether giving the kernel each frame in two pieces yields the same output, in two pieces. */
+/**
+ * Whether giving the kernel a frame in two pieces yields the same `output`, in two pieces; or only the same
+ * `state`, which is all that a replay needs, and which shows in the next whole frame.
+ */
 export async function canCut(
   prober: Prober,
   marked: number[],
   { sizes, tolerance, varies }: Conditions,
+  same: 'output' | 'state' = 'output',
 ): Promise<boolean> {
   const { subject, signals } = prober
   const { frameSize } = signals
@@ -58,8 +62,13 @@ export async function canCut(
       // The shortest piece is the likeliest to break, so it is always tried.
       const at = sizes.multiple * (least + (frame === 1 ? 0 : random.below(choices)))
       const expected = clone(whole(...signals.copy(args)))
+      if (same === 'state' && frame % 2 === 0) {
+        if (difference(expected, pieces(...signals.copy(args)), tolerance)) return false
+        continue
+      }
       const head = clone(pieces(...signals.copy(cutMarked(args, marked, 0, at))))
       const tail = pieces(...signals.copy(cutMarked(args, marked, at)))
+      if (same === 'state') continue
       const joint = sampleCount(head)
       if (joint < 0 || difference([cut(expected, 0, joint), cut(expected, joint)], [head, tail], tolerance))
         return false

@@ -1,9 +1,6 @@
-import { digest } from '../runtime/intake.ts'
-import type { Tested } from '../runtime/plan.ts'
-import { longestRun } from '../runtime/samples.ts'
 import { canCut, markings, sizeRanges } from './cutting.ts'
 import { LOUD, type Conditions, type Prober, type Trail } from './prober.ts'
-import type { Candidate, Sizes } from './seam.ts'
+import { candidateOf, type Sizes } from './seam.ts'
 import { MARGIN, Search, type Scale } from './search.ts'
 import { KINDS } from './signals.ts'
 import type { Attempt, Unit } from './types.ts'
@@ -84,7 +81,7 @@ export class Detector {
     const cuts =
       !frames ||
       this.#size === 1 ||
-      (await canCut(prober, request.marked, { ...this.#fixed, sizes: { multiple: 1, shortest: 0 } }))
+      (await canCut(prober, request.marked, { ...this.#fixed, sizes: { multiple: 1, shortest: 0 } }, 'state'))
     return {
       ...found,
       state: found.state * this.#size,
@@ -94,58 +91,11 @@ export class Detector {
     }
   }
 
-  /** The calls for which a finite answer holds. */
-  async limits({ state, marked, sizes }: Detection, areMadeUp: boolean): Promise<Tested> {
-    const { signals } = this.prober
-    const [example] = signals.examples
-    const candidate = this.#candidate(marked.length ? 'samples' : 'frames', state, marked)
-    const pins: Tested['pins'] = []
-    for (const position of signals.parameters) {
-      if (example[position] === undefined || (!areMadeUp && signals.changes(position))) continue
-      const holdsAt = async (factor: number): Promise<boolean> => {
-        const tolerance = this.request.tolerance * Math.max(1, factor)
-        const conditions = {
-          ...this.#fixed,
-          tolerance,
-          varies: false,
-          scaled: [position, factor] as [number, number],
-        }
-        const least =
-          typeof example[position] === 'number'
-            ? Math.min(
-                this.prober.budget.horizon,
-                8 + (4 * factor * Math.abs(example[position])) / this.#size,
-              )
-            : 0
-        const trail = await this.prober.follow('noise', 1, conditions, least, candidate)
-        return !trail?.frames
-      }
-      const value = digest(example[position])
-      const above = this.request.varies && (await holdsAt(4)) && (!areMadeUp || (await holdsAt(1000)))
-      const below = this.request.varies && (await holdsAt(0.25))
-      const isRange = typeof example[position] === 'number' && value > 0
-      if (!above || !below)
-        pins.push([position, isRange && below ? -Infinity : value, isRange && above ? Infinity : value])
-    }
-    const isFree = (i: number): boolean => (marked.length ? marked : signals.carriers).includes(i)
-    const longest = (i: number): number => Math.max(...signals.examples.map((args) => longestRun(args[i])))
-    const lengths = state ? example.map((_, i) => (isFree(i) ? -1 : longest(i))) : undefined
-    return { ...sizes, multiple: signals.signal < 0 ? 1 : sizes.multiple, lengths, pins }
-  }
-
-  #candidate(unit: Unit, length: number, marked: number[]): Candidate {
-    return {
-      frames: unit === 'frames' ? length : 0,
-      samples: unit === 'frames' ? length * this.#size : length,
-      marked,
-    }
-  }
-
   #scale(unit: Unit, marked: number[], sizes: Sizes): Scale {
     const conditions =
       sizes.multiple === this.#size ? [this.#fixed] : [{ ...this.#fixed, sizes }, this.#fixed]
     const step = unit === 'frames' ? 1 : sizes.multiple
-    return { unit, step, conditions, candidate: (length) => this.#candidate(unit, length, marked) }
+    return { unit, step, conditions, candidate: (length) => candidateOf(length, marked, this.#size) }
   }
 
   /** The long run has tried every length below its own. A few of them show the trend. */
@@ -174,7 +124,8 @@ export class Detector {
     for (const sizes of sizeRanges(this.#size)) {
       for (const marked of markings) {
         const scale = this.#scale('samples', marked, sizes)
-        if (request.marked === 'auto' && !(await canCut(prober, marked, scale.conditions[0]))) continue
+        const same = request.marked === 'auto' ? 'output' : 'state'
+        if (!(await canCut(prober, marked, scale.conditions[0], same))) continue
         const { tried, failed } = await prober.batch(scale.candidate(most), scale.conditions[0], KINDS.length)
         if (failed || !tried) continue
         const search = new Search(prober, scale, request.log)

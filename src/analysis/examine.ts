@@ -2,7 +2,7 @@ import type { KernelOptions } from '../options/resolve.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import type { Examples } from '../runtime/examples.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { canCut, markings } from './cutting.ts'
+import { canCut, markings, sizeRanges } from './cutting.ts'
 import { count, describeValue, unitOf, zerosSource } from './describe.ts'
 import { Detector, type Request } from './detect.ts'
 import { explainInfinity, explainRandomness, hazardWarnings, isDeterministic } from './diagnose.ts'
@@ -13,6 +13,7 @@ import { Search } from './search.ts'
 import { Signals } from './signals.ts'
 import { Subject } from './subject.ts'
 import type { Attempt, Findings, Inspection } from './types.ts'
+import { validity } from './validity.ts'
 import { outputVaries, readExamples, runExamples } from './vet.ts'
 
 export interface ExamineJob {
@@ -27,7 +28,9 @@ export interface ExamineJob {
   timeout: number
 }
 
-type Answer = Pick<Findings, 'verdict' | 'state' | 'marked' | 'explanation' | 'tested'>
+type Answer = Pick<Findings, 'verdict' | 'state' | 'marked' | 'explanation' | 'tested'> & {
+  warnings?: string[]
+}
 
 /** In samples. A kernel that allocates a longer array is followed for twice its length, up to the second. */
 export const HORIZON = 2 ** 18
@@ -35,6 +38,7 @@ const FARTHEST = 2 ** 24
 /** Shares of the time limit: for the longest run, and for one batch of seams. */
 const RUN_SHARE = 0.2
 const BATCH_SHARE = 0.03
+const CANNOT_CUT = 'Cutting the inputs marked in frames changes the result. Use frames=auto or frames=false.'
 
 /** One kernel's examination: detects its state, or tests the one that is given. */
 class Examination {
@@ -91,8 +95,8 @@ class Examination {
         throw new UnfoldError('BAD_KERNEL', `${constant} made up from its annotations. ${job.advice}`)
       return unknown(`The state cannot be told, as ${constant}. Give args that change it, or set state.`)
     }
-    let detector = new Detector(prober, request)
-    let found = await detector.run()
+    let used = request
+    let found = await new Detector(prober, used).run()
     // A kernel may work out something from a parameter once. It is then unfolded for as long as that stays.
     if (
       found.state === Infinity &&
@@ -101,18 +105,16 @@ class Examination {
       signals.parameters.length &&
       prober.variationFailed
     ) {
-      detector = new Detector(prober, { ...request, varies: false })
-      found = await detector.run()
+      used = { ...request, varies: false }
+      found = await new Detector(prober, used).run()
     }
     const { state, marked, padding } = found
     if (found.cannotCut) {
-      const explanation =
-        'Cutting the inputs marked in frames changes the result. Use frames=auto or frames=false.'
-      return { verdict: 'bad-frames', state: Infinity, marked, explanation }
+      return { verdict: 'bad-frames', state: Infinity, marked, explanation: CANNOT_CUT }
     }
     if (state === Infinity)
       return { state, marked, ...(await explainInfinity(prober, request, found, job.inspection)) }
-    const tested = await detector.limits(found, examples.areMadeUp)
+    const tested = await validity(prober, used, found, examples.areMadeUp)
     const pinned = tested.pins.map(([position]) => position + 1).join(' and ')
     if (pinned && examples.areMadeUp)
       return unknown(`The state depends on the value of argument ${pinned}, which was made up. ${job.advice}`)
@@ -127,7 +129,28 @@ class Examination {
     return { verdict: 'finite', state, marked, tested, explanation: notes.filter(Boolean).join(' ') }
   }
 
-  async #verify(state: number, marked: number[]): Promise<Pick<Answer, 'verdict' | 'explanation'>> {
+  /** A wrong mark does no harm while the state is whole frames, but will at another frame size. */
+  async #doubtMarks(marked: number[]): Promise<string[]> {
+    const { frameSize } = this.prober.signals
+    if (!marked.length || frameSize === 1) return []
+    for (const sizes of sizeRanges(frameSize)) {
+      if (
+        await canCut(
+          this.prober,
+          marked,
+          { tolerance: this.#request.tolerance, varies: false, sizes },
+          'state',
+        )
+      )
+        return []
+    }
+    return [`${CANNOT_CUT} As it is, the state holds only for frames of ${frameSize} samples.`]
+  }
+
+  async #verify(
+    state: number,
+    marked: number[],
+  ): Promise<Pick<Answer, 'verdict' | 'explanation' | 'warnings'>> {
     const { prober } = this
     const { tolerance, log } = this.#request
     const unit = unitOf(marked)
@@ -146,7 +169,7 @@ class Examination {
       !(await prober.follow('noise', LOUD, conditions, prober.budget.horizon, candidate))?.frames
     if (holds) {
       log({ length: state, unit, sufficient: true, error: search.error })
-      return { verdict: 'finite', explanation: '' }
+      return { verdict: 'finite', explanation: '', warnings: state ? await this.#doubtMarks(marked) : [] }
     }
     const needed = await this.#detect({ ...this.#request, marked })
     if (needed.verdict === 'bad-frames') return needed
@@ -241,6 +264,7 @@ export async function examine(
     frameSize,
     constants: examples.constants,
     warnings: [
+      ...(answer.warnings ?? []),
       ...(answer.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
       ...(hurried ? [`The time limit ${shortened}. Raise the option timeout (now ${timeout} ms).`] : []),
       ...(longest > FARTHEST

@@ -12,6 +12,8 @@ export interface Conditions {
   varies: boolean
   sizes: Sizes
   scaled?: Passage['scaled']
+  /** For `follow`: what changes at the seam. */
+  change?: Pick<Passage, 'scaled' | 'lengthened'>
 }
 
 export interface Batch {
@@ -144,7 +146,7 @@ export class Prober {
     try {
       if (!seam.approach(candidate)) length = Infinity
       for (let frame = 0; frame < Math.max(least, 2 * length) + 2 && length <= this.budget.horizon; frame++) {
-        eachError(...seam.advance(recipe.during), (error, index, count) => {
+        eachError(...seam.advance({ ...recipe.during, ...conditions.change }), (error, index, count) => {
           const at = frame + (index + 1) / count
           if (error > conditions.tolerance) length = Math.max(length, at)
           while (peaks.length && peaks.at(-1)!.error <= error && peaks.at(-1)!.at <= at) peaks.pop()
@@ -154,7 +156,7 @@ export class Prober {
     } catch (error) {
       if (!(error instanceof Refused)) throw error
       // A kernel that takes only its examples still has a state; one that refuses a test's extremes need not.
-      return gain <= LOUD && this.#refuse(error.passage)
+      return gain <= LOUD && !conditions.change && this.#refuse(error.passage)
         ? this.follow(kind, gain, conditions, least, candidate)
         : undefined
     }

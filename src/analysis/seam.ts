@@ -17,6 +17,13 @@ export interface Candidate extends Replay {
   marked: number[]
 }
 
+/** A state length as a replay: in samples if any input is marked, otherwise in frames of `frameSize`. */
+export function candidateOf(length: number, marked: number[], frameSize: number): Candidate {
+  return marked.length
+    ? { frames: 0, samples: length, marked }
+    : { frames: length, samples: length * frameSize, marked }
+}
+
 /** All that one seam depends on. The same recipe gives the same signal around the seam at any replay length. */
 export interface Recipe {
   seed: number

@@ -68,7 +68,7 @@ export class Search {
       )
       this.error = Math.max(this.error, batch.error)
       if (!batch.failed) continue
-      this.log({ length, unit: this.scale.unit, sufficient: false, error: batch.error })
+      this.log({ length, unit: this.scale.unit, sufficient: false, unconfirmed: true, error: batch.error })
       return false
     }
     return true

@@ -32,6 +32,8 @@ export interface Passage {
   varies: boolean
   /** One of the other arguments is this many times its example. */
   scaled?: [position: number, factor: number]
+  /** One of the other arguments has arrays that are longer than its example's. */
+  lengthened?: number
 }
 
 const NOISE_LENGTH = 1 << 16
@@ -70,6 +72,15 @@ function scale(value: unknown, factor: number): unknown {
   return mapMembers(value, (member) =>
     isCoefficients && typeof member === 'number' ? member * factor : scale(member, factor),
   )
+}
+
+/** Every array of samples in a value, four times over. */
+function lengthen(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value
+  if (!isRun(value)) return mapMembers(value, lengthen)
+  const longer = isTyped(value) ? allocateOwn(kindOf(value), 4 * value.length) : []
+  for (let i = 0; i < 4 * value.length; i++) longer[i] = value[i % value.length] as number
+  return longer
 }
 
 /** Makes frames of the examples' shape and scale. */
@@ -119,6 +130,7 @@ export class Signals {
         return this.#channels(value, passage, length, position, random)
       }
       if (passage.scaled?.[0] === i) return scale(value, passage.scaled[1])
+      if (passage.lengthened === i) return lengthen(value)
       return passage.varies && !this.#constants.includes(i) ? scale(value, 0.5 + random.uniform() / 2) : value
     })
   }

@@ -32,6 +32,8 @@ export interface Attempt {
   length: number
   unit: Unit
   sufficient: boolean
+  /** It had passed the search, and failed at the fresh seams that confirm an answer. */
+  unconfirmed?: boolean
   /** The largest error seen, on the scale of `tolerance`. A search stops at the first that is too large. */
   error: number
 }

@@ -52,6 +52,10 @@ function doubts(frames: unknown[][], expected: unknown[], settings: Settings): s
   return ['The output hardly depends on this input, so a pass says little. Pass inputs that make it change.']
 }
 
+function cheaper(a: Costs, b: Costs): Costs {
+  return { kernel: Math.min(a.kernel, b.kernel), copy: Math.min(a.copy, b.copy) }
+}
+
 export async function analyze(
   program: Program,
   plan: Plan,
@@ -69,7 +73,7 @@ export async function analyze(
   if (!inputs.length && examples.varies) while (frames.length < count) frames.push(examples.at(frames.length))
   const argsAt: ArgumentsAt = (frame) => frames[frame % frames.length]
   const expected = plainOutputs(program, await program.create(), argsAt, count)
-  const costs = await measureCosts(program, argsAt, plan.constants)
+  const before = await measureCosts(program, argsAt, plan.constants)
 
   // Here a mismatch is a result, not a warning or an error.
   const mt = createMt(program, { ...plan, guard: 'off' }, extras)
@@ -77,7 +81,10 @@ export async function analyze(
     await mt.start()
     const mismatch =
       (await checkSeams(program, settings, argsAt, expected)) ?? checkThreads(mt, argsAt, expected, tolerance)
-    const speedup = costs.kernel / (await timeCalls(mt, argsAt, 4 * latency))
+    const unfolded = await timeCalls(mt, argsAt, 4 * latency)
+    // Again, so that a busy moment during the first timing cannot pass for a speed-up.
+    const costs = cheaper(before, await measureCosts(program, argsAt, plan.constants))
+    const speedup = costs.kernel / unfolded
     const advice = plan.onCaller ? undefined : advise(costs, plan, threads, cores)
     const warnings = [...doubts(frames, expected, settings), ...(advice ? [advice] : [])]
     return { latency, speedup, pass: !mismatch, mismatch, warnings, costs }

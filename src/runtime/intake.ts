@@ -70,24 +70,51 @@ export function digest(value: unknown): number {
   return sum + weight
 }
 
-/**
- * Why the detected state length may not hold for a call, or for the seam after a frame of `previousSize`,
- * which is -1 for the first call.
- */
-export function untested(plan: Plan, args: readonly unknown[], previousSize: number): string | undefined {
-  const { tested, constants } = plan
+/** What a detected state length is not known to hold for. */
+export interface Doubt {
+  what: string
+  /** The call may need more of the past than a replay rebuilds. */
+  reachesBack?: boolean
+}
+
+/** Why no seam after this call is safe. A constant counts only in the first. */
+export function untested(
+  { tested, constants }: Plan,
+  args: readonly unknown[],
+  size: number,
+  isFirst: boolean,
+): Doubt | undefined {
   if (!tested) return
-  const { multiple, shortest, lengths, pins } = tested
-  if (previousSize >= 0 && (previousSize % multiple || previousSize < shortest)) {
-    return `frames of ${previousSize} samples`
-  }
+  const { multiple, shortest, lengths, pins, reachBack } = tested
+  let doubt: Doubt | undefined
+  if (size % multiple || size < shortest) doubt = { what: `frames of ${size} samples` }
   for (let i = 0; lengths && i < args.length; i++) {
     const most = lengths[i] ?? 0
-    if (most >= 0 && longestRun(args[i]) > most) return `an argument ${i + 1} longer than ${most}`
+    if (most < 0 || longestRun(args[i]) <= most) continue
+    doubt = {
+      what: `an argument ${i + 1} longer than ${most}`,
+      reachesBack: doubt?.reachesBack || reachBack.includes(i),
+    }
   }
-  for (const [position, low, high] of pins) {
-    if (previousSize >= 0 && constants.includes(position)) continue
-    const value = digest(args[position])
-    if (value < low || value > high) return `this value of argument ${position + 1}`
+  for (const [i, low, high] of pins) {
+    const value = !isFirst && constants.includes(i) ? NaN : digest(args[i])
+    if (!(value < low || value > high)) continue
+    doubt = {
+      what: `this value of argument ${i + 1}`,
+      reachesBack: doubt?.reachesBack || reachBack.includes(i),
+    }
   }
+  return doubt
+}
+
+export function refusal({ what }: Doubt): UnfoldError {
+  return new UnfoldError(
+    'BAD_ARGUMENT',
+    `The state is unknown for ${what}. Begin a new stream with it, or cover it in args.`,
+  )
+}
+
+/** The plan for a stream that is in doubt from its first call. */
+export function withEndlessState<T extends Plan>(plan: T): T {
+  return { ...plan, state: Infinity, tested: undefined }
 }

@@ -12,6 +12,8 @@ export interface Tested {
   lengths?: number[]
   /** The arguments whose value the state depends on, with the range of their `digest` that was tried. */
   pins: [position: number, low: number, high: number][]
+  /** The arguments that, once past these bounds, can bring out input from before any replay. */
+  reachBack: number[]
 }
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */

@@ -2,7 +2,15 @@ import type { Crew } from './crew.ts'
 import { UnfoldError } from './errors.ts'
 import { SeamGuard } from './guard.ts'
 import { RING_FULL } from './heap.ts'
-import { frameSizeOf, stripConstants, takeConstants, untested } from './intake.ts'
+import {
+  frameSizeOf,
+  refusal,
+  stripConstants,
+  takeConstants,
+  untested,
+  withEndlessState,
+  type Doubt,
+} from './intake.ts'
 import { MAX_RING_BYTES } from './limits.ts'
 import { LocalTransport } from './local-transport.ts'
 import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from './log.ts'
@@ -57,7 +65,9 @@ export class Stream {
   #transport: Transport | undefined
   #constants: Constants = []
   #originals: unknown[] = []
-  #previousSize = -1
+  #isParallel = false
+  /** Told once the stream goes on past it: a short last frame is no cause for a warning. */
+  #doubt: Doubt | undefined
   readonly #guard: SeamGuard
   #error: unknown
 
@@ -77,25 +87,34 @@ export class Stream {
   push(args: unknown[]): void {
     if (this.#error) throw this.#error
     const { settings } = this.engine
+    const isFirst = !this.#transport
     // First, so that nothing else walks a cycle.
     let words = measureArguments(args)
     const size = frameSizeOf(settings, args)
-    const doubt = untested(settings, args, this.#previousSize)
+    // Of a whole signal only the last frame can be short, and no seam follows that.
+    const doubt =
+      isFirst || this.#isParallel
+        ? untested(settings, args, this.longBlock ? settings.frameSize : size, isFirst)
+        : undefined
+    if (doubt?.reachesBack && !isFirst) throw refusal(doubt)
     if (settings.constants.length) {
-      if (!this.#transport) {
+      if (isFirst) {
         this.#constants = takeConstants(settings, args)
         this.#originals = [...args]
       }
       stripConstants(this.#constants, args, this.#originals, this.counts.frames)
       words = measureArguments(args)
     }
-    const transport = (this.#transport ??= this.#open(words, size))
-    if (doubt && transport instanceof RingTransport) {
-      warnUntested(settings.name, doubt)
-      transport.goAlone()
-    }
+    const transport = (this.#transport ??= this.#open(
+      doubt ? withEndlessState(settings) : settings,
+      words,
+      size,
+    ))
+    if (this.#doubt) warnUntested(settings.name, this.#doubt.what)
+    // The seam before this frame is still safe, so one instance can take over there.
+    if (doubt) transport.goAlone()
+    this.#doubt = settings.threads > 1 ? doubt : undefined
     transport.push(args, words, size)
-    this.#previousSize = size
     this.counts.frames++
     this.owed++
   }
@@ -131,8 +150,8 @@ export class Stream {
       warnOnce(text.name, 'worker', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
   }
 
-  #open(words: number, size: number): Transport {
-    const { program, settings, crew, cores } = this.engine
+  #open(settings: Settings, words: number, size: number): Transport {
+    const { program, crew, cores } = this.engine
     const { isSync, longBlock, window } = this
     const shared = hasSharedMemory()
     const parallel = canGain(settings, settings.threads, longBlock ?? settings.repetition, size)
@@ -162,6 +181,7 @@ export class Stream {
       staff,
     })
     abandoned.register(this, transport, this)
+    this.#isParallel = parallel
     return transport
   }
 }

@@ -1,18 +1,25 @@
+import { join } from 'node:path'
 import { format } from 'node:util'
+import { build } from 'rolldown'
+import unfold from 'unplugin-unfold/rolldown'
 import { onTestFinished, vi } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
-import { createProject } from './project.ts'
+import { logOf } from './hosts.ts'
+import { createProject, emptyFolder } from './project.ts'
 
 export { Random }
 
 let copies = 0
-const load = (path: string, query: string) => import(/* @vite-ignore */ `${path}?${query}`)
 
-/** A kernel's file through the plugin. `plain()` is a fresh instance of the module as Vitest alone loads it. */
+/** A kernel's file, built with the plugin. `plain()` is a fresh instance of the module as Vitest alone loads it. */
 export async function unfoldFile(path: string, query = '') {
+  const file = join(emptyFolder(), 'dist/kernel.mjs')
+  const input = `${path}?unfold&${query}`
+  const plugins = [unfold({ cacheDir: false, dts: false })]
+  const log = await logOf(() => build({ input, plugins, output: { file } }))
   const name = new URLSearchParams(query).get('export') ?? 'default'
-  const plain = async () => (await load(path, `copy=${copies++}`))[name]
-  return { ...(await load(path, `unfold&${query}`)), plain }
+  const plain = async () => (await import(/* @vite-ignore */ `${path}?copy=${copies++}`))[name]
+  return { ...(await import(/* @vite-ignore */ file)), plain, log }
 }
 
 /** The same for source text. */

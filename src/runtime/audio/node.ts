@@ -1,7 +1,7 @@
 import processorScript from 'script:./processor.ts'
 import { Crew, withKernel } from '../crew.ts'
 import { UnfoldError } from '../errors.ts'
-import { stripConstants, takeConstants, untested } from '../intake.ts'
+import { refusal, stripConstants, takeConstants, untested, withEndlessState } from '../intake.ts'
 import { CSP_ADVICE, warnNotIsolated, warnUntested } from '../log.ts'
 import { canGain, replayOf, settle, type Plan, type Settings } from '../plan.ts'
 import { countCores, hasSharedMemory, scriptUrl } from '../platform.ts'
@@ -100,18 +100,14 @@ export function audioNodeFactory(
     const first = [undefined, ...args]
     measureArguments(first)
     const constants = takeConstants(plan, first)
-    const doubt = untested(plan, first, frameSize)
-    if (doubt) warnUntested(plan.name, doubt)
-    const settings = settle(doubt ? { ...plan, state: Infinity, tested: undefined } : plan, countCores())
+    const doubt = untested(plan, first, frameSize, true)
+    if (doubt) warnUntested(plan.name, doubt.what)
+    const settings = settle(doubt ? withEndlessState(plan) : plan, countCores())
     const accept = (rest: unknown[]): unknown[] => {
       const all = [undefined, ...rest]
       measureArguments(all)
-      const unknown = untested(settings, all, -1)
-      if (unknown)
-        throw new UnfoldError(
-          'BAD_ARGUMENT',
-          `The state is unknown for ${unknown}. Make args a function that covers it.`,
-        )
+      const unknown = untested(settings, all, frameSize, false)
+      if (unknown) throw refusal(unknown)
       stripConstants(constants, all, [], 0)
       return all.slice(1)
     }

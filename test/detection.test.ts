@@ -1,0 +1,272 @@
+import { join } from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { highpass, lowpass } from '../playground/src/kernels/taps.ts'
+import * as kernels from './support/kernels.ts'
+import { createProject, ROOT } from './support/project.ts'
+
+const { catchWarnings, collect, delayedOutputsOf, noise, outputsOf, Random, unfoldFile, unfoldSource } =
+  kernels
+
+/** Detects with `file#export&query`, and gives the module and the log. */
+function detect(spec: string) {
+  const [, file, name = 'default', query = ''] = /^([^#&]*)(?:#(\w+))?(.*)$/.exec(spec)!
+  return unfoldFile(join(ROOT, 'test/kernels', `${file}.ts`), `export=${name}&threads=2${query}`)
+}
+
+/** Unlike what detection makes: a chirp and noise that swell, stop, and drift far to each side. */
+function unseen(count: number, size: number) {
+  const random = new Random(99)
+  let [left, level, offset] = [0, 1, 0]
+  return Array.from({ length: count }, (_, frame) =>
+    noise(random, size).map((v, n) => {
+      if (left-- <= 0)
+        [left, level, offset] = [
+          random.below(8 * size),
+          random.pick([0, 0.01, 1, 1, 5]),
+          random.pick([0, 0, 3, -3]),
+        ]
+      return level * (offset + 0.3 * v + Math.sin(1e-5 * (frame * size + n) ** 2))
+    }),
+  )
+}
+
+/** Streams through workers and through the call, with blocks just long enough to share, so that seams abound. */
+async function expectToMatch(
+  { mt: base, plain },
+  size: number,
+  rest = [],
+  tolerance = 0,
+  convert = (x) => x,
+) {
+  const { state, unit } = base.info
+  const repetition = state === Infinity ? 1 : Math.floor(unit === 'samples' ? state / size : state) + 1
+  const frames = unseen(Math.max(12 * repetition, Math.min(3000, 2e5 / size)), size).map(convert)
+  const calls = frames.map((x) => [x, ...rest])
+  const expected = outputsOf(await plain(), calls)
+  using mt = base.create({ repetition })
+  await mt.start()
+  for (const outputs of [await collect(mt.map(frames, ...rest)), delayedOutputsOf(mt, calls)]) {
+    const isNear = (y, i) =>
+      y.every((v, n) => Math.abs(v - expected[i][n]) <= tolerance * Math.max(1, Math.abs(expected[i][n])))
+    expect(tolerance ? outputs.every(isNear) : isDeepStrictEqual(outputs, expected)).toBe(true)
+  }
+}
+
+const CASCADE = '../../playground/src/kernels/cascade'
+
+describe('a state that ends', () => {
+  test.each([
+    ['../../playground/src/kernels/dct-peak', 0, 'frames', 4096],
+    [CASCADE, 383, 'samples', 2048, lowpass, highpass],
+    [`${CASCADE}&frames=false`, 1, 'frames', 2048, lowpass, highpass],
+    ['insensitive', 2, 'frames', 10],
+    ['echo', 48000, 'samples', 512],
+    ['order#median&frameSize=128', 8, 'samples', 128],
+    ['order#maximum&frameSize=128', 31, 'samples', 128],
+    ['aligned#overlapAdd', 192, 'samples', 1024],
+    ['aligned#interleaved', 14, 'samples', 1024],
+    ['aligned#decimator', 24, 'samples', 1024],
+    ['aligned#keepsEnd', 15, 'samples', 1024],
+    ['events', 1, 'frames', 1024],
+    ['parameters#fader', 1, 'frames', 256, 100],
+  ])('%s: %i %s', async (spec, state, unit, size, ...rest) => {
+    const module = await detect(spec)
+    expect(module.mt.info).toMatchObject({ state, unit })
+    expect(module.log).toMatch(/trying \d+ \w+: sufficient[^]*the state length is[^]*, pass/)
+    if (state) expect(module.log).toMatch(/trying \d+ \w+: insufficient/)
+    await expectToMatch(module, size, rest)
+  })
+
+  test('a filter from an npm package: as long as its impulse response', async () => {
+    const module = await detect('packaged')
+    const response = (await module.plain())(Float64Array.of(1, ...Array(99).fill(0)))
+    expect(module.mt.info.state).toBe(response.findLastIndex((v) => v !== 0))
+    await expectToMatch(module, 1024)
+  })
+
+  test.each([
+    ['aligned#decimator', 1001, []],
+    ['aligned#overlapAdd', 100, []],
+    ['parameters#delay', 256, [3000]],
+    ['parameters#cached', 256, [7]],
+    [CASCADE, 256, [noise(new Random(1), 900), highpass]],
+  ])('%s: calls unlike any that were tried run on one lane, and are right', async (spec, size, rest) => {
+    const module = await detect(spec)
+    const warnings = catchWarnings()
+    await expectToMatch(module, size, rest)
+    expect(warnings).toEqual([expect.stringContaining('runs on one lane: its state is unknown for')])
+  })
+
+  test.each([
+    ['aligned#decimator', (x) => [x], (x) => [x.subarray(0, 1001)]],
+    ['parameters#cached', (x) => [x, 100], (x) => [x, 7]],
+    [CASCADE, (x) => [x, lowpass, highpass], (x) => [x, highpass, highpass]],
+  ])('%s: such a call in the middle of a stream is right too', async (spec, usual, unusual) => {
+    const { mt: base, plain } = await detect(spec)
+    catchWarnings()
+    const calls = unseen(90, 1024).map((x, i) => (i === 50 || i > 70 ? unusual(x) : usual(x)))
+    using mt = base.create({ repetition: 2 })
+    await mt.start()
+    expect(isDeepStrictEqual(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))).toBe(true)
+  })
+
+  test('or it is refused, if it would need more of the past than a replay has', async () => {
+    const { mt } = await detect('parameters#delay')
+    const [x] = unseen(1, 256)
+    mt(x, 100)
+    expect(() => mt(x, 3000)).toThrow('The state is unknown for this value of argument 2. Begin a new stream')
+    mt(x, 50)
+    expect(mt.flush()).toHaveLength(2)
+  })
+
+  test('a kernel whose output is no signal can still be marked', async () => {
+    expect((await detect('insensitive&frames=true')).mt.info.state).toBeGreaterThanOrEqual(11)
+  })
+
+  test('a length in frames covers as many samples when the frames are shorter', async () => {
+    const module = await detect(`${CASCADE}&frames=false`)
+    using mt = module.mt.create({ repetition: 40 })
+    const frames = unseen(1000, 64)
+    const expected = outputsOf(
+      await module.plain(),
+      frames.map((x) => [x, lowpass, highpass]),
+    )
+    await mt.start()
+    expect(isDeepStrictEqual(await collect(mt.map(frames, lowpass, highpass)), expected)).toBe(true)
+    expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
+  })
+})
+
+describe('a state that does not end', () => {
+  test.each([
+    ['conditional', /history \(test\/kernels\/fir\.ts:3\)/, 10],
+    ['endless#oscillator', /lfo\.phase \(test\/kernels\/endless\.ts:1\).*pass the time as an input/, 1024],
+    ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024],
+    ['endless#total', /total \(test\/kernels\/endless\.ts:10\)/, 1024],
+    ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\).*silence/, 1024],
+    ['recursive#squelch', /lasts longer the louder/, 1024],
+  ])('%s: Infinity, and why', async (spec, explanation, size) => {
+    const module = await detect(spec)
+    expect(module.mt.info).toMatchObject({ state: Infinity, parallel: false })
+    expect(module.log).toMatch(explanation)
+    await expectToMatch(module, size)
+  })
+
+  test.each([
+    ['recursive#biquad', /only fades/],
+    ['recursive#onePole', /only fades/],
+    ['recursive#follower', /only fades/],
+    ['recursive#compressor', /only fades/],
+    ['ring', /rounding only/],
+  ])('%s: Infinity, with a tolerance that makes it parallel', async (spec, cause) => {
+    const exact = await detect(spec)
+    expect(exact.mt.info.state).toBe(Infinity)
+    expect(exact.log).toMatch(cause)
+    const [, tolerance, state] = /With tolerance=(\S+) the state is (\d+) samples/.exec(exact.log)!
+    const loose = await detect(`${spec}&tolerance=${tolerance}&repetition=8`)
+    expect(loose.mt.info.parallel).toBe(true)
+    expect(Math.abs(loose.mt.info.state / +state - 1)).toBeLessThan(0.15)
+    await expectToMatch(loose, 1024, [], +tolerance, (x) =>
+      spec.endsWith('follower') ? Float32Array.from(x) : x,
+    )
+  })
+})
+
+describe('a build that must not pass', () => {
+  test.each([
+    ['noisy', /not deterministic. It uses Math\.random at test\/kernels\/noisy\.ts:6/],
+    ['fixed-size#givesNaN', /gives NaN[^]*export const args = \[randn\(1024\)\]/],
+    ['fixed-size#givesConstant', /same output whatever the input[^]*export const args/],
+    [
+      `${CASCADE}&state=382&frames=1,0,0`,
+      /outputs differ at frame[^]*state=382 is too short: this kernel needs 383 samples/,
+    ],
+    ['conditional&state=14&frames=true', /state=14 is too short, and no length was found/],
+    ['insensitive&state=0', /state=0 is too short: this kernel needs 2 frames/],
+    ['aligned#decimator&state=25&frames=true', /only some lengths do: this kernel needs 24 samples/],
+  ])('%s', async (spec, message) => {
+    await expect(detect(spec)).rejects.toThrow(message)
+  })
+
+  test('a mark on an input that cannot be cut', async () => {
+    const source =
+      'let last = 0\nexport default (x: Float64Array) => { const y = x.map((v, n) => v * n + last); last = x[0]; return y }'
+    await expect(unfoldSource(source, 'threads=2&state=5&frames=true')).rejects.toThrow(
+      /Cutting the inputs marked in frames changes the result/,
+    )
+    const { log } = await unfoldSource(source, 'threads=2&state=1024&frames=true')
+    expect(log).toMatch(/warning: Cutting.*holds only for frames of 1024 samples/)
+  })
+})
+
+test('a random kernel builds with analyze=warn, and its guard is off', async () => {
+  const { mt, log } = await detect('noisy&state=12&frames=true&analyze=warn')
+  expect(log).toMatch(/warning: [^]*not deterministic/)
+  await mt.start()
+  expect(await collect(mt.map(unseen(600, 1024)))).toHaveLength(600)
+  expect(mt.stats.mismatches).toBe(0)
+})
+
+test('a made-up signal that the kernel refuses is dropped, and an unused hazard makes no noise', async () => {
+  const { mt, log } = await unfoldSource(
+    `import { delay } from './library.js'
+    export default (x: Float64Array) => x.map((v) => { if (v < 0) throw new Error('negative'); return Math.sqrt(v) + delay(v) })
+    export const args = [Float64Array.from({ length: 64 }, (_, n) => 1 + Math.sin(n * n))]`,
+    'threads=2',
+    {
+      'library.js':
+        'let last = 0\nexport const delay = (v) => last + 0 * (last = v)\nexport const dither = () => Math.random()',
+    },
+  )
+  expect(mt.info.state).toBe(1)
+  expect(log).not.toContain('Math.random')
+})
+
+test('a short time limit shortens the horizon, and says so', async () => {
+  const source = `${kernels.THREAD_TOOLS}\nexport default (x: Float64Array) => (sleep(2), x)`
+  const run = await createProject({ 'k.ts': source }).unfold(
+    'analyze',
+    'k.ts',
+    '--frame-size',
+    '16',
+    '--timeout',
+    '5000',
+    '--analyze',
+    'off',
+  )
+  expect(run.stderr).toMatch(/shortened the horizon to \d+ samples.*Raise the option timeout/)
+})
+
+test('random chains: never too short, and exact where they are linear', async () => {
+  const STAGES = {
+    fir: (n) => `stage(${n}, (w) => w.reduce((sum, v, k) => sum + v * (1 + Math.sin(k) / 2) / ${n + 1}, 0))`,
+    delay: (n) => `stage(${7 * n}, (w) => w[0])`,
+    median: (n) => `stage(${2 * Math.ceil(n / 8)}, (w) => w.toSorted((a, b) => a - b)[w.length >> 1])`,
+    pointwise: () => 'stage(0, ([v]) => Math.tanh(v))',
+  }
+  const stage = fc.tuple(
+    fc.constantFrom('fir', 'fir', 'delay', 'delay', 'median', 'pointwise'),
+    fc.integer({ min: 1, max: 24 }),
+  )
+  const holds = async (chain, frameSize) => {
+    const stages = chain.map(([kind, n]) => STAGES[kind](n))
+    const length = stages.reduce((sum, text) => sum + parseInt(text.slice(6)), 0)
+    const source = `
+      const stage = (length, f) => { const w = new Array(length + 1).fill(0); return (v) => (w.shift(), w.push(v), f(w)) }
+      const stages = [${stages}]
+      export default (x: Float64Array) => x.map((v) => stages.reduce((u, f) => f(u), v))`
+    const { info } = (await unfoldSource(source, `frameSize=${frameSize}&analyze=off`)).mt
+    const samples = info.unit === 'samples' ? info.state : info.state * frameSize
+    expect(samples).toBeGreaterThanOrEqual(length)
+    if (chain.every(([kind]) => kind === 'fir' || kind === 'delay')) expect(samples).toBe(length)
+  }
+  const numRuns = import.meta.env.MODE === 'long' ? 300 : 12
+  const property = fc.asyncProperty(
+    fc.array(stage, { minLength: 1, maxLength: 4 }),
+    fc.constantFrom(16, 100, 256),
+    holds,
+  )
+  await fc.assert(property, { seed: 5, numRuns, endOnFailure: true })
+}, 900_000)
