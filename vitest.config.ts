@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 
 // The tests use the built package, as a user's suite would. `npm test` builds it first.
 export default defineConfig({
-  plugins: [unfold({ verbose: false, dts: false })],
+  plugins: [unfold({ verbose: false, dts: false, cacheDir: false })],
   test: {
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,

@@ -31,8 +31,8 @@ export interface Tools {
   timeout: number
 }
 
-function attemptLine({ length, unit, sufficient }: Attempt): string {
-  return `trying ${count(length, unit)}: ${sufficient ? 'sufficient' : 'insufficient'}`
+function attemptLine({ length, unit, sufficient, unconfirmed }: Attempt): string {
+  return `trying ${count(length, unit)}: ${sufficient ? 'sufficient' : 'insufficient'}${unconfirmed ? ' at further seams' : ''}`
 }
 
 function planFor({ options, kernel }: Compiled, findings: Findings): Plan {

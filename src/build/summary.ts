@@ -16,20 +16,18 @@ export function problemOf({ findings, measurement }: Analysis): string | undefin
 }
 
 export function warningsOf(analysis: Analysis): string[] {
-  const { findings, measurement, plan } = analysis
+  const { findings, measurement, options, plan } = analysis
   const { threads, repetition } = settle(plan, countCores())
   const warnings = [...findings.warnings, ...(measurement?.warnings ?? [])]
   if (plan.state === Infinity && findings.explanation && !problemOf(analysis)) {
     warnings.unshift(`The state is Infinity, so one lane runs. ${findings.explanation}`)
-  } else if (
-    plan.state < Infinity &&
-    threads > 1 &&
-    !canGain(plan, threads, repetition) &&
-    !warnings.some((each) => each.startsWith('One lane'))
-  ) {
+  } else if (plan.state < Infinity && threads > 1 && !canGain(plan, threads, repetition)) {
     const least = leastRepetition(plan, threads)
-    const remedy = plan.onCaller ? `, which needs maxLatency=${2 * threads * least}` : ''
-    warnings.push(`${oneLane(least)}${remedy}.`)
+    const latency = 2 * threads * least
+    if (!plan.onCaller && !warnings.some((each) => each.startsWith('One lane')))
+      warnings.push(`${oneLane(least)}.`)
+    if (plan.onCaller && latency > options.maxLatency)
+      warnings.push(`${oneLane(least)}, which needs maxLatency=${latency}.`)
   }
   return warnings
 }

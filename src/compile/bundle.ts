@@ -7,7 +7,7 @@ import { UNFOLD_QUERY } from '../options/query.ts'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../paths.ts'
 import { messageOf, UnfoldError } from '../runtime/errors.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl } from './assets.ts'
-import { wrapInFactory } from './factory.ts'
+import { wrapInFactory, type Wrapped } from './factory.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
 
 /** What bundling a kernel needs from its host. */
@@ -122,6 +122,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
   const fail = (error: unknown): never => {
     throw (own ??= error)
   }
+  let unparsed: unknown
   let data: string[] = []
   let isAsync = false
   const watcher: Plugin = {
@@ -133,7 +134,14 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
     renderChunk: {
       order: 'post',
       handler(code) {
-        const wrapped = wrapInFactory(code)
+        let wrapped: Wrapped
+        try {
+          wrapped = wrapInFactory(code)
+        } catch (error) {
+          // Rolldown renders a chunk whose export is missing too. Its own error, which follows, says more.
+          unparsed = error
+          return
+        }
         ;({ data, isAsync } = wrapped)
         return {
           code: wrapped.text.toString(),
@@ -174,7 +182,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       sourcemap: 'hidden',
       comments: { legal: true, annotation: true, jsdoc: false },
     })
-    if (own) throw own
+    if (own ?? unparsed) throw own ?? unparsed
     const { mappings, names, sources, sourcesContent } = output[0].map!
     const absolute = sources.map((source) =>
       toPosix(resolve(context.root, String(source).replaceAll('\0', ''))),
