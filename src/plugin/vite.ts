@@ -80,7 +80,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       resolveFile = config.createResolver()
       const isServing = config.command === 'serve'
       // A test run is not a dev server: it must fail on a mismatch.
-      const isDevServer = isServing && !process.env.VITEST
+      const isDevServer = isServing && !config.plugins.some(({ name }) => /^vitest(:|$)/.test(name))
       core.config = { root: config.root, define: definitions(config, define), isDevServer, isHot: isServing }
     },
     configureServer({ middlewares }) {
@@ -100,6 +100,12 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       const made = [...core.sources].filter(([, sources]) => sources.has(file))
       const affected = made.flatMap(([id]) => this.environment.moduleGraph.getModuleById(id) ?? [])
       for (const module of affected) this.environment.moduleGraph.invalidateModule(module)
+      // A module that has never loaded has no place in the page's graph to be updated at.
+      const { hot, name } = this.environment
+      const hasFailed = affected.some(
+        (module) => module.isSelfAccepting === undefined && module.importers.size,
+      )
+      if (hasFailed && name === 'client') hot.send({ type: 'full-reload' })
       return affected.length ? [...new Set([...modules, ...affected])] : undefined
     },
   }

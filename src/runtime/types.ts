@@ -42,7 +42,7 @@ type Joined<Output> = Output extends
 
 /** The kernel on several threads. */
 export interface Mt<K extends AnyKernel> {
-  /** Returns the output of the call `latency` calls ago, and zeros until then. */
+  // No doc comment: an editor would show it instead of the kernel's help.
   (...args: Parameters<K>): ReturnType<K>
   /** In frames: 2 × threads × repetition. */
   readonly latency: number
