@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect, onTestFinished, test } from 'vitest'
+import { logOf, webpackConfig } from './support/hosts.ts'
+import { createProject, type Project } from './support/project.ts'
+
+type Watch = (project: Project, onBuilt: (error?: string) => void) => Promise<() => unknown>
+
+const plugin = async (host: string) =>
+  (await import(/* @vite-ignore */ `../dist/${host}.js`)).default({ cacheDir: false })
+
+function listen(watcher, onBuilt) {
+  watcher.on('event', (event) => {
+    if (event.code === 'ERROR') onBuilt(event.error.message)
+    if (event.code === 'BUNDLE_END') (void event.result?.close(), onBuilt())
+  })
+  return () => watcher.close()
+}
+
+const rollup =
+  (name: string): Watch =>
+  async (project, onBuilt) => {
+    const options = {
+      input: project.path('src/main.js'),
+      plugins: [await plugin(name)],
+      output: { file: project.path('dist/main.mjs') },
+    }
+    return listen((await import(name)).watch(options), onBuilt)
+  }
+
+const vite =
+  (name: string): Watch =>
+  async (project, onBuilt) => {
+    const lib = { entry: 'src/main.js', formats: ['es'], fileName: () => 'main.mjs' }
+    const config = {
+      root: project.root,
+      logLevel: 'silent',
+      plugins: [await plugin('vite')],
+      build: { lib, watch: {} },
+    }
+    return listen(await (await import(name)).build(config), onBuilt)
+  }
+
+const esbuild: Watch = async (project, onBuilt) => {
+  const report = { name: 'report', setup: (build) => build.onEnd(({ errors }) => onBuilt(errors[0]?.text)) }
+  const context = await (
+    await import('esbuild')
+  ).context({
+    absWorkingDir: project.root,
+    entryPoints: ['src/main.js'],
+    outfile: 'dist/main.mjs',
+    bundle: true,
+    format: 'esm',
+    logLevel: 'silent',
+    plugins: [await plugin('esbuild'), report],
+  })
+  await context.watch()
+  return () => context.dispose()
+}
+
+const webpack =
+  (name: 'webpack' | 'rspack'): Watch =>
+  async (project, onBuilt) => {
+    const { library, config } = await webpackConfig(name, project, {})
+    const watching = library(config).watch({}, (error, stats) =>
+      onBuilt(error?.message ?? (stats.hasErrors() ? stats.toString('errors-only') : undefined)),
+    )
+    return () => new Promise((resolve) => watching.close(resolve))
+  }
+
+test.each([
+  ['vite', vite('vite')],
+  ['vite 7', vite('vite7')],
+  ['rollup', rollup('rollup')],
+  ['rolldown', rollup('rolldown')],
+  ['esbuild', esbuild],
+  ['webpack', webpack('webpack')],
+  ['rspack', webpack('rspack')],
+])(
+  '%s: an edit of the kernel, an import or a data file is detected afresh, also after an error',
+  async (_, watch) => {
+    const kernel = (more: number) => `import { load } from 'unplugin-unfold/kernel'
+    import { extra } from './extra.js'
+    const line = Array(load('./lag.csv').data[0] + extra + ${more}).fill(0)
+    export default (x: Float64Array) => x.map((v) => (line.push(v), line.shift()))`
+    const project = createProject({
+      'src/lag.csv': '1',
+      'src/extra.js': 'export const extra = 0',
+      'src/fcn.ts': kernel(0),
+      'src/main.js': "import mt from './fcn.ts?unfold&frameSize=256&analyze=off'\nconsole.log(mt.info.state)",
+    })
+    let last: { error?: string } | undefined
+    const outcome = async () => last && (last.error ?? (await project.node('dist/main.mjs')).output)
+
+    await logOf(async () => {
+      onTestFinished(await watch(project, (error) => (last = { error })))
+      for (const [edit, expected] of [
+        [{}, /^1\n/],
+        [{ 'src/lag.csv': '2' }, /^2\n/],
+        [{ 'src/extra.js': 'export const extra = +* 3' }, /extra\.js:1:\d+: syntax error/],
+        [{ 'src/extra.js': 'export const extra = 10' }, /^12\n/],
+        [{ 'src/fcn.ts': kernel(100) }, /^112\n/],
+      ]) {
+        // A watcher takes up its files a moment after it reports a build.
+        await sleep(200)
+        project.write(edit)
+        await expect.poll(outcome, { timeout: 30_000, interval: 100 }).toMatch(expected)
+      }
+    })
+  },
+)
