@@ -76,6 +76,8 @@ export default defineConfig([
       audio: 'src/runtime/audio/node.ts',
     },
     outDir: 'dist/runtime',
+    // Drops the bare imports between chunks, which esbuild warns of in a user's build.
+    treeshake: { moduleSideEffects: false },
     platform: 'neutral',
     target: 'es2022',
   },
