@@ -1,8 +1,7 @@
 // Time and memory of load() against the size of the file. Each measurement has its own process.
-// Usage: node bench/load.mjs
 import { execFileSync } from 'node:child_process'
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { cpus, tmpdir } from 'node:os'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { deflateSync } from 'node:zlib'
@@ -80,7 +79,7 @@ async function compare(folder) {
   const run = (...args) => execFileSync(process.execPath, [script, ...args], { encoding: 'utf8' })
   const mb = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`
 
-  console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, median of ${RUNS}\n`)
+  console.log(`\nload(), median of ${RUNS}\n`)
   console.log('| format | file | read | embed | peak memory | code |\n|---|--:|--:|--:|--:|--:|')
   for (const [format, [label, name]] of FORMATS.entries()) {
     for (const megabytes of MEGABYTES) {

@@ -16,7 +16,7 @@ const {
   unfoldSource,
 } = kernels
 
-/** `npm run faults` asks for the long run. */
+/** `npm run test:long` asks for the long run. */
 const FAULTS = import.meta.env.MODE === 'long' ? 5000 : 200
 
 // Shared with every worker: the next fault to commit, how many have been, and whether loading fails.

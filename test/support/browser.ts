@@ -1,16 +1,6 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
-import { chromium, type Browser } from 'playwright-core'
+import type { Browser } from 'playwright-core'
 import { afterAll, describe, test } from 'vitest'
-
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome.exe']
-
-const executablePath =
-  process.env.UNFOLD_BROWSER ??
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-    .find(existsSync)
+import { executablePath, launch } from './chromium.mjs'
 
 let browser: Promise<Browser> | undefined
 afterAll(async () => (await browser)?.close())
@@ -30,17 +20,7 @@ export function describeInBrowser(name: string, body: () => void) {
 
 /** `messages` gathers the page's warnings and errors. */
 export async function openPage(url: string) {
-  browser ??= chromium.launch({
-    executablePath,
-    args: [
-      '--autoplay-policy=no-user-gesture-required',
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-quic',
-      '--disable-sync',
-      '--no-first-run',
-    ],
-  })
+  browser ??= launch()
   const page = await (await browser).newPage()
   const messages: string[] = []
   page.on('pageerror', (error) => messages.push(String(error)))

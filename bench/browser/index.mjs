@@ -1,0 +1,83 @@
+import { join } from 'node:path'
+import unfold from 'unplugin-unfold/vite'
+import { build, preview } from 'vite'
+import { executablePath, launch } from '../../test/support/chromium.mjs'
+import { CASES } from '../throughput/cases.mjs'
+import { measure, report } from '../throughput/index.mjs'
+import { OUT, printTable, ROOT } from '../tools.mjs'
+
+const config = (isolate) => ({
+  root: join(ROOT, 'bench/browser'),
+  configFile: false,
+  logLevel: 'silent',
+  plugins: [unfold({ isolate, verbose: false, dts: false, cacheDir: false })],
+  build: { outDir: join(OUT, 'browser'), emptyOutDir: true },
+  preview: { port: 0, host: '127.0.0.1' },
+})
+
+export async function browser({ rounds, ms, cases }) {
+  if (!executablePath)
+    return console.log('\nNo browser was found. Put chromium on PATH, or set UNFOLD_BROWSER.')
+  await build(config(true))
+  const [isolated, plain, chromium] = await Promise.all([
+    preview(config(true)),
+    preview(config(false)),
+    launch(),
+  ])
+
+  /** Each page has a process of its own. */
+  async function onFreshPage(server, name, job) {
+    const page = await chromium.newPage()
+    await page.goto(server.resolvedUrls.local[0])
+    // Lets the process of the page before it end.
+    await page.waitForTimeout(300)
+    return page.evaluate(([name, job]) => window.bench[name](job), [name, job]).finally(() => page.close())
+  }
+
+  try {
+    for (const each of CASES.filter(
+      ({ id }) => /^(dct|cascade-1|small-1)$/.test(id) && (cases?.includes(id) ?? true),
+    )) {
+      const job = {
+        ...each,
+        title: `Chromium ${chromium.version()}: ${each.title}`,
+        repetition: 1,
+        latency: 4,
+        ms,
+      }
+      report(
+        job,
+        await measure(job, ['mt', 'Comlink'], rounds, (given) =>
+          onFreshPage(isolated, given.contender, given),
+        ),
+      )
+    }
+    if (cases && !cases.includes('audio')) return
+    const rows = []
+    for (const [name, server, seconds] of [
+      ['in the worklet', plain, 5],
+      ['on 2 threads', isolated, 30],
+    ]) {
+      const { load, pace, latency, underruns, frames } = await onFreshPage(server, 'play', {
+        load: 1.3,
+        seconds,
+      })
+      const late = `${underruns} of ${frames} (${((100 * underruns) / frames).toFixed(2)}%)`
+      rows.push([
+        name,
+        seconds,
+        (100 * load).toFixed(0),
+        (100 * pace).toFixed(0),
+        `${latency} (${(latency / 48).toFixed(0)} ms)`,
+        pace < 0.97 ? 'falls behind' : late,
+      ])
+    }
+    printTable(
+      'Live audio at 48 kHz',
+      ['kernel', 's', '% of a core', '% of real time', 'latency, samples', 'underruns'],
+      rows,
+    )
+  } finally {
+    await Promise.all([isolated.close(), plain.close(), chromium.close()])
+  }
+}

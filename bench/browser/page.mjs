@@ -1,0 +1,42 @@
+import { transfer, wrap } from 'comlink'
+import cascade from '../../playground/src/kernels/cascade.ts?unfold&threads=2&analyze=off'
+import dct from '../../playground/src/kernels/dct-peak.ts?unfold&threads=2&analyze=off'
+import small from '../kernels/small.ts?unfold&threads=2&frameSize=128&analyze=off'
+import { timePipeline } from '../throughput/pipeline.mjs'
+import { makeFrames, timeCalls } from '../throughput/work.mjs'
+import { play } from './audio.mjs'
+import { PLAIN } from './kernels.mjs'
+
+const UNFOLDED = { dct, 'cascade-1': cascade, 'small-1': small }
+
+async function twoWorkers(job) {
+  const workers = [0, 1].map(() =>
+    wrap(new Worker(new URL('./worker.mjs', import.meta.url), { type: 'module' })),
+  )
+  await Promise.all(workers.map((worker) => worker.open(job)))
+  return workers
+}
+
+const CONTENDERS = {
+  plain: (job) => timeCalls(PLAIN[job.id][0], makeFrames(job), PLAIN[job.id][1], job.ms),
+  async ceiling(job) {
+    const [a, b] = await Promise.all((await twoWorkers(job)).map((worker) => worker.alone()))
+    return { micros: 1 / (1 / a.micros + 1 / b.micros), digest: a.digest }
+  },
+  async mt(job) {
+    const mt = UNFOLDED[job.id]
+    await mt.start()
+    return timeCalls(mt, makeFrames(job), PLAIN[job.id][1], job.ms, mt.latency)
+  },
+  async Comlink(job) {
+    const workers = await twoWorkers(job)
+    let turn = 0
+    return timePipeline(
+      (block) => workers[turn++ % 2].run(transfer(block, [block.buffer])),
+      makeFrames(job),
+      job,
+    )
+  },
+}
+
+window.bench = { play, ...CONTENDERS }

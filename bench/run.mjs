@@ -1,0 +1,32 @@
+// Usage: npm run bench -- [section…] [--rounds 5] [--ms 700] [--cases dct,cheap] [--only mt,Piscina]
+import { availableParallelism, cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+
+const SECTIONS = {
+  throughput: async (options) => (await import('./throughput/index.mjs')).throughput(options),
+  hosts: async (options) => (await import('./hosts.mjs')).hosts(options),
+  build: async (options) => (await import('./build.mjs')).buildCosts(options),
+  scaling: async (options) => (await import('./scaling.mjs')).scaling(options),
+  browser: async (options) => (await import('./browser/index.mjs')).browser(options),
+  load: () => import('./load.mjs'),
+}
+
+const text = { type: 'string' }
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: text, ms: text, cases: text, only: text },
+})
+const options = {
+  rounds: +(values.rounds ?? 5),
+  ms: +(values.ms ?? 700),
+  cases: values.cases?.split(','),
+  only: values.only?.split(','),
+}
+
+const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name))
+if (unknown) throw new Error(`There is no section ${unknown}. Use ${Object.keys(SECTIONS).join(', ')}.`)
+
+console.log(
+  `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}. Median (range) of ${options.rounds} rounds.`,
+)
+for (const name of positionals.length ? positionals : Object.keys(SECTIONS)) await SECTIONS[name](options)

@@ -1,0 +1,97 @@
+// Times one contender on one case, and prints the result.
+import { once } from 'node:events'
+import { monitorEventLoopDelay } from 'node:perf_hooks'
+import { fileURLToPath } from 'node:url'
+import { setEnvironmentData, Worker } from 'node:worker_threads'
+import { timePipeline } from './pipeline.mjs'
+import { makeFrames, Meter, ROTATION, timeCalls } from './work.mjs'
+
+const job = JSON.parse(process.argv[2])
+const taps = job.taps && (await import(job.taps))
+const rest = taps ? [taps.lowpass, taps.highpass] : []
+setEnvironmentData('job', { ...job, rest })
+const WORKER = new URL('./worker.mjs', import.meta.url)
+const frames = makeFrames(job)
+const pool = { filename: WORKER.href, minThreads: 2, maxThreads: 2, concurrentTasksPerWorker: 2 }
+
+async function started(overrides) {
+  const mt = (await import(job.unfolded)).mt.create(overrides)
+  await mt.start()
+  return mt
+}
+
+async function timeMt(overrides) {
+  const mt = await started(overrides)
+  return timeCalls(mt, frames, rest, job.ms, mt.latency)
+}
+
+const CONTENDERS = {
+  plain: async () => timeCalls((await import(job.plain)).default, frames, rest, job.ms),
+  st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
+  mt: () => timeMt(),
+  'mt, 4 threads': () => timeMt({ threads: 4 }),
+
+  async ceiling() {
+    const workers = [new Worker(WORKER), new Worker(WORKER)]
+    const replies = () => Promise.all(workers.map(async (worker) => (await once(worker, 'message'))[0]))
+    await replies()
+    for (const worker of workers) worker.postMessage('go')
+    const [a, b] = await replies()
+    return { micros: 1 / (1 / a.micros + 1 / b.micros), digest: a.digest }
+  },
+
+  async map() {
+    const meter = new Meter(job.ms)
+    function* endless() {
+      for (let i = 0; !meter.micros; i++) yield frames[i % ROTATION]
+    }
+    for await (const output of (await started()).map(endless(), ...rest)) meter.add(output)
+    return meter
+  },
+
+  /** The whole call is timed, with the JIT's warming up, and so is the event loop's delay meanwhile. */
+  async process() {
+    const count = job.frames ?? Math.ceil((2000 * job.ms) / job.plainMicros)
+    const signal = new Float64Array(count * job.size)
+    for (let i = 0; i < count; i++) signal.set(frames[i % ROTATION], i * job.size)
+    const mt = await started()
+    const delay = monitorEventLoopDelay({ resolution: 1 })
+    delay.enable()
+    const start = performance.now()
+    const result = await mt.process(signal, ...rest)
+    const micros = (1000 * (performance.now() - start)) / count
+    const meter = new Meter(Infinity)
+    for (let i = 0; i < count; i++)
+      meter.add(result.buffer ? result.subarray(i * job.size, (i + 1) * job.size) : result[i])
+    return { micros, digest: meter.digest, delay: delay.percentile(99) / 1e6 }
+  },
+
+  async Piscina() {
+    const workers = new (await import('piscina')).Piscina(pool)
+    return timePipeline((block) => workers.run(block, { transferList: [block.buffer] }), frames, job)
+  },
+
+  async Tinypool() {
+    const workers = new (await import('tinypool')).Tinypool(pool)
+    return timePipeline((block) => workers.run(block, { transferList: [block.buffer] }), frames, job)
+  },
+
+  async workerpool() {
+    const workers = (await import('workerpool')).default.pool(fileURLToPath(WORKER), {
+      minWorkers: 2,
+      maxWorkers: 2,
+    })
+    return timePipeline((block) => workers.exec('run', [block], { transfer: [block.buffer] }), frames, job)
+  },
+
+  async Comlink() {
+    const { transfer, wrap } = await import('comlink')
+    const { default: endpoint } = await import('comlink/dist/esm/node-adapter.mjs')
+    const workers = [0, 1].map(() => wrap(endpoint(new Worker(WORKER))))
+    let turn = 0
+    return timePipeline((block) => workers[turn++ % 2](transfer(block, [block.buffer])), frames, job)
+  },
+}
+
+const { micros, digest, delay } = await CONTENDERS[job.contender]()
+process.stdout.write(JSON.stringify({ micros, digest, delay }), () => process.exit())

@@ -1,0 +1,83 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { bundle, inOwnProcess, median, OUT, printTable, spread } from '../tools.mjs'
+import { CASES, POOLS } from './cases.mjs'
+
+const url = async (path) => pathToFileURL(await path).href
+
+async function prepare(each, ms) {
+  const plain = await url(bundle(`${each.id}-plain`, each.kernel))
+  const unfolded = await url(
+    bundle(each.id, `${each.kernel}?unfold&threads=2&frameSize=${each.size}&analyze=off${each.query}`),
+  )
+  const taps = each.hasTaps && (await url(bundle('taps', 'playground/src/kernels/taps.ts')))
+  const { repetition, latency } = (await import(unfolded)).mt.info
+  // Beside a long run, the plain function and the ceiling get longer ones too.
+  return { ...each, plain, unfolded, taps, repetition, latency, ms: each.frames ? 2 * ms : ms }
+}
+
+export async function measure(job, contenders, rounds, time) {
+  const names = ['plain', 'ceiling', ...contenders]
+  const runs = Object.fromEntries(names.map((name) => [name, []]))
+  for (let round = 0; round < rounds; round++) {
+    // Every other round runs backwards, so that a drift favours nobody.
+    for (const contender of round % 2 ? names.toReversed() : names) {
+      const run = await time({ ...job, contender, plainMicros: runs.plain[0]?.micros })
+      runs[contender].push(run)
+      if (run.digest !== runs.plain[0].digest) {
+        throw new Error(`${contender} gave wrong outputs on ${job.id}.`)
+      }
+    }
+  }
+  return runs
+}
+
+export function report(job, runs) {
+  const against = (base, name) => runs[name].map((run, round) => runs[base][round].micros / run.micros)
+  const micros = (name) => median(runs[name].map((run) => run.micros))
+  const rows = Object.keys(runs).map((name) => [
+    name,
+    +micros(name).toPrecision(3),
+    spread(against('plain', name)),
+    spread(
+      against('ceiling', name).map((share) => 100 * share),
+      0,
+    ),
+  ])
+  printTable(
+    `${job.title} (latency ${job.latency} frames)`,
+    ['contender', 'µs a frame', 'speed-up', '% of ceiling'],
+    rows,
+  )
+  const [best] = POOLS.filter((name) => runs[name]).sort((a, b) => micros(a) - micros(b))
+  if (best && runs.mt) console.log(`mt against the best pool, ${best}: ${spread(against(best, 'mt'))}×`)
+  if (runs['mt, 4 threads']) console.log(`4 threads against 2: ${spread(against('mt', 'mt, 4 threads'))}×`)
+  if (job.id === 'cheap')
+    console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)
+  if (job.frames)
+    console.log(
+      `event loop delay, 99th percentile: ${spread(
+        runs.process.map((run) => run.delay),
+        1,
+      )} ms`,
+    )
+  const speedup = (name) => name && runs[name] && median(against('plain', name))
+  return {
+    title: job.title,
+    ceiling: speedup('ceiling'),
+    unfold: speedup('mt') ?? speedup('process'),
+    pool: speedup(best),
+  }
+}
+
+export async function throughput({ rounds, ms, cases, only }) {
+  const results = []
+  for (const each of CASES.filter(({ id }) => !cases || cases.includes(id))) {
+    const job = await prepare(each, ms)
+    const contenders = job.contenders.filter((name) => only?.includes(name) ?? true)
+    const time = (given) => inOwnProcess('throughput/contender.mjs', given)
+    results.push(report(job, await measure(job, contenders, rounds, time)))
+  }
+  writeFileSync(join(OUT, 'throughput.json'), JSON.stringify(results))
+}

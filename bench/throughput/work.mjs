@@ -1,0 +1,53 @@
+// The input, the clock and the check that all contenders share, in Node and in a browser.
+export const ROTATION = 16
+/** The outputs that are compared with the plain function's. */
+const CHECKED = 200
+const WARM_UP_MS = 400
+
+export function makeFrames({ size, channels }) {
+  const samples = (type, seed) => type.from({ length: size }, (_, n) => Math.sin(seed + n * n))
+  return Array.from({ length: ROTATION }, (_, i) =>
+    channels
+      ? Array.from({ length: channels }, (_, c) => samples(Float32Array, i + c / 2))
+      : samples(Float64Array, i),
+  )
+}
+
+/** Takes a contender's outputs in order, and times them once it is warm. */
+export class Meter {
+  digest = 0
+  /** Microseconds a frame. Set when the measurement is over. */
+  micros
+  #count = 0
+  #from
+  #nextLook = CHECKED
+  #began = performance.now()
+
+  constructor(ms) {
+    this.ms = ms
+  }
+
+  add(output) {
+    if (this.#count < CHECKED) this.#fold(output)
+    if (++this.#count < this.#nextLook || this.micros) return
+    const time = performance.now()
+    // About 50 looks at the clock a second, so that it costs a cheap kernel nothing.
+    this.#nextLook += Math.ceil((20 * this.#count) / (time - this.#began))
+    if (!this.#from && time - this.#began > WARM_UP_MS) this.#from = { time, count: this.#count }
+    else if (this.#from && time - this.#from.time > this.ms)
+      this.micros = (1000 * (time - this.#from.time)) / (this.#count - this.#from.count)
+  }
+
+  #fold(value) {
+    if (typeof value === 'number') this.digest = (this.digest * 1.000001 + value) % 1e6
+    else for (const member of ArrayBuffer.isView(value) ? value : Object.values(value)) this.#fold(member)
+  }
+}
+
+export function timeCalls(call, frames, rest, ms, latency = 0) {
+  const meter = new Meter(ms)
+  let i = 0
+  for (; i < latency; i++) call(frames[i % ROTATION], ...rest)
+  for (; !meter.micros; i++) meter.add(call(frames[i % ROTATION], ...rest))
+  return meter
+}

@@ -1,0 +1,123 @@
+// Uses the package as its users get it: packed, and from a git URL. It needs the npm registry.
+// Usage: npm run test:packed -- [tarball] [git] [vite] [runtimes]
+import { execFileSync } from 'node:child_process'
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const scratch = mkdtempSync(join(tmpdir(), 'unfold-packed-'))
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' })
+const install = (cwd, ...packages) => run(cwd, 'npm', 'install', '--no-audit', '--no-fund', '-D', ...packages)
+
+function write(folder, files) {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), text)
+  }
+  return folder
+}
+
+/** The README's code blocks, by the file that the first line of each names. */
+const README = Object.fromEntries(
+  [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/```ts\n(\/\/ (\S+\.ts)[^]*?)```/g)].map(
+    ([, code, name]) => [name, code],
+  ),
+)
+
+const IMPORTS = `import mt from './fcn.ts?unfold&threads=4&repetition=2&state=auto'
+import plain from './fcn.ts'
+`
+const CHECK = `const frames = Array.from({ length: 3000 }, (_, i) => new Float64Array(256).map((_, n) => Math.sin(i + n * n)))
+const expected = frames.map((x) => plain(x)).join()
+await mt.start()
+const called = [...frames.map((x) => mt(x)).slice(16), ...mt.flush()].join()
+const inCall = mt.stats.framesByLane.slice(1).some(Boolean)
+const mapped = []
+for await (const y of mt.map(frames)) mapped.push(y)
+const isRight = called === expected && mapped.join() === expected && inCall && mt.stats.framesByLane.slice(1).some(Boolean)
+`
+const BUILD = `import { rollup } from 'rollup'
+import * as esbuild from 'esbuild'
+import * as vite from 'vite'
+const plugins = async (host) => [(await import('unplugin-unfold/' + host)).default()]
+const strip = { name: 'strip', transform: (code, id) => (id.endsWith('.ts') ? esbuild.transform(code, { loader: 'ts' }) : null) }
+await vite.build({ plugins: await plugins('vite'), build: { lib: { entry: 'main.js', formats: ['es'], fileName: () => 'vite.mjs' } } })
+await (await rollup({ input: 'main.js', plugins: [...(await plugins('rollup')), strip] })).write({ file: 'dist/rollup.mjs' })
+await esbuild.build({ entryPoints: ['main.js'], bundle: true, minify: true, format: 'esm', outfile: 'dist/esbuild.mjs', plugins: await plugins('esbuild') })`
+
+function expectRight(label, command, ...args) {
+  const output = run(write(join(scratch, 'empty'), { '.keep': '' }), command, ...args)
+  if (output.trim() !== 'right') throw new Error(`${label}: ${output}`)
+  console.log(`${label}: ok`)
+}
+
+function mainJob(name, source) {
+  const folder = write(join(scratch, name), {
+    'package.json': '{ "type": "module" }',
+    'fcn.ts': README['src/fcn.ts'],
+    'main.js': `${IMPORTS}${CHECK}console.log(isRight ? 'right' : 'WRONG')`,
+    'build.js': BUILD,
+  })
+  install(folder, source, 'vite', 'rollup@4', 'esbuild')
+  run(folder, 'node', 'build.js')
+  for (const host of ['vite', 'rollup', 'esbuild']) {
+    write(scratch, { 'empty/main.mjs': readFileSync(join(folder, `dist/${host}.mjs`)) })
+    expectRight(`${name}, ${host}`, 'node', 'main.mjs')
+  }
+}
+
+const STEPS = {
+  tarball(tarball) {
+    run(root, 'npx', 'publint', '--strict', tarball)
+    run(root, 'npx', 'attw', tarball, '--profile', 'esm-only')
+    console.log('publint and attw: ok')
+    mainJob('tarball', tarball)
+  },
+
+  git: () => mainJob('git', `git+${pathToFileURL(root).href}`),
+
+  vite(tarball) {
+    run(
+      scratch,
+      'npm',
+      'create',
+      '--yes',
+      'vite@latest',
+      'app',
+      '--',
+      '--template',
+      'vanilla-ts',
+      '--no-interactive',
+    )
+    const test = `import { expect, test } from 'vitest'\n${IMPORTS}${CHECK}test('mt', () => expect(isRight).toBe(true))`
+    const folder = write(join(scratch, 'app'), { ...README, 'src/fcn.test.ts': test })
+    install(folder, tarball, 'vitest@4')
+    for (const command of ['unfold types', 'tsc', 'vite build', 'vitest run'])
+      run(folder, 'npx', ...command.split(' '))
+    console.log('create vite, then the README: ok')
+  },
+
+  runtimes(tarball) {
+    mainJob('for-runtimes', tarball)
+    for (const [name, binary] of [['node@20'], ['node@22'], ['node@24'], ['bun', 'bun'], ['deno', 'deno']]) {
+      const folder = write(join(scratch, name), { 'package.json': '{}' })
+      install(folder, name)
+      const command = join(folder, 'node_modules/.bin', binary ?? 'node')
+      const version = /\d+\.\d+\.\d+/.exec(run(folder, command, '--version'))[0]
+      expectRight(`${binary ?? 'node'} ${version}`, command, ...(binary ? ['run'] : []), 'main.mjs')
+    }
+  },
+}
+
+try {
+  const [{ filename }] = JSON.parse(run(root, 'npm', 'pack', '--json', '--pack-destination', scratch))
+  const chosen = process.argv.slice(2)
+  for (const name of chosen.length ? chosen : Object.keys(STEPS)) STEPS[name](join(scratch, filename))
+} catch (error) {
+  console.error(error.message, error.stdout ?? '')
+  process.exitCode = 1
+} finally {
+  rmSync(scratch, { recursive: true, force: true })
+}

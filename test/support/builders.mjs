@@ -1,0 +1,145 @@
+// Each host, building a project's src/main.js into dist. Plain JavaScript, as the benchmark uses it too.
+export const outputName = ({ format = 'es' }) => (format === 'es' ? 'main.mjs' : 'main.cjs')
+const plugin = async (host, { options }, project) =>
+  (await import(/* @vite-ignore */ `../../dist/${host}.js`)).default({
+    cacheDir: project.path('.cache'),
+    ...options,
+  })
+
+const vite = (name) => async (project, build) => {
+  const { build: run } = await import(name)
+  await run({
+    root: project.root,
+    configFile: false,
+    logLevel: 'silent',
+    plugins: [await plugin('vite', build, project)],
+    resolve: { alias: build.alias },
+    define: build.define,
+    build: {
+      minify: !!build.minify,
+      sourcemap: build.sourcemap,
+      target: 'es2022',
+      lib: {
+        entry: 'src/main.js',
+        name: 'main',
+        formats: [build.format ?? 'es'],
+        fileName: () => outputName(build),
+      },
+    },
+  })
+}
+
+async function rollup(project, build) {
+  const { rollup } = await import('rollup')
+  const { transform } = await import('esbuild')
+  const helpers = {
+    name: 'what a user adds to Rollup',
+    resolveId(source) {
+      const key = Object.keys(build.alias ?? {}).find((each) => source.startsWith(`${each}/`))
+      return key && source.replace(key, build.alias[key])
+    },
+    transform: (code, id) =>
+      id.endsWith('.ts')
+        ? transform(code, { loader: 'ts', sourcemap: true, sourcefile: id, define: build.define })
+        : null,
+    renderChunk: (code) => (build.minify ? transform(code, { minify: true, sourcemap: true }) : null),
+  }
+  // Rollup has no `define`, so a plugin that does it is given to this one as well.
+  const options = {
+    plugins: build.define ? [{ name: 'define', transform: helpers.transform }] : [],
+    ...build.options,
+  }
+  const before = process.cwd()
+  process.chdir(project.root)
+  try {
+    const bundle = await rollup({
+      input: 'src/main.js',
+      plugins: [await plugin('rollup', { options }, project), helpers],
+    })
+    await bundle.write({
+      file: `dist/${outputName(build)}`,
+      format: build.format,
+      name: 'main',
+      sourcemap: build.sourcemap,
+    })
+  } finally {
+    process.chdir(before)
+  }
+}
+
+async function rolldown(project, build) {
+  const { build: run } = await import('rolldown')
+  await run({
+    cwd: project.root,
+    input: 'src/main.js',
+    plugins: [await plugin('rolldown', build, project)],
+    resolve: { alias: build.alias },
+    transform: { define: build.define },
+    output: {
+      file: `dist/${outputName(build)}`,
+      format: build.format,
+      name: 'main',
+      minify: build.minify,
+      sourcemap: build.sourcemap,
+    },
+  })
+}
+
+async function esbuild(project, build) {
+  const { build: run } = await import('esbuild')
+  await run({
+    absWorkingDir: project.root,
+    entryPoints: ['src/main.js'],
+    bundle: true,
+    logLevel: 'silent',
+    outfile: `dist/${outputName(build)}`,
+    format: (build.format ?? 'es') === 'es' ? 'esm' : build.format,
+    minify: build.minify,
+    sourcemap: build.sourcemap,
+    alias: build.alias,
+    define: build.define,
+    plugins: [await plugin('esbuild', build, project)],
+  })
+}
+
+export async function webpackConfig(name, project, build) {
+  const library =
+    name === 'webpack' ? (await import('webpack')).default : (await import('@rspack/core')).rspack
+  const isModule = (build.format ?? 'es') === 'es'
+  const loader =
+    name === 'webpack' ? new URL('./strip-types-loader.cjs', import.meta.url).pathname : 'builtin:swc-loader'
+  const config = {
+    context: project.root,
+    entry: './src/main.js',
+    mode: 'production',
+    target: 'node',
+    devtool: build.sourcemap ? 'source-map' : false,
+    experiments: { outputModule: isModule },
+    output: { path: project.path('dist'), filename: outputName(build), module: isModule },
+    optimization: { minimize: !!build.minify },
+    resolve: { alias: build.alias },
+    module: { rules: [{ test: /\.ts$/, loader }] },
+    plugins: [await plugin(name, build, project), new library.DefinePlugin(build.define ?? {})],
+  }
+  return { library, config }
+}
+
+const webpack = (name) => async (project, build) => {
+  const { library, config } = await webpackConfig(name, project, build)
+  await new Promise((resolve, reject) => {
+    library(config, (error, stats) => {
+      if (error || stats.hasErrors()) reject(error ?? new Error(stats.toString('errors-only')))
+      else resolve()
+    })
+  })
+}
+
+export const BUILDERS = {
+  vite: vite('vite'),
+  'vite 7': vite('vite7'),
+  rollup,
+  rolldown,
+  esbuild,
+  webpack: webpack('webpack'),
+  rspack: webpack('rspack'),
+}
