@@ -42,7 +42,7 @@ const BUILD = `import { rollup } from 'rollup'
 import * as esbuild from 'esbuild'
 import * as vite from 'vite'
 const plugins = async (host) => [(await import('unplugin-unfold/' + host)).default()]
-const strip = { name: 'strip', transform: (code, id) => (id.endsWith('.ts') ? esbuild.transform(code, { loader: 'ts' }) : null) }
+const strip = { name: 'strip', transform: (code, id) => (id.endsWith('.ts') ? esbuild.transformSync(code, { loader: 'ts' }).code : null) }
 await vite.build({ plugins: await plugins('vite'), build: { lib: { entry: 'main.js', formats: ['es'], fileName: () => 'vite.mjs' } } })
 await (await rollup({ input: 'main.js', plugins: [...(await plugins('rollup')), strip] })).write({ file: 'dist/rollup.mjs' })
 await esbuild.build({ entryPoints: ['main.js'], bundle: true, minify: true, format: 'esm', outfile: 'dist/esbuild.mjs', plugins: await plugins('esbuild') })`
