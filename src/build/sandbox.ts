@@ -25,6 +25,8 @@ export interface SandboxOptions {
   timeout: number
   /** The task is timed, and starts this many workers. */
   threads?: number
+  /** Ends the task once it has begun. */
+  signal?: AbortSignal
   onAttempt?(attempt: Attempt): void
   onTick?(ms: number): void
 }
@@ -90,6 +92,7 @@ export async function runInSandbox<Name extends keyof Tasks>(
     const aborted = new Promise<never>((_, reject) => {
       stop = supervise(pulse, options, reject)
       pool.on('error', reject)
+      options.signal?.addEventListener('abort', reject)
     })
     pool.on(
       'message',

@@ -19,6 +19,8 @@ function admit(): void {
   }
 }
 
+export const othersAreWaiting = (): boolean => waiting.length > 0
+
 /** Runs work side by side, a core each, except work that is timed, which has the process to itself. */
 export async function inTurn<T>(alone: boolean, work: () => Promise<T>): Promise<T> {
   await new Promise<void>((start) => {
