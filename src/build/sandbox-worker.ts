@@ -3,6 +3,7 @@ import { parentPort } from 'node:worker_threads'
 import { examine as examineKernel, type ExamineJob } from '../analysis/examine.ts'
 import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
 import type { Findings, Measurement } from '../analysis/types.ts'
+import type { RecordJob, Recording } from '../profile/record.ts'
 import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
 
 export interface Task<Job> {
@@ -29,4 +30,9 @@ export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findin
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {
   return report(measureKernel(job))
+}
+
+export async function profile({ job, pulse }: Task<RecordJob>): Promise<Result<Recording>> {
+  const { record } = await import('../profile/record.ts')
+  return report(record(job, () => void pulse[0]++))
 }

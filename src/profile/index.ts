@@ -1,0 +1,62 @@
+import type { Analysis } from '../build/analysis.ts'
+import { Log } from '../build/log.ts'
+import { runInSandbox } from '../build/sandbox.ts'
+import { problemOf } from '../build/summary.ts'
+import { othersAreWaiting } from '../build/turns.ts'
+import { settle } from '../runtime/plan.ts'
+import { countCores } from '../runtime/platform.ts'
+import { Attribution } from './attribute.ts'
+import { layOut } from './layout.ts'
+import { Outline } from './outline.ts'
+import { tally } from './tally.ts'
+import { Samples } from './ticks.ts'
+import type { Profile, Tick } from './types.ts'
+
+const SAMPLED_MS = 1000
+/** Starting, warming up and counting need time too. */
+const TIMEOUT_SHARE = 1 / 8
+
+export interface ProfileContext {
+  root: string
+  timeout: number
+  logsToStderr?: boolean
+  /** Rejects with `GaveWay` as soon as other work wants the sandbox. */
+  givesWay?: boolean
+}
+
+export class GaveWay extends Error {}
+
+/** Runs the kernel's `mt` on its examples, and says where the time goes. */
+export async function profileKernel(
+  analysis: Analysis,
+  { root, timeout, logsToStderr, givesWay }: ProfileContext,
+): Promise<{ profile: Profile; lanes: Tick[][] }> {
+  const { kernel, examples, options } = analysis
+  const cores = countCores()
+  const layout = layOut(kernel, root)
+  // The mismatch has been told already, and a strict guard would end the run.
+  const plan = problemOf(analysis) ? { ...analysis.plan, guard: 'off' as const } : analysis.plan
+  const milliseconds = Math.min(SAMPLED_MS, TIMEOUT_SHARE * timeout)
+  const log = new Log(options.name, options.verbose && !givesWay, logsToStderr)
+  const stopper = new AbortController()
+  log.info('profiling')
+  const recording = await runInSandbox(
+    'profile',
+    { kernel: layout.text, examples: examples.text, plan, milliseconds },
+    {
+      timeout,
+      threads: settle(plan, cores).threads,
+      signal: stopper.signal,
+      onTick: (ms) => (givesWay && othersAreWaiting() ? stopper.abort() : log.progress('profiling', ms)),
+    },
+  )
+    .catch((error: unknown) => Promise.reject(stopper.signal.aborted ? new GaveWay() : error))
+    .finally(() => log.done())
+
+  const outline = new Outline(layout)
+  const attribution = new Attribution(outline)
+  const threads = recording.profiles.map((profile) => profile && new Samples(profile))
+  const period = threads[0]!.periodOf(recording.marker)
+  const lanes = threads.map((samples) => samples?.ticks(period, attribution) ?? [])
+  return { profile: tally(lanes, outline, recording, cores), lanes }
+}

@@ -1,0 +1,104 @@
+import type { Profiler } from 'node:inspector'
+import { describeThrown, quietProgram } from '../analysis/subject.ts'
+import { readExamples } from '../analysis/vet.ts'
+import { analyzerFrames } from '../runtime/analyzer-inputs.ts'
+import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
+import { createMt } from '../runtime/mt.ts'
+import type { Plan } from '../runtime/plan.ts'
+import type { Kernel, ProgramText } from '../runtime/program.ts'
+import type { Mt } from '../runtime/types.ts'
+import { countCalls, type Counts } from './count.ts'
+import { opaque, startSampling } from './inspector.ts'
+import { IS_SAMPLED } from './probe-protocol.ts'
+import { withProbe, WorkerProfiles } from './workers.ts'
+
+/** As shares of the time that is sampled. */
+const WARM_UP = 0.25
+const LONGEST_WARM_UP = 2
+const COUNTING = 0.3
+const COLLECTING = 5
+/** Calls come in batches of about this long, so that reading the clock is no part of a cheap kernel's profile. */
+const BATCH_MS = 1
+
+export interface RecordJob {
+  /** Laid out. */
+  kernel: ProgramText
+  examples: ProgramText
+  plan: Plan
+  milliseconds: number
+}
+
+export interface Recording {
+  /** By lane. A worker that was lost has none. */
+  profiles: (Profiler.Profile | undefined)[]
+  /** Only the time in this function of lane 0 counts: the rest is starting and warming up. */
+  marker: string
+  frames: number
+  framesByLane: number[]
+  counts: Counts
+}
+
+/** Returns a function that goes on with the stream until its argument says to stop. */
+function feeder(mt: Kernel, calls: unknown[][], beat: () => void): (isDone: (ms: number) => boolean) => void {
+  let frame = 0
+  return (isDone) => {
+    const start = performance.now()
+    for (let batch = 1, time = start; !isDone(time - start);) {
+      beat()
+      for (let i = 0; i < batch; i++) mt(...calls[frame++ % calls.length])
+      const before = time
+      time = performance.now()
+      batch = time - before < BATCH_MS ? batch + 1 : Math.ceil(batch / 2)
+    }
+  }
+}
+
+async function sample(
+  mt: Mt<Kernel>,
+  calls: unknown[][],
+  milliseconds: number,
+  beat: () => void,
+): Promise<Omit<Recording, 'counts'>> {
+  const workers = new WorkerProfiles()
+  try {
+    if (mt.info.parallel) await mt.start()
+    const lanes = mt.info.parallel ? mt.info.threads : 1
+    const feed = feeder(mt, calls, beat)
+    const stop = startSampling()
+    feed((ms) => {
+      const { frames, framesByLane } = mt.stats
+      // Until the first output is owed, a parallel stream is only filling up.
+      if (lanes > 1 && frames <= mt.latency) return false
+      const allWork = lanes === 1 || framesByLane.slice(1).every(Boolean)
+      return ms > milliseconds * (allWork ? WARM_UP : LONGEST_WARM_UP)
+    })
+    const before = mt.stats
+    const steadyStream = (): void => feed((ms) => ms > milliseconds)
+    opaque(steadyStream)()
+    const after = mt.stats
+    mt.reset()
+    const profiles = [stop(), ...(await workers.collect(COLLECTING * milliseconds))]
+    const frames = after.frames - before.frames
+    const byLane = after.framesByLane.map((count, lane) => count - before.framesByLane[lane])
+    return { profiles, marker: steadyStream.name, frames, framesByLane: lanes > 1 ? byLane : [frames] }
+  } finally {
+    mt.close()
+    workers.close()
+  }
+}
+
+/** In the sandbox: samples every lane of the real `mt`, then counts calls in a run of its own. */
+export async function record(job: RecordJob, beat: () => void): Promise<Recording> {
+  const { kernel: text, plan, milliseconds } = job
+  const calls = analyzerFrames([], await readExamples(job.examples), plan)
+  const program = quietProgram(withProbe(text))
+  Reflect.set(globalThis, IS_SAMPLED, true)
+  const mt = createMt(await program.prepare(), plan, { zeros: () => undefined })
+  const sampled = await sample(mt, calls, milliseconds, beat).catch((error: unknown) => {
+    if (!isUnfoldError(error) || error.code !== 'KERNEL_FAILED' || !error.cause) throw error
+    const cause = describeThrown(text, error.cause)
+    throw new UnfoldError(error.code, `the kernel threw on frame ${error.frame}: ${cause}`)
+  })
+  const limits = { frames: sampled.frames, milliseconds: COUNTING * milliseconds }
+  return { ...sampled, counts: await countCalls({ text, calls, constants: plan.constants, ...limits }, beat) }
+}
