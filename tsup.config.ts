@@ -28,6 +28,23 @@ const scripts: NonNullable<Options['esbuildPlugins']>[number] = {
   },
 }
 
+/** `import text from 'text:./style.css'`. */
+const texts: typeof scripts = {
+  name: 'texts',
+  setup(build) {
+    // The suffix keeps tsup's own CSS plugin away.
+    build.onResolve({ filter: /^text:/ }, ({ path, resolveDir }) => ({
+      path: `${path.replace(/^text:\.\//, '')}.txt`,
+      namespace: 'text',
+      pluginData: resolve(resolveDir, path.slice('text:'.length)),
+    }))
+    build.onLoad({ filter: /./, namespace: 'text' }, ({ pluginData }) => ({
+      contents: readFileSync(pluginData as string),
+      loader: 'text',
+    }))
+  },
+}
+
 function sourceDigest(): string {
   const hash = createHash('sha256')
   const files = readdirSync('src', { recursive: true, encoding: 'utf8' }).filter((file) =>
@@ -40,8 +57,8 @@ function sourceDigest(): string {
 const shared: Options = {
   format: 'esm',
   splitting: true,
-  esbuildPlugins: [scripts],
-  noExternal: [/^script:/],
+  esbuildPlugins: [scripts, texts],
+  noExternal: [/^(script|text):/],
   silent: true,
 }
 const hosts = ['index', 'vite', 'rollup', 'rolldown', 'esbuild', 'webpack', 'rspack']

@@ -1,0 +1,67 @@
+import { percent } from '../profile/format.ts'
+import type { Entry, SourceFile } from './entry.ts'
+import { markup, type Content, type Html } from './html.ts'
+import { legend } from './plot.ts'
+
+/** Of a longer file, only the lines around those of interest are shown. */
+const LONG_FILE = 1000
+const CONTEXT = 4
+const LONG_LINE = 400
+/** Less rounds to nothing. */
+const LEAST_SHARE = 0.0005
+
+export function shortened(line: string): string {
+  return line.length > LONG_LINE
+    ? `${line.slice(0, LONG_LINE)}… (${line.length - LONG_LINE} more characters)`
+    : line
+}
+
+interface Marks {
+  shares: Map<string | undefined, number>
+  unrun: Set<string | undefined>
+  hottest: number
+}
+
+function row(anchor: string, line: number, code: string, { shares, unrun, hottest }: Marks): Html {
+  const share = shares.get(anchor) ?? 0
+  const isTimed = share >= LEAST_SHARE
+  // The root keeps a warm line visible beside a very hot one.
+  const heat = isTimed && markup` style="--heat:${Math.sqrt(share / hottest).toFixed(2)}"`
+  const label = unrun.has(anchor) ? 'not run' : isTimed && percent(share)
+  return markup`<div id="${anchor}" class="line${unrun.has(anchor) && ' unrun'}"${heat}><span>${label}</span><span>${line}</span><code>${shortened(code)}</code></div>`
+}
+
+function listing(entry: Entry, { name, lines }: SourceFile, marks: Marks): Html {
+  const anchors = lines.map((_, i) => entry.anchor({ file: name, line: i + 1 })!)
+  const matters = anchors.map((anchor) => entry.linked.has(anchor) || marks.shares.has(anchor))
+  const isShown = (i: number): boolean =>
+    lines.length <= LONG_FILE || matters.slice(Math.max(0, i - CONTEXT), i + CONTEXT + 1).includes(true)
+  const rows = lines.map((code, i): Content => {
+    if (isShown(i)) return row(anchors[i], i + 1, code, marks)
+    return (!i || isShown(i - 1)) && markup`<div class="line"><span></span><span>⋮</span></div>`
+  })
+  const share = anchors.reduce((sum, anchor) => sum + (marks.shares.get(anchor) ?? 0), 0)
+  const isOpen = name === entry.files[0].name || matters.includes(true)
+  return markup`<details class="file"${isOpen && markup` open`}><summary><code>${name}</code>${share > 0 && markup` <span class="note">${percent(share)} of the time</span>`}</summary>
+<div class="scroll"><div class="listing">${rows}</div></div></details>`
+}
+
+/** The source, shaded by time. Call it after all that links to it. */
+export function source(entry: Entry): Content {
+  const profile = entry.profiled?.profile
+  const marks = {
+    shares: new Map(profile?.lines.map((each) => [entry.anchor(each), each.share])),
+    unrun: new Set(profile?.neverRan.map((each) => entry.anchor(each))),
+    hottest: profile?.lines[0]?.share ?? 1,
+  }
+  const keys =
+    profile &&
+    legend([
+      ['heat', "share of the kernel's time"],
+      ['unrun', 'never ran'],
+    ])
+  return (
+    entry.files.length > 0 &&
+    markup`<h3>Source</h3>${keys}${entry.files.map((file) => listing(entry, file, marks))}`
+  )
+}
