@@ -9,12 +9,15 @@ import { joinLists, optionsFrom, withOptionFlags } from './flags.ts'
 import { generate } from './generate.ts'
 import { inspect } from './inspect.ts'
 import { analyseFile, openProject } from './kernel.ts'
+import { withReport } from './report.ts'
 import { writeTypes } from './types.ts'
 
 const FAILED = 1
 const BAD_USAGE = 2
 
-type Flags = { json?: boolean; outDir: string }
+type Flags = { json?: boolean; outDir: string; html?: string; cpuprofile?: string }
+
+const HTML = ['--html <file>', 'write the report there, as --report does'] as const
 
 const program = new Command('unfold')
   .description(
@@ -30,25 +33,42 @@ withOptionFlags(program)
   .action(async (file: string | undefined, flags: Flags) => {
     if (!file) return program.help({ error: true })
     const project = openProject(optionsFrom(flags), false)
-    const analysis = assertSound(await analyseFile(project, file))
-    const written = await generate(analysis, project.options.defaults.name, flags.outDir)
-    if (analysis.options.verbose) console.log(`[unfold] wrote ${written.join(', ')}`)
+    await withReport(project, undefined, async () => {
+      const analysis = assertSound(await analyseFile(project, file))
+      const written = await generate(analysis, project.options.defaults.name, flags.outDir)
+      if (analysis.options.verbose) console.log(`[unfold] wrote ${written.join(', ')}`)
+    })
   })
 
 withOptionFlags(program.command('analyze <file>'))
   .description('print the analysis; exits 1 on a mismatch')
   .option('--json', 'print it as JSON')
+  .option(...HTML)
   .action(async (file: string, flags: Flags) => {
     const project = openProject(optionsFrom(flags), true)
-    const analysis = await analyseFile(project, file)
-    console.log(flags.json ? analysisAsJson(analysis, project.root) : analysisAsText(analysis))
-    if (problemOf(analysis)) process.exitCode = FAILED
+    await withReport(project, flags.html, async () => {
+      const analysis = await analyseFile(project, file)
+      console.log(flags.json ? analysisAsJson(analysis, project.root) : analysisAsText(analysis))
+      if (problemOf(analysis)) process.exitCode = FAILED
+    })
+  })
+
+withOptionFlags(program.command('profile <file>'))
+  .description('print the time by function and source line, over all lanes')
+  .option('--json', 'print it as JSON')
+  .option(...HTML)
+  .option('--cpuprofile <file>', 'write a profile that DevTools opens')
+  .action(async (file: string, flags: Flags) => {
+    const project = openProject(optionsFrom(flags), true)
+    const { profileCommand } = await import('./profile.ts')
+    await withReport(project, flags.html, () => profileCommand(project, file, flags))
   })
 
 withOptionFlags(program.command('types'))
   .description('write unfold.d.ts without a build')
   .action(async (flags: Flags) => {
-    const problems = await writeTypes(openProject(optionsFrom(flags), false))
+    const project = openProject(optionsFrom(flags), false)
+    const problems = await withReport(project, undefined, () => writeTypes(project))
     for (const problem of problems) console.error(`[unfold] ${problem}`)
     if (problems.length) process.exitCode = FAILED
   })
