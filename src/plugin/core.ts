@@ -25,6 +25,8 @@ export class Core {
   /** By module id: who imports it, and the files that it is made from. */
   readonly imports = new Map<string, Import[]>()
   readonly sources = new Map<string, Set<string>>()
+  /** By module id, why its last loading failed. */
+  readonly #failures = new Map<string, string>()
   #loader: Promise<Loader> | undefined
 
   constructor(options: Options | undefined) {
@@ -79,10 +81,12 @@ export class Core {
       sources.add(toPosix(file))
       host.watch(file)
     }
+    this.#failures.delete(id)
     try {
       this.#loader ??= import('./loader.ts').then(({ Loader }) => new Loader(this.options))
       return await (await this.#loader).load(id, { ...host, watch }, this.config)
     } catch (error) {
+      this.#failures.set(id, messageOf(error))
       // Some hosts run no further hook after a failure, and the report is wanted most then.
       await this.finish()
       throw this.#explain(error, this.#describe(this.imports.get(id)?.[0], relativeTo(this.config.root, id)))
@@ -119,10 +123,11 @@ export class Core {
     const loader = await this.#loader
     const { writeOutputs } = await import('./outputs.ts')
     await writeOutputs(
-      this.config.root,
+      this.config,
       this.options,
       loader?.usages(this.imports) ?? [],
       loader?.outcomes ?? [],
+      [...this.#failures.values()],
     )
   }
 
