@@ -18,12 +18,12 @@ export async function profileCommand(
   const { root, options } = project
   const analysis = await analyseFile(project, file)
   const context = { root, timeout: options.timeout, logsToStderr: true }
-  const { profile, lanes } = await profileKernel(analysis, context).catch((error: unknown) => {
+  const { profile, lanes, decay } = await profileKernel(analysis, context).catch((error: unknown) => {
     if (!isUnfoldError(error)) throw error
     profiles.set(analysis, { error: error.message })
     throw new UnfoldError(error.code, `${relativeTo(root, analysis.file)}: ${error.message}`)
   })
-  profiles.set(analysis, { profile })
+  profiles.set(analysis, { profile, decay })
   console.log((flags.json ? profileAsJson : profileAsText)(profile, analysis, root))
   if (flags.cpuprofile)
     await writeAtomically(resolve(flags.cpuprofile), JSON.stringify(toCpuProfile(lanes, root)))

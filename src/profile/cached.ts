@@ -1,11 +1,16 @@
 import type { Analysis } from '../build/analysis.ts'
 import type { Cache } from '../build/cache.ts'
 import { isUnfoldError } from '../runtime/errors.ts'
+import type { Decay } from './decay.ts'
 import { profileKernel, type ProfileContext } from './index.ts'
 import type { Profile } from './types.ts'
 
 /** A profile, or why there is none. */
-export type Profiled = { profile: Profile; error?: undefined } | { profile?: undefined; error: string }
+export interface Profiled {
+  profile?: Profile
+  decay?: Decay
+  error?: string
+}
 
 /** What this process has measured or read. An analysis is replaced when its files change. */
 export const profiles = new WeakMap<Analysis, Profiled>()
@@ -16,14 +21,15 @@ export async function cachedProfile(
   cache: Cache,
   context: ProfileContext,
 ): Promise<Profiled> {
-  const { kernel, examples, plan } = analysis
+  const { kernel, examples, plan, findings } = analysis
   const unnamed = [kernel.text, examples.text, plan].map((each) => ({ ...each, name: '' }))
-  const key = cache.key(['profile', unnamed, context.timeout])
+  const key = cache.key(['profile', unnamed, findings.attempts, context.timeout])
   const hit = await cache.read<Profiled>(key)
   if (hit) return hit
   let result: Profiled
   try {
-    result = { profile: (await profileKernel(analysis, context)).profile }
+    const { profile, decay } = await profileKernel(analysis, context)
+    result = { profile, decay }
   } catch (error) {
     if (!isUnfoldError(error)) throw error
     result = { error: error.message }

@@ -48,6 +48,7 @@ export async function countCalls(job: CountJob, beat: () => void): Promise<Count
     )
   }
   const running = take()
+  ask('Profiler.stopPreciseCoverage')
 
   // The factory is known by its length, without its parentheses, whatever has been wrapped around it.
   const isFactory = ({ ranges: [whole] }: Profiler.FunctionCoverage): boolean =>

@@ -6,6 +6,7 @@ import { othersAreWaiting } from '../build/turns.ts'
 import { settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import { Attribution } from './attribute.ts'
+import type { Decay } from './decay.ts'
 import { layOut } from './layout.ts'
 import { Outline } from './outline.ts'
 import { tally } from './tally.ts'
@@ -26,11 +27,16 @@ export interface ProfileContext {
 
 export class GaveWay extends Error {}
 
+function longestReplay({ findings: { attempts, frameSize } }: Analysis): number {
+  const frames = attempts.map(({ length, unit }) => (unit === 'frames' ? length : length / frameSize))
+  return attempts.length && Math.ceil(Math.max(1, ...frames))
+}
+
 /** Runs the kernel's `mt` on its examples, and says where the time goes. */
 export async function profileKernel(
   analysis: Analysis,
   { root, timeout, logsToStderr, givesWay }: ProfileContext,
-): Promise<{ profile: Profile; lanes: Tick[][] }> {
+): Promise<{ profile: Profile; lanes: Tick[][]; decay: Decay }> {
   const { kernel, examples, options } = analysis
   const cores = countCores()
   const layout = layOut(kernel, root)
@@ -42,7 +48,13 @@ export async function profileKernel(
   log.info('profiling')
   const recording = await runInSandbox(
     'profile',
-    { kernel: layout.text, examples: examples.text, plan, milliseconds },
+    {
+      kernel: layout.text,
+      examples: examples.text,
+      plan,
+      milliseconds,
+      longestReplay: longestReplay(analysis),
+    },
     {
       timeout,
       threads: settle(plan, cores).threads,
@@ -58,5 +70,5 @@ export async function profileKernel(
   const threads = recording.profiles.map((profile) => profile && new Samples(profile))
   const period = threads[0]!.periodOf(recording.marker)
   const lanes = threads.map((samples) => samples?.ticks(period, attribution) ?? [])
-  return { profile: tally(lanes, outline, recording, cores), lanes }
+  return { profile: tally(lanes, outline, recording, cores), lanes, decay: recording.decay }
 }

@@ -8,6 +8,7 @@ import type { Plan } from '../runtime/plan.ts'
 import type { Kernel, ProgramText } from '../runtime/program.ts'
 import type { Mt } from '../runtime/types.ts'
 import { countCalls, type Counts } from './count.ts'
+import { traceDecay, type Decay } from './decay.ts'
 import { opaque, startSampling } from './inspector.ts'
 import { IS_SAMPLED } from './probe-protocol.ts'
 import { withProbe, WorkerProfiles } from './workers.ts'
@@ -16,6 +17,7 @@ import { withProbe, WorkerProfiles } from './workers.ts'
 const WARM_UP = 0.25
 const LONGEST_WARM_UP = 2
 const COUNTING = 0.3
+const TRACING = 0.05
 const COLLECTING = 5
 /** Calls come in batches of about this long, so that reading the clock is no part of a cheap kernel's profile. */
 const BATCH_MS = 1
@@ -25,6 +27,8 @@ export interface RecordJob {
   kernel: ProgramText
   examples: ProgramText
   plan: Plan
+  /** In frames, the longest replay whose error is wanted; 0 for none. */
+  longestReplay: number
   milliseconds: number
 }
 
@@ -36,6 +40,7 @@ export interface Recording {
   frames: number
   framesByLane: number[]
   counts: Counts
+  decay: Decay
 }
 
 /** Returns a function that goes on with the stream until its argument says to stop. */
@@ -58,7 +63,7 @@ async function sample(
   calls: unknown[][],
   milliseconds: number,
   beat: () => void,
-): Promise<Omit<Recording, 'counts'>> {
+): Promise<Omit<Recording, 'counts' | 'decay'>> {
   const workers = new WorkerProfiles()
   try {
     if (mt.info.parallel) await mt.start()
@@ -87,10 +92,11 @@ async function sample(
   }
 }
 
-/** In the sandbox: samples every lane of the real `mt`, then counts calls in a run of its own. */
+/** In the sandbox: samples every lane of the real `mt`, then makes the runs that would have distorted that. */
 export async function record(job: RecordJob, beat: () => void): Promise<Recording> {
   const { kernel: text, plan, milliseconds } = job
-  const calls = analyzerFrames([], await readExamples(job.examples), plan)
+  const examples = await readExamples(job.examples)
+  const calls = analyzerFrames([], examples, plan)
   const program = quietProgram(withProbe(text))
   Reflect.set(globalThis, IS_SAMPLED, true)
   const mt = createMt(await program.prepare(), plan, { zeros: () => undefined })
@@ -100,5 +106,7 @@ export async function record(job: RecordJob, beat: () => void): Promise<Recordin
     throw new UnfoldError(error.code, `the kernel threw on frame ${error.frame}: ${cause}`)
   })
   const limits = { frames: sampled.frames, milliseconds: COUNTING * milliseconds }
-  return { ...sampled, counts: await countCalls({ text, calls, constants: plan.constants, ...limits }, beat) }
+  const counts = await countCalls({ text, calls, constants: plan.constants, ...limits }, beat)
+  const horizon = Math.min(job.longestReplay, Math.ceil(TRACING * sampled.frames))
+  return { ...sampled, counts, decay: horizon ? await traceDecay(job, examples, horizon, beat) : [] }
 }

@@ -21,7 +21,7 @@ function section(entry: Entry): Html {
 <header><h2>${entry.name}</h2>${badge(statusOf(entry))}<code class="note">${entry.file}</code></header>
 ${verdict(entry)}
 ${signatureAndOptions(entry)}
-${analysis && [state(entry, analysis), markup`<div class="columns">${errorPlot(analysis)}${speedPlot(analysis)}</div>`, time(entry)]}
+${analysis && [state(entry, analysis), markup`<div class="columns">${errorPlot(analysis, entry.profiled?.decay ?? [])}${speedPlot(analysis)}</div>`, time(entry)]}
 ${source(entry)}
 ${analysis && generatedModules(entry, analysis)}
 </section>`
@@ -30,10 +30,16 @@ ${analysis && generatedModules(entry, analysis)}
 function overview(entries: Entry[]): Html {
   const rows = entries.map((entry): Content[] => {
     const { analysis } = entry.outcome
+    const exported = entry.outcome.options.export
+    const origin = exported === 'default' ? entry.file : `${exported} in ${entry.file}`
     const figures = analysis
       ? [stateOf(analysis), count(settingsOf(analysis).latency, 'frames'), speedupOf(analysis)]
       : ['–', '–', '–']
-    return [markup`<a href="#${entry.id}">${entry.name}</a>`, badge(statusOf(entry)), ...figures]
+    return [
+      markup`<a href="#${entry.id}">${entry.name}</a> <span class="note">${origin}</span>`,
+      badge(statusOf(entry)),
+      ...figures,
+    ]
   })
   return markup`<nav>${table(['Kernel', 'Verdict', '>State length', '>Latency', '>Speed-up'], rows)}</nav>`
 }

@@ -1,7 +1,7 @@
 import { markup, type Content, type Html } from './html.ts'
 
 const [WIDTH, HEIGHT] = [440, 260]
-const [LEFT, RIGHT, TOP, BOTTOM] = [62, 420, 14, 214]
+const [LEFT, RIGHT, TOP, BOTTOM] = [66, 412, 14, 214]
 
 export interface Axis {
   label: string

@@ -3,12 +3,15 @@ import type { Analysis } from '../build/analysis.ts'
 import { problemOf, warningsOf } from '../build/summary.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { percent } from '../profile/format.ts'
+import { predict, WORTHWHILE } from '../runtime/cost-model.ts'
 import { canGain, settle, type Settings } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Entry } from './entry.ts'
 import { markup, type Content, type Html } from './html.ts'
 
 const LABELS = { pass: 'Pass', mismatch: 'Mismatch', failed: 'Failed', unchecked: 'Not checked' }
+/** A speed-up below this share of the projected one needs explaining. */
+const SHORTFALL = 0.7
 export type Status = keyof typeof LABELS
 
 export function statusOf({ outcome: { analysis } }: Entry): Status {
@@ -61,13 +64,24 @@ function figures(entry: Entry, analysis: Analysis): Html {
   )}</div>`
 }
 
+function shortfall(analysis: Analysis): string[] {
+  const { measurement, plan } = analysis
+  if (measurement?.speedup === undefined || plan.onCaller) return []
+  const { threads, repetition } = settingsOf(analysis)
+  const projected = predict(measurement.costs, plan, Math.min(threads, measurement.cores), repetition).speedup
+  if (projected < WORTHWHILE || measurement.speedup > SHORTFALL * projected) return []
+  return [
+    `The measured speed-up, ${speedupOf(analysis)}, is well below the ${projected.toFixed(1)}× projected for this machine. Its cores may have been busy: measure again when it is idle, with cacheDir=false.`,
+  ]
+}
+
 function advice(entry: Entry, analysis: Analysis): Content {
   const profile = entry.profiled?.profile
   const isWrong = statusOf(entry) === 'mismatch'
   // Advice on speed can wait until the outputs are right.
   const items = isWrong
     ? analysis.findings.warnings
-    : [...warningsOf(analysis), ...(profile ? profileAdvice(profile) : [])]
+    : [...warningsOf(analysis), ...shortfall(analysis), ...(profile ? profileAdvice(profile) : [])]
   const list = items.map((each) => markup`<li>${entry.message(each)}</li>`)
   if (list.length) return markup`<h3>What to change</h3><ul class="advice">${list}</ul>`
   return (
