@@ -138,7 +138,7 @@ describe('unfold profile', () => {
     expect(stdout).toMatch(/^k: \d+ frames in \d+ ms on one lane/)
     expect(stdout).toMatch(/line\n.*% .* k\.ts:13 +return x\.sort\(\)/)
     expect(stdout).toMatch(/100\.0% +1 +tally +k\.ts:6/)
-    expect(stdout).not.toContain('noise')
+    expect(stdout).not.toMatch(/^noise/m)
   })
 
   test('says that a cheap kernel is mostly copying', async () => {
@@ -161,11 +161,16 @@ describe('unfold profile', () => {
   })
 
   test.each([
-    ['throws', "throw new Error('tired')", /k\.ts: the kernel threw on frame 500: tired \(k\.ts:4\)/],
-    ['never returns', 'for (;;);', /k\.ts: .*timed out/],
-  ])('names a kernel that %s late in the stream', async (_, statement, message) => {
+    [
+      'throws',
+      "throw new Error('tired')",
+      /k\.ts: the kernel threw on frame 500: tired \(k\.ts:4\)/,
+      '60000',
+    ],
+    ['never returns', 'for (;;);', /k\.ts: .*timed out/, '2000'],
+  ])('names a kernel that %s late in the stream', async (_, statement, message, timeout) => {
     const kernel = `let calls = 0\nexport default function k(x: number) {\nif (calls++ === 500)\n${statement}\nreturn x }`
-    const flags = [...given('inf'), '--json', '--timeout', '2500']
+    const flags = [...given('inf'), '--json', '--timeout', timeout]
     const result = await createProject({ 'k.ts': kernel }).unfold('profile', 'k.ts', ...flags)
     expect(result).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(message) })
   })

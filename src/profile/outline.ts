@@ -21,6 +21,8 @@ export interface KernelFunction extends Callee {
 
 /** The bundler numbers names that clash. */
 const unnumbered = (name: string): string => name.replace(/\$\d+$/, '')
+/** It also names a nameless default export after its file. */
+const shown = (name: string): string => name.replace(/^.+_default$/, 'default')
 
 function keyOf(node: ES.Node | null | undefined): string | undefined {
   if (node?.type === 'MemberExpression') return propertyName(node)
@@ -42,13 +44,12 @@ function namesOf(module: Module, node: ES.Node): Pick<KernelFunction, 'name' | '
   if (!name) {
     const outer = module.functionOf(node)
     const where = outer && nameOf(module, outer)
-    return { name: where ? `(anonymous in ${where})` : '(anonymous)', shortName: '' }
+    return { name: where ? `(anonymous in ${shown(where)})` : '(anonymous)', shortName: '' }
   }
   const body = module.parentOf(module.parentOf(node))
   const owner = body?.type === 'ClassBody' ? nameOf(module, module.parentOf(body)!) : undefined
   if (owner && name === 'constructor') return { name: `new ${owner}`, shortName: owner }
-  // The bundler names a nameless default export after its file.
-  return { name: owner ? `${owner}.${name}` : name.replace(/^.+_default$/, 'default'), shortName: name }
+  return { name: owner ? `${owner}.${name}` : shown(name), shortName: name }
 }
 
 /** The functions in a laid-out factory, and what each calls. */
