@@ -117,9 +117,9 @@ describe('unfold profile', () => {
   test('prints tables for one lane, and keeps the meaning of code that it breaks into lines', async () => {
     const kernel = `
       let count = 0
-      const twice = () => { return (
-        (v: number) =>
-          2 * v) }
+      const twice = () => {
+        return (v: number) =>
+          2 * v }
       export default function tally(x: Float64Array) {
         const text = \`\${
           count

@@ -1,5 +1,5 @@
 import { percent } from './format.ts'
-import type { Activity, Profile } from './types.ts'
+import { ACTIVITIES, type Activity, type Profile } from './types.ts'
 
 /** From these shares on, each is worth the user's attention. */
 const NOTABLE = { replay: 0.15, copying: 0.3, waiting: 0.3, garbageCollection: 0.1 }
@@ -11,7 +11,9 @@ export function profileAdvice({ lanes, cores, garbageCollection, ticks }: Profil
     lanes.reduce((sum, lane) => sum + lane[activity], 0) / lanes.length
   const isCrowded = lanes.length > cores
   const isCallerBound = lanes[0].copying > NOTABLE.copying
+  const missing = lanes.filter((lane) => ACTIVITIES.every((each) => !lane[each])).map(({ lane }) => lane)
   return [
+    missing.length > 0 && `Lane ${missing.join(', ')} sent no profile: its worker was lost, or never joined.`,
     mean('replay') > NOTABLE.replay &&
       `Replay takes ${percent(mean('replay'))} of the lanes' time. A higher repetition spreads it over more frames, for more latency.`,
     isCallerBound &&

@@ -1,4 +1,5 @@
 import type { Profiler } from 'node:inspector'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describeThrown, quietProgram } from '../analysis/subject.ts'
 import { readExamples } from '../analysis/vet.ts'
 import { analyzerFrames } from '../runtime/analyzer-inputs.ts'
@@ -18,6 +19,7 @@ const WARM_UP = 0.25
 const LONGEST_WARM_UP = 2
 const COUNTING = 0.3
 const TRACING = 0.05
+const CATCHING_UP = 0.15
 const COLLECTING = 5
 /** Calls come in batches of about this long, so that reading the clock is no part of a cheap kernel's profile. */
 const BATCH_MS = 1
@@ -81,6 +83,8 @@ async function sample(
     const steadyStream = (): void => feed((ms) => ms > milliseconds)
     opaque(steadyStream)()
     const after = mt.stats
+    // A worker that is behind when the stream ends is stopped, and its profile would go with it.
+    if (lanes > 1) await sleep(CATCHING_UP * milliseconds)
     mt.reset()
     const profiles = [stop(), ...(await workers.collect(COLLECTING * milliseconds))]
     const frames = after.frames - before.frames
