@@ -1,3 +1,5 @@
+import figureStyle from 'text:./figures.css'
+import narrowStyle from 'text:./narrow.css'
 import style from 'text:./style.css'
 import { count } from '../analysis/describe.ts'
 import { packageVersion } from '../build/cache.ts'
@@ -70,7 +72,7 @@ export function page(entries: Entry[], failures: string[], root: string): string
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${title} · unfold</title>
-<style>${new Html(style)}</style>
+<style>${new Html(style + figureStyle + narrowStyle)}</style>
 </head>
 <body>
 <header><p class="note">unplugin-unfold ${packageVersion()}</p><h1>${title}</h1></header>
