@@ -20,7 +20,7 @@ describe('with the right state', async () => {
         warnings: expect.any(Array),
       })
       expect(result.speedup).toBeGreaterThan(0)
-      expect(result.warnings.join()).toMatch(/^(Threads do not pay|Blocks are short)[^,]*/)
+      expect(result.warnings).toEqual([expect.stringMatching(/^(Threads|Blocks) /)])
     }
   })
 

@@ -62,8 +62,11 @@ test(`${FAULTS} kills and stalls at random points lose no frame`, { timeout: FAU
         if (random.below(80)) return x
         const victim = random.pick([...workers.alive])
         // From outside, a worker dies wherever it is: also within the ring's own code.
-        if (victim && random.below(3) === 0) (killed++, workers.alive.delete(victim), void victim.terminate())
-        else Atomics.store(board, NEXT, random.pick(isSync ? [EXIT, PAUSE, PAUSE, HANG] : [EXIT, PAUSE]))
+        if (victim && random.below(3) === 0) {
+          killed++
+          workers.alive.delete(victim)
+          void victim.terminate()
+        } else Atomics.store(board, NEXT, random.pick(isSync ? [EXIT, PAUSE, PAUSE, HANG] : [EXIT, PAUSE]))
         return x
       }
       const source = (function* () {

@@ -55,7 +55,10 @@ describe.each([
       }
     }
     const outputs = []
-    for await (const y of run(mt, lockstep())) (outputs.push(y), release())
+    for await (const y of run(mt, lockstep())) {
+      outputs.push(y)
+      release()
+    }
     expect(outputs).toEqual(expected.slice(0, 30))
   })
 

@@ -6,12 +6,12 @@ import { createProject, type Project } from './support/project.ts'
 type Watch = (project: Project, onBuilt: (error?: string) => void) => Promise<() => unknown>
 
 const plugin = async (host: string) =>
-  (await import(/* @vite-ignore */ `../dist/${host}.js`)).default({ cacheDir: false })
+  (await import(/* @vite-ignore */ `../dist/${host}.js`)).default({ cacheDir: false, dts: false })
 
 function listen(watcher, onBuilt) {
   watcher.on('event', (event) => {
     if (event.code === 'ERROR') onBuilt(event.error.message)
-    if (event.code === 'BUNDLE_END') (void event.result?.close(), onBuilt())
+    if (event.code === 'BUNDLE_END') void event.result.close().then(() => onBuilt())
   })
   return () => watcher.close()
 }

@@ -19,7 +19,12 @@ async function report<Value>(work: Promise<Value>): Promise<Result<Value>> {
   try {
     return { value: await work }
   } catch (error) {
-    return { code: isUnfoldError(error) ? error.code : 'KERNEL_FAILED', message: messageOf(error) }
+    if (isUnfoldError(error)) return { code: error.code, message: error.message }
+    // It may be the kernel's or this package's. The stack tells which.
+    return {
+      code: 'KERNEL_FAILED',
+      message: `analysis failed: ${(error as Error | undefined)?.stack ?? messageOf(error)}`,
+    }
   }
 }
 

@@ -39,6 +39,7 @@ const outOfMemory = (): UnfoldError =>
 
 /** Ends the task if it takes too long or too much memory. Returns the way to stop watching. */
 function supervise(
+  name: keyof Tasks,
   pulse: Int32Array<ArrayBufferLike>,
   options: SandboxOptions,
   abort: (error: UnfoldError) => void,
@@ -55,7 +56,7 @@ function supervise(
     if (seen !== beats || !seen) [beats, lastBeat] = [seen, time]
     options.onTick?.(time - start)
     const stuck = time - lastBeat
-    const remedy = `If it is only slow, raise the option timeout (now ${timeout} ms), or set state with analyze=off.`
+    const remedy = `If it is only slow, raise the option timeout (now ${timeout} ms)${name === 'profile' ? '' : ', or set state with analyze=off'}.`
     if (process.memoryUsage.rss() > memoryLimit) abort(outOfMemory())
     else if (stuck > callLimit || (time - start > timeout && stuck > timeout / 2)) {
       abort(
@@ -90,7 +91,7 @@ export async function runInSandbox<Name extends keyof Tasks>(
     const pulse = new Int32Array(new SharedArrayBuffer(4))
     let stop!: () => void
     const aborted = new Promise<never>((_, reject) => {
-      stop = supervise(pulse, options, reject)
+      stop = supervise(name, pulse, options, reject)
       pool.on('error', reject)
       options.signal?.addEventListener('abort', reject)
     })

@@ -105,7 +105,9 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
 function explain(error: unknown, root: string): UnfoldError {
   const logs = (error as { errors?: RolldownLog[] }).errors ?? [{ message: messageOf(error) }]
   const lines = logs.slice(0, 3).map(({ message, id, loc, code }) => {
-    const text = stripVTControlCharacters(message).trim()
+    const text = stripVTControlCharacters(message)
+      .trim()
+      .replace(/^\[[A-Z_]+\] /, '')
     const where = id && loc && isAbsolute(id) ? `${relativeTo(root, id)}:${loc.line}:${loc.column + 1}: ` : ''
     return `${where}${code === 'PARSE_ERROR' ? 'syntax error: ' : ''}${text}`
   })

@@ -86,7 +86,13 @@ export async function analyze(
     const costs = cheaper(before, await measureCosts(program, argsAt, plan.constants))
     const speedup = costs.kernel / unfolded
     const advice = plan.onCaller ? undefined : advise(costs, plan, threads, cores)
-    const warnings = [...doubts(frames, expected, settings), ...(advice ? [advice] : [])]
+    const warnings = doubts(frames, expected, settings)
+    if (advice) warnings.push(advice)
+    else if (mt.info.parallel && speedup < 1) {
+      const cause =
+        threads > cores ? `there are ${threads} threads and ${cores} cores` : 'the cores were busy'
+      warnings.push(`Threads were slower here, though they should pay. Perhaps ${cause}.`)
+    }
     return { latency, speedup, pass: !mismatch, mismatch, warnings, costs }
   } finally {
     mt.close()

@@ -38,6 +38,7 @@ export class Runner implements Executor {
     this.kernel = this.#failure = this.#own = undefined
   }
 
+  /** The profiler knows a replay by this name. */
   replay(args: unknown[]): void {
     this.#call(args, ' while replaying the frames before it')
   }

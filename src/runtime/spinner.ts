@@ -8,7 +8,7 @@ export class Spinner {
     this.#loads = longest
   }
 
-  /** Returns whether the word stopped being `value` in time. */
+  /** Returns whether the word stopped being `value` in time. The profiler knows waiting by this name. */
   whileEqual(words: Int32Array<ArrayBufferLike>, index: number, value: number): boolean {
     for (let i = this.#loads; i > 0; i--) {
       if (Atomics.load(words, index) !== value) {
