@@ -1,4 +1,9 @@
 import unfold from 'unplugin-unfold/vite'
 import { defineConfig } from 'vite'
 
-export default defineConfig({ plugins: [unfold()] })
+export default defineConfig({
+  plugins: [unfold()],
+  // Analysing kernels is meant to take most of a first build, so Rolldown need not warn of it.
+  build: { rolldownOptions: { checks: { bundlerTimings: false } } },
+  worker: { rolldownOptions: { checks: { bundlerTimings: false } } },
+})

@@ -1,0 +1,36 @@
+import cascade from '../kernels/cascade.ts'
+import mt from '../kernels/cascade.ts?unfold=mt'
+import { highpass, lowpass } from '../kernels/taps.ts'
+
+export interface Filtered {
+  output: Float64Array
+  framesByLane: number[]
+}
+
+const FRAME_SIZE = 2048
+
+export const { threads, state, unit } = mt.info
+
+/** One channel through the FIR cascade, on threads. */
+export async function filter(signal: Float64Array): Promise<Filtered> {
+  await mt.start()
+  const output = await mt.process(signal, lowpass, highpass)
+  return { output, framesByLane: mt.stats.framesByLane }
+}
+
+/** The same through the function as it is written, which knows nothing of threads. */
+export function filterPlainly(signal: Float64Array): Float64Array {
+  // A plain module cannot be reset, but silence empties an FIR filter of the previous channel.
+  cascade(new Float64Array(lowpass.length + highpass.length), lowpass, highpass)
+  const output = new Float64Array(signal.length)
+  for (let at = 0; at < signal.length; at += FRAME_SIZE) {
+    output.set(cascade(signal.subarray(at, at + FRAME_SIZE), lowpass, highpass), at)
+  }
+  return output
+}
+
+/** Where the shipped taps pass a signal, for a sample rate. */
+export function passband(sampleRate: number): string {
+  const kHz = (ofNyquist: number): string => ((ofNyquist * sampleRate) / 2000).toFixed(1)
+  return `${kHz(0.2)} to ${kHz(0.8)} kHz`
+}

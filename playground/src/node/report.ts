@@ -1,0 +1,26 @@
+export const count = (n: number, noun: string): string =>
+  `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : 's'}`
+
+export function heading(text: string): void {
+  console.log(`\n${text}`)
+}
+
+export function row(label: string, text: string): void {
+  console.log(`  ${label.padEnd(16)}${text}`)
+}
+
+export function countDifferences(actual: ArrayLike<number>, expected: ArrayLike<number>): number {
+  let differences = 0
+  for (let n = 0; n < Math.max(actual.length, expected.length); n++) {
+    if (!Object.is(actual[n], expected[n])) differences++
+  }
+  return differences
+}
+
+/** A difference is a fault in the package, so it fails the command. */
+export function verdict(differences: number, total: number, noun: string): void {
+  if (differences) {
+    row('result', `DIFFERENT from the plain function in ${differences} of ${count(total, noun)}`)
+    process.exitCode = 1
+  } else row('result', `identical to the plain function in ${count(total, noun)}`)
+}
