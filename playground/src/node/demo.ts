@@ -1,8 +1,9 @@
+import { count } from '../count.ts'
 import dctPeak from '../kernels/dct-peak.ts'
 import dctPeakMt from '../kernels/dct-peak.ts?unfold=mt&repetition=8'
 import { sweep } from '../signals.ts'
 import { filter, filterPlainly, passband, state, threads, unit } from './filter.ts'
-import { count, countDifferences, heading, row, verdict } from './report.ts'
+import { countDifferences, heading, row, verdict } from './report.ts'
 
 const SAMPLE_RATE = 48_000
 const DCT_SIZE = 4096

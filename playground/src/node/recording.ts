@@ -1,7 +1,8 @@
 import { resolve } from 'node:path'
+import { count } from '../count.ts'
 import { checkOutput, readInput, writeOutput } from './files.ts'
 import { filter, filterPlainly, passband, threads } from './filter.ts'
-import { count, countDifferences, heading, row, verdict } from './report.ts'
+import { countDifferences, heading, row, verdict } from './report.ts'
 import { Wav } from './wav.ts'
 
 const QUIET_DB = -12

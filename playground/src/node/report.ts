@@ -1,5 +1,4 @@
-export const count = (n: number, noun: string): string =>
-  `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : 's'}`
+import { count } from '../count.ts'
 
 export function heading(text: string): void {
   console.log(`\n${text}`)

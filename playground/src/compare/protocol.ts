@@ -1,0 +1,37 @@
+export const SAMPLE_RATE = 48_000
+
+export type KernelId = 'dct-peak' | 'cascade' | 'spectrum' | 'equaliser' | 'reverb'
+
+export type Stereo = [left: Float32Array<ArrayBuffer>, right: Float32Array<ArrayBuffer>]
+
+export interface Job {
+  kernel: KernelId
+  signal: Stereo
+  threads: number
+  repetition: number
+}
+
+export interface Comparison {
+  /** Traces have a point for each sample, or for each frame where the kernel gives numbers. */
+  pointsPerFrame: number
+  frameSize: number
+  st: Float64Array
+  /** As the calls returned it: zeros for the latency, then the outputs. */
+  mt: Float64Array
+  /** With the latency removed: the largest over all channels or fields. */
+  difference: Float64Array
+  largestDifference: number
+  /** The same, divided by max(1, |st|), as the option `tolerance` measures it. */
+  largestError: number
+  /** Medians over the signal, as text. */
+  readings: [label: string, value: string][]
+  latency: number
+  state: number
+  unit: 'frames' | 'samples'
+  parallel: boolean
+  framesByLane: number[]
+  stMs: number
+  mtMs: number
+}
+
+export type Reply = { comparison: Comparison } | { error: string }

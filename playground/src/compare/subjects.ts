@@ -1,0 +1,76 @@
+import * as cascade from '../kernels/cascade.ts?unfold'
+import * as dctPeak from '../kernels/dct-peak.ts?unfold&repetition=8'
+import * as equaliser from '../kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6'
+import * as reverb from '../kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true'
+import * as spectrum from '../kernels/spectrum.ts?unfold&repetition=4'
+import { highpass, lowpass } from '../kernels/taps.ts'
+import { compare } from './compare.ts'
+import { SAMPLE_RATE, type Comparison, type Job, type KernelId, type Stereo } from './protocol.ts'
+
+const mono = ([left, right]: Stereo): Float64Array => Float64Array.from(left, (x, n) => (x + right[n]) / 2)
+
+function median(values: number[], digits: number, unit = ''): string {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b)
+  return sorted.length ? `${sorted[sorted.length >> 1].toFixed(digits)} ${unit}`.trim() : 'none'
+}
+
+const stereoEffect = {
+  frameSize: 1024,
+  argumentsFor: (frame: Stereo): [Float32Array[]] => [frame],
+  series: (channels: Float32Array[]): Float32Array[] => channels,
+}
+
+export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = {
+  'dct-peak': (job) =>
+    compare(job, {
+      st: dctPeak.st,
+      mt: dctPeak.mt,
+      frameSize: 4096,
+      argumentsFor: (frame): [Float64Array] => [mono(frame)],
+      series: ({ peak, index }) => [[peak], [index]],
+      readings: (outputs) => [
+        [
+          'Peak',
+          median(
+            outputs.map(({ peak }) => peak),
+            2,
+          ),
+        ],
+        [
+          'Frequency',
+          median(
+            outputs.map(({ index }) => (index * SAMPLE_RATE) / (2 * 4096)),
+            0,
+            'Hz',
+          ),
+        ],
+      ],
+    }),
+  cascade: (job) =>
+    compare(job, {
+      st: cascade.st,
+      mt: cascade.mt,
+      frameSize: 2048,
+      argumentsFor: (frame): Parameters<typeof cascade.st> => [mono(frame), lowpass, highpass],
+      series: (output) => [output],
+    }),
+  spectrum: (job) =>
+    compare(job, {
+      st: spectrum.st,
+      mt: spectrum.mt,
+      frameSize: 4096,
+      argumentsFor: (frame): [Float64Array] => [mono(frame)],
+      series: ({ sinad, thd, snr, sfdr }) => [[sinad], [thd], [snr], [sfdr]],
+      readings: (outputs) =>
+        (['thd', 'snr', 'sinad', 'sfdr'] as const).map((key) => [
+          key.toUpperCase(),
+          median(
+            outputs.map((output) => output[key]),
+            1,
+            'dB',
+          ),
+        ]),
+    }),
+  equaliser: (job) => compare(job, { st: equaliser.st, mt: equaliser.mt, ...stereoEffect }),
+  reverb: (job) => compare(job, { st: reverb.st, mt: reverb.mt, ...stereoEffect }),
+}

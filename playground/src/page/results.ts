@@ -1,0 +1,78 @@
+import type { Comparison, Job } from '../compare/protocol.ts'
+import { count } from '../count.ts'
+import { CATALOGUE } from './catalogue.ts'
+import { drawCharts } from './charts.ts'
+import { byId, create, setText } from './dom.ts'
+import { duration, playingTime } from './format.ts'
+
+function showFigure(id: string, value: string, detail: string): void {
+  setText(id, value)
+  setText(`${id}-detail`, detail)
+}
+
+function showVerdict({ largestDifference, largestError }: Comparison, tolerance: number): void {
+  const largest = `largest difference ${largestDifference ? largestDifference.toExponential(1) : 0}`
+  const isMatch = largestError <= tolerance
+  const verdict = !isMatch ? 'Different' : largestDifference ? 'In tolerance' : 'Identical'
+  showFigure('verdict', verdict, tolerance ? `${largest}, of ${tolerance.toExponential()} allowed` : largest)
+  byId('verdict').className = isMatch ? 'good' : 'bad'
+}
+
+function showLanes(framesByLane: number[]): void {
+  const total = framesByLane.reduce((sum, frames) => sum + frames, 0)
+  const rows = framesByLane.map((frames, lane) => {
+    const share = `${Math.round((100 * frames) / total)}%`
+    const bar = create('i', '')
+    bar.style.width = share
+    const row = create('li', '', `Lane ${lane + 1}`, create('span', 'bar', bar), create('span', '', share))
+    row.title = count(frames, 'frame')
+    return row
+  })
+  byId('lanes').replaceChildren(...rows)
+}
+
+/** Why threads gain little, if there is a known reason. */
+function advise({ threads, repetition }: Job, result: Comparison): string {
+  const state = result.unit === 'samples' ? result.state / result.frameSize : result.state
+  const frames = result.st.length / result.pointsPerFrame
+  if (threads === 1) return 'One thread has nobody to share with. Raise threads.'
+  if (!crossOriginIsolated)
+    return 'This page is not cross-origin isolated, so one lane runs. Serve it with Vite.'
+  if (!result.parallel) {
+    const needed = Math.floor(state / (threads - 1)) + 1
+    return `Replaying the state would cost more than threads gain, so one lane runs. Raise repetition to ${needed} or more.`
+  }
+  if (frames < threads * repetition)
+    return 'The signal has fewer blocks than there are lanes. Lower repetition.'
+  if (threads > navigator.hardwareConcurrency)
+    return 'There are more threads than cores, so lanes take turns.'
+  if (result.mtMs < result.stMs) return ''
+  return 'No gain this time: the frames may be too cheap to hand over, or the other cores busy.'
+}
+
+export function showResults(job: Job, result: Comparison): void {
+  const { latency, frameSize, state, unit, stMs, mtMs, readings } = result
+  const { plotted, tolerance = 0, state: given } = CATALOGUE[job.kernel]
+  showVerdict(result, tolerance)
+  showFigure('speedup', `${(stMs / mtMs).toFixed(2)}×`, `st ${duration(stMs)}, mt ${duration(mtMs)}`)
+  showFigure(
+    'latency',
+    count(latency, 'frame'),
+    `2 × ${job.threads} × ${job.repetition}, or ${playingTime(latency * frameSize)}`,
+  )
+  showFigure(
+    'state',
+    count(state, unit.slice(0, -1)),
+    given ? 'given in the import' : 'detected at build time',
+  )
+  setText('st-caption', `one thread, ${plotted}`)
+  setText('mt-caption', `${count(job.threads, 'thread')}, ${plotted}`)
+  setText('latency-key', `${count(latency, 'frame')} late`)
+  setText('advice', advise(job, result))
+  byId('readings').hidden = !readings.length
+  byId('reading-list').replaceChildren(
+    ...readings.map(([label, value]) => create('div', '', create('dt', '', label), create('dd', '', value))),
+  )
+  showLanes(result.framesByLane)
+  drawCharts(result)
+}
