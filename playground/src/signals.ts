@@ -11,13 +11,12 @@ export function createNoise(seed: number): () => number {
   }
 }
 
-/** A sine that rises exponentially from 100 Hz to 20 kHz. */
+/** A sine that rises steadily from 100 Hz to 22 kHz. */
 export function sweep(length: number, sampleRate: number): Float64Array {
-  const growth = Math.log(20_000 / 100) / length
+  const rise = (22_000 - 100) / length
   const samples = new Float64Array(length)
-  for (let n = 0; n < length; n++) {
-    samples[n] = 0.4 * Math.sin((TURN * 100 * Math.expm1(growth * n)) / (growth * sampleRate))
-  }
+  for (let n = 0; n < length; n++)
+    samples[n] = 0.1 * Math.sin((TURN * (100 + (rise * n) / 2) * n) / sampleRate)
   return samples
 }
 

@@ -1,8 +1,8 @@
 import type { Mt, St } from 'unplugin-unfold'
 import type { Comparison, Job, Stereo } from './protocol.ts'
 
-const TIMING_MS = 400
-const LEAST_PASSES = 2
+const WARM_UP_MS = 200
+const TIMING_MS = 500
 
 /** A kernel, with what it takes to feed it and to plot its output. */
 export interface Subject<Args extends unknown[], Output> {
@@ -26,18 +26,28 @@ function cut(signal: Stereo, size: number): Stereo[] {
   return Array.from({ length }, (_, i) => [frameOf(signal[0], i), frameOf(signal[1], i)])
 }
 
-/** The fastest of several passes, so that neither side pays for warming up. */
-function time<T>(pass: () => T): { first: T; last: T; ms: number } {
-  const began = performance.now()
-  const first = pass()
-  let last = first
-  let ms = performance.now() - began
-  for (let passes = 1; passes < LEAST_PASSES || performance.now() - began < TIMING_MS; passes++) {
-    const start = performance.now()
-    last = pass()
-    ms = Math.min(ms, performance.now() - start)
+/**
+ * Runs one stream, with the frames in rotation: first for their outputs, then to time it once it is warm.
+ * A second stream would have a new instance of the kernel, which the engine would have to optimise again.
+ */
+function run<Args extends unknown[], Output>(
+  kernel: (...args: Args) => Output,
+  calls: Args[],
+  latency: number,
+): { outputs: Output[]; ms: number } {
+  let frame = 0
+  const next = (): Output => kernel(...calls[frame++ % calls.length])
+  // Whole multiples of the latency begin and end with the lanes equally far ahead.
+  const batch = 2 * latency || 1
+  const msPerFrame = (atLeastMs: number): number => {
+    const [first, start] = [frame, performance.now()]
+    while (performance.now() - start < atLeastMs) for (let i = 0; i < batch; i++) next()
+    return (performance.now() - start) / (frame - first)
   }
-  return { first, last, ms }
+  const began = performance.now()
+  const outputs = Array.from({ length: latency + calls.length }, next)
+  while (performance.now() - began < WARM_UP_MS) next()
+  return { outputs, ms: msPerFrame(TIMING_MS) * calls.length }
 }
 
 function trace(frames: ArrayLike<number>[][]): Float64Array {
@@ -78,26 +88,22 @@ export async function compare<Args extends unknown[], Output>(
 ): Promise<Comparison> {
   const { st, frameSize, argumentsFor, series, readings } = subject
   const calls = cut(signal, frameSize).map(argumentsFor)
-  // Never reset, as V8 runs a kernel's first instance fastest. So only the first pass starts from rest.
-  const single = time(() => calls.map((args) => st(...args)))
+  const single = run(st, calls, 0)
 
   const mt = subject.mt.create({ threads, repetition })
   try {
     await mt.start()
-    const multi = time(() => [...calls.map((args) => mt(...args)), ...mt.flush()])
-    // With fewer frames than the latency, flush() returns them all.
-    const outputs = multi.last.slice(-calls.length)
-    const zeros = Array.from({ length: mt.latency }, (_, i) => multi.last[Math.min(i, calls.length - 1)])
-    const expected = single.first.map(series)
-    const actual = outputs.map(series)
+    const multi = run(mt, calls, mt.latency)
+    const expected = single.outputs.map(series)
+    const late = multi.outputs.map(series)
     return {
       ...mt.info,
-      ...subtract(expected, actual),
+      ...subtract(expected, late.slice(mt.latency)),
       pointsPerFrame: expected[0][0].length,
       frameSize,
       st: trace(expected),
-      mt: trace([...zeros.map(series), ...actual]),
-      readings: readings?.(outputs) ?? [],
+      mt: trace(late),
+      readings: readings?.(multi.outputs.slice(mt.latency)) ?? [],
       framesByLane: mt.stats.framesByLane,
       stMs: single.ms,
       mtMs: multi.ms,

@@ -30,6 +30,7 @@ export interface Comparison {
   unit: 'frames' | 'samples'
   parallel: boolean
   framesByLane: number[]
+  /** For the whole signal, at the rate of a warm stream. */
   stMs: number
   mtMs: number
 }

@@ -92,7 +92,7 @@ export function drawCharts({ st, mt, difference, frameSize, pointsPerFrame, late
   charts = [
     plot('st', times, st, range),
     plot('mt', times, mt, range),
-    plot('difference', times, difference, largest ? [0, 1.1 * largest] : [-1, 1]),
+    plot('difference', times, difference, [0, 1.1 * largest || 1]),
   ]
   applyZoom()
 }

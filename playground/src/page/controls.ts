@@ -3,7 +3,7 @@ import { CATALOGUE } from './catalogue.ts'
 import { byId, create, messageOf, setText } from './dom.ts'
 import { builtIn, decode, type BuiltIn } from './sources.ts'
 
-const FIRST_KERNEL: KernelId = 'cascade'
+const FIRST_KERNEL: KernelId = 'reverb'
 const OWN = 'own'
 
 const form = byId<HTMLFormElement>('controls')

@@ -32,9 +32,8 @@ function showLanes(framesByLane: number[]): void {
 }
 
 /** Why threads gain little, if there is a known reason. */
-function advise({ threads, repetition }: Job, result: Comparison): string {
+function advise({ threads }: Job, result: Comparison): string {
   const state = result.unit === 'samples' ? result.state / result.frameSize : result.state
-  const frames = result.st.length / result.pointsPerFrame
   if (threads === 1) return 'One thread has nobody to share with. Raise threads.'
   if (!crossOriginIsolated)
     return 'This page is not cross-origin isolated, so one lane runs. Serve it with Vite.'
@@ -42,8 +41,6 @@ function advise({ threads, repetition }: Job, result: Comparison): string {
     const needed = Math.floor(state / (threads - 1)) + 1
     return `Replaying the state would cost more than threads gain, so one lane runs. Raise repetition to ${needed} or more.`
   }
-  if (frames < threads * repetition)
-    return 'The signal has fewer blocks than there are lanes. Lower repetition.'
   if (threads > navigator.hardwareConcurrency)
     return 'There are more threads than cores, so lanes take turns.'
   if (result.mtMs < result.stMs) return ''
