@@ -27,27 +27,29 @@ function cut(signal: Stereo, size: number): Stereo[] {
 }
 
 /**
- * Runs one stream, with the frames in rotation: first for their outputs, then to time it once it is warm.
+ * Begins one stream, with the frames in rotation: first for their outputs, then to be timed once it is warm.
  * A second stream would have a new instance of the kernel, which the engine would have to optimise again.
  */
 function run<Args extends unknown[], Output>(
   kernel: (...args: Args) => Output,
   calls: Args[],
   latency: number,
-): { outputs: Output[]; ms: number } {
+): { outputs: Output[]; time(atLeastMs: number): number } {
   let frame = 0
   const next = (): Output => kernel(...calls[frame++ % calls.length])
-  // Whole multiples of the latency begin and end with the lanes equally far ahead.
-  const batch = 2 * latency || 1
-  const msPerFrame = (atLeastMs: number): number => {
-    const [first, start] = [frame, performance.now()]
-    while (performance.now() - start < atLeastMs) for (let i = 0; i < batch; i++) next()
-    return (performance.now() - start) / (frame - first)
-  }
   const began = performance.now()
   const outputs = Array.from({ length: latency + calls.length }, next)
   while (performance.now() - began < WARM_UP_MS) next()
-  return { outputs, ms: msPerFrame(TIMING_MS) * calls.length }
+  // Whole multiples of the latency begin and end with the lanes equally far ahead.
+  const batch = 2 * latency || 1
+  return {
+    outputs,
+    time(atLeastMs) {
+      const [first, start] = [frame, performance.now()]
+      while (performance.now() - start < atLeastMs) for (let i = 0; i < batch; i++) next()
+      return ((performance.now() - start) * calls.length) / (frame - first)
+    },
+  }
 }
 
 function trace(frames: ArrayLike<number>[][]): Float64Array {
@@ -89,11 +91,17 @@ export async function compare<Args extends unknown[], Output>(
   const { st, frameSize, argumentsFor, series, readings } = subject
   const calls = cut(signal, frameSize).map(argumentsFor)
   const single = run(st, calls, 0)
+  const stBefore = single.time(TIMING_MS / 2)
 
   const mt = subject.mt.create({ threads, repetition })
   try {
     await mt.start()
     const multi = run(mt, calls, mt.latency)
+    const mtMs = multi.time(TIMING_MS)
+    const { framesByLane } = mt.stats
+    mt.reset()
+    // Again, so that a busy moment during the first timing cannot pass for a speed-up.
+    const stMs = Math.min(stBefore, single.time(TIMING_MS / 2))
     const expected = single.outputs.map(series)
     const late = multi.outputs.map(series)
     return {
@@ -104,9 +112,9 @@ export async function compare<Args extends unknown[], Output>(
       st: trace(expected),
       mt: trace(late),
       readings: readings?.(multi.outputs.slice(mt.latency)) ?? [],
-      framesByLane: mt.stats.framesByLane,
-      stMs: single.ms,
-      mtMs: multi.ms,
+      framesByLane,
+      stMs,
+      mtMs,
     }
   } finally {
     mt.close()
