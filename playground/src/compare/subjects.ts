@@ -1,8 +1,14 @@
-import * as cascade from '../kernels/cascade.ts?unfold'
-import * as dctPeak from '../kernels/dct-peak.ts?unfold&repetition=8'
-import * as equaliser from '../kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6'
-import * as reverb from '../kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true'
-import * as spectrum from '../kernels/spectrum.ts?unfold&repetition=4'
+import { mt as cascadeMt, st as cascadeSt } from '../kernels/cascade.ts?unfold'
+import { mt as dctPeakMt, st as dctPeakSt } from '../kernels/dct-peak.ts?unfold&repetition=8'
+import {
+  mt as equaliserMt,
+  st as equaliserSt,
+} from '../kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6'
+import {
+  mt as reverbMt,
+  st as reverbSt,
+} from '../kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true'
+import { mt as spectrumMt, st as spectrumSt } from '../kernels/spectrum.ts?unfold&repetition=4'
 import { highpass, lowpass } from '../kernels/taps.ts'
 import { compare } from './compare.ts'
 import { SAMPLE_RATE, type Comparison, type Job, type KernelId, type Stereo } from './protocol.ts'
@@ -23,8 +29,8 @@ const stereoEffect = {
 export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = {
   'dct-peak': (job) =>
     compare(job, {
-      st: dctPeak.st,
-      mt: dctPeak.mt,
+      st: dctPeakSt,
+      mt: dctPeakMt,
       frameSize: 4096,
       argumentsFor: (frame): [Float64Array] => [mono(frame)],
       series: ({ peak, index }) => [[peak], [index]],
@@ -48,16 +54,16 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
     }),
   cascade: (job) =>
     compare(job, {
-      st: cascade.st,
-      mt: cascade.mt,
+      st: cascadeSt,
+      mt: cascadeMt,
       frameSize: 2048,
-      argumentsFor: (frame): Parameters<typeof cascade.st> => [mono(frame), lowpass, highpass],
+      argumentsFor: (frame): Parameters<typeof cascadeSt> => [mono(frame), lowpass, highpass],
       series: (output) => [output],
     }),
   spectrum: (job) =>
     compare(job, {
-      st: spectrum.st,
-      mt: spectrum.mt,
+      st: spectrumSt,
+      mt: spectrumMt,
       frameSize: 4096,
       argumentsFor: (frame): [Float64Array] => [mono(frame)],
       series: ({ sinad, thd, snr, sfdr }) => [[sinad], [thd], [snr], [sfdr]],
@@ -71,6 +77,6 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
           ),
         ]),
     }),
-  equaliser: (job) => compare(job, { st: equaliser.st, mt: equaliser.mt, ...stereoEffect }),
-  reverb: (job) => compare(job, { st: reverb.st, mt: reverb.mt, ...stereoEffect }),
+  equaliser: (job) => compare(job, { st: equaliserSt, mt: equaliserMt, ...stereoEffect }),
+  reverb: (job) => compare(job, { st: reverbSt, mt: reverbMt, ...stereoEffect }),
 }
