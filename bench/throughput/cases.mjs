@@ -12,14 +12,14 @@ export const CASES = [
     title: 'DCT peak, repetition 1',
     ...DCT,
     query: '',
-    contenders: [...ALL, 'process', 'mt, 4 threads'],
+    contenders: [...ALL, 'process', 'mt-4'],
   },
   {
     id: 'cascade-1',
     title: 'FIR cascade, repetition 1',
     ...CASCADE,
     query: '',
-    contenders: [...ALL, 'mt, 4 threads'],
+    contenders: [...ALL, 'mt-4'],
   },
   {
     id: 'cascade-5',

@@ -29,7 +29,8 @@ const CONTENDERS = {
   plain: async () => timeCalls((await import(job.plain)).default, frames, rest, job.ms),
   st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
   mt: () => timeMt(),
-  'mt, 4 threads': () => timeMt({ threads: 4 }),
+  /** On the same two cores. */
+  'mt-4': () => timeMt({ threads: 4 }),
 
   async ceiling() {
     const workers = [new Worker(WORKER), new Worker(WORKER)]

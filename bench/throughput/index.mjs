@@ -52,7 +52,7 @@ export function report(job, runs) {
   )
   const [best] = POOLS.filter((name) => runs[name]).sort((a, b) => micros(a) - micros(b))
   if (best && runs.mt) console.log(`mt against the best pool, ${best}: ${spread(against(best, 'mt'))}×`)
-  if (runs['mt, 4 threads']) console.log(`4 threads against 2: ${spread(against('mt', 'mt, 4 threads'))}×`)
+  if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)
   if (job.frames)
