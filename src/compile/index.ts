@@ -6,6 +6,7 @@ import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import { argsAdvice, makeUpExamples } from './annotations.ts'
 import { exportedName, Module } from './ast.ts'
+import { borrowedParameters } from './borrowing.ts'
 import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle.ts'
 import { inspect } from './inspect.ts'
 import { lineTable } from './line-table.ts'
@@ -26,7 +27,10 @@ export interface CompiledExamples extends Compiled {
 }
 
 function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
-  return { text: { name, ...rest, pooled: false, freshOutput: false, ...lineTable(map, root) }, map }
+  return {
+    text: { name, ...rest, pooled: false, freshOutput: false, borrowed: [], ...lineTable(map, root) },
+    map,
+  }
 }
 
 async function missingExport(file: string, name: string, root: string): Promise<UnfoldError> {
@@ -66,6 +70,7 @@ export async function compileKernel(
   const { text, map } = toProgram(options.name, bundled, context.root)
   const module = new Module(`(${text.source})`, 'kernel.js')
   text.pooled = !looksAtBuffers(module)
+  text.borrowed = borrowedParameters(module)
   text.freshOutput = hasFreshOutput(module)
   return { text, map, inspection: inspect(module, text) }
 }

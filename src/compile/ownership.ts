@@ -2,7 +2,7 @@
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
 
-const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
+export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
 const BUFFER_WORDS = /^(buffer|byteOffset)$/
 
 /** Whether the code could see that an array is a part of a larger buffer. */
@@ -80,7 +80,7 @@ export function factoryOf(module: Module): ES.FunctionExpression {
   return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
 }
 
-function kernelOf(module: Module): ES.Node | undefined {
+export function kernelOf(module: Module): ES.Node | undefined {
   return module.resolve((factoryOf(module).body.body.at(-1) as ES.ReturnStatement).argument!)
 }
 

@@ -1,3 +1,4 @@
+import type { AllocatorFor } from './allocate.ts'
 import type { Heap } from './heap.ts'
 import { CONSTRUCTORS, isTyped, kindOf, setField, type Allocate, type Fields } from './values.ts'
 
@@ -90,4 +91,16 @@ export function read(heap: Heap, at: number, end: number, allocate: Allocate): u
   heap.cover(end)
   cursor = at
   return next(heap, end, allocate)
+}
+
+/** The same for a call's arguments. */
+export function readArguments(heap: Heap, at: number, end: number, allocatorFor: AllocatorFor): unknown[] {
+  heap.cover(end)
+  cursor = at + 1
+  const args: unknown[] = []
+  for (let i = 0, count = (heap.words[at] - ARRAY) / TAGS; i < count; i++) {
+    if (!(cursor < end)) throw new RangeError('stale frame')
+    args.push(next(heap, end, allocatorFor(heap.words[cursor] % TAGS < NUMBER ? i : -1)))
+  }
+  return args
 }

@@ -1,9 +1,10 @@
-import { read } from './codec.ts'
+import type { AllocatorFor } from './allocate.ts'
+import { readArguments } from './codec.ts'
 import { ARGS, CAPACITY, NUMBER, PREVIOUS, SAMPLES } from './history.ts'
 import { advance, UNCLAIMED, type Ring } from './ring.ts'
 import type { Executor } from './runner.ts'
 import { cutMarked } from './samples.ts'
-import { clone, type Allocate } from './values.ts'
+import { clone } from './values.ts'
 
 /** The lane number of the calling thread, whose inputs cannot be reused under it. */
 export const CALLER = -1
@@ -18,15 +19,23 @@ export class Lane {
   /** The number of the frame that the instance is ready for, or -1 if its state is in between. */
   position = 0
   #sinceCheck = GUARD_INTERVAL
+  // Three, as the arguments of all three calls are held at once.
+  readonly #forFrame: AllocatorFor
+  readonly #forNext: AllocatorFor
+  readonly #forReplay: AllocatorFor
 
   constructor(
     private readonly ring: Ring,
     readonly index: number,
     private readonly executor: Executor,
-    private readonly allocate: Allocate,
+    createAllocator: () => AllocatorFor,
     /** Takes the adjacent run, which needs no replay, even before it is published. For lanes that never rest. */
     private readonly reserves = false,
-  ) {}
+  ) {
+    this.#forFrame = createAllocator()
+    this.#forNext = createAllocator()
+    this.#forReplay = createAllocator()
+  }
 
   /** Computes one frame, claiming a run first if need be. Returns false if there is nothing to do yet. */
   step(): boolean {
@@ -52,9 +61,9 @@ export class Lane {
     const { ring } = this
     if (this.index !== CALLER) ring.report(this.index, tag)
     const record = ring.input(tag)
-    const args = this.#read(tag, record)
+    const args = this.#read(tag, record, this.#forFrame)
     const number = ring.heap.words[record + NUMBER]
-    const nextArgs = witness ? this.#read(tag, ring.input(advance(tag, 1))) : undefined
+    const nextArgs = witness ? this.#read(tag, ring.input(advance(tag, 1)), this.#forNext) : undefined
     if (!args || this.#isLate(tag)) return
     if ((number !== this.position || this.executor.failed) && !this.#replay(tag, record, number)) return
     this.position = number + (nextArgs ? 2 : 1)
@@ -84,11 +93,11 @@ export class Lane {
     return this.index !== CALLER && !this.ring.isPending(tag)
   }
 
-  #read(tag: number, record: number): unknown[] | undefined {
+  #read(tag: number, record: number, allocatorFor: AllocatorFor): unknown[] | undefined {
     const { heap } = this.ring
     try {
       heap.cover(record + ARGS)
-      return read(heap, record + ARGS, record + heap.words[record + CAPACITY], this.allocate) as unknown[]
+      return readArguments(heap, record + ARGS, record + heap.words[record + CAPACITY], allocatorFor)
     } catch (error) {
       if (!this.#isLate(tag)) throw error
     }
@@ -117,9 +126,9 @@ export class Lane {
     let skip = marked.length && isCovered() ? samples - replay.samples : 0
     const continues = from === this.position && !skip
     while (records.length) {
-      let args = this.#read(tag, records.pop()!)
+      let args = this.#read(tag, records.pop()!, this.#forReplay)
       if (!args || this.#isLate(tag)) return false
-      if (skip) args = clone(cutMarked(args, marked, skip), this.allocate)
+      if (skip) args = clone(cutMarked(args, marked, skip), this.#forReplay(-1))
       skip = 0
       executor.replay(args)
       this.position = continues ? ++from : -1

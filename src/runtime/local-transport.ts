@@ -1,21 +1,20 @@
+import type { AllocatorFor } from './allocate.ts'
 import type { Program } from './program.ts'
 import { keep, Runner, type Constants } from './runner.ts'
 import type { Transport } from './transport.ts'
-import { clone } from './values.ts'
+import { clone, isTyped } from './values.ts'
 
 /** One lane, on the calling thread. Each frame is computed as it arrives, and queued. */
 export class LocalTransport implements Transport {
   readonly lane = 0
   readonly #runner: Runner
   readonly #queue: unknown[]
+  readonly #allocatorFor: AllocatorFor
   #head = 0
   #tail = 0
 
-  constructor(
-    private readonly program: Program,
-    constants: Constants,
-    window: number,
-  ) {
+  constructor(program: Program, constants: Constants, window: number) {
+    this.#allocatorFor = program.createAllocator()
     this.#queue = new Array<unknown>(window + 1).fill(undefined)
     this.#runner = new Runner(program, constants, (slot, outcome) => {
       this.#queue[slot] = keep(program, outcome)
@@ -23,8 +22,8 @@ export class LocalTransport implements Transport {
   }
 
   push(args: unknown[]): void {
-    const { allocate } = this.program
-    for (let i = 0; i < args.length; i++) args[i] = clone(args[i], allocate)
+    for (let i = 0; i < args.length; i++)
+      args[i] = clone(args[i], this.#allocatorFor(isTyped(args[i]) ? i : -1))
     this.#runner.compute(this.#tail, args)
     this.#tail = (this.#tail + 1) % this.#queue.length
   }

@@ -1,6 +1,7 @@
+import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './allocate.ts'
 import { UnfoldError } from './errors.ts'
 import { isNode } from './platform.ts'
-import { allocateOwn, allocatePooled, type Allocate } from './values.ts'
+import type { Allocate } from './values.ts'
 
 export type Kernel = (...args: unknown[]) => unknown
 /** Evaluates the kernel's whole module graph anew. */
@@ -19,6 +20,8 @@ export interface ProgramText {
   pooled: boolean
   /** A result that is a typed array is provably a new one, which the kernel does not keep. */
   freshOutput: boolean
+  /** The parameters that provably keep no reference to a typed array after the call. */
+  borrowed: number[]
   files: string[]
   /** Groups of four: from this line (as a step) and column of `source` on, this file and line (as a step). */
   lines: number[]
@@ -43,9 +46,13 @@ export class Program {
     readonly factory: Factory,
   ) {}
 
-  /** For the kernel's arguments. */
-  get allocate(): Allocate {
-    return this.text.pooled ? allocatePooled : allocateOwn
+  /** For the arguments of one call at a time. */
+  createAllocator(): AllocatorFor {
+    const { pooled, borrowed } = this.text
+    const lasting = pooled ? allocatePooled : allocateStocked
+    const refilled: Allocate[] = []
+    for (const position of borrowed) refilled[position] = refilling()
+    return (position) => (position >= 0 && refilled[position]) || lasting
   }
 
   /** A fresh instance. Awaiting it is only needed for an async kernel. */

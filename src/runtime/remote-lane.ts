@@ -19,7 +19,7 @@ export class RemoteLane implements Executor {
     private readonly index: number,
     private readonly thread: Thread,
   ) {
-    this.#lane = new Lane(ring, index, this, allocateOwn)
+    this.#lane = new Lane(ring, index, this, () => () => allocateOwn)
   }
 
   restart(): void {

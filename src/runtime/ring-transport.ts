@@ -65,7 +65,7 @@ export class RingTransport implements Transport {
     const runner = new Runner(program, constants, (tag, outcome) => {
       this.#own[tag & (cells - 1)] = keep(program, outcome)
     })
-    this.#ownLane = new Lane(ring, CALLER, runner, program.allocate)
+    this.#ownLane = new Lane(ring, CALLER, runner, () => program.createAllocator())
     const { staff } = options
     if (!staff) return
     staff.onReply = () => this.#wake?.()

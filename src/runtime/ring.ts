@@ -1,10 +1,11 @@
+import { allocateStocked } from './allocate.ts'
 import { read, write } from './codec.ts'
 import { messageOf } from './errors.ts'
 import { createHeapBuffer, Heap, sizeClass } from './heap.ts'
 import { Failure, formOf, OUTPUT, pack, unpack } from './outcome.ts'
 import type { Replay } from './plan.ts'
 import type { Guard } from './types.ts'
-import { allocateOwn, measure } from './values.ts'
+import { measure } from './values.ts'
 
 /** All that a thread needs to join a stream. It is posted once. */
 export interface RingLayout {
@@ -13,6 +14,8 @@ export interface RingLayout {
   /** A power of two, larger than the frames in flight. */
   cells: number
   lanes: number
+  /** Lanes from this number on have no core of their own. */
+  cores: number
   /** The frames that a lane claims at once: one or more adjacent blocks. */
   run: number
   replay: Replay
@@ -208,7 +211,7 @@ export class Ring {
     return this.heap.words[region + FORM] === OUTPUT
   }
 
-  outcome(region: number, allocate = allocateOwn): unknown {
+  outcome(region: number, allocate = allocateStocked): unknown {
     const { heap } = this
     return unpack(
       heap.words[region + FORM],
@@ -228,7 +231,6 @@ export class Ring {
     // Both words change, so that a lane which has read CLOSED and is about to sleep does not.
     Atomics.xor(control, PUBLISHED, WRITING)
     Atomics.add(control, BELL, 1)
-    Atomics.notify(control, PUBLISHED)
-    Atomics.notify(control, BELL)
+    for (const word of [PUBLISHED, BELL, CLOSED]) Atomics.notify(control, word)
   }
 }

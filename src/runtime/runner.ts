@@ -1,3 +1,4 @@
+import { allocateStocked } from './allocate.ts'
 import { isUnfoldError, messageOf } from './errors.ts'
 import { Failure, Witnessed } from './outcome.ts'
 import { mapStack, type Kernel, type Program } from './program.ts'
@@ -88,5 +89,5 @@ export function keep(program: Program, outcome: unknown): unknown {
     (program.text.freshOutput && isTyped(outcome)) ||
     outcome instanceof Witnessed ||
     outcome instanceof Failure
-  return isSafe ? outcome : clone(outcome)
+  return isSafe ? outcome : clone(outcome, allocateStocked)
 }

@@ -166,12 +166,13 @@ export class Stream {
     const lanes = parallel ? settings.threads : 1
     const layout = createLayout(window, shared, {
       lanes,
+      cores: Math.max(2, cores),
       run: longBlock ?? runLength(settings),
       replay: replayOf(settings),
       marked: settings.marked,
       guard: parallel ? settings.guard : 'off',
       // A thread that spins on a core that another needs only delays what it waits for.
-      spin: lanes + (callerWorks ? 0 : 1) <= cores ? SPIN : 0,
+      spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
     })
     const ring = new Ring(layout)
     const staff = new Staff(crew, ring, this.#constants, callerWorks ? 1 : 0, settings.state < Infinity)

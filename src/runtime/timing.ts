@@ -1,7 +1,8 @@
+import { allocatePooled, allocateStocked } from './allocate.ts'
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from './platform.ts'
 import type { Kernel, Program } from './program.ts'
-import { allocatePooled, clone } from './values.ts'
+import { clone } from './values.ts'
 
 const ROUNDS = 3
 const ROUND_MS = 30
@@ -54,7 +55,7 @@ export async function measureCosts(
   const copyOf = (args: unknown[]): unknown[] =>
     args.map((value, i) => (constants.includes(i) ? own[i] : clone(value)))
   const moving = own.filter((_, i) => !constants.includes(i))
-  const copy = (): unknown => [clone(moving, allocatePooled), clone(output)]
+  const copy = (): unknown => [clone(moving, allocatePooled), clone(output, allocateStocked)]
   return {
     kernel: await timeCalls(kernel, (frame) => copyOf(argsAt(frame)), 1),
     copy: await timeCalls(copy, () => [], 1),

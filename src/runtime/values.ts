@@ -37,26 +37,6 @@ export function setField(object: Fields, key: string, value: unknown): void {
 
 export const allocateOwn: Allocate = (kind, length) => new CONSTRUCTORS[kind](length)
 
-const SLAB_BYTES = 1 << 16
-let slab: ArrayBuffer | undefined
-let slabUsed = SLAB_BYTES
-
-/**
- * Carves small arrays out of a larger buffer, which is ten times cheaper than a buffer each. No byte is
- * handed out twice, so only code that looks at `.buffer` can tell the difference.
- */
-export const allocatePooled: Allocate = (kind, length) => {
-  const type = CONSTRUCTORS[kind]
-  const bytes = (length * type.BYTES_PER_ELEMENT + 7) & ~7
-  if (bytes > SLAB_BYTES / 4) return new type(length)
-  if (!slab || slabUsed + bytes > SLAB_BYTES) {
-    slab = new ArrayBuffer(SLAB_BYTES)
-    slabUsed = 0
-  }
-  slabUsed += bytes
-  return new type(slab, slabUsed - bytes, length)
-}
-
 /** An array or plain object with `change` applied to each member. */
 export function mapMembers(value: object, change: (member: unknown) => unknown): unknown {
   if (Array.isArray(value)) {

@@ -1,7 +1,7 @@
 // The script of every worker. The build puts the kernel's factory before it, under this name.
 import { Lane } from './lane.ts'
 import { formOf, pack } from './outcome.ts'
-import { connect } from './platform.ts'
+import { connect, now } from './platform.ts'
 import { Program, type Factory } from './program.ts'
 import type { Call, Open, Reply, ToWorker } from './protocol.ts'
 import { BELL, CLOSED, HOLDER_ASLEEP, IDLE, IDLE_LANES, PUBLISHED, Ring, UNCLAIMED } from './ring.ts'
@@ -9,6 +9,11 @@ import { keep, Runner } from './runner.ts'
 import { Spinner } from './spinner.ts'
 
 declare const unfoldFactory: Factory
+
+// A lane with no core of its own only takes one from another, which then holds up the stream for a time
+// slice. That is little beside a long frame, but after a run of short ones it stands back.
+const SHORT_FRAME_MS = 4
+const REST_MS = 100
 
 let program: Program
 /** The stream that is served by messages. */
@@ -18,13 +23,20 @@ let replies: Reply[] = []
 /** Works on a stream in shared memory until it is closed. */
 function serve(ring: Ring, lane: Lane): void {
   const { control } = ring
-  const spinner = new Spinner(ring.layout.spin)
+  const isSurplus = lane.index >= ring.layout.cores
+  const spinner = new Spinner(isSurplus ? 0 : ring.layout.spin)
   for (;;) {
     // Both are read before CLOSED and before looking for work, so a change after that cuts the sleep short.
     const published = Atomics.load(control, PUBLISHED)
     const bell = Atomics.load(control, BELL)
     if (Atomics.load(control, CLOSED)) return
-    if (lane.step()) continue
+    const began = isSurplus ? now() : 0
+    if (lane.step()) {
+      if (!isSurplus || lane.left || now() - began > SHORT_FRAME_MS) continue
+      ring.report(lane.index, IDLE)
+      Atomics.wait(control, CLOSED, 0, REST_MS)
+      continue
+    }
     ring.report(lane.index, IDLE)
     if (spinner.whileEqual(control, PUBLISHED, published)) continue
     if (lane.left) {
@@ -52,7 +64,7 @@ async function open({ constants, lane, layout }: Open): Promise<void> {
     ring.commit(tag, lane, outcome, words)
   const executor = new Runner(program, constants, commit, await program.create())
   ring.report(lane, IDLE)
-  serve(ring, new Lane(ring, lane, executor, program.allocate, true))
+  serve(ring, new Lane(ring, lane, executor, () => program.createAllocator(), lane < layout.cores))
 }
 
 async function run(calls: Call[]): Promise<void> {

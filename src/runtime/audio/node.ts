@@ -65,6 +65,7 @@ class Workers {
     this.ring = new Ring(
       createLayout(latency, true, {
         lanes,
+        cores: lanes,
         run: runLength(settings),
         replay: replayOf(settings),
         marked,
