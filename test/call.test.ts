@@ -20,6 +20,7 @@ function step(x, length, pause, y) {
   }
   return y
 }
+// Provably keeps nothing of x, so its lanes refill one array.
 export const fresh = (x, length, pause) => step(x, length, pause, new Float64Array(x.length))
 export const inPlace = (x, length, pause) => step(x, length, pause, x)
 const buffer = new Float64Array(64)

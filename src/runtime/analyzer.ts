@@ -19,7 +19,8 @@ function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, cou
     if (outcome instanceof Failure) throw outcome.toError(program.text.name, frame)
     outputs.push(keep(program, outcome))
   }
-  const runner = new Runner(program, [], collect, kernel)
+  const runner = new Runner(program, [], collect)
+  runner.kernel = kernel
   for (let frame = 0; frame < count; frame++) runner.compute(frame, clone(argsAt(frame)))
   return outputs
 }

@@ -57,11 +57,11 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
   if (plan.state === Infinity || threads < 2) return
   const { repetition } = plan
   const least = leastRepetition(plan, threads)
-  const better = bestRepetition(costs, plan, threads, 2 * threads * Math.max(64, 8 * least))
+  const better = bestRepetition(costs, plan, threads, Math.max(256, 2 * threads * 4 * least))
   const usable = Math.min(threads, Math.max(2, cores))
   const current = canGain(plan, threads, repetition) ? predict(costs, plan, usable, repetition).speedup : 1
   const reachable = predict(costs, plan, usable, better).speedup
-  const suggestion = `repetition=${better} (latency ${2 * threads * better}) is projected to give ${reachable.toFixed(1)}×`
+  const suggestion = `repetition=${better} (latency ${2 * threads * better}) is projected to give ${reachable.toFixed(1)}× on ${usable} cores`
   if (!canGain(plan, threads, repetition)) {
     const outlook =
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`

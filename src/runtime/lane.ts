@@ -108,7 +108,7 @@ export class Lane {
     const { ring, executor } = this
     const { replay, marked } = ring.layout
     // Only the caller goes back to an earlier frame, so only it needs to outlive a failure.
-    if (executor.failed && this.index === CALLER) this.#restart()
+    if ((executor.failed && this.index === CALLER) || executor.isOutgrown) this.#restart()
     const records: number[] = []
     let samples = 0
     let from = number

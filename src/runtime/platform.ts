@@ -17,7 +17,11 @@ const node = (): NodeJS.Process | undefined =>
 export const isNode = (): boolean => node() !== undefined
 
 export function hasSharedMemory(): boolean {
-  return typeof SharedArrayBuffer === 'function' && (isNode() || globalThis.crossOriginIsolated !== false)
+  return (
+    typeof SharedArrayBuffer === 'function' &&
+    'grow' in SharedArrayBuffer.prototype &&
+    (isNode() || globalThis.crossOriginIsolated !== false)
+  )
 }
 
 /** A page's main thread and an audio worklet may not sleep. */

@@ -39,6 +39,8 @@ export class Program {
   #pending = 0
   /** Evaluation was refused. Instances are still right, but all except the first can be slower. */
   evalRefused = false
+  /** A copy of the factory whose last instance is done with. Its code is still compiled. */
+  warm: Factory | undefined
 
   constructor(
     readonly text: ProgramText,
@@ -57,7 +59,7 @@ export class Program {
 
   /** A fresh instance. Awaiting it is only needed for an async kernel. */
   create(): Kernel | Promise<Kernel> {
-    return this.#copyOfFactory()(this.text.data)
+    return this.copyOfFactory()(this.text.data)
   }
 
   get canCreateNow(): boolean {
@@ -92,7 +94,7 @@ export class Program {
    * V8 folds a closure's constants into its code only while the function has one closure. A second call
    * of one factory would halve the speed of both instances, so each gets a copy compiled for it alone.
    */
-  #copyOfFactory(): Factory {
+  copyOfFactory(): Factory {
     if ((!this.text.noEval || isNode()) && !this.evalRefused) {
       try {
         // The number keeps the engine's cache from returning an earlier copy.

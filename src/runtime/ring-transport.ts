@@ -34,6 +34,7 @@ export interface RingOptions {
 export class RingTransport implements Transport {
   lane = 0
   readonly #history: History
+  readonly #runner: Runner
   readonly #ownLane: Lane
   /** By cell, the outcomes that the caller computed itself. */
   readonly #own: unknown[]
@@ -62,10 +63,11 @@ export class RingTransport implements Transport {
     this.#history = new History(ring.heap, this.#canRebuild ? replay : { frames: 0, samples: 0 })
     this.#own = new Array<unknown>(cells).fill(NONE)
     this.#spinner = new Spinner(spin)
-    const runner = new Runner(program, constants, (tag, outcome) => {
+    const deliver = (tag: number, outcome: unknown): void => {
       this.#own[tag & (cells - 1)] = keep(program, outcome)
-    })
-    this.#ownLane = new Lane(ring, CALLER, runner, () => program.createAllocator())
+    }
+    this.#runner = new Runner(program, constants, deliver, options.callerWorks && ring.layout.lanes > 1)
+    this.#ownLane = new Lane(ring, CALLER, this.#runner, () => program.createAllocator())
     const { staff } = options
     if (!staff) return
     staff.onReply = () => this.#wake?.()
@@ -152,6 +154,7 @@ export class RingTransport implements Transport {
 
   close(): void {
     this.options.staff?.close(this.#tag)
+    this.#runner.retire()
     this.#wake?.()
   }
 

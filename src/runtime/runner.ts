@@ -1,13 +1,16 @@
 import { allocateStocked } from './allocate.ts'
 import { isUnfoldError, messageOf } from './errors.ts'
 import { Failure, Witnessed } from './outcome.ts'
-import { mapStack, type Kernel, type Program } from './program.ts'
+import { now } from './platform.ts'
+import { mapStack, type Factory, type Kernel, type Program } from './program.ts'
 import { clone, isTyped, measure } from './values.ts'
 
 /** Where a lane's calls go: to an instance on this thread, or by message to one on another. */
 export interface Executor {
   /** The instance's state is unusable. */
   readonly failed: boolean
+  /** A fresh instance would be faster, so the next seam is the place for one. */
+  readonly isOutgrown?: boolean
   /** Goes on with a fresh instance. */
   restart(): void
   replay(args: unknown[]): void
@@ -18,25 +21,55 @@ export interface Executor {
 /** By argument position, the values that stay the same for a whole stream. */
 export type Constants = [position: number, value: unknown][]
 
+// Compiling a kernel anew costs some 20 ms, which is more than a short stream does. So after a stream that
+// was short, the next begins on the same code, though V8 then no longer specialises it.
+const SHORT_STREAM_MS = 100
+const WARM_MS = 30
+
 /** One instance of the kernel, on this thread. It turns whatever the kernel throws into an outcome. */
 export class Runner implements Executor {
+  kernel: Kernel | undefined
   #failure: Failure | undefined
   #own: Constants | undefined
+  #factory: Factory | undefined
+  #began = 0
+  #isWarm = false
 
   constructor(
     private readonly program: Program,
     private readonly constants: Constants,
     /** Gets each outcome. It must copy an output that it keeps, as the kernel may reuse the buffer. */
     private readonly deliver: (frame: number, outcome: unknown, words: number) => void,
-    public kernel?: Kernel,
+    private readonly meetsSeams = false,
   ) {}
 
   get failed(): boolean {
     return this.#failure !== undefined
   }
 
+  get isOutgrown(): boolean {
+    return this.#isWarm && now() - this.#began > WARM_MS
+  }
+
   restart(): void {
     this.kernel = this.#failure = this.#own = undefined
+  }
+
+  /** Makes the instance. Only a lane that will meet seams may take warm code, as only there can it leave it. */
+  instantiate(): Kernel {
+    const { program } = this
+    if (!this.meetsSeams || program.text.isAsync) return (this.kernel = program.createNow())
+    this.#isWarm = !this.#factory && !!program.warm
+    this.#factory = (this.#isWarm && program.warm) || program.copyOfFactory()
+    this.#began ||= now()
+    program.warm = undefined
+    return (this.kernel = this.#factory(program.text.data) as Kernel)
+  }
+
+  /** The stream is over. */
+  retire(): void {
+    if (this.#factory && now() - this.#began < SHORT_STREAM_MS) this.program.warm = this.#factory
+    this.#factory = undefined
   }
 
   /** The profiler knows a replay by this name. */
@@ -60,7 +93,7 @@ export class Runner implements Executor {
   #call(args: unknown[], when: string): unknown {
     if (this.#failure) return
     try {
-      const kernel = (this.kernel ??= this.program.createNow())
+      const kernel = this.kernel ?? this.instantiate()
       const own = (this.#own ??= clone(this.constants))
       for (let i = 0; i < own.length; i++) if (own[i][0] < args.length) args[own[i][0]] = own[i][1]
       return kernel(...args)

@@ -62,9 +62,12 @@ async function open({ constants, lane, layout }: Open): Promise<void> {
   if (Atomics.load(ring.control, CLOSED)) return
   const commit = (tag: number, outcome: unknown, words: number): void =>
     ring.commit(tag, lane, outcome, words)
-  const executor = new Runner(program, constants, commit, await program.create())
+  const executor = new Runner(program, constants, commit, layout.lanes > 1)
+  // Now, so that a kernel that cannot load here costs a worker and not a frame.
+  executor.kernel = program.text.isAsync ? await program.create() : executor.instantiate()
   ring.report(lane, IDLE)
   serve(ring, new Lane(ring, lane, executor, () => program.createAllocator(), lane < layout.cores))
+  executor.retire()
 }
 
 async function run(calls: Call[]): Promise<void> {

@@ -1,0 +1,81 @@
+// The proofs that let the runtime skip a copy. A wrong yes would corrupt output silently.
+import { expect, test } from 'vitest'
+import { Module } from '../src/compile/ast.ts'
+import { borrowedParameters } from '../src/compile/borrowing.ts'
+import { hasFreshOutput, looksAtBuffers } from '../src/compile/ownership.ts'
+
+const moduleWith = (body: string) =>
+  new Module(
+    `(function () {
+      let kept
+      const line = new Float64Array(8)
+      const store = { set(v) { kept = v }, map(f) { kept = f } }
+      const sum = (v) => v[0] + v[1]
+      const keep = (v) => (kept = v)
+      const same = (v) => v
+      function kernel(x) { ${body} }
+      return kernel
+    })`,
+    'kernel.js',
+  )
+
+test.each([
+  'for (let n = 0; n < x.length; n++) x[n] *= 2',
+  'line.set(x.subarray(1)); kept = x.slice(1)',
+  'const alias = x; return sum(alias)',
+  'return x.map((v, n) => v + x[n - 1])',
+  'for (const v of x) kept = v; return [...x, new Float32Array(x), Float32Array.from(x)]',
+])('an argument is only borrowed: %s', (body) => {
+  expect(borrowedParameters(moduleWith(body))).toEqual([0])
+})
+
+test.each([
+  'kept = x',
+  'kept = x.subarray(1)',
+  'kept = x.fill(0)',
+  'kept = x.buffer',
+  'kept = { x }',
+  'kept = [x]',
+  'kept = same(x)',
+  'kept = x.values()',
+  'kept = () => x[0]',
+  'kept = arguments[0]',
+  'const alias = x; keep(alias)',
+  'const { buffer } = x',
+  'store.set(x)',
+  'store.map(() => x[0])',
+  'unknown(x)',
+  'keep(...[], x)',
+  'x.forEach((v, n, all) => (kept = all))',
+  'x.forEach((...all) => (kept = all))',
+  'x.forEach(function () { kept = arguments })',
+  'x.forEach(function again() { kept = again; return x[0] })',
+  'x.reduce((a, v, n, all) => (kept = all), 0)',
+  'line.forEach(function () { kept = this }, x)',
+  '(async (v) => { await 0; kept = v[0] })(x)',
+  'throw x',
+])('an argument may be kept: %s', (body) => {
+  expect(borrowedParameters(moduleWith(body))).toEqual([])
+})
+
+test.each([
+  ['const y = new Float64Array(x.length); y[0] = 1; return y', true],
+  ['return x.map((v) => v)', true],
+  ['return x', false],
+  ['return line', false],
+  ['return new Float64Array(line.buffer)', false],
+  ['const y = new Float64Array(4); kept = y; return y', false],
+  ['const y = new Float64Array(4); kept = y.subarray(1); return y', false],
+  ['const y = new Float64Array(4); kept = () => y[0]++; return y', false],
+  ['if (x[0]) return line; return x.slice()', false],
+])('an output is fresh: %s: %s', (body, isFresh) => {
+  expect(hasFreshOutput(moduleWith(body))).toBe(isFresh)
+})
+
+test.each([
+  ['return x[0]', false],
+  ['return new Int32Array(x.buffer)', true],
+  ['const { byteOffset } = x', true],
+])('a buffer is looked at: %s: %s', (body, looks) => {
+  expect(looksAtBuffers(moduleWith(body))).toBe(looks)
+})
