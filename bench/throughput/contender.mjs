@@ -4,7 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks'
 import { fileURLToPath } from 'node:url'
 import { setEnvironmentData, Worker } from 'node:worker_threads'
 import { timePipeline } from './pipeline.mjs'
-import { makeFrames, Meter, ROTATION, timeCalls } from './work.mjs'
+import { digestOf, makeFrames, makeSignal, Meter, ROTATION, timeCalls, timeSignal } from './work.mjs'
 
 const job = JSON.parse(process.argv[2])
 const taps = job.taps && (await import(job.taps))
@@ -26,7 +26,12 @@ async function timeMt(overrides) {
 }
 
 const CONTENDERS = {
-  plain: async () => timeCalls((await import(job.plain)).default, frames, rest, job.ms),
+  async plain() {
+    const { default: kernel } = await import(job.plain)
+    return job.frames
+      ? timeSignal(kernel, makeSignal(frames, job.frames), job.size, rest)
+      : timeCalls(kernel, frames, rest, job.ms)
+  },
   st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
   mt: () => timeMt(),
   /** On the same two cores. */
@@ -52,19 +57,15 @@ const CONTENDERS = {
 
   /** The whole call is timed, with the JIT's warming up, and so is the event loop's delay meanwhile. */
   async process() {
-    const count = job.frames ?? Math.ceil((2000 * job.ms) / job.plainMicros)
-    const signal = new Float64Array(count * job.size)
-    for (let i = 0; i < count; i++) signal.set(frames[i % ROTATION], i * job.size)
+    const count = job.frames ?? Math.max(200, Math.ceil((2000 * job.ms) / job.plainMicros))
+    const signal = makeSignal(frames, count)
     const mt = await started()
     const delay = monitorEventLoopDelay({ resolution: 1 })
     delay.enable()
     const start = performance.now()
     const result = await mt.process(signal, ...rest)
     const micros = (1000 * (performance.now() - start)) / count
-    const meter = new Meter(Infinity)
-    for (let i = 0; i < count; i++)
-      meter.add(result.buffer ? result.subarray(i * job.size, (i + 1) * job.size) : result[i])
-    return { micros, digest: meter.digest, delay: delay.percentile(99) / 1e6 }
+    return { micros, digest: digestOf(result, job.size), delay: delay.percentile(99) / 1e6 }
   },
 
   async Piscina() {

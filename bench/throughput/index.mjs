@@ -13,8 +13,7 @@ async function prepare(each, ms) {
   )
   const taps = each.hasTaps && (await url(bundle('taps', 'playground/src/kernels/taps.ts')))
   const { repetition, latency } = (await import(unfolded)).mt.info
-  // Beside a long run, the plain function and the ceiling get longer ones too.
-  return { ...each, plain, unfolded, taps, repetition, latency, ms: each.frames ? 2 * ms : ms }
+  return { ...each, plain, unfolded, taps, repetition, latency, ms }
 }
 
 export async function measure(job, contenders, rounds, time) {

@@ -51,3 +51,28 @@ export function timeCalls(call, frames, rest, ms, latency = 0) {
   for (; !meter.micros; i++) meter.add(call(frames[i % ROTATION], ...rest))
   return meter
 }
+
+export function makeSignal(frames, count) {
+  const signal = new Float64Array(count * frames[0].length)
+  for (let i = 0; i < count; i++) signal.set(frames[i % ROTATION], i * frames[0].length)
+  return signal
+}
+
+export function digestOf(result, size) {
+  const meter = new Meter(Infinity)
+  for (let i = 0; i < CHECKED; i++)
+    meter.add(result.buffer ? result.subarray(i * size, (i + 1) * size) : result[i])
+  return meter.digest
+}
+
+/** The plain function over a whole signal, into one result: the job that `process` does. */
+export function timeSignal(kernel, signal, size, rest) {
+  const start = performance.now()
+  const result = new Float64Array(signal.length)
+  for (let at = 0; at < signal.length; at += size)
+    result.set(kernel(signal.subarray(at, at + size), ...rest), at)
+  return {
+    micros: (1000 * size * (performance.now() - start)) / signal.length,
+    digest: digestOf(result, size),
+  }
+}

@@ -1,7 +1,7 @@
 // A worker of the ceiling, or of one of the pools.
 import { getEnvironmentData, parentPort } from 'node:worker_threads'
 import { runBlock, transfersOf } from './pipeline.mjs'
-import { makeFrames, timeCalls } from './work.mjs'
+import { makeFrames, makeSignal, timeCalls, timeSignal } from './work.mjs'
 
 const job = getEnvironmentData('job')
 const { default: kernel } = await import(job.plain)
@@ -10,9 +10,12 @@ const run = (block) => runBlock(kernel, job.rest, job, block)
 const SET_UP = {
   ceiling() {
     const frames = makeFrames(job)
+    const half = job.frames && makeSignal(frames, job.frames >> 1)
     parentPort.postMessage('up')
     parentPort.once('message', () => {
-      const { micros, digest } = timeCalls(kernel, frames, job.rest, job.ms)
+      const { micros, digest } = half
+        ? timeSignal(kernel, half, job.size, job.rest)
+        : timeCalls(kernel, frames, job.rest, job.ms)
       parentPort.postMessage({ micros, digest })
     })
   },

@@ -257,7 +257,7 @@ export async function examine(
   const shortened =
     horizon < wanted
       ? `shortened the horizon to ${reach}, so a longer state would be missed`
-      : 'left time for few seams'
+      : 'allowed fewer seams than usual, as the kernel is slow or its state long'
   return {
     ...answer,
     signal: signals.signal,

@@ -97,7 +97,7 @@ export async function analyse(compiled: Compiled, tools: Tools): Promise<Analysi
   ])
   try {
     const job = { ...texts, ...given, advice: examples.advice, inspection: kernel.inspection, timeout }
-    const [findings, hit] = await examine(job, key, tools)
+    const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const plan = planFor(compiled, findings)
     const analysis = { ...compiled, findings, plan, cached: { findings: hit, measurement: false } }
     const maxLatency = options.repetition === 'auto' ? options.maxLatency : undefined

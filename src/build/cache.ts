@@ -29,11 +29,21 @@ const parse = (text: string): unknown =>
 /** Analyses on disk, by a digest of all that they depend on. Whatever goes wrong here costs only time. */
 export class Cache {
   readonly #version = `${packageVersion()} ${SOURCE_DIGEST}`
+  readonly #busy = new Map<string, Promise<unknown>>()
 
   constructor(private readonly directory: string | false) {}
 
   key(inputs: unknown): string {
     return digestOf(stringify([this.#version, inputs]))
+  }
+
+  /** Work on one key takes turns, so that two queries on one kernel detect it once. */
+  inTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
+    const result = (this.#busy.get(key) ?? Promise.resolve()).then(work, work)
+    const forget = (): void => void (this.#busy.get(key) === result && this.#busy.delete(key))
+    this.#busy.set(key, result)
+    result.then(forget, forget)
+    return result
   }
 
   async read<T>(key: string): Promise<T | undefined> {

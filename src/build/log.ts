@@ -23,7 +23,7 @@ function drawStatus(): void {
 
 /** One kernel's lines. A terminal also gets a line that is redrawn while an analysis is long. */
 export class Log {
-  #lastLine = 0
+  #lastLine = performance.now()
 
   constructor(
     private readonly name: string,

@@ -20,12 +20,15 @@ interface TypeNode {
   declaration?: TypeNode
   parameters?: TypeNode[]
   name?: string
+  left?: { name?: string }
 }
 
 /** Source text for `args`. */
 export interface MadeUp {
   /** An array literal. It is complete only if there is no `problem`. */
   list: string
+  /** Of the parameters that have one. */
+  names?: (string | undefined)[]
   problem?: string
 }
 
@@ -148,7 +151,8 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
     return i === 0 ? guess : `/* ${what} */`
   })
   while (values.at(-1) === 'undefined') values.pop()
-  return { list: `[${values.join(', ')}]`, problem }
+  const names = parameters.map((each) => each.name ?? each.left?.name)
+  return { list: `[${values.join(', ')}]`, names, problem }
 }
 
 export function argsAdvice({ list }: MadeUp): string {

@@ -24,6 +24,8 @@ export interface CompiledKernel extends Compiled {
 export interface CompiledExamples extends Compiled {
   /** Shows the `args` line to add. */
   advice: string
+  /** Of the kernel's parameters, where its file tells them. */
+  names: (string | undefined)[]
 }
 
 function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
@@ -91,5 +93,5 @@ export async function compileExamples(
   // The kernel's own bundle has told the user these already.
   const quiet = { ...context, note: (): void => {} }
   const bundled = await bundle({ file, entry, helpers: distFile('marking.js'), dropArgs: false }, quiet)
-  return { ...toProgram(options.name, bundled, context.root), advice }
+  return { ...toProgram(options.name, bundled, context.root), advice, names: madeUp.names ?? [] }
 }

@@ -5,18 +5,19 @@ import type { Analysis } from '../build/analysis.ts'
  * The facts about an unfolded kernel. For types, which are committed, a repetition that was chosen by timing
  * stays `auto`, so that the text is the same on every machine.
  */
-export function helpText({ options, findings, plan }: Analysis, forTypes = false): string {
+export function helpText({ options, examples, findings, plan }: Analysis, forTypes = false): string {
   const repetition = forTypes ? options.repetition : plan.repetition
   const { threads } = plan
+  const names = findings.inputs.map((_, i) => examples.names[i] ?? `x${i + 1}`)
   const inputs = findings.inputs.map(
-    (input, i) => `x${i + 1}: ${input}${plan.marked.includes(i) ? ', cut into samples' : ''}`,
+    (input, i) => `${names[i]}: ${input}${plan.marked.includes(i) ? ', cut into samples' : ''}`,
   )
   const latency =
     threads === 'auto' || repetition === 'auto'
       ? `2 × ${threads === 'auto' ? 'threads' : threads} × ${repetition === 'auto' ? 'repetition' : repetition} frames`
       : `${2 * threads * repetition} frames`
   return [
-    `y = ${plan.name}(${findings.inputs.map((_, i) => `x${i + 1}`).join(', ')})`,
+    `y = ${plan.name.replace(/[-. ]+(\w)/g, (_, letter: string) => letter.toUpperCase())}(${names.join(', ')})`,
     '',
     ...inputs.map((input) => `- input ${input}`),
     `- output y: ${findings.output}`,
