@@ -158,3 +158,19 @@ describe('process', () => {
     ])
   })
 })
+
+test('a burst of frames wakes every lane that sleeps', async () => {
+  const { mt } = await unfoldSource(
+    `${kernels.THREAD_TOOLS}\nexport default (n: number) => (sleep(20), n)`,
+    given(0, 'false', 4),
+  )
+  async function* pauseThenBurst() {
+    yield 0
+    await sleep(500)
+    yield* Array(60).fill(1)
+  }
+  await mt.start()
+  await collect(mt.map(pauseThenBurst()))
+  expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(1)
+  mt.close()
+})

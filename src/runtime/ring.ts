@@ -178,7 +178,12 @@ export class Ring {
       Atomics.store(control, HOLDER_ASLEEP, 0)
       Atomics.notify(control, PUBLISHED)
     }
-    if (startsRun && Atomics.load(control, IDLE_LANES) && Atomics.load(control, UNCLAIMED) === tag) {
+    // Each run that is not claimed yet wakes a lane, or a backlog would leave the others asleep.
+    if (
+      startsRun &&
+      Atomics.load(control, IDLE_LANES) &&
+      framesBetween(Atomics.load(control, UNCLAIMED), tag) >= 0
+    ) {
       Atomics.add(control, BELL, 1)
       Atomics.notify(control, BELL, 1)
     }
