@@ -1,7 +1,8 @@
+import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { bundle, inOwnProcess, median, OUT, printTable, spread } from '../tools.mjs'
+import { bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
 
 const url = async (path) => pathToFileURL(await path).href
@@ -70,6 +71,22 @@ export function report(job, runs) {
   }
 }
 
+/** What the cost model makes of the same case on two cores. */
+function predicted({ kernel, size, query, repetition }) {
+  const flags = [...new URLSearchParams(query)].flatMap(([key, value]) => [
+    `--${key}`,
+    key === 'repetition' ? repetition : value,
+  ])
+  const args = ['analyze', kernel, '--json', '-t', 2, '--frame-size', size, '--cache-dir', false, ...flags]
+  const json = execFileSync(process.execPath, ['dist/cli.js', ...args.map(String)], {
+    cwd: ROOT,
+    stdio: 'pipe',
+  })
+  return JSON.parse(json).projections.map(
+    ({ cores, speedup, callerBound }) => `${cores}: ${speedup.toFixed(2)}${callerBound ? '*' : ''}`,
+  )
+}
+
 export async function throughput({ rounds, ms, cases, only }) {
   const results = []
   for (const each of CASES.filter(({ id }) => !cases || cases.includes(id))) {
@@ -77,6 +94,8 @@ export async function throughput({ rounds, ms, cases, only }) {
     const contenders = job.contenders.filter((name) => only?.includes(name) ?? true)
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
     results.push(report(job, await measure(job, contenders, rounds, time)))
+    if (!only && job.contenders.length > 1)
+      console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
   writeFileSync(join(OUT, 'throughput.json'), JSON.stringify(results))
 }

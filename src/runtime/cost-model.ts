@@ -10,9 +10,11 @@ export interface Costs {
 
 // Fitted to `npm run bench` on two cores; docs/performance.md compares them with what it measures.
 /** A frame's passage through the ring, on each side. */
-const HANDOFF = 0.35
-/** What lanes lose to waiting for each other, for each run. */
-const SYNC = 1.5
+const HANDOFF = 0.6
+/** Lanes pause, to collect garbage or to wake, and others then wait: this much more, if no work is in hand... */
+const WAITING = 0.6
+/** ...and half of it, if each has this much. */
+const PAUSE = 40
 /** Below this speed-up, threads are not worth their cores. */
 export const WORTHWHILE = 1.1
 
@@ -29,8 +31,9 @@ export function predict(costs: Costs, plan: Plan, threads: number, repetition: n
   const run = plan.state ? 2 * repetition : repetition
   const replayed = stateInFrames(plan, plan.frameSize) / run
   const caller = copy + HANDOFF
-  const lane = (kernel + copy / 2) * (1 + replayed) + HANDOFF + SYNC / run
-  const shared = (caller + lane) / threads
+  const lane = (kernel + copy / 2) * (1 + replayed) + HANDOFF
+  const waiting = (WAITING * PAUSE) / (PAUSE + 2 * repetition * lane)
+  const shared = ((caller + lane) * (1 + waiting)) / threads
   return { speedup: kernel / Math.max(caller, shared), callerBound: caller > shared }
 }
 

@@ -24,8 +24,6 @@ const NONE = Symbol()
 export interface RingOptions {
   /** The caller is lane 0. Otherwise it only computes what the workers fail to. */
   callerWorks: boolean
-  /** `wait` resolves once for each run rather than each frame. */
-  batched?: boolean
   /** Absent where another thread looks after the workers. */
   staff?: Staff
 }
@@ -122,13 +120,13 @@ export class RingTransport implements Transport {
     return outcome
   }
 
-  wait(): Promise<void> {
+  wait(forRun: boolean): Promise<void> {
     const { ring } = this
     const { run, control } = ring.layout
     const isShared = !(control instanceof ArrayBuffer)
     if (!isShared) this.options.staff?.dispatch()
     const last = Math.min(this.#pushed, this.#taken + run - (this.#taken % run)) - 1
-    const tag = advance(this.#tag, this.options.batched ? last - this.#taken : 0)
+    const tag = advance(this.#tag, forRun ? last - this.#taken : 0)
     const cell = ring.cell(tag)
     const polls = isShared && !Atomics.waitAsync
     return new Promise((resolve) => {

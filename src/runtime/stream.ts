@@ -124,7 +124,8 @@ export class Stream {
   }
 
   wait(): Promise<void> {
-    return this.#transport!.wait()
+    // While the source keeps the window full, waking for each frame would only take a core from the lanes.
+    return this.#transport!.wait(this.owed >= this.window)
   }
 
   /** The oldest output that is owed. */
@@ -178,7 +179,6 @@ export class Stream {
     const staff = new Staff(crew, ring, this.#constants, callerWorks ? 1 : 0, settings.state < Infinity)
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,
-      batched: !!longBlock,
       staff,
     })
     abandoned.register(this, transport, this)

@@ -10,7 +10,7 @@ export interface Transport {
   canTake(): boolean
   /** The oldest outcome. It blocks if need be. */
   take(): unknown
-  /** Resolves when `canTake` is worth asking again. */
-  wait(): Promise<void>
+  /** Resolves when `canTake` is worth asking again; with `forRun`, once for each run rather than each frame. */
+  wait(forRun: boolean): Promise<void>
   close(): void
 }
