@@ -29,8 +29,8 @@ export async function browser({ rounds, ms, cases }) {
   async function onFreshPage(server, name, job) {
     const page = await chromium.newPage()
     await page.goto(server.resolvedUrls.local[0])
-    // Lets the process of the page before it end.
-    await page.waitForTimeout(300)
+    // Lets the browser finish ending one process and starting another.
+    await page.waitForTimeout(1500)
     return page.evaluate(([name, job]) => window.bench[name](job), [name, job]).finally(() => page.close())
   }
 

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
+import { chart } from '../chart.mjs'
+import { bundle, inOwnProcess, median, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
 
 const url = async (path) => pathToFileURL(await path).href
@@ -87,7 +87,7 @@ function predicted({ kernel, size, query, repetition }) {
   )
 }
 
-export async function throughput({ rounds, ms, cases, only }) {
+export async function throughput({ rounds, ms, cases, only, chartFile }) {
   const results = []
   for (const each of CASES.filter(({ id }) => !cases || cases.includes(id))) {
     const job = await prepare(each, ms)
@@ -97,5 +97,6 @@ export async function throughput({ rounds, ms, cases, only }) {
     if (!only && job.contenders.length > 1)
       console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
-  writeFileSync(join(OUT, 'throughput.json'), JSON.stringify(results))
+  if (chartFile)
+    writeFileSync(chartFile, chart(results.filter(({ title }) => !title.startsWith('Too cheap'))))
 }
