@@ -6,7 +6,7 @@ export async function scaling({ rounds }) {
   const query = 'unfold&threads=2&repetition=8&state=127&frames=true&analyze=off'
   const file = pathToFileURL(await bundle('scaling', `bench/kernels/constants.ts?${query}`)).href
   const rows = ['map', 'process'].flatMap((form) =>
-    [4000, 40_000].map((frames) => {
+    [10_000, 100_000].map((frames) => {
       const runs = Array.from({ length: Math.min(rounds, 3) }, () =>
         inOwnProcess('scaling-once.mjs', { file, form, frames }),
       )

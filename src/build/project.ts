@@ -61,8 +61,11 @@ export class Project {
   }
 
   async #analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
-    const kernel = await this.compile(file, options, around)
-    const examples = await compileExamples(file, options, this.#context(options, around))
+    const compiling = this.compile(file, options, around)
+    const making = compileExamples(file, options, this.#context(options, around))
+    // Side by side, but the kernel's error is the one to report.
+    await Promise.allSettled([compiling, making])
+    const [kernel, examples] = [await compiling, await making]
     const log = this.#log(options)
     const tools = { cache: this.#cache, log, timeout: this.options.timeout }
     const analysis = await analyse({ file, options, kernel, examples }, tools).catch((error: unknown) => {

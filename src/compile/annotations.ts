@@ -1,5 +1,5 @@
 import type * as ES from 'estree'
-import { isFunction, Module, span } from './ast.ts'
+import { isFunction, parseFile, span, type Module } from './ast.ts'
 
 /** The parts of TypeScript's type nodes that are read here. */
 interface TypeNode {
@@ -126,7 +126,7 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
   const guess = `randn(${frameSize})`
   let module: Module | undefined
   try {
-    module = new Module(code, file)
+    module = parseFile(code, file)
   } catch {
     // Syntax that only the bundler knows. Examples can still come from `args`.
   }

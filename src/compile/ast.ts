@@ -2,6 +2,7 @@ import { tsPlugin } from '@sveltejs/acorn-typescript'
 import { Parser, type Options } from 'acorn'
 import { analyze, type Reference, type ScopeManager, type Variable } from 'eslint-scope'
 import type * as ES from 'estree'
+import { toPosix } from '../paths.ts'
 
 /** Acorn gives every node its offsets, and its position if asked. */
 export type Node = ES.Node & { start: number; end: number }
@@ -154,4 +155,16 @@ export class Module {
     }
     return this.resolve(found)
   }
+}
+
+const parsed = new Map<string, WeakRef<Module>>()
+
+/** A file is read for the kernel, for its examples and for their annotations, but parsed once. */
+export function parseFile(code: string, file: string): Module {
+  const key = toPosix(file)
+  const known = parsed.get(key)?.deref()
+  if (known?.code === code) return known
+  const module = new Module(code, file)
+  parsed.set(key, new WeakRef(module))
+  return module
 }

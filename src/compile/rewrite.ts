@@ -5,7 +5,7 @@ import MagicString from 'magic-string'
 import { dataPath, embed, readDataFile } from '../data/index.ts'
 import { KERNEL_ENTRY, relativeTo } from '../paths.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
-import { exportedName, Module, propertyName, span, walk, withoutTypes } from './ast.ts'
+import { exportedName, parseFile, propertyName, span, walk, withoutTypes, type Module } from './ast.ts'
 
 export interface RewriteContext {
   root: string
@@ -115,7 +115,7 @@ export async function rewrite(
 ): Promise<Rewritten | undefined> {
   let module: Module
   try {
-    module = new Module(code, file)
+    module = parseFile(code, file)
   } catch {
     return
   }
