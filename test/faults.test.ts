@@ -135,6 +135,71 @@ describe('a worker', () => {
     mt.close()
   })
 
+  test('that starts late does not mix its outputs with a state that the caller has begun', async () => {
+    const { mt } = await unfoldSource(
+      `${kernels.THREAD_TOOLS}
+      if (inWorker) sleep(2500)
+      let sum = 0
+      export default (n: number) => (sum += n)`,
+      given(Infinity),
+    )
+    const outputs = []
+    for await (const y of mt.map(Array(20).fill(1))) if (outputs.push(y) === 1) await sleep(1500)
+    expect(outputs).toEqual(Array.from({ length: 20 }, (_, i) => i + 1))
+    mt.close()
+  })
+
+  test('that is lost after an untested call is not rebuilt at an unsafe seam', async () => {
+    const { mt, plain } = await unfoldSource(
+      `let n = 0, last = 0
+      export default (x: Float64Array) => x.map((v) => (n++ % 2 ? v : last) + 0 * (last = v))`,
+      'threads=1&frameSize=16&analyze=off',
+    )
+    catchWarnings()
+    const workers = trackWorkers()
+    const uneven = frames.slice(0, 60).map((x, i) => (i === 5 ? x.subarray(1) : x))
+    const outputs = []
+    for await (const y of mt.map(uneven)) {
+      if (outputs.push(y) === 15) await Promise.all([...workers.alive].map((worker) => worker.terminate()))
+    }
+    expect(outputs).toEqual(
+      outputsOf(
+        await plain(),
+        uneven.map((x) => [x]),
+      ),
+    )
+    mt.close()
+  })
+
+  test('that hangs on a frame that was dropped is stopped', async () => {
+    const { mt } = await load(20)
+    const workers = trackWorkers()
+    await mt.start()
+    board.fill(0)
+    for await (const _ of mt.map(frames)) {
+      board[NEXT] = HANG
+      await sleep(50)
+      if (board[DONE]) break
+    }
+    board[NEXT] = 0
+    await expect.poll(() => workers.alive.size, { timeout: 20_000 }).toBeLessThan(2)
+    expect(await collect(mt.map(frames))).toEqual(expected)
+    mt.close()
+  })
+
+  test('that stalls while the caller is blocked is replaced', async () => {
+    const { mt } = await load(20)
+    const warnings = catchWarnings()
+    board[NEXT] = HANG
+    for (let i = 0; !warnings.length; i++) mt(frames[i % 400])
+    const before = mt.stats.framesByLane[1]
+    for (const end = Date.now() + 20_000; mt.stats.framesByLane[1] === before && Date.now() < end;)
+      mt(frames[0])
+    expect(warnings).toEqual([expect.stringContaining('was lost (it stalled)')])
+    expect(mt.stats.framesByLane[1]).toBeGreaterThan(before)
+    mt.close()
+  })
+
   test('that is merely slow is no fault', async () => {
     const { mt } = await unfoldSource(
       `${kernels.THREAD_TOOLS}\nexport default (ms) => (sleep(ms), ms)\nexport const args = [0]`,

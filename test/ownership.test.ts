@@ -54,6 +54,7 @@ test.each([
   'line.forEach(function () { kept = this }, x)',
   '(async (v) => { await 0; kept = v[0] })(x)',
   'throw x',
+  'kept = class { v = x[0] }',
 ])('an argument may be kept: %s', (body) => {
   expect(borrowedParameters(moduleWith(body))).toEqual([])
 })

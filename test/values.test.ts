@@ -206,3 +206,15 @@ describe('an FFT in WebAssembly, with state in its memory', () => {
     mt.close()
   })
 })
+
+test('with top-level await, no lane needs a second instance for the start of a stream', async () => {
+  const source = `${kernels.THREAD_TOOLS}
+    await 0
+    const line = [0, 0, 0, 0, 0]
+    export default (n: number) => (sleep(0.3), line.push(n), line.shift())`
+  const { mt } = await unfoldSource(source, given(5, 'false', 8))
+  await mt.start()
+  for (let round = 0; round < 40; round++)
+    expect(await collect(mt.map([1, 2, 3, 4, 5, 6, 7, 8]))).toEqual([0, 0, 0, 0, 0, 1, 2, 3])
+  mt.close()
+})

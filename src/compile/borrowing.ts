@@ -38,7 +38,11 @@ class Tracker {
     if (!isFunction(fn) || fn.async || fn.generator || fn.params.some(({ type }) => type === 'RestElement'))
       return false
     let isPlain = true
-    walk(fn, (node) => (isPlain &&= !(node.type === 'Identifier' && /^(arguments|eval)$/.test(node.name))))
+    // A class's fields run later, though they are in no function.
+    const isOpaque = (node: ES.Node): boolean =>
+      node.type === 'PropertyDefinition' ||
+      (node.type === 'Identifier' && /^(arguments|eval)$/.test(node.name))
+    walk(fn, (node) => (isPlain &&= !isOpaque(node)))
     return isPlain
   }
 

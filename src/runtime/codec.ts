@@ -56,7 +56,7 @@ function next(heap: Heap, end: number, allocate: Allocate): unknown {
   const tag = head % TAGS
   const length = (head - tag) / TAGS
   // A late lane may be reading a region that has been reused. It must not trust a length from there.
-  if (tag !== LITERAL && !(length <= (end - cursor) * 8)) throw new RangeError('stale frame')
+  if (tag !== LITERAL && !(length >= 0 && length <= (end - cursor) * 8)) throw new RangeError('stale frame')
   if (tag < NUMBER) {
     const size = CONSTRUCTORS[tag].BYTES_PER_ELEMENT
     const from = (cursor * 8) / size

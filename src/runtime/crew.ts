@@ -7,6 +7,7 @@ import type { FromWorker } from './protocol.ts'
 /** After a worker that cannot start, or this many losses in a period, none is started for a period. */
 const MAX_LOSSES = 16
 const PERIOD_MS = 60_000
+const DROPPED_FRAME_MS = 1000
 export const START_TIMEOUT_MS = 10_000
 
 /** The stream that a worker is working for. */
@@ -53,9 +54,17 @@ export class Crew {
     return member
   }
 
-  release(member: Member): void {
+  /** With `isBusy`, it may be in a frame that nobody waits for, and that nobody else would find it stuck in. */
+  release(member: Member, isBusy?: () => boolean): void {
     member.employer = undefined
-    if (this.#idle().length > this.size) this.dismiss(member)
+    if (this.#idle().length > this.size) return this.dismiss(member)
+    if (!isBusy) return
+    const check = (): void => {
+      if (!isBusy() || !this.#members.has(member)) return
+      this.dismiss(member)
+      member.employer?.onLost(true)
+    }
+    setTimeout(check, DROPPED_FRAME_MS).unref?.()
   }
 
   /** Resolves to whether any worker is up. */

@@ -16,9 +16,10 @@ export class Lane {
   /** The tag of the next frame of the claimed run, and how many are left of it. */
   next = 0
   left = 0
-  /** The number of the frame that the instance is ready for, or -1 if its state is in between. */
+  /** The number of the frame that the instance is to get next. */
   position = 0
   #sinceCheck = GUARD_INTERVAL
+  #isPastStart = false
   // Three, as the arguments of all three calls are held at once.
   readonly #forFrame: AllocatorFor
   readonly #forNext: AllocatorFor
@@ -80,7 +81,9 @@ export class Lane {
 
   /** A seam that cannot be checked yet is avoided, by claiming the next run as well. */
   #seamFollows(): boolean {
-    return (!this.reserves && this.ring.isPublished(this.next)) || !this.#claim(this.next)
+    // A lane that witnesses a frame and then claims it must go back, which at the start takes a new instance.
+    const mayGoBack = !this.reserves && this.#isPastStart
+    return (mayGoBack && this.ring.isPublished(this.next)) || !this.#claim(this.next)
   }
 
   #checkIsDue(): boolean {
@@ -124,14 +127,15 @@ export class Lane {
     // A replay that reaches the start of the stream needs the initial state.
     if (from !== this.position && !isCovered()) this.#restart()
     let skip = marked.length && isCovered() ? samples - replay.samples : 0
-    const continues = from === this.position && !skip
+    this.#isPastStart ||= isCovered()
     while (records.length) {
       let args = this.#read(tag, records.pop()!, this.#forReplay)
       if (!args || this.#isLate(tag)) return false
       if (skip) args = clone(cutMarked(args, marked, skip), this.#forReplay(-1))
       skip = 0
       executor.replay(args)
-      this.position = continues ? ++from : -1
+      // If the frame is taken back, a later one goes on from here: a lane that began anew might never catch up.
+      this.position = ++from
     }
     return true
   }

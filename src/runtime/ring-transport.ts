@@ -195,7 +195,7 @@ export class RingTransport implements Transport {
   #rescue(): void {
     const { ring } = this
     const tag = this.#tag
-    if (!this.#canRebuild && this.#taken === 0) this.#aloneFrom = 0
+    if (!this.#canRebuild && this.#taken === 0 && this.#aloneFrom) this.#takeAllBack()
     if (!this.#canRebuild && this.#aloneFrom) {
       const message = 'its worker was lost, and a state of Infinity cannot be rebuilt. Begin a new stream.'
       this.#own[tag & (ring.layout.cells - 1)] = new Failure('WORKER_LOST', message)
@@ -207,6 +207,13 @@ export class RingTransport implements Transport {
     this.#waitingSince = now()
     this.#ownLane.compute(tag, checks && this.#canRebuild)
     this.#patrol()
+  }
+
+  /** A state that cannot be rebuilt must see every frame, so none may come from a worker that starts late. */
+  #takeAllBack(): void {
+    this.#aloneFrom = 0
+    for (let number = 0; number < this.#pushed; number++) this.ring.seize(advance(FIRST_TAG, number))
+    this.options.staff?.close(this.#tag)
   }
 
   #patrol(): void {

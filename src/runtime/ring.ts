@@ -45,11 +45,11 @@ export const PUBLISHED = 0
 export const CLOSED = 1
 /** The first frame that no lane has claimed. */
 export const UNCLAIMED = 2 * LINE
-/** Set by the lane that sleeps until the next frame of its run is published. */
-export const HOLDER_ASLEEP = 4 * LINE
+/** The lanes that sleep until the next frame of their run is published. Only they change it, so none is missed. */
+export const HOLDERS_ASLEEP = 4 * LINE
 /** The number of lanes that sleep on BELL until there is a run to claim. */
-export const IDLE_LANES = HOLDER_ASLEEP + 1
-export const BELL = HOLDER_ASLEEP + 2
+export const IDLE_LANES = HOLDERS_ASLEEP + 1
+export const BELL = HOLDERS_ASLEEP + 2
 /** The cell that the caller sleeps on. */
 const AWAITED = 6 * LINE
 const HEAP_TOP = 7 * LINE
@@ -174,10 +174,7 @@ export class Ring {
     const { control } = this
     Atomics.store(control, PUBLISHED, advance(tag, 1))
     // A lane announces its sleep before it checks PUBLISHED once more, so no wake-up is lost.
-    if (Atomics.load(control, HOLDER_ASLEEP)) {
-      Atomics.store(control, HOLDER_ASLEEP, 0)
-      Atomics.notify(control, PUBLISHED)
-    }
+    if (Atomics.load(control, HOLDERS_ASLEEP)) Atomics.notify(control, PUBLISHED)
     // Each run that is not claimed yet wakes a lane, or a backlog would leave the others asleep.
     if (
       startsRun &&
@@ -234,7 +231,7 @@ export class Ring {
     const { control } = this
     Atomics.store(control, CLOSED, 1)
     // Both words change, so that a lane which has read CLOSED and is about to sleep does not.
-    Atomics.xor(control, PUBLISHED, WRITING)
+    Atomics.or(control, PUBLISHED, WRITING)
     Atomics.add(control, BELL, 1)
     for (const word of [PUBLISHED, BELL, CLOSED]) Atomics.notify(control, word)
   }

@@ -64,7 +64,7 @@ export class Staff {
       } else if (activity === ABSENT && spent > START_TIMEOUT_MS + limit) {
         this.crew.lose(post.member, 'it did not answer')
       } else if (activity >= 0 && framesBetween(activity, tag) > 0 && spent > limit) {
-        this.crew.lose(post.member, 'it stalled')
+        this.crew.lose(post.member, 'it stalled', true)
       }
     }
   }
@@ -78,7 +78,7 @@ export class Staff {
       const isLate = activity >= 0 && framesBetween(activity, tag) > this.ring.layout.run + 1
       // An unanswered message would be answered to the next stream.
       if (isLate || remote?.outstanding) this.crew.dismiss(member)
-      else this.crew.release(member)
+      else this.crew.release(member, activity >= 0 ? () => this.ring.activity(lane) >= 0 : undefined)
     }
     this.#posts = []
     this.ring.close()

@@ -65,7 +65,8 @@ export class Stream {
   #transport: Transport | undefined
   #constants: Constants = []
   #originals: unknown[] = []
-  #isParallel = false
+  /** Even one worker may be lost, and its state rebuilt by a replay. */
+  #hasSeams = false
   /** Told once the stream goes on past it: a short last frame is no cause for a warning. */
   #doubt: Doubt | undefined
   readonly #guard: SeamGuard
@@ -93,7 +94,7 @@ export class Stream {
     const size = frameSizeOf(settings, args)
     // Of a whole signal only the last frame can be short, and no seam follows that.
     const doubt =
-      isFirst || this.#isParallel
+      isFirst || this.#hasSeams
         ? untested(settings, args, this.longBlock ? settings.frameSize : size, isFirst)
         : undefined
     if (doubt?.reachesBack && !isFirst) throw refusal(doubt)
@@ -182,7 +183,7 @@ export class Stream {
       staff,
     })
     abandoned.register(this, transport, this)
-    this.#isParallel = parallel
+    this.#hasSeams = settings.state < Infinity
     return transport
   }
 }

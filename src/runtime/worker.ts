@@ -4,7 +4,7 @@ import { formOf, pack } from './outcome.ts'
 import { connect, now } from './platform.ts'
 import { Program, type Factory } from './program.ts'
 import type { Call, Open, Reply, ToWorker } from './protocol.ts'
-import { BELL, CLOSED, HOLDER_ASLEEP, IDLE, IDLE_LANES, PUBLISHED, Ring, UNCLAIMED } from './ring.ts'
+import { BELL, CLOSED, HOLDERS_ASLEEP, IDLE, IDLE_LANES, PUBLISHED, Ring, UNCLAIMED } from './ring.ts'
 import { keep, Runner } from './runner.ts'
 import { Spinner } from './spinner.ts'
 
@@ -40,8 +40,9 @@ function serve(ring: Ring, lane: Lane): void {
     ring.report(lane.index, IDLE)
     if (spinner.whileEqual(control, PUBLISHED, published)) continue
     if (lane.left) {
-      Atomics.store(control, HOLDER_ASLEEP, 1)
+      Atomics.add(control, HOLDERS_ASLEEP, 1)
       Atomics.wait(control, PUBLISHED, published)
+      Atomics.sub(control, HOLDERS_ASLEEP, 1)
     } else {
       Atomics.add(control, IDLE_LANES, 1)
       // A run published before the caller could see us idle rang no bell.
@@ -67,6 +68,7 @@ async function open({ constants, lane, layout }: Open): Promise<void> {
   executor.kernel = program.text.isAsync ? await program.create() : executor.instantiate()
   ring.report(lane, IDLE)
   serve(ring, new Lane(ring, lane, executor, () => program.createAllocator(), lane < layout.cores))
+  ring.report(lane, IDLE)
   executor.retire()
 }
 
