@@ -9,6 +9,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    silent: 'passed-only',
     execArgv: ['--expose-gc'],
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -160,8 +160,9 @@ describe('members', async () => {
   test('results are ordinary arrays, each with a buffer of its own', async () => {
     using mt = module.mt.create()
     await mt.start()
-    const outputs = [...calls.map((args) => mt(...args)), ...mt.flush()]
-    expect(new Set(outputs.map((y) => y.buffer)).size).toBe(52)
+    const mapped = await kernels.collect(mt.map(calls.map(([x]) => x)))
+    const outputs = [...calls.map((args) => mt(...args)), ...mt.flush(), ...mapped]
+    expect(new Set(outputs.map((y) => y.buffer)).size).toBe(92)
     expect(outputs.every((y) => y.buffer instanceof ArrayBuffer && y.buffer.byteLength === 256)).toBe(true)
   })
 

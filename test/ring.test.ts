@@ -50,10 +50,11 @@ function delayLane(ring: Ring, state: number, onCall = () => {}) {
 
 test('frame numbers pass 2^31 and 2^32, as tags pass their wrap', () => {
   for (const start of [2 ** 31 - 50, 2 ** 32 - 50]) {
-    const { ring, tick } = openStream(0, start)
-    const lanes = [delayLane(ring, 0), delayLane(ring, 0)]
+    const { ring, tick } = openStream(1, start)
+    const lanes = [delayLane(ring, 1), delayLane(ring, 1)]
+    lanes[0].position = start
     const outputs = Array.from({ length: 100 }, () => (lanes.forEach((lane) => lane.step()), tick()))
-    expect(outputs).toEqual([...Array(100).keys()])
+    expect(outputs).toEqual(Array.from({ length: 100 }, (_, n) => n - 1))
   }
 })
 

@@ -6,7 +6,7 @@ declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" 
   /**
    * Makes an AudioWorkletNode that runs the kernel on several threads.
    *
-   * y = cascade-audio(x1)
+   * y = cascadeAudio(x1)
    *
    * - input x1: Float32Array(1024)[1], cut into samples
    * - output y: Float32Array(1024)[1]
@@ -25,11 +25,11 @@ declare module "*/kernels/cascade.ts?unfold" {
   /**
    * The kernel on several threads.
    *
-   * y = cascade(x1, x2, x3)
+   * y = cascade(u, c1, c2)
    *
-   * - input x1: Float64Array(2048), cut into samples
-   * - input x2: Float64Array(128)
-   * - input x3: Float64Array(257)
+   * - input u: Float64Array(2048), cut into samples
+   * - input c1: Float64Array(128)
+   * - input c2: Float64Array(257)
    * - output y: Float64Array(2048)
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
@@ -46,11 +46,11 @@ declare module "*/kernels/cascade.ts?unfold" {
   /**
    * Compares the kernel on several threads with the plain function, and times both.
    *
-   * y = cascade(x1, x2, x3)
+   * y = cascade(u, c1, c2)
    *
-   * - input x1: Float64Array(2048), cut into samples
-   * - input x2: Float64Array(128)
-   * - input x3: Float64Array(257)
+   * - input u: Float64Array(2048), cut into samples
+   * - input c1: Float64Array(128)
+   * - input c2: Float64Array(257)
    * - output y: Float64Array(2048)
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
@@ -69,11 +69,11 @@ declare module "*/kernels/cascade.ts?unfold=mt" {
   /**
    * The kernel on several threads.
    *
-   * y = cascade(x1, x2, x3)
+   * y = cascade(u, c1, c2)
    *
-   * - input x1: Float64Array(2048), cut into samples
-   * - input x2: Float64Array(128)
-   * - input x3: Float64Array(257)
+   * - input u: Float64Array(2048), cut into samples
+   * - input c1: Float64Array(128)
+   * - input c2: Float64Array(257)
    * - output y: Float64Array(2048)
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
@@ -91,9 +91,9 @@ declare module "*/kernels/dct-peak.ts?unfold&repetition=8" {
   /**
    * The kernel on several threads.
    *
-   * y = dct-peak(x1)
+   * y = dctPeak(x)
    *
-   * - input x1: Float64Array(4096)
+   * - input x: Float64Array(4096)
    * - output y: { peak: number, index: number }
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
@@ -110,9 +110,9 @@ declare module "*/kernels/dct-peak.ts?unfold&repetition=8" {
   /**
    * Compares the kernel on several threads with the plain function, and times both.
    *
-   * y = dct-peak(x1)
+   * y = dctPeak(x)
    *
-   * - input x1: Float64Array(4096)
+   * - input x: Float64Array(4096)
    * - output y: { peak: number, index: number }
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
@@ -131,9 +131,9 @@ declare module "*/kernels/dct-peak.ts?unfold=mt&repetition=8" {
   /**
    * The kernel on several threads.
    *
-   * y = dct-peak(x1)
+   * y = dctPeak(x)
    *
-   * - input x1: Float64Array(4096)
+   * - input x: Float64Array(4096)
    * - output y: { peak: number, index: number }
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
@@ -151,9 +151,9 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
   /**
    * The kernel on several threads.
    *
-   * y = equaliser(x1)
+   * y = equaliser(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
@@ -171,9 +171,9 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
   /**
    * Compares the kernel on several threads with the plain function, and times both.
    *
-   * y = equaliser(x1)
+   * y = equaliser(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
@@ -193,9 +193,9 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&toler
   /**
    * Makes an AudioWorkletNode that runs the kernel on several threads.
    *
-   * y = equaliser(x1)
+   * y = equaliser(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: 2
    * - repetition: 4
@@ -213,9 +213,9 @@ declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&fr
   /**
    * The kernel on several threads.
    *
-   * y = reverb(x1)
+   * y = reverb(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: 4
    * - repetition: 8
@@ -232,9 +232,9 @@ declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&fr
   /**
    * Compares the kernel on several threads with the plain function, and times both.
    *
-   * y = reverb(x1)
+   * y = reverb(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: 4
    * - repetition: 8
@@ -253,9 +253,9 @@ declare module "*/kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12
   /**
    * Makes an AudioWorkletNode that runs the kernel on several threads.
    *
-   * y = reverb(x1)
+   * y = reverb(channels)
    *
-   * - input x1: Float32Array(1024)[2], cut into samples
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: 4
    * - repetition: 8
@@ -272,9 +272,9 @@ declare module "*/kernels/spectrum.ts?unfold&repetition=4" {
   /**
    * The kernel on several threads.
    *
-   * y = spectrum(x1)
+   * y = spectrum(x)
    *
-   * - input x1: Float64Array(4096)
+   * - input x: Float64Array(4096)
    * - output y: { thd: number, snr: number, sinad: number, sfdr: number }
    * - threads: auto (the cores available where it runs)
    * - repetition: 4
@@ -291,9 +291,9 @@ declare module "*/kernels/spectrum.ts?unfold&repetition=4" {
   /**
    * Compares the kernel on several threads with the plain function, and times both.
    *
-   * y = spectrum(x1)
+   * y = spectrum(x)
    *
-   * - input x1: Float64Array(4096)
+   * - input x: Float64Array(4096)
    * - output y: { thd: number, snr: number, sinad: number, sfdr: number }
    * - threads: auto (the cores available where it runs)
    * - repetition: 4
