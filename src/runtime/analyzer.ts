@@ -13,6 +13,9 @@ import { measureCosts, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from './types.ts'
 import { clone } from './values.ts'
 
+/** Lanes are slow to warm up, as the compiler's threads compete with them for the cores. */
+const LANES_PATIENCE = 10
+
 function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, count: number): unknown[] {
   const outputs: unknown[] = []
   const collect = (frame: number, outcome: unknown): void => {
@@ -82,7 +85,7 @@ export async function analyze(
     await mt.start()
     const mismatch =
       (await checkSeams(program, settings, argsAt, expected)) ?? checkThreads(mt, argsAt, expected, tolerance)
-    const unfolded = await timeCalls(mt, argsAt, 4 * latency)
+    const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
     const costs = cheaper(before, await measureCosts(program, argsAt, plan.constants))
     const speedup = costs.kernel / unfolded

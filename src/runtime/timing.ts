@@ -4,29 +4,38 @@ import { nextTask, now } from './platform.ts'
 import type { Kernel, Program } from './program.ts'
 import { clone } from './values.ts'
 
-const ROUNDS = 3
-const ROUND_MS = 30
-/** A round this long needs no warming up and no second opinion. */
-const LONG_MS = 1000
+const ROUND_MS = 20
+const MOST_ROUNDS = 40
+/** After this long, a slow kernel needs no more warming up and no second opinion. */
+const ENOUGH_MS = 1000
 
 export type ArgumentsAt = (frame: number) => unknown[]
 
-/** Microseconds a frame, in the best of several rounds after a first that warms up. */
-async function bestOf(round: (first: number) => [frames: number, ms: number]): Promise<number> {
+/** Microseconds a frame in the best round. Rounds go on until `patience` of them bring no clear gain. */
+async function bestOf(
+  patience: number,
+  round: (first: number) => [frames: number, ms: number],
+): Promise<number> {
   let best = Infinity
-  for (let i = 0, first = 0; i <= ROUNDS; i++) {
+  for (
+    let i = 0, first = 0, spent = 0, stale = 0;
+    i < MOST_ROUNDS && stale < patience && spent < ENOUGH_MS;
+    i++
+  ) {
     const [frames, ms] = round(first)
+    const micros = (1000 * ms) / frames
     first += frames
-    if (i > 0 || ms > LONG_MS) best = Math.min(best, (1000 * ms) / frames)
-    if (ms > LONG_MS) break
+    spent += ms
+    stale = micros < 0.95 * best ? 0 : stale + 1
+    best = Math.min(best, micros)
     await nextTask()
   }
   return best
 }
 
 /** Times `call` in steady state, over at least `least` frames a round. Making its arguments is not timed. */
-export function timeCalls(call: Kernel, argsAt: ArgumentsAt, least: number): Promise<number> {
-  return bestOf((first) => {
+export function timeCalls(call: Kernel, argsAt: ArgumentsAt, least: number, patience = 2): Promise<number> {
+  return bestOf(patience, (first) => {
     let frames = 0
     let ms = 0
     for (
