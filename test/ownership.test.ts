@@ -13,6 +13,10 @@ const moduleWith = (body: string) =>
       const sum = (v) => v[0] + v[1]
       const keep = (v) => (kept = v)
       const same = (v) => v
+      const made = (() => (v) => void v[0]++)()
+      const madeToKeep = (() => (v) => (kept = v))()
+      const either = (() => { if (kept) return keep; return sum })()
+      let growing = new Float64Array(1)
       function kernel(x) { ${body} }
       return kernel
     })`,
@@ -23,6 +27,8 @@ test.each([
   'for (let n = 0; n < x.length; n++) x[n] *= 2',
   'line.set(x.subarray(1)); kept = x.slice(1)',
   'const alias = x; return sum(alias)',
+  'made(x)',
+  'growing = new Float64Array(9); growing.set(x)',
   'return x.map((v, n) => v + x[n - 1])',
   'for (const v of x) kept = v; return [...x, new Float32Array(x), Float32Array.from(x)]',
 ])('an argument is only borrowed: %s', (body) => {
@@ -54,6 +60,11 @@ test.each([
   'line.forEach(function () { kept = this }, x)',
   '(async (v) => { await 0; kept = v[0] })(x)',
   'throw x',
+  'madeToKeep(x)',
+  'either(x)',
+  'growing = store; growing.set(x)',
+  '[growing] = [store]; growing.set(x)',
+  'for (const each of [store]) each.set(x)',
   'kept = class { v = x[0] }',
 ])('an argument may be kept: %s', (body) => {
   expect(borrowedParameters(moduleWith(body))).toEqual([])
@@ -62,6 +73,8 @@ test.each([
 test.each([
   ['const y = new Float64Array(x.length); y[0] = 1; return y', true],
   ['return x.map((v) => v)', true],
+  ['const y = new Float64Array(4); made(y); return y', true],
+  ['const y = new Float64Array(4); madeToKeep(y); return y', false],
   ['return x', false],
   ['return line', false],
   ['return new Float64Array(line.buffer)', false],

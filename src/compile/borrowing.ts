@@ -1,7 +1,7 @@
 // A proof that lets a lane refill one array for a parameter, call after call. It answers no unless it is sure.
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
-import { kernelOf, TYPED_ARRAY } from './ownership.ts'
+import { kernelOf, returnedBy, TYPED_ARRAY } from './kernel-ast.ts'
 
 /** Methods of a typed array that keep nothing of it, and return nothing that shares its memory. */
 const COPYING = /^(at|slice|indexOf|lastIndexOf|includes|join|set|toSorted|toReversed)$/
@@ -25,7 +25,7 @@ class Tracker {
 
   constructor(
     private readonly module: Module,
-    private readonly kernel: FunctionNode,
+    private readonly kernel?: FunctionNode,
   ) {}
 
   isBorrowedBy(fn: ES.Node | undefined, position: number): boolean {
@@ -76,14 +76,31 @@ class Tracker {
     const isUnchanged = !this.module.variableOf(object)?.references.some((use) => use.isWrite() && !use.init)
     return (
       callsBack &&
-      ((isTracked && isUnchanged && owner === this.kernel) || this.#isTypedArray(object)) &&
+      ((isTracked && isUnchanged && !!owner && owner === this.kernel) || this.#isTypedArray(object)) &&
       this.#runsWithin(call, owner)
     )
   }
 
-  #isTypedArray(node: ES.Node): boolean {
-    const made = this.module.resolve(node)
-    return made?.type === 'NewExpression' && this.module.isGlobal(made.callee, TYPED_ARRAY)
+  #isTypedArray(node: ES.Node, hops = 4): boolean {
+    if (node.type === 'NewExpression') return this.module.isGlobal(node.callee, TYPED_ARRAY)
+    const variable = this.module.variableOf(node)
+    if (!hops || !variable?.defs.length || variable.defs.some(({ type }) => type !== 'Variable')) return false
+    return variable.references.every((use) => {
+      if (!use.isWrite()) return true
+      const write = this.module.parentOf(use.identifier)
+      const isPlainAssignment = write?.type === 'AssignmentExpression' && write.operator === '='
+      const value = write?.type === 'VariableDeclarator' ? write.init : isPlainAssignment && write.right
+      return !!value && this.#isTypedArray(value, hops - 1)
+    })
+  }
+
+  /** The function that a callee is, also where another has made it: `const fir = createFir(taps)`. */
+  #functionFor(callee: ES.Node): ES.Node | undefined {
+    const value = this.module.resolve(callee)
+    if (value?.type !== 'CallExpression') return value
+    const maker = this.module.resolve(value.callee)
+    const results = this.#isPlain(maker) ? returnedBy(maker) : []
+    return results.length === 1 ? this.module.resolve(results[0] ?? undefined) : undefined
   }
 
   /** Whether an expression whose value is the array keeps it in sight. */
@@ -100,7 +117,7 @@ class Tracker {
       case 'NewExpression':
         return module.isGlobal(parent.callee, TYPED_ARRAY)
       case 'CallExpression':
-        return this.#isContainedArgument(parent, node)
+        return this.isContainedArgument(parent, node)
       case 'MemberExpression':
         return parent.object === node && this.#isContainedMember(parent)
       default:
@@ -108,10 +125,10 @@ class Tracker {
     }
   }
 
-  #isContainedArgument({ callee, arguments: list }: ES.CallExpression, node: ES.Node): boolean {
+  isContainedArgument({ callee, arguments: list }: ES.CallExpression, node: ES.Node): boolean {
     const position = list.indexOf(node as ES.Expression)
     if (position < 0 || list.some(({ type }) => type === 'SpreadElement')) return false
-    if (callee.type !== 'MemberExpression') return this.isBorrowedBy(this.module.resolve(callee), position)
+    if (callee.type !== 'MemberExpression') return this.isBorrowedBy(this.#functionFor(callee), position)
     const name = propertyName(callee)
     if (name === 'from') return position === 0 && this.module.isGlobal(callee.object, TYPED_ARRAY)
     return name === 'set' && this.#isTypedArray(callee.object)
@@ -136,4 +153,10 @@ export function borrowedParameters(module: Module): number[] {
   return [...kernel.params.keys()].filter((position) =>
     new Tracker(module, kernel).isBorrowedBy(kernel, position),
   )
+}
+
+/** Whether this use of a typed array passes it to a function that holds no reference to it afterwards. */
+export function isLent(module: Module, use: ES.Node): boolean {
+  const call = module.parentOf(use)
+  return call?.type === 'CallExpression' && new Tracker(module).isContainedArgument(call, use)
 }

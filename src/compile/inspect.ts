@@ -2,7 +2,7 @@ import type * as ES from 'estree'
 import type { Hazard, HazardKind, Inspection, StateVariable } from '../analysis/types.ts'
 import { locate, type ProgramText } from '../runtime/program.ts'
 import { propertyName, walk, type Module } from './ast.ts'
-import { factoryOf } from './ownership.ts'
+import { factoryOf } from './kernel-ast.ts'
 
 const HAZARDS: [kind: HazardKind, path: RegExp][] = [
   ['random', /^(Math\.random|crypto\.(getRandomValues|randomUUID))$/],

@@ -1,8 +1,9 @@
 // Proofs that let the runtime skip a copy. Each answers no unless it is sure.
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
+import { isLent } from './borrowing.ts'
+import { kernelOf, returnedBy, TYPED_ARRAY } from './kernel-ast.ts'
 
-export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
 const BUFFER_WORDS = /^(buffer|byteOffset)$/
 
 /** Whether the code could see that an array is a part of a larger buffer. */
@@ -20,16 +21,6 @@ export function looksAtBuffers(module: Module): boolean {
   return found
 }
 
-function returnedBy(fn: FunctionNode): (ES.Node | null | undefined)[] {
-  if (fn.body.type !== 'BlockStatement') return [fn.body]
-  const results: (ES.Node | null | undefined)[] = []
-  walk(fn.body, (node) => {
-    if (node.type === 'ReturnStatement') results.push(node.argument)
-    return !isFunction(node)
-  })
-  return results
-}
-
 /** A typed array made from a number is new; one made from a buffer is not. */
 function isNumber(module: Module, node: ES.Node | undefined): boolean {
   const value = module.resolve(node)
@@ -37,10 +28,10 @@ function isNumber(module: Module, node: ES.Node | undefined): boolean {
   return value?.type === 'Literal' || value?.type === 'BinaryExpression'
 }
 
-/** A use of a local array through which it cannot be kept: `y[i]`, `y.length`, `y.set(…)`, `return y`. */
+/** A use of a local array through which it cannot be kept: `y[i]`, `y.length`, `y.set(…)`, `return y`, a loan. */
 function isContained(module: Module, use: ES.Node): boolean {
   const parent = module.parentOf(use)
-  if (parent?.type === 'ReturnStatement') return true
+  if (parent?.type === 'ReturnStatement' || isLent(module, use)) return true
   if (parent?.type !== 'MemberExpression' || parent.object !== use) return false
   const outer = module.parentOf(parent)
   const name = propertyName(parent)
@@ -74,14 +65,6 @@ function isFresh(module: Module, node: ES.Node | null | undefined, fn: FunctionN
 
 function returnsFresh(module: Module, fn: ES.Node | undefined, depth: number): boolean {
   return isFunction(fn) && returnedBy(fn).every((result) => isFresh(module, result, fn, depth))
-}
-
-export function factoryOf(module: Module): ES.FunctionExpression {
-  return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
-}
-
-export function kernelOf(module: Module): ES.Node | undefined {
-  return module.resolve((factoryOf(module).body.body.at(-1) as ES.ReturnStatement).argument!)
 }
 
 /** Whether a typed array that the kernel returns is always one that it has just made, and does not keep. */

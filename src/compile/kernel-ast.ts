@@ -1,0 +1,23 @@
+// Finding one's way in a bundled kernel.
+import type * as ES from 'estree'
+import { isFunction, walk, type FunctionNode, type Module } from './ast.ts'
+
+export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
+
+export function factoryOf(module: Module): ES.FunctionExpression {
+  return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
+}
+
+export function kernelOf(module: Module): ES.Node | undefined {
+  return module.resolve((factoryOf(module).body.body.at(-1) as ES.ReturnStatement).argument!)
+}
+
+export function returnedBy(fn: FunctionNode): (ES.Node | null | undefined)[] {
+  if (fn.body.type !== 'BlockStatement') return [fn.body]
+  const results: (ES.Node | null | undefined)[] = []
+  walk(fn.body, (node) => {
+    if (node.type === 'ReturnStatement') results.push(node.argument)
+    return !isFunction(node)
+  })
+  return results
+}
