@@ -9,14 +9,14 @@ export interface Costs {
 }
 
 // Fitted to `npm run bench` on two cores; docs/performance.md compares them with what it measures.
-/** A frame's passage through the ring, on each side. */
-const HANDOFF = 0.6
+/** A frame's passage through the ring, with its allocation, on each side. */
+const HANDOFF = 0.8
 /** Lanes pause, to collect garbage or to wake, and others then wait: this much more, if no work is in hand... */
 const WAITING = 0.6
 /** ...and half of it, if each has this much. */
 const PAUSE = 40
 /** Below this speed-up, threads are not worth their cores. */
-export const WORTHWHILE = 1.1
+export const WORTHWHILE = 1.2
 
 export interface Prediction {
   speedup: number
@@ -30,8 +30,9 @@ export function predict(costs: Costs, plan: Plan, threads: number, repetition: n
   if (!canGain(plan, threads, repetition)) return { speedup: kernel / (kernel + copy), callerBound: false }
   const run = plan.state ? 2 * repetition : repetition
   const replayed = stateInFrames(plan, plan.frameSize) / run
-  const caller = copy + HANDOFF
-  const lane = (kernel + copy / 2) * (1 + replayed) + HANDOFF
+  // What crosses cores is not in the cache, which about doubles a copy.
+  const caller = 2 * copy + HANDOFF
+  const lane = (kernel + 2 * copy) * (1 + replayed) + HANDOFF
   const waiting = (WAITING * PAUSE) / (PAUSE + 2 * repetition * lane)
   const shared = ((caller + lane) * (1 + waiting)) / threads
   return { speedup: kernel / Math.max(caller, shared), callerBound: caller > shared }
@@ -71,7 +72,7 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
     return `${oneLane(least)}, ${outlook}.`
   }
   if (reachable < WORTHWHILE) {
-    return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Use st, or give each call more work.`
+    return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(4 * costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Use st, or give each call more work.`
   }
   if (reachable > 1.2 * current) return `Blocks are short for this kernel: ${suggestion}.`
 }

@@ -1,8 +1,7 @@
-import { allocatePooled, allocateStocked } from './allocate.ts'
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from './platform.ts'
 import type { Kernel, Program } from './program.ts'
-import { clone } from './values.ts'
+import { allocateOwn, clone, type Allocate, type Typed } from './values.ts'
 
 const ROUND_MS = 20
 const MOST_ROUNDS = 40
@@ -64,7 +63,10 @@ export async function measureCosts(
   const copyOf = (args: unknown[]): unknown[] =>
     args.map((value, i) => (constants.includes(i) ? own[i] : clone(value)))
   const moving = own.filter((_, i) => !constants.includes(i))
-  const copy = (): unknown => [clone(moving, allocatePooled), clone(output, allocateStocked)]
+  // Into the same arrays each time: what allocation costs in a tight loop varies threefold from run to run.
+  const arrays: Record<number, Typed> = {}
+  const again: Allocate = (kind, length) => (arrays[16 * length + kind] ??= allocateOwn(kind, length))
+  const copy = (): unknown => clone([moving, output], again)
   return {
     kernel: await timeCalls(kernel, (frame) => copyOf(argsAt(frame)), 1),
     copy: await timeCalls(copy, () => [], 1),
