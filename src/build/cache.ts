@@ -46,6 +46,16 @@ export class Cache {
     return result
   }
 
+  /** For work that depends on nothing but `inputs`. */
+  async remember<T>(inputs: unknown, work: () => T): Promise<T> {
+    const key = this.key(inputs)
+    const known = await this.read<T>(key)
+    if (known) return known
+    const value = work()
+    await this.write(key, value)
+    return value
+  }
+
   async read<T>(key: string): Promise<T | undefined> {
     const text = this.directory ? await readIfPresent(join(this.directory, `${key}.json`)) : undefined
     try {

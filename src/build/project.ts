@@ -41,7 +41,8 @@ export class Project {
     const key = JSON.stringify([file, options.export, options.name, around.define])
     return this.#kernels.get(key, around.watch, (watch) => {
       watch(file)
-      return compileKernel(file, options, this.#context(options, { ...around, watch }))
+      const context = this.#context(options, { ...around, watch })
+      return compileKernel(file, options, context, (inputs, work) => this.#cache.remember(inputs, work))
     })
   }
 

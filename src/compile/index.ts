@@ -56,11 +56,24 @@ async function missingExport(file: string, name: string, root: string): Promise<
   return new UnfoldError('BAD_KERNEL', `${relativeTo(root, file)} has ${what} ${remedy}`)
 }
 
+type Reading = Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> & { inspection: Inspection }
+
+function readBundle(text: ProgramText): Reading {
+  const module = new Module(`(${text.source})`, 'kernel.js')
+  return {
+    pooled: !looksAtBuffers(module),
+    freshOutput: hasFreshOutput(module),
+    borrowed: borrowedParameters(module),
+    inspection: inspect(module, text),
+  }
+}
+
 /** The kernel with all its imports, and without its examples. */
 export async function compileKernel(
   file: string,
   options: KernelOptions,
   context: BundleContext,
+  remember: <T>(inputs: unknown, work: () => T) => Promise<T>,
 ): Promise<CompiledKernel> {
   const entry = `export { ${JSON.stringify(options.export)} as default } from ${JSON.stringify(file)}`
   const job = { file, entry, helpers: distFile('kernel.js'), dropArgs: true }
@@ -70,11 +83,10 @@ export async function compileKernel(
     throw isMissing ? await missingExport(file, options.export, context.root).catch(() => error) : error
   })
   const { text, map } = toProgram(options.name, bundled, context.root)
-  const module = new Module(`(${text.source})`, 'kernel.js')
-  text.pooled = !looksAtBuffers(module)
-  text.borrowed = borrowedParameters(module)
-  text.freshOutput = hasFreshOutput(module)
-  return { text, map, inspection: inspect(module, text) }
+  const { inspection, ...proofs } = await remember([text.source, text.files, text.lines], () =>
+    readBundle(text),
+  )
+  return { text: { ...text, ...proofs }, map, inspection }
 }
 
 /** The module's `args`, or examples made from its annotations if it turns out to have none. */
