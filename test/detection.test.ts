@@ -15,6 +15,9 @@ function detect(spec: string) {
   return unfoldFile(join(ROOT, 'test/kernels', `${file}.ts`), `export=${name}&threads=2${query}`)
 }
 
+/** Without the analyzer, where the test makes its own comparison. */
+const detectOnly = (spec: string) => detect(`${spec}&analyze=off`)
+
 /** Unlike what detection makes: a chirp and noise that swell, stop, and drift far to each side. */
 function unseen(count: number, size: number) {
   const random = new Random(99)
@@ -80,7 +83,7 @@ describe('a state that ends', () => {
   })
 
   test('a filter from an npm package: as long as its impulse response', async () => {
-    const module = await detect('packaged')
+    const module = await detectOnly('packaged')
     const response = (await module.plain())(Float64Array.of(1, ...Array(99).fill(0)))
     expect(module.mt.info.state).toBe(response.findLastIndex((v) => v !== 0))
     await expectToMatch(module, 1024)
@@ -93,7 +96,7 @@ describe('a state that ends', () => {
     ['parameters#cached', 256, [7]],
     [CASCADE, 256, [noise(new Random(1), 900), highpass]],
   ])('%s: calls unlike any that were tried run on one lane, and are right', async (spec, size, rest) => {
-    const module = await detect(spec)
+    const module = await detectOnly(spec)
     const warnings = catchWarnings()
     await expectToMatch(module, size, rest)
     expect(warnings).toEqual([expect.stringContaining('runs on one lane: its state is unknown for')])
@@ -104,7 +107,7 @@ describe('a state that ends', () => {
     ['parameters#cached', (x) => [x, 100], (x) => [x, 7]],
     [CASCADE, (x) => [x, lowpass, highpass], (x) => [x, highpass, highpass]],
   ])('%s: such a call in the middle of a stream is right too', async (spec, usual, unusual) => {
-    const { mt: base, plain } = await detect(spec)
+    const { mt: base, plain } = await detectOnly(spec)
     catchWarnings()
     const calls = unseen(90, 1024).map((x, i) => (i === 50 || i > 70 ? unusual(x) : usual(x)))
     using mt = base.create({ repetition: 2 })
@@ -113,7 +116,7 @@ describe('a state that ends', () => {
   })
 
   test('or it is refused, if it would need more of the past than a replay has', async () => {
-    const { mt } = await detect('parameters#delay')
+    const { mt } = await detectOnly('parameters#delay')
     const [x] = unseen(1, 256)
     mt(x, 100)
     expect(() => mt(x, 3000)).toThrow('The state is unknown for this value of argument 2. Begin a new stream')
@@ -122,11 +125,11 @@ describe('a state that ends', () => {
   })
 
   test('a kernel whose output is no signal can still be marked', async () => {
-    expect((await detect('insensitive&frames=true')).mt.info.state).toBeGreaterThanOrEqual(11)
+    expect((await detectOnly('insensitive&frames=true')).mt.info.state).toBeGreaterThanOrEqual(11)
   })
 
   test('a length in frames covers as many samples when the frames are shorter', async () => {
-    const module = await detect(`${CASCADE}&frames=false`)
+    const module = await detectOnly(`${CASCADE}&frames=false`)
     using mt = module.mt.create({ repetition: 40 })
     const frames = unseen(1000, 64)
     const expected = outputsOf(
@@ -148,7 +151,7 @@ describe('a state that does not end', () => {
     ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\).*silence/, 1024],
     ['recursive#squelch', /lasts longer the louder/, 1024],
   ])('%s: Infinity, and why', async (spec, explanation, size) => {
-    const module = await detect(spec)
+    const module = await detectOnly(spec)
     expect(module.mt.info).toMatchObject({ state: Infinity, parallel: false })
     expect(module.log).toMatch(explanation)
     await expectToMatch(module, size)
@@ -161,11 +164,11 @@ describe('a state that does not end', () => {
     ['recursive#compressor', /only fades/],
     ['ring', /rounding only/],
   ])('%s: Infinity, with a tolerance that makes it parallel', async (spec, cause) => {
-    const exact = await detect(spec)
+    const exact = await detectOnly(spec)
     expect(exact.mt.info.state).toBe(Infinity)
     expect(exact.log).toMatch(cause)
     const [, tolerance, state] = /With tolerance=(\S+) the state is (\d+) samples/.exec(exact.log)!
-    const loose = await detect(`${spec}&tolerance=${tolerance}&repetition=8`)
+    const loose = await detectOnly(`${spec}&tolerance=${tolerance}&repetition=8`)
     expect(loose.mt.info.parallel).toBe(true)
     expect(Math.abs(loose.mt.info.state / +state - 1)).toBeLessThan(0.15)
     await expectToMatch(loose, 1024, [], +tolerance, (x) =>
