@@ -6,6 +6,7 @@ export default defineConfig({
   plugins: [unfold({ verbose: false, dts: false, cacheDir: false })],
   test: {
     include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/plain-text.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,

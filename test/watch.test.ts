@@ -62,7 +62,10 @@ const webpack =
   async (project, onBuilt) => {
     const { library, config } = await webpackConfig(name, project, {})
     const watching = library(config).watch({}, (error, stats) =>
-      onBuilt(error?.message ?? (stats.hasErrors() ? stats.toString('errors-only') : undefined)),
+      onBuilt(
+        error?.message ??
+          (stats.hasErrors() ? stats.toString({ preset: 'errors-only', colors: false }) : undefined),
+      ),
     )
     return () => new Promise((resolve) => watching.close(resolve))
   }

@@ -128,7 +128,8 @@ const webpack = (name) => async (project, build) => {
   const { library, config } = await webpackConfig(name, project, build)
   await new Promise((resolve, reject) => {
     library(config, (error, stats) => {
-      if (error || stats.hasErrors()) reject(error ?? new Error(stats.toString('errors-only')))
+      if (error || stats.hasErrors())
+        reject(error ?? new Error(stats.toString({ preset: 'errors-only', colors: false })))
       else resolve()
     })
   })

@@ -19,7 +19,7 @@ export function node(args: string[], cwd: string, env = {}) {
   const { VITEST: _, NODE_ENV: __, ...inherited } = process.env
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { ...inherited, NO_COLOR: '1', ...env },
+    env: { ...inherited, ...env },
     timeout: 100_000,
   })
   const result = { code: -1, stdout: '', stderr: '', output: '' }
