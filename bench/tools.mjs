@@ -11,9 +11,9 @@ export const OUT = join(ROOT, '.tmp/bench')
 mkdirSync(OUT, { recursive: true })
 
 /** Builds a module, with or without a query, and returns the output's path. */
-export async function bundle(name, input, options = {}) {
+export async function bundle(name, input) {
   const file = join(OUT, `${name}.mjs`)
-  const plugins = [unfold({ verbose: false, dts: false, cacheDir: false, ...options })]
+  const plugins = [unfold({ verbose: false, dts: false, cacheDir: false })]
   await build({ input: join(ROOT, input), plugins, logLevel: 'silent', output: { file } })
   return file
 }
@@ -30,8 +30,8 @@ export function createProject(name, files) {
 }
 
 /** Runs a script in a process of its own, as code in one process shares the compiler's state. */
-export function inOwnProcess(script, job, flags = []) {
-  const args = [...flags, resolve(ROOT, 'bench', script), JSON.stringify(job)]
+export function inOwnProcess(script, job) {
+  const args = [resolve(ROOT, 'bench', script), JSON.stringify(job)]
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }))
 }
 

@@ -10,3 +10,6 @@ export const relativeTo = (root: string, file: string): string => toPosix(relati
 export const distFile = (name: string): string => toPosix(fileURLToPath(new URL(name, import.meta.url)))
 
 export const KERNEL_ENTRY = 'unplugin-unfold/kernel'
+
+/** A package is named from its `node_modules`, wherever that is. */
+export const shortName = (file: string): string => file.replace(/^.*node_modules\//, 'node_modules/')

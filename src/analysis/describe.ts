@@ -1,6 +1,6 @@
 import { isRun } from '../runtime/samples.ts'
 import { isTyped } from '../runtime/values.ts'
-import type { Unit } from './types.ts'
+import type { Attempt, Unit } from './types.ts'
 
 const MOST_MEMBERS = 6
 
@@ -12,6 +12,17 @@ export function count(amount: number, unit: string): string {
 export function unitOf(marked: readonly number[]): Unit {
   return marked.length ? 'samples' : 'frames'
 }
+
+export function describeState({ state, marked }: { state: number; marked: readonly number[] }): string {
+  return count(state, unitOf(marked))
+}
+
+export function describeResult({ sufficient, unconfirmed }: Attempt): string {
+  return sufficient ? 'sufficient' : `insufficient${unconfirmed ? ' at further seams' : ''}`
+}
+
+/** A name as the user wrote it: the bundler numbers those that clash. */
+export const unnumbered = (name: string): string => name.replace(/\$\d+$/, '')
 
 /** A value's type and size, such as `Float64Array(2048)` or `{ peak: number, index: number }`. */
 export function describeValue(value: unknown): string {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Random } from '../kernel/random.ts'
 import { difference } from '../runtime/compare.ts'
 import { clone, isTyped } from '../runtime/values.ts'
-import { count, unitOf } from './describe.ts'
+import { count, describeState, unnumbered } from './describe.ts'
 import { Detector, type Detection, type Request } from './detect.ts'
 import { LOUD, NO_REPLAY, type Prober } from './prober.ts'
 import { Refused } from './seam.ts'
@@ -111,7 +111,7 @@ async function lastingVariables(prober: Prober, { topLevel, variables }: Inspect
   const [a, b] = [reference.peek(), lane.peek()]
   const differing = known.flatMap(({ name, at }, i) => {
     const path = differingPath(a[i], b[i])
-    return path === undefined ? [] : [{ name: name.replace(/\$\d+$/, '') + path, at }]
+    return path === undefined ? [] : [{ name: unnumbered(name) + path, at }]
   })
   const likeliest = variables.some((each) => each.accumulates)
     ? variables.filter((each) => each.accumulates)
@@ -139,7 +139,7 @@ export async function explainInfinity(
     const cause = isRounding
       ? 'After a replay the outputs differ by rounding only, as when a sum depends on a position in a buffer.'
       : 'The state only fades, as in a recursive filter, so no replay gives identical outputs.'
-    const remedy = `With tolerance=${tolerance.toExponential()} the state is ${count(loose.state, unitOf(loose.marked))}.`
+    const remedy = `With tolerance=${tolerance.toExponential()} the state is ${describeState(loose)}.`
     return { verdict: isRounding ? 'rounding' : 'fades', explanation: `${cause} ${remedy}` }
   }
   const names = await lastingVariables(prober, inspection)

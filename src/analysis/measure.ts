@@ -2,7 +2,7 @@ import { analyze } from '../runtime/analyzer.ts'
 import { analyzerFrames } from '../runtime/analyzer-inputs.ts'
 import { describeMismatch } from '../runtime/compare.ts'
 import { bestRepetition, predict, WORTHWHILE, type Costs } from '../runtime/cost-model.ts'
-import { settle, type Plan } from '../runtime/plan.ts'
+import type { Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import { measureCosts } from '../runtime/timing.ts'
@@ -47,21 +47,19 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
   }
   const plan = { ...job.plan, ...choice }
   const cores = countCores()
-  const { threads } = settle(plan, cores)
-  if (!job.runAnalyzer) return { costs: costs!, choice, cores, threads, warnings: [] }
+  if (!job.runAnalyzer) return { costs: costs!, choice, cores, warnings: [] }
   await program.prepare()
   const result = await analyze(program, plan, { zeros: () => undefined }, examples, [])
   const { speedup, warnings, mismatch } = result
   const found = mismatch && {
     frame: mismatch.frame,
     path: mismatch.path,
-    text: describeMismatch(mismatch.frame, mismatch),
+    text: describeMismatch(mismatch),
   }
   return {
     costs: costs ?? result.costs,
     choice,
     cores,
-    threads,
     speedup,
     warnings,
     mismatch: found ?? undefined,

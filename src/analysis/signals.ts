@@ -2,7 +2,15 @@ import { Random } from '../kernel/random.ts'
 import { difference } from '../runtime/compare.ts'
 import type { Examples } from '../runtime/examples.ts'
 import { isRun } from '../runtime/samples.ts'
-import { allocateOwn, clone, isTyped, kindOf, mapMembers, type Typed } from '../runtime/values.ts'
+import {
+  allocateOwn,
+  clone,
+  copyArguments,
+  isTyped,
+  kindOf,
+  mapMembers,
+  type Typed,
+} from '../runtime/values.ts'
 
 /** Each kind finds state that the others miss. */
 export const KINDS = [
@@ -135,9 +143,9 @@ export class Signals {
     })
   }
 
-  /** A copy for one instance. As in a lane, a constant is not copied for each call. */
+  /** A copy for one instance. */
   copy(args: unknown[]): unknown[] {
-    return args.map((value, i) => (this.#constants.includes(i) ? value : clone(value)))
+    return copyArguments(args, this.#constants)
   }
 
   #scalar(i: number, example: number, passage: Passage, position: number, random: Random): number {

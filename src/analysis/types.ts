@@ -82,7 +82,6 @@ export interface Findings {
 export interface Measurement {
   costs: Costs
   cores: number
-  threads: number
   /** With `repetition=auto`. */
   choice?: Pick<Plan, 'repetition' | 'onCaller' | 'maxThreads'>
   /** Absent if the analyzer did not run. */

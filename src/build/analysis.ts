@@ -1,4 +1,4 @@
-import { count, unitOf } from '../analysis/describe.ts'
+import { count, describeResult, describeState } from '../analysis/describe.ts'
 import type { ExamineJob } from '../analysis/examine.ts'
 import type { Attempt, Findings, Measurement } from '../analysis/types.ts'
 import type { CompiledExamples, CompiledKernel } from '../compile/index.ts'
@@ -31,8 +31,8 @@ export interface Tools {
   timeout: number
 }
 
-function attemptLine({ length, unit, sufficient, unconfirmed }: Attempt): string {
-  return `trying ${count(length, unit)}: ${sufficient ? 'sufficient' : 'insufficient'}${unconfirmed ? ' at further seams' : ''}`
+function attemptLine(attempt: Attempt): string {
+  return `trying ${count(attempt.length, attempt.unit)}: ${describeResult(attempt)}`
 }
 
 function planFor({ options, kernel }: Compiled, findings: Findings): Plan {
@@ -74,7 +74,7 @@ async function examine(
   for (const attempt of findings.attempts.slice(shown)) log.info(attemptLine(attempt))
   if (detects) {
     const note = findings.verdict === 'finite' && findings.explanation ? `. ${findings.explanation}` : ''
-    log.info(`the state length is ${count(findings.state, unitOf(findings.marked))}${note}`)
+    log.info(`the state length is ${describeState(findings)}${note}`)
   }
   await cache.write(key, { findings, timeout })
   return [findings, false]

@@ -1,4 +1,4 @@
-import { count, unitOf } from '../analysis/describe.ts'
+import { count, describeState } from '../analysis/describe.ts'
 import { leastRepetition, oneLane } from '../runtime/cost-model.ts'
 import { canGain, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
@@ -41,7 +41,7 @@ export function summaryLine(analysis: Analysis): string {
   const { plan, measurement, cached } = analysis
   const { threads, repetition, latency } = settle(plan, countCores())
   const parts = [
-    `state ${count(plan.state, unitOf(plan.marked))}${cached.findings ? ' (cached)' : ''}`,
+    `state ${describeState(plan)}${cached.findings ? ' (cached)' : ''}`,
     `latency ${latency} frames (${count(threads, 'threads')}, repetition ${repetition})`,
   ]
   if (measurement?.speedup === undefined) return [...parts, 'analyzer off'].join(', ')

@@ -4,7 +4,7 @@ import { problemOf, summaryLine, warningsOf } from '../build/summary.ts'
 import { helpText } from '../emit/help.ts'
 import { relativeTo } from '../paths.ts'
 import { predict } from '../runtime/cost-model.ts'
-import { canGain, settle } from '../runtime/plan.ts'
+import { settle, usesThreads } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 
 const PROJECTED_CORES = [2, 4, 8, 16, 32, 64]
@@ -23,7 +23,8 @@ function projections({
 /** JSON has no Infinity, so an endless state or error is the string. */
 export function analysisAsJson(analysis: Analysis, root: string): string {
   const { plan, findings, measurement, kernel, cached } = analysis
-  const { threads, repetition, latency } = settle(plan, countCores())
+  const settings = settle(plan, countCores())
+  const { threads, repetition, latency } = settings
   const problem = problemOf(analysis)
   const facts = {
     name: plan.name,
@@ -33,7 +34,7 @@ export function analysisAsJson(analysis: Analysis, root: string): string {
     latency,
     state: plan.state,
     unit: unitOf(plan.marked),
-    parallel: canGain(plan, threads, repetition) && !plan.onCaller,
+    parallel: usesThreads(settings),
     frames: findings.inputs.map((_, i) => plan.marked.includes(i)),
     verdict: findings.verdict,
     explanation: problem ?? findings.explanation,

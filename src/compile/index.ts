@@ -5,7 +5,7 @@ import { distFile, KERNEL_ENTRY, relativeTo } from '../paths.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import { argsAdvice, makeUpExamples } from './annotations.ts'
-import { exportedName, Module } from './ast.ts'
+import { exportedName, Module, parseFile } from './ast.ts'
 import { borrowedParameters } from './borrowing.ts'
 import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle.ts'
 import { inspect } from './inspect.ts'
@@ -36,7 +36,7 @@ function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compil
 }
 
 async function missingExport(file: string, name: string, root: string): Promise<UnfoldError> {
-  const module = new Module(await readFile(file, 'utf8'), file)
+  const module = parseFile(await readFile(file, 'utf8'), file)
   const names = module.program.body
     .flatMap((node) => {
       if (node.type === 'ExportDefaultDeclaration') return ['default']

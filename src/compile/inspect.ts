@@ -1,4 +1,5 @@
 import type * as ES from 'estree'
+import { unnumbered } from '../analysis/describe.ts'
 import type { Hazard, HazardKind, Inspection, StateVariable } from '../analysis/types.ts'
 import { locate, type ProgramText } from '../runtime/program.ts'
 import { propertyName, walk, type Module } from './ast.ts'
@@ -122,7 +123,7 @@ export function inspect(module: Module, text: ProgramText): Inspection {
       // A callback that changes its function's local variable leaves nothing behind.
       const isCallback = module.parentOf(fn)?.type === 'CallExpression'
       if (variable?.identifiers[0] && owner !== fn && (owner === factory || !isCallback)) {
-        addVariable(variable.name.replace(/\$\d+$/, ''), variable.identifiers[0], accumulates)
+        addVariable(unnumbered(variable.name), variable.identifiers[0], accumulates)
       }
     }
   }

@@ -1,5 +1,5 @@
 import { eachMapping, TraceMap } from '@jridgewell/trace-mapping'
-import { distFile, relativeTo } from '../paths.ts'
+import { distFile, relativeTo, shortName } from '../paths.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import type { SourceMap } from './bundle.ts'
 
@@ -13,10 +13,7 @@ export function lineTable(map: SourceMap, root: string): Pick<ProgramText, 'file
   eachMapping(new TraceMap(map), ({ generatedLine: from, generatedColumn, source, originalLine: to }) => {
     if (source === null || source.startsWith(own)) return
     if (!names.has(source)) {
-      names.set(
-        source,
-        files.push(relativeTo(root, source).replace(/^.*node_modules\//, 'node_modules/')) - 1,
-      )
+      names.set(source, files.push(shortName(relativeTo(root, source))) - 1)
     }
     const file = names.get(source)!
     if (from === last.from && file === last.file && to === last.to) return

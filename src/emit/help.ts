@@ -1,4 +1,4 @@
-import { count, unitOf } from '../analysis/describe.ts'
+import { describeState } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
 
 /**
@@ -23,7 +23,7 @@ export function helpText({ options, examples, findings, plan }: Analysis, forTyp
     `- output y: ${findings.output}`,
     `- threads: ${threads === 'auto' ? 'auto (the cores available where it runs)' : threads}`,
     `- repetition: ${repetition}`,
-    `- state: ${count(plan.state, unitOf(plan.marked))}`,
+    `- state: ${describeState(plan)}`,
     ...(plan.tolerance ? [`- tolerance: ${plan.tolerance}`] : []),
     `- latency: ${latency}`,
     '',

@@ -87,12 +87,11 @@ export class Core {
       return await (await this.#loader).load(id, { ...host, watch }, this.config)
     } catch (error) {
       this.#failures.set(id, messageOf(error))
-      // Some hosts run no further hook after a failure, and the report is wanted most then.
-      await this.finish()
       throw this.#explain(error, this.#describe(this.imports.get(id)?.[0], relativeTo(this.config.root, id)))
     } finally {
       this.sources.set(id, sources)
-      if (this.config.isDevServer) await this.finish()
+      // Some hosts run no further hook after a failure, and the report is wanted most then.
+      if (this.config.isDevServer || this.#failures.has(id)) await this.finish()
     }
   }
 

@@ -2,7 +2,7 @@ import type { Profiler } from 'node:inspector'
 import { describeThrown, quietProgram } from '../analysis/subject.ts'
 import { UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { clone } from '../runtime/values.ts'
+import { clone, copyArguments } from '../runtime/values.ts'
 import { connectProfiler } from './inspector.ts'
 
 /** By function: its own range, then those of its blocks, outer before inner. Offsets are in the factory's text. */
@@ -38,8 +38,7 @@ export async function countCalls(job: CountJob, beat: () => void): Promise<Count
   try {
     do {
       beat()
-      const args = calls[frames % calls.length]
-      kernel(...args.map((value, i) => (constants.includes(i) ? own[i] : clone(value))))
+      kernel(...copyArguments(calls[frames % calls.length], constants, own))
     } while (++frames < job.frames && performance.now() < deadline)
   } catch (thrown) {
     throw new UnfoldError(

@@ -1,4 +1,5 @@
 import type * as ES from 'estree'
+import { unnumbered } from '../analysis/describe.ts'
 import { isFunction, Module, propertyName, walk, type FunctionNode } from '../compile/ast.ts'
 import type { Layout } from './layout.ts'
 import type { Callee, Place } from './types.ts'
@@ -19,9 +20,7 @@ export interface KernelFunction extends Callee {
   inner: KernelFunction[]
 }
 
-/** The bundler numbers names that clash. */
-const unnumbered = (name: string): string => name.replace(/\$\d+$/, '')
-/** It also names a nameless default export after its file. */
+/** The bundler names a nameless default export after its file. */
 const shown = (name: string): string => name.replace(/^.+_default$/, 'default')
 
 function keyOf(node: ES.Node | null | undefined): string | undefined {

@@ -3,13 +3,10 @@ import { resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { Outcome } from '../build/project.ts'
 import { readIfPresent } from '../files.ts'
-import { distFile, relativeTo, toPosix } from '../paths.ts'
+import { distFile, relativeTo, shortName, toPosix } from '../paths.ts'
 import { profiles, type Profiled } from '../profile/cached.ts'
 import type { Place } from '../profile/types.ts'
 import { markup, type Content, type Html } from './html.ts'
-
-/** As in a kernel's stack traces: a package is named from its `node_modules`, wherever that is. */
-export const shortName = (file: string): string => file.replace(/^.*node_modules\//, 'node_modules/')
 
 /** A report is passed around, so it says nothing of where things are on this machine. */
 export function withoutMachinePaths(text: string, root: string): string {

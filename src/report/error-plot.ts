@@ -1,4 +1,4 @@
-import { count } from '../analysis/describe.ts'
+import { count, describeResult } from '../analysis/describe.ts'
 import type { Attempt } from '../analysis/types.ts'
 import type { Analysis } from '../build/analysis.ts'
 import type { Decay } from '../profile/decay.ts'
@@ -66,10 +66,10 @@ export function errorPlot(analysis: Analysis, decay: Decay): Html {
     lengthAxis(longest, inSamples ? 'samples' : 'frames'),
     errorAxis([...attempts.map(({ error }) => error), ...curve.map(([, error]) => error), tolerance]),
   )
-  const rows = attempts.map(({ length, unit, error, sufficient, unconfirmed }) => [
-    count(length, unit),
-    errorText(error),
-    sufficient ? 'sufficient' : `insufficient${unconfirmed ? ' at further seams' : ''}`,
+  const rows = attempts.map((each) => [
+    count(each.length, each.unit),
+    errorText(each.error),
+    describeResult(each),
   ])
   const dots = attempts.map((each, i) =>
     plot.dot(lengthOf(each), each.error, each.sufficient ? 'good' : 'bad', rows[i].join(', ')),

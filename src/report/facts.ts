@@ -1,4 +1,4 @@
-import { count } from '../analysis/describe.ts'
+import { count, unitOf } from '../analysis/describe.ts'
 import type { HazardKind } from '../analysis/types.ts'
 import type { Analysis } from '../build/analysis.ts'
 import type { Entry } from './entry.ts'
@@ -38,7 +38,7 @@ function reason(analysis: Analysis): string {
     return `It is given as ${stateOf(analysis)}, and held at every seam that was tried.`
   if (!plan.state)
     return `No output depended on earlier frames, so no replay is needed. ${findings.explanation}`
-  const unit = plan.marked.length ? 'samples' : 'frames'
+  const unit = unitOf(plan.marked)
   const failed = findings.attempts.filter(
     (each) => !each.sufficient && each.unit === unit && each.length < plan.state,
   )

@@ -1,6 +1,7 @@
+import { shortName } from '../paths.ts'
 import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
 import { ACTIVITIES, type Profile } from '../profile/types.ts'
-import { shortName, type Entry } from './entry.ts'
+import type { Entry } from './entry.ts'
 import { markup, note, table, type Content, type Html } from './html.ts'
 import { legend } from './plot.ts'
 

@@ -1,10 +1,10 @@
-import { count, unitOf } from '../analysis/describe.ts'
+import { count, describeState } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
 import { problemOf, warningsOf } from '../build/summary.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { percent } from '../profile/format.ts'
 import { predict, WORTHWHILE } from '../runtime/cost-model.ts'
-import { canGain, settle, type Settings } from '../runtime/plan.ts'
+import { settle, usesThreads, type Settings } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Entry } from './entry.ts'
 import { markup, type Content, type Html } from './html.ts'
@@ -28,7 +28,7 @@ export function settingsOf({ plan, measurement }: Analysis): Settings {
   return settle(plan, measurement?.cores ?? countCores())
 }
 
-export const stateOf = ({ plan }: Analysis): string => count(plan.state, unitOf(plan.marked))
+export const stateOf = ({ plan }: Analysis): string => describeState(plan)
 
 export function speedupOf({ measurement }: Analysis): string {
   return measurement?.speedup === undefined ? '–' : `${measurement.speedup.toFixed(2)}×`
@@ -49,9 +49,9 @@ function statement(entry: Entry): Content {
 function figures(entry: Entry, analysis: Analysis): Html {
   const { measurement, options, cached } = analysis
   const settings = settingsOf(analysis)
-  const { threads, repetition, latency, onCaller } = settings
+  const { threads, repetition, latency } = settings
   const hottest = entry.profiled?.profile?.lines[0]
-  const lanes = canGain(settings, threads, repetition) && !onCaller ? '' : '; one lane runs'
+  const lanes = usesThreads(settings) ? '' : '; one lane runs'
   const measured = `measured on ${count(measurement?.cores ?? 0, 'cores')}${cached.measurement ? ', cached' : ''}`
   const tiles: [string, Content, Content][] = [
     ['State length', stateOf(analysis), options.state === 'auto' ? 'detected' : 'given'],

@@ -1,5 +1,5 @@
 import { UnfoldError } from './errors.ts'
-import { rotate, type Examples } from './examples.ts'
+import { rotateSignals, type Examples } from './examples.ts'
 import type { Plan } from './plan.ts'
 import { cut, sampleCount } from './samples.ts'
 import { isTyped, measure } from './values.ts'
@@ -33,12 +33,11 @@ export function analyzerFrames(inputs: unknown[], examples: Examples, plan: Plan
   const first = examples.at(0)
   if (inputs.length > first.length) refuse(first.length, `is one too many: the examples have ${first.length}`)
   if (!inputs.length) {
-    const signals = plan.marked.length ? plan.marked : [plan.signal]
     return Array.from({ length: EXAMPLE_FRAMES }, (_, i) => {
       if (examples.varies) return examples.at(i)
       // One example, repeated, would hide a state that is too short. Whole groups of 8 keep interleaving.
       const by = i * (plan.frameSize >= 64 ? 40 : 1)
-      return first.map((value, position) => (signals.includes(position) ? rotate(value, by) : value))
+      return rotateSignals(first, plan, by)
     })
   }
   const columns = first.map((example, position) => {

@@ -1,5 +1,5 @@
-import { difference } from './compare.ts'
-import { rotate } from './examples.ts'
+import { mismatchAt } from './compare.ts'
+import { rotateSignals } from './examples.ts'
 import { frameSizeOf } from './intake.ts'
 import { replayOf, stateInFrames, type Settings } from './plan.ts'
 import type { Kernel, Program } from './program.ts'
@@ -10,20 +10,9 @@ import { clone } from './values.ts'
 /** Bounds the time that a long state takes. */
 const MAX_REPLAYED_FRAMES = 2048
 
-export function mismatchAt(
-  frame: number,
-  expected: unknown,
-  actual: unknown,
-  tolerance: number,
-): Mismatch | null {
-  const found = difference(expected, actual, tolerance)
-  return found ? { frame, ...found, path: `output${found.path}` } : null
-}
-
 /** Gives the instance a past that the stream did not have. */
 function disturb(kernel: Kernel, args: unknown[], settings: Settings, turn: number): void {
-  const signals = settings.marked.length ? settings.marked : [settings.signal]
-  kernel(...clone(args).map((value, i) => (signals.includes(i) ? rotate(value, 1 + turn) : value)))
+  kernel(...rotateSignals(clone(args), settings, 1 + turn))
 }
 
 /**

@@ -1,6 +1,6 @@
 import { analyzerFrames } from './analyzer-inputs.ts'
-import { checkSeams, mismatchAt } from './analyzer-seams.ts'
-import { difference } from './compare.ts'
+import { checkSeams } from './analyzer-seams.ts'
+import { difference, mismatchAt } from './compare.ts'
 import { advise, type Costs } from './cost-model.ts'
 import { loadExamples, type Examples } from './examples.ts'
 import { createMt, type Extras } from './mt.ts'

@@ -1,3 +1,4 @@
+import type { Mismatch } from './types.ts'
 import { isTyped, kindOf, step, type Fields } from './values.ts'
 
 export interface Difference {
@@ -46,11 +47,21 @@ export function difference(expected: unknown, actual: unknown, tolerance = 0): D
   }
 }
 
+export function mismatchAt(
+  frame: number,
+  expected: unknown,
+  actual: unknown,
+  tolerance: number,
+): Mismatch | null {
+  const found = difference(expected, actual, tolerance)
+  return found ? { frame, ...found, path: `output${found.path}` } : null
+}
+
 function show(value: unknown): string {
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value)
   return 'length' in value ? `${value.constructor.name}(${value.length})` : `{ ${Object.keys(value)} }`
 }
 
-export function describeMismatch(frame: number, { path, expected, actual }: Difference): string {
+export function describeMismatch({ frame, path, expected, actual }: Mismatch): string {
   return `outputs differ at frame ${frame}, ${path}: expected ${show(expected)}, got ${show(actual)}.`
 }

@@ -1,4 +1,4 @@
-import { canGain, stateInFrames, type Plan } from './plan.ts'
+import { canGain, runLength, stateInFrames, type Plan } from './plan.ts'
 
 /** What one frame costs, in microseconds. */
 export interface Costs {
@@ -28,7 +28,7 @@ export interface Prediction {
 export function predict(costs: Costs, plan: Plan, threads: number, repetition: number): Prediction {
   const { kernel, copy } = costs
   if (!canGain(plan, threads, repetition)) return { speedup: kernel / (kernel + copy), callerBound: false }
-  const run = plan.state ? 2 * repetition : repetition
+  const run = runLength({ state: plan.state, repetition })
   const replayed = stateInFrames(plan, plan.frameSize) / run
   // What crosses cores is not in the cache, which about doubles a copy.
   const caller = 2 * copy + HANDOFF

@@ -1,7 +1,8 @@
 import { UnfoldError } from './errors.ts'
+import type { Plan } from './plan.ts'
 import type { Program } from './program.ts'
 import { cut, isRun, sampleCount } from './samples.ts'
-import { clone, isTyped, mapMembers, measureArguments } from './values.ts'
+import { clone, copyArguments, isTyped, mapMembers, measureArguments } from './values.ts'
 
 /** What the examples' factory returns: the module's `args`, and the test for `constant()`. */
 interface ExampleModule {
@@ -43,7 +44,7 @@ export async function loadExamples(program: Program): Promise<Examples> {
       unbox(constants.includes(i) ? first[i] : value),
     )
     measureArguments(list)
-    return list.map((value, i) => (constants.includes(i) ? value : clone(value)))
+    return copyArguments(list, constants)
   }
   return {
     at,
@@ -55,7 +56,7 @@ export async function loadExamples(program: Program): Promise<Examples> {
 }
 
 /** The same samples, starting at another one: a different frame that is still valid input. */
-export function rotate(value: unknown, by: number): unknown {
+function rotate(value: unknown, by: number): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (!isRun(value)) {
     return mapMembers(value, (channel) => rotate(channel, by))
@@ -66,4 +67,10 @@ export function rotate(value: unknown, by: number): unknown {
   result.set(cut(value, at) as typeof value)
   result.set(cut(value, 0, at) as typeof value, value.length - at)
   return result
+}
+
+/** The same call, with its signals rotated. */
+export function rotateSignals(args: unknown[], { marked, signal }: Plan, by: number): unknown[] {
+  const signals = marked.length ? marked : [signal]
+  return args.map((value, position) => (signals.includes(position) ? rotate(value, by) : value))
 }

@@ -1,4 +1,4 @@
-import { describeMismatch, difference } from './compare.ts'
+import { describeMismatch, mismatchAt } from './compare.ts'
 import { UnfoldError } from './errors.ts'
 import { warnOnce } from './log.ts'
 import { Failure, Witnessed } from './outcome.ts'
@@ -30,10 +30,10 @@ export class SeamGuard {
 
   #check(frame: number, expected: unknown, actual: unknown): void {
     const { name, guard, tolerance, state } = this.plan
-    const found = difference(expected, actual, tolerance)
+    const found = mismatchAt(frame, expected, actual, tolerance)
     if (!found) return
     this.counts.mismatches++
-    const where = describeMismatch(frame, { ...found, path: `output${found.path}` })
+    const where = describeMismatch(found)
     const message = `${where} A state of ${state} is too short for this input. Raise it, or use state=Infinity.`
     if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
     warnOnce(name, 'guard', message)

@@ -16,6 +16,7 @@ export const ARGS = 5
 export class History {
   /** By size class, the first record that can be reused. */
   readonly #free = new Int32Array(32)
+  readonly #replay: Replay
   #oldest = 0
   #newest = 0
   /** The oldest record that is not retired, and how much lies before it. */
@@ -25,8 +26,11 @@ export class History {
 
   constructor(
     private readonly heap: Heap,
-    private readonly replay: Replay,
-  ) {}
+    replay: Replay,
+  ) {
+    // A state that never ends is never replayed, so nothing is kept for it.
+    this.#replay = replay.frames + replay.samples < Infinity ? replay : { frames: 0, samples: 0 }
+  }
 
   add(number: number, args: readonly unknown[], argWords: number, samples: number): number {
     const record = this.#allocate(sizeClass(ARGS + argWords))
@@ -45,7 +49,7 @@ export class History {
   /** The oldest frame in flight is done with. Frees what no later frame's replay can reach. */
   retire(): void {
     const { words } = this.heap
-    const { frames, samples } = this.replay
+    const { frames, samples } = this.#replay
     this.#frames++
     this.#samples += words[this.#current + SAMPLES]
     this.#current = words[this.#current + NEXT]

@@ -1,5 +1,5 @@
 import { Crew } from './crew.ts'
-import { canGain, override, settle, type Plan } from './plan.ts'
+import { canGain, override, settle, usesThreads, type Plan } from './plan.ts'
 import { countCores, hasSharedMemory } from './platform.ts'
 import { processSignal } from './process.ts'
 import type { Kernel, Program } from './program.ts'
@@ -81,7 +81,7 @@ class DelayedStream {
 export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kernel> {
   const cores = countCores()
   const settings = settle(plan, cores)
-  const { threads, repetition, latency, state, marked, onCaller } = settings
+  const { threads, repetition, latency, state, marked } = settings
   const crew = new Crew(program.text, extras.workerFile, threads)
   const engine: Engine = { program, settings, crew, cores, stats: noCounts(threads) }
   // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
@@ -110,7 +110,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       latency,
       state,
       unit: marked.length ? 'samples' : 'frames',
-      parallel: gains && !onCaller && hasSharedMemory(),
+      parallel: usesThreads(settings) && hasSharedMemory(),
     }),
     get stats() {
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }

@@ -65,6 +65,16 @@ export function canGain(plan: Plan, threads: number, repetition: number, size = 
   return stateInFrames(plan, size) < (threads - 1) * repetition
 }
 
+/** Whether the synchronous call spreads frames over lanes, where memory can be shared. */
+export function usesThreads(settings: Settings): boolean {
+  return canGain(settings, settings.threads, settings.repetition) && !settings.onCaller
+}
+
+/** The latency leaves room for runs of two blocks, which halves the replay. */
+export function runLength({ state, repetition }: Pick<Plan, 'state' | 'repetition'>): number {
+  return state ? 2 * repetition : repetition
+}
+
 const isCount = (value: unknown, least: number, most: number): boolean =>
   Number.isInteger(value) && (value as number) >= least && (value as number) <= most
 

@@ -111,12 +111,12 @@ export async function processSignal(
       'process() cuts a first argument that is an array, or equally long channels. Use map().',
     )
   }
-  const isCut = (i: number): boolean => marked.includes(i + 1) && sampleCount(rest[i]) === length
-  const fixed = copyRest(rest.map((value, i) => (isCut(i) ? undefined : value)))
+  const isCut = rest.map((value, i) => marked.includes(i + 1) && sampleCount(value) === length)
+  const fixed = copyRest(rest.map((value, i) => (isCut[i] ? undefined : value)))
   const argumentsFor = (index: unknown): unknown[] => {
     const from = (index as number) * size
     const frame = settings.signal < 0 ? (signal as unknown[])[from] : cut(signal, from, from + size)
-    return [frame, ...fixed.map((value, i) => (isCut(i) ? cut(rest[i], from, from + size) : value))]
+    return [frame, ...fixed.map((value, i) => (isCut[i] ? cut(rest[i], from, from + size) : value))]
   }
   const count = Math.ceil(length / size)
   if (!count) return channelsOf(zeros()) ? cut(zeros(), 0, 0) : []

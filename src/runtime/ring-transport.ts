@@ -41,7 +41,6 @@ export class RingTransport implements Transport {
   readonly #start = now()
   #pushed = 0
   #taken = 0
-  #pushTag = FIRST_TAG
   #tag = FIRST_TAG
   /** The caller computes the unfinished frames before this one, and all from that one on. */
   #rescueUntil = 0
@@ -58,7 +57,7 @@ export class RingTransport implements Transport {
   ) {
     const { replay, cells, spin } = ring.layout
     this.#canRebuild = replay.frames + replay.samples < Infinity
-    this.#history = new History(ring.heap, this.#canRebuild ? replay : { frames: 0, samples: 0 })
+    this.#history = new History(ring.heap, replay)
     this.#own = new Array<unknown>(cells).fill(NONE)
     this.#spinner = new Spinner(spin)
     const deliver = (tag: number, outcome: unknown): void => {
@@ -78,11 +77,10 @@ export class RingTransport implements Transport {
 
   push(args: unknown[], words: number, samples: number): void {
     const { ring } = this
-    const tag = this.#pushTag
     const number = this.#pushed
+    const tag = advance(FIRST_TAG, number)
     ring.stage(tag, this.#history.add(number, args, words, samples))
     if (number < this.#aloneFrom) ring.publish(tag, number % ring.layout.run === 0)
-    this.#pushTag = advance(tag, 1)
     this.#pushed = number + 1
   }
 

@@ -14,7 +14,7 @@ import {
 import { MAX_RING_BYTES } from './limits.ts'
 import { LocalTransport } from './local-transport.ts'
 import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from './log.ts'
-import { canGain, replayOf, type Settings } from './plan.ts'
+import { canGain, replayOf, runLength, type Settings } from './plan.ts'
 import { canBlock, hasSharedMemory } from './platform.ts'
 import type { Program } from './program.ts'
 import { RingTransport } from './ring-transport.ts'
@@ -49,11 +49,6 @@ const SPIN = 8192
 
 /** Gives back the workers of a stream that was dropped half-way. */
 const abandoned = /* @__PURE__ */ new FinalizationRegistry<Transport>((transport) => transport.close())
-
-/** The latency leaves room for runs of two blocks, which halves the replay. */
-export function runLength({ state, repetition }: Settings): number {
-  return state ? 2 * repetition : repetition
-}
 
 /** One stream of frames: checks what goes in, and counts and guards what comes out. */
 export class Stream {

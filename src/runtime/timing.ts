@@ -1,7 +1,7 @@
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from './platform.ts'
 import type { Kernel, Program } from './program.ts'
-import { allocateOwn, clone, type Allocate, type Typed } from './values.ts'
+import { allocateOwn, clone, copyArguments, type Allocate, type Typed } from './values.ts'
 
 const ROUND_MS = 20
 const MOST_ROUNDS = 40
@@ -60,15 +60,13 @@ export async function measureCosts(
   const kernel = await program.create()
   const own = clone(argsAt(0))
   const output = clone(kernel(...clone(own)))
-  const copyOf = (args: unknown[]): unknown[] =>
-    args.map((value, i) => (constants.includes(i) ? own[i] : clone(value)))
   const moving = own.filter((_, i) => !constants.includes(i))
   // Into the same arrays each time: what allocation costs in a tight loop varies threefold from run to run.
   const arrays: Record<number, Typed> = {}
   const again: Allocate = (kind, length) => (arrays[16 * length + kind] ??= allocateOwn(kind, length))
   const copy = (): unknown => clone([moving, output], again)
   return {
-    kernel: await timeCalls(kernel, (frame) => copyOf(argsAt(frame)), 1),
+    kernel: await timeCalls(kernel, (frame) => copyArguments(argsAt(frame), constants, own), 1),
     copy: await timeCalls(copy, () => [], 1),
   }
 }

@@ -136,3 +136,8 @@ export function measureArguments(args: readonly unknown[]): number {
   for (let i = 0; i < args.length; i++) total = measure(args[i], i, total)
   return total
 }
+
+/** The arguments for one call. As in a lane, a constant is not copied each time: it is taken from `kept`. */
+export function copyArguments(args: unknown[], constants: number[], kept = args): unknown[] {
+  return args.map((value, i) => (constants.includes(i) ? kept[i] : clone(value)))
+}

@@ -64,8 +64,7 @@ export class LiveFeed implements Feed {
     private readonly settings: Settings,
     private readonly underruns: Int32Array<ArrayBufferLike>,
   ) {
-    const canRebuild = settings.state < Infinity
-    this.#history = new History(ring.heap, canRebuild ? ring.layout.replay : { frames: 0, samples: 0 })
+    this.#history = new History(ring.heap, ring.layout.replay)
     this.#guard = new SeamGuard(settings, { mismatches: 0 })
   }
 
