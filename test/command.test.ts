@@ -24,6 +24,7 @@ test.each([
   [['fcn.ts', '--thread', '2'], 2, /Did you mean --threads/],
   [['fcn.ts', '-t', 'many'], 2, /threads=many is not allowed/],
   [['fir.ts', '-f', 'true', '-s', '1'], 2, /must be equally long. Try frames=1,0,0/],
+  [['analyse', 'fcn.ts'], 2, /Did you mean analyze\?/],
   [['nothing.ts'], 1, /nothing\.ts cannot be found/],
   [['fcn.ts', '-s', '0', '-t', '2'], 1, /state=0 is too short/],
   [['inspect', 'nothing.mat'], 1, /nothing\.mat/],

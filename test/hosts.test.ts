@@ -1,7 +1,8 @@
 import { cpSync } from 'node:fs'
 import { SourceMapConsumer } from 'source-map'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { buildWith, HOSTS, outputName } from './support/hosts.ts'
+import { BUILDERS } from './support/builders.mjs'
+import { buildWith, HOSTS, logOf, outputName } from './support/hosts.ts'
 import { comparing, createProject, emptyFolder, FCN, MAIN_JOB, MAIN_RESULT } from './support/project.ts'
 
 // One cache for the whole table, as the projects differ only in where they are.
@@ -115,6 +116,20 @@ describe.each(HOSTS)('%s', (host) => {
     await expect(buildWith(host, project, { options: { cacheDir } })).rejects.toThrow(
       /src\/main\.js imports[^]*outputs differ at frame[^]*needs 2 samples/,
     )
+  })
+
+  test('a query that is nearly ?unfold gives a warning', async () => {
+    const queries = ['unfould', 'threads=2', 'unfold?threads=2', 'unformatted']
+    const project = createProject({
+      'src/k.js': 'export default 1',
+      'src/main.js': queries
+        .map((query, i) => `export { default as k${i} } from './k.js?${query}'`)
+        .join('\n'),
+    })
+    // Whether such an import then resolves is up to the host.
+    const log = await logOf(() => BUILDERS[host](project, {}).catch(() => {}))
+    const warned = [...log.matchAll(/imports \.\/k\.js\?(\S+)\n {2}This is the plain module/g)]
+    expect(warned.map(([, query]) => query).sort()).toEqual(queries.slice(0, 3).sort())
   })
 
   test("worker: 'file' emits the script, and the output still runs in Node", async () => {

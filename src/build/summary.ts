@@ -28,6 +28,8 @@ export function warningsOf(analysis: Analysis): string[] {
       warnings.push(`${oneLane(least)}.`)
     if (plan.onCaller && latency > options.maxLatency)
       warnings.push(`${oneLane(least)}, which needs maxLatency=${latency}.`)
+    if (options.state !== 'auto' && !plan.marked.length && plan.signal >= 0 && plan.state > 1)
+      warnings.push(`state=${plan.state} counts frames here. If it means samples, add frames=auto.`)
   }
   return warnings
 }

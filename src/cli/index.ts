@@ -3,12 +3,13 @@ import { Command, CommanderError } from 'commander'
 import { packageVersion } from '../build/cache.ts'
 import { assertSound } from '../build/project.ts'
 import { problemOf } from '../build/summary.ts'
-import { isUnfoldError, messageOf } from '../runtime/errors.ts'
+import { suggest } from '../options/resolve.ts'
+import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { analysisAsJson, analysisAsText } from './analyze.ts'
 import { joinLists, optionsFrom, withOptionFlags } from './flags.ts'
 import { generate } from './generate.ts'
 import { inspect } from './inspect.ts'
-import { analyseFile, openProject } from './kernel.ts'
+import { analyseFile, kernelFile, openProject } from './kernel.ts'
 import { withReport } from './report.ts'
 import { writeTypes } from './types.ts'
 
@@ -83,7 +84,16 @@ program
   .allowUnknownOption()
   .action((file: string, names: string[], flags: Flags) => inspect(file, names, !!flags.json))
 
+/** A word in the place of a command would otherwise be taken for the kernel's file. */
+function refuseUnknownCommand(word = ''): void {
+  const commands = program.commands.map((command) => command.name())
+  const hint =
+    /^[a-z]+$/.test(word) && !commands.includes(word) && !kernelFile(word) && suggest(word, commands)
+  if (hint) throw new UnfoldError('BAD_OPTION', `${word} is neither a command nor a file.${hint}`)
+}
+
 try {
+  refuseUnknownCommand(process.argv[2])
   await program.parseAsync(joinLists(process.argv))
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && BAD_USAGE

@@ -11,10 +11,14 @@ import { UnfoldError } from '../runtime/errors.ts'
 export const NO_HOST: Surroundings = { watch: () => {}, define: {} }
 
 /** As with dspunfold, the extension may be left out. */
-export function findKernel(path: string): string {
-  const file = ['', '.ts', '.js', '.mts', '.mjs']
+export function kernelFile(path: string): string | undefined {
+  return ['', '.ts', '.js', '.mts', '.mjs']
     .map((extension) => asFile(resolve(path + extension)))
     .find(Boolean)
+}
+
+export function findKernel(path: string): string {
+  const file = kernelFile(path)
   if (!file)
     throw new UnfoldError(
       'BAD_KERNEL',

@@ -31,11 +31,11 @@ async function usageOf(
   const found =
     resolver.resolveFileSync(importer, request.path).path ??
     resolver.sync(dirname(importer), request.path).path
-  if (!found)
-    throw new UnfoldError(
-      'BAD_KERNEL',
-      `${request.path} cannot be found. An alias must be among the paths in tsconfig.json.`,
-    )
+  if (!found) {
+    const remedy =
+      request.path[0] === '.' ? 'Check the path.' : 'An alias must be among the paths in tsconfig.json.'
+    throw new UnfoldError('BAD_KERNEL', `${request.path} cannot be found. ${remedy}`)
+  }
   const kernel = toPosix(found)
   const options = resolveKernelOptions(kernel, request.options, project.options.defaults, false)
   const usage = { importer, specifier, kernel, part: request.part, exportName: options.export }
@@ -77,6 +77,7 @@ export async function writeTypes(project: Project): Promise<string[]> {
   )
   const usages = (await Promise.all(jobs)).flat()
   problems.push(...(await updateTypes(path, usages)))
-  console.log(usages.length ? `${relativeTo(root, path)} is up to date.` : 'No ?unfold import was found.')
+  if (!problems.length)
+    console.log(usages.length ? `${relativeTo(root, path)} is up to date.` : 'No ?unfold import was found.')
   return problems
 }

@@ -51,7 +51,7 @@ async function missingExport(file: string, name: string, root: string): Promise<
     .filter((each) => each !== 'args')
   const what = name === 'default' ? 'no default export.' : `no export named ${name}.${suggest(name, names)}`
   const remedy = names.length
-    ? `It exports ${names.join(', ')}: choose one with &export=${names[0]}.`
+    ? `It exports ${names.join(', ')}: choose one with &export=${names[0]}, and import the result as the default.`
     : 'Export the kernel: export default function (…) { … }'
   return new UnfoldError('BAD_KERNEL', `${relativeTo(root, file)} has ${what} ${remedy}`)
 }

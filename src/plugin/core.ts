@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { dirname, isAbsolute, resolve } from 'node:path'
 import type { Rewritten } from '../compile/rewrite.ts'
 import type { Emitted } from '../emit/modules.ts'
+import { misspelling } from '../options/misspelling.ts'
 import { formatRequest, parseRequest, UNFOLD_QUERY } from '../options/query.ts'
 import { resolvePluginOptions, type PluginOptions } from '../options/resolve.ts'
 import type { Options } from '../options/types.ts'
@@ -27,6 +28,7 @@ export class Core {
   readonly sources = new Map<string, Set<string>>()
   /** By module id, why its last loading failed. */
   readonly #failures = new Map<string, string>()
+  readonly #warned = new Set<string>()
   #loader: Promise<Loader> | undefined
 
   constructor(options: Options | undefined) {
@@ -37,17 +39,18 @@ export class Core {
     }
   }
 
-  /** The module id for a `?unfold` import: its file, and its query in one spelling. */
+  /** The module id for a `?unfold` import: its file, and its query in one spelling. None for another import. */
   async resolveId(
     specifier: string,
     importer: string | undefined,
     host: Pick<Host, 'resolve'>,
-  ): Promise<string> {
+  ): Promise<string | undefined> {
     const isOwn = !!importer && UNFOLD_QUERY.test(importer)
     const origin =
       !isOwn && importer && isAbsolute(importer)
         ? { importer: importer.replace(/\?.*/, ''), specifier }
         : undefined
+    if (!UNFOLD_QUERY.test(specifier)) return void this.#warnIfMisspelt(origin, specifier)
     try {
       const request = parseRequest(specifier)
       if (isOwn) return formatRequest(request)
@@ -128,6 +131,14 @@ export class Core {
       loader?.outcomes ?? [],
       [...this.#failures.values()],
     )
+  }
+
+  /** No error: the query may be another plugin's, or the module's own. */
+  #warnIfMisspelt(origin: Import | undefined, specifier: string): void {
+    const advice = origin && misspelling(specifier)
+    const message = `[unfold] warning: ${this.#describe(origin, specifier)}\n  ${advice}`
+    if (advice && !this.#warned.has(message)) console.warn(message)
+    this.#warned.add(message)
   }
 
   #describe(origin: Import | undefined, id: string): string {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { dirname, extname } from 'node:path'
 import type { Loader, OnLoadResult, PluginBuild } from 'esbuild'
 import { literal } from '../emit/literal.ts'
-import { UNFOLD_QUERY } from '../options/query.ts'
+import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { messageOf } from '../runtime/errors.ts'
 import type { Core } from './core.ts'
 import type { Host } from './host.ts'
@@ -57,9 +57,10 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
     return { preamble, url: `new URL(${id}, ${id}_base || location.href).href` }
   }
 
-  build.onResolve({ filter: UNFOLD_QUERY }, async ({ path, importer }) => {
+  build.onResolve({ filter: UNFOLD_LIKE }, async ({ path, importer }) => {
     try {
-      return { path: await core.resolveId(path, importer || undefined, { resolve }), namespace: NAMESPACE }
+      const id = await core.resolveId(path, importer || undefined, { resolve })
+      return id ? { path: id, namespace: NAMESPACE } : undefined
     } catch (error) {
       return { errors: [{ text: messageOf(error), detail: error }] }
     }

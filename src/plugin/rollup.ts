@@ -1,4 +1,5 @@
 import type { Plugin, PluginContext } from 'rollup'
+import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import { distFile, KERNEL_ENTRY } from '../paths.ts'
 import { asFile, type Core } from './core.ts'
@@ -26,9 +27,9 @@ export function rollupHooks(
     resolveId: {
       // Before a resolver that would keep the query, and take the file for itself.
       order: 'pre',
-      filter: { id: UNFOLD_QUERY },
+      filter: { id: UNFOLD_LIKE },
       handler(source, importer) {
-        return UNFOLD_QUERY.test(source) ? core.resolveId(source, importer, hostOf(this)) : undefined
+        return UNFOLD_LIKE.test(source) ? core.resolveId(source, importer, hostOf(this)) : undefined
       },
     },
     load: {

@@ -2,6 +2,7 @@ import { dirname } from 'node:path'
 import type { UnpluginOptions } from 'unplugin'
 import type { Compiler } from 'webpack'
 import { literal } from '../emit/literal.ts'
+import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import type { Core } from './core.ts'
 import type { Host } from './host.ts'
@@ -46,7 +47,7 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
     })
   return {
     resolveId: {
-      filter: { id: UNFOLD_QUERY },
+      filter: { id: UNFOLD_LIKE },
       handler: (source, importer) => core.resolveId(source, importer, { resolve }),
     },
     load: {
