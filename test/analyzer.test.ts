@@ -92,3 +92,11 @@ describe('repetition=auto', () => {
     expect(log).not.toContain('maxLatency')
   })
 })
+
+test("frames made from one example differ in energy too, so that a meter's short state shows", async () => {
+  const meter = `let last = 0
+    export default (x: Int16Array) => [last, (last = x.reduce((sum, v) => sum + v * v, 0))]
+    export const args = [Int16Array.from({ length: 128 }, (_, n) => 1000 * Math.sin(n * n))]`
+  const { analyzer } = await unfoldSource(meter, given(1))
+  expect((await analyzer()).warnings.join()).not.toContain('hardly depends')
+})

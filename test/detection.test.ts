@@ -119,7 +119,9 @@ describe('a state that ends', () => {
     const { mt } = await detectOnly('parameters#delay')
     const [x] = unseen(1, 256)
     mt(x, 100)
-    expect(() => mt(x, 3000)).toThrow('The state is unknown for this value of argument 2. Begin a new stream')
+    expect(() => mt(x, 3000)).toThrow(
+      'The state is unknown for this value of argument 2 (tried: 1 to 100). Begin a new stream',
+    )
     mt(x, 50)
     expect(mt.flush()).toHaveLength(2)
   })
@@ -170,7 +172,7 @@ describe('a state that does not end', () => {
     const [, tolerance, state] = /With tolerance=(\S+) the state is (\d+) samples/.exec(exact.log)!
     const loose = await detectOnly(`${spec}&tolerance=${tolerance}&repetition=8`)
     expect(loose.mt.info.parallel).toBe(true)
-    expect(Math.abs(loose.mt.info.state / +state - 1)).toBeLessThan(0.15)
+    expect(loose.mt.info.state).toBe(+state)
     await expectToMatch(loose, 1024, [], +tolerance, (x) =>
       spec.endsWith('follower') ? Float32Array.from(x) : x,
     )
@@ -225,6 +227,40 @@ test('a made-up signal that the kernel refuses is dropped, and an unused hazard 
   )
   expect(mt.info.state).toBe(1)
   expect(log).not.toContain('Math.random')
+})
+
+test('one kernel gets one answer, however fast its first frames run', async () => {
+  const follower = (pause: number) => `${kernels.THREAD_TOOLS}
+    let level = 0
+    let calls = 0
+    export default (x: Float32Array) => {
+      if (globalThis.hasPaused === undefined && calls++ === 3) globalThis.hasPaused = sleep(${pause}) ?? true
+      return x.map((v) => (level += (Math.abs(v) > level ? 0.1 : 0.01) * (Math.abs(v) - level)))
+    }`
+  const attempts = async (pause: number) => {
+    const run = await createProject({ 'k.ts': follower(pause) }).unfold(
+      'analyze',
+      'k.ts',
+      '--tolerance',
+      '1e-5',
+      '--analyze',
+      'off',
+    )
+    return run.stderr.match(/trying .*|the state length is .*/g)
+  }
+  const quick = await attempts(0)
+  expect(quick.length).toBeGreaterThan(5)
+  expect(await attempts(50)).toEqual(quick)
+})
+
+test('a state that is given in frames by mistake, and frames too short for it, are told', async () => {
+  const { log } = await detectOnly('order#maximum&state=31')
+  expect(log).toContain('state=31 counts frames here. If it means samples, add frames=auto.')
+  const { mt } = await detectOnly('order#maximum&state=31&frames=true')
+  const warnings = catchWarnings()
+  mt(new Float64Array(8))
+  mt.close()
+  expect(warnings).toEqual([expect.stringContaining('its state spans too many frames of 8 samples')])
 })
 
 test('a short time limit shortens the horizon, and says so', async () => {

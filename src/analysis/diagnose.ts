@@ -130,7 +130,7 @@ export async function explainInfinity(
 ): Promise<Diagnosis> {
   const { signals, budget } = prober
   for (const tolerance of TOLERANCES.filter((each) => each > request.tolerance)) {
-    const loose = await new Detector(prober, { ...request, tolerance, log: () => {} }).run()
+    const loose = await new Detector(prober.anew(), { ...request, tolerance, log: () => {} }).run()
     if (loose.state === Infinity) continue
     // Rounding leaves the same small error however long the replay. A fading state's keeps falling.
     const trail = await prober.follow('noise', LOUD, { tolerance, varies: false, sizes: prober.fixed }, 0)

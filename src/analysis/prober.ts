@@ -1,8 +1,8 @@
 import { Random } from '../kernel/random.ts'
 import type { Kernel } from '../runtime/program.ts'
-import { eachError, largestError } from './error-size.ts'
+import { eachError, isAllNaN, largestError } from './error-size.ts'
 import { Refused, Seam, stretchesIn, type Candidate, type Recipe, type Sizes } from './seam.ts'
-import { KINDS, type Kind, type Passage, type Signals } from './signals.ts'
+import { KINDS, type Kind, type Passage, type Setting, type Signals } from './signals.ts'
 import type { Subject } from './subject.ts'
 
 /** How a batch of seams is made and judged. */
@@ -11,9 +11,7 @@ export interface Conditions {
   /** Parameters change from frame to frame at half of the seams. */
   varies: boolean
   sizes: Sizes
-  scaled?: Passage['scaled']
-  /** For `follow`: what changes at the seam. */
-  change?: Pick<Passage, 'scaled' | 'lengthened'>
+  setting?: Setting
 }
 
 export interface Batch {
@@ -38,7 +36,12 @@ export interface Budget {
   horizon: number
   /** The most frames for one batch. */
   batch: number
+  /** What a frame of the examples costs, roughly. */
+  ms: number
 }
+
+/** Of one seam with parameters set. A kernel that throws, or gives only NaN, has `refused` them. */
+export type Outcome = 'holds' | 'fails' | 'refused' | 'slow'
 
 interface Trial {
   recipe: Recipe
@@ -61,6 +64,9 @@ const PASTS: Kind[] = [
 /** A lane's past may be this much louder than the examples. */
 export const LOUD = 32
 const MAX_WITNESSES = 4
+/** A parameter may be a count of iterations. Probes end where they cost this many times more, and this long. */
+const SLOWDOWN = 16
+const SLOW_MS = 500
 
 /** Makes seams, and finds how wrong a lane is after them. Every choice in it is seeded. */
 export class Prober {
@@ -77,7 +83,16 @@ export class Prober {
     readonly subject: Subject,
     readonly signals: Signals,
     readonly budget: Budget,
+    /** The ends of the examples' range, at which half of the seams hold the parameters. */
+    private readonly corners: Setting[] = [],
+    /** The one of them that needs the most state, as far as is known. */
+    readonly worst?: Setting,
   ) {}
+
+  /** One that makes its choices from the start again. */
+  anew(corners = this.corners, worst = this.worst): Prober {
+    return new Prober(this.subject, this.signals, this.budget, corners, worst)
+  }
 
   /** The examples' frame size alone. */
   get fixed(): Sizes {
@@ -127,7 +142,7 @@ export class Prober {
     least: number,
     candidate = NO_REPLAY,
   ): Promise<Trail | undefined> {
-    const passage = (kind: Kind, gain: number): Passage => this.#passage(kind, gain, conditions, false, 0.3)
+    const passage = (kind: Kind, gain: number): Passage => this.#passage(kind, gain, this.worst, false, 0.3)
     const pasts: Recipe['pasts'] = [
       [passage('noise', Math.min(1, gain)), 3],
       [passage('noise', gain), 2],
@@ -146,7 +161,7 @@ export class Prober {
     try {
       if (!seam.approach(candidate)) length = Infinity
       for (let frame = 0; frame < Math.max(least, 2 * length) + 2 && length <= this.budget.horizon; frame++) {
-        eachError(...seam.advance({ ...recipe.during, ...conditions.change }), (error, index, count) => {
+        eachError(...seam.advance(recipe.during), (error, index, count) => {
           const at = frame + (index + 1) / count
           if (error > conditions.tolerance) length = Math.max(length, at)
           while (peaks.length && peaks.at(-1)!.error <= error && peaks.at(-1)!.at <= at) peaks.pop()
@@ -156,7 +171,7 @@ export class Prober {
     } catch (error) {
       if (!(error instanceof Refused)) throw error
       // A kernel that takes only its examples still has a state; one that refuses a test's extremes need not.
-      return gain <= LOUD && !conditions.change && this.#refuse(error.passage)
+      return gain <= LOUD && this.#refuse(error.passage)
         ? this.follow(kind, gain, conditions, least, candidate)
         : undefined
     }
@@ -166,6 +181,41 @@ export class Prober {
     return { frames: Math.ceil(length), length, errorFrom }
   }
 
+  /** Follows one seam for `frames` frames, with parameters set. The `cost` counts the kernel's calls. */
+  async hold(
+    candidate: Candidate,
+    tolerance: number,
+    frames: number,
+    settings: Record<'lanePast' | 'before' | 'after', Setting | undefined>,
+  ): Promise<{ outcome: Outcome; cost: number }> {
+    const noise = (gain: number, setting?: Setting): Passage =>
+      this.#passage('noise', gain, setting, false, 0.3)
+    const pasts: Recipe['pasts'] = [
+      [noise(1, settings.before), 3],
+      [noise(LOUD, settings.lanePast), 2],
+    ]
+    const recipe = { seed: 2, sizes: this.fixed, pasts, during: noise(1, settings.before) }
+    const seam = new Seam(this.signals, recipe, await this.subject.create(), await this.subject.create())
+    const began = performance.now()
+    let cost = 5 + 2 * Math.max(candidate.frames, Math.ceil(candidate.samples / this.signals.frameSize))
+    const follow = (): Outcome => {
+      if (!seam.approach(candidate)) return 'fails'
+      for (let frame = 0; frame < frames; frame++, cost += 2) {
+        const [expected, actual] = seam.advance(noise(1, settings.after))
+        if (largestError(expected, actual) > tolerance) return 'fails'
+        if (frame > 1 && isAllNaN(expected)) return 'refused'
+        if (performance.now() - began > Math.max(SLOW_MS, SLOWDOWN * cost * this.budget.ms)) return 'slow'
+      }
+      return 'holds'
+    }
+    try {
+      return { outcome: follow(), cost }
+    } catch (error) {
+      if (error instanceof Refused) return { outcome: 'refused', cost }
+      throw error
+    }
+  }
+
   /** Two instances at the start of a stream, or with `pasts`, for a test of the caller's own. */
   seam(
     reference: Kernel,
@@ -173,7 +223,7 @@ export class Prober {
     pasts: [number, number],
     conditions: Conditions,
   ): [Seam, (kind: Kind) => Passage] {
-    const passage = (kind: Kind): Passage => this.#passage(kind, 1, conditions, conditions.varies, 0.3)
+    const passage = (kind: Kind): Passage => this.#passage(kind, 1, undefined, conditions.varies, 0.3)
     const recipe: Recipe = {
       seed: 3,
       sizes: conditions.sizes,
@@ -201,7 +251,7 @@ export class Prober {
     } catch (thrown) {
       if (!(thrown instanceof Refused)) throw thrown
       // At other sizes or values, it may be those that the kernel refuses.
-      if (conditions.sizes.multiple === this.signals.frameSize && !conditions.scaled)
+      if (conditions.sizes.multiple === this.signals.frameSize && !thrown.passage.setting)
         this.#refuse(thrown.passage)
     }
   }
@@ -212,22 +262,29 @@ export class Prober {
     return cause !== 'example' && !this.#refused.has(cause) && !!this.#refused.add(cause)
   }
 
-  #passage(kind: Kind, gain: number, { scaled }: Conditions, varies: boolean, colour: number): Passage {
+  #passage(kind: Kind, gain: number, setting: Setting | undefined, varies: boolean, colour: number): Passage {
     return {
       kind: this.#refused.has(kind) ? 'example' : kind,
       gain: this.#refused.has('loud') ? Math.min(1, gain) : gain,
       varies: varies && !this.#refused.has('varies'),
       colour,
-      scaled,
+      setting,
     }
+  }
+
+  #corner(): Setting | undefined {
+    const random = this.#random
+    if (!this.corners.length || random.below(2)) return
+    return this.worst && random.below(2) ? this.worst : random.pick(this.corners)
   }
 
   /** Each kind of signal takes its turn during the replay, first going on past the seam, then not. */
   #trial(index: number, conditions: Conditions): Trial {
     const random = this.#random
     const varies = conditions.varies && random.below(2) === 0
+    const setting = conditions.setting ?? this.#corner()
     const passage = (kind: Kind, gain = 1): Passage =>
-      this.#passage(kind, gain, conditions, varies, random.uniform())
+      this.#passage(kind, gain, setting, varies, random.uniform())
     const during = passage(KINDS[index % KINDS.length])
     const pasts: Recipe['pasts'] = [
       [passage(random.pick(PASTS)), 1 + random.below(2)],

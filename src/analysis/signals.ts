@@ -1,16 +1,8 @@
 import { Random } from '../kernel/random.ts'
-import { difference } from '../runtime/compare.ts'
 import type { Examples } from '../runtime/examples.ts'
 import { isRun } from '../runtime/samples.ts'
-import {
-  allocateOwn,
-  clone,
-  copyArguments,
-  isTyped,
-  kindOf,
-  mapMembers,
-  type Typed,
-} from '../runtime/values.ts'
+import { allocateOwn, copyArguments, isTyped, kindOf, mapMembers, type Typed } from '../runtime/values.ts'
+import { scale } from './ladder.ts'
 
 /** Each kind finds state that the others miss. */
 export const KINDS = [
@@ -29,6 +21,9 @@ export const KINDS = [
 ] as const
 export type Kind = (typeof KINDS)[number]
 
+/** Holds some parameters of a call at chosen values. */
+export type Setting = (args: unknown[]) => unknown[]
+
 /** A stretch of one kind of signal. */
 export interface Passage {
   kind: Kind
@@ -38,10 +33,7 @@ export interface Passage {
   colour: number
   /** The other arguments change from frame to frame. */
   varies: boolean
-  /** One of the other arguments is this many times its example. */
-  scaled?: [position: number, factor: number]
-  /** One of the other arguments has arrays that are longer than its example's. */
-  lengthened?: number
+  setting?: Setting
 }
 
 const NOISE_LENGTH = 1 << 16
@@ -64,33 +56,6 @@ function levelOf(samples: ArrayLike<unknown>): number {
   return Math.sqrt(sum / samples.length) || 1
 }
 
-/** Every number in a value times `factor`. Counts stay whole; 0 and 1, which may be flags or gains, move too. */
-function scale(value: unknown, factor: number): unknown {
-  if (typeof value === 'number') {
-    if (!value) return Math.abs(1 - factor)
-    return Number.isInteger(value) && Math.abs(value) > 1 ? Math.ceil(value * factor) : value * factor
-  }
-  if (typeof value === 'boolean') return factor < 0.6 ? !value : value
-  if (isTyped(value))
-    return typeof value[0] === 'number' ? value.map((sample) => sample * factor) : clone(value)
-  if (typeof value !== 'object' || value === null) return value
-  // Coefficients keep their proportions, so that a stable filter stays stable.
-  const isCoefficients =
-    Array.isArray(value) && value.some((each) => !Number.isInteger(each) && typeof each === 'number')
-  return mapMembers(value, (member) =>
-    isCoefficients && typeof member === 'number' ? member * factor : scale(member, factor),
-  )
-}
-
-/** Every array of samples in a value, four times over. */
-function lengthen(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) return value
-  if (!isRun(value)) return mapMembers(value, lengthen)
-  const longer = isTyped(value) ? allocateOwn(kindOf(value), 4 * value.length) : []
-  for (let i = 0; i < 4 * value.length; i++) longer[i] = value[i % value.length] as number
-  return longer
-}
-
 /** Makes frames of the examples' shape and scale. */
 export class Signals {
   /** The argument whose length is the frame size, or -1. */
@@ -100,7 +65,7 @@ export class Signals {
   readonly carriers: number[]
   readonly parameters: number[]
   readonly examples: unknown[][]
-  readonly #constants: number[]
+  readonly constants: number[]
   readonly #lengths: number[]
   readonly #noise: Float64Array
   readonly #levels = new WeakMap<object, number>()
@@ -108,7 +73,7 @@ export class Signals {
   constructor(examples: Examples, signal: number) {
     const { lengths, constants } = examples
     this.examples = Array.from({ length: examples.varies ? EXAMPLE_FRAMES : 1 }, (_, i) => examples.at(i))
-    this.#constants = constants
+    this.constants = constants
     this.#lengths = lengths
     this.signal = signal
     this.frameSize = signal < 0 ? 1 : lengths[signal]
@@ -123,29 +88,23 @@ export class Signals {
     this.#noise = new Float64Array(NOISE_LENGTH).map(() => random.gaussian())
   }
 
-  /** Whether the examples themselves change a parameter from frame to frame. */
-  changes(position: number): boolean {
-    return this.examples.some((args) => difference(this.examples[0][position], args[position]))
-  }
-
   /** The arguments for a frame of `size` samples that begins at sample `position`. */
   frame(passage: Passage, size: number, position: number, random: Random): unknown[] {
     const example = random.pick(this.examples)
-    return example.map((value, i) => {
+    const args = example.map((value, i) => {
       if (this.carriers.includes(i)) {
         if (typeof value === 'number') return this.#scalar(i, value, passage, position, random)
         const length = size === this.frameSize || this.#lengths[i] !== this.frameSize ? undefined : size
         return this.#channels(value, passage, length, position, random)
       }
-      if (passage.scaled?.[0] === i) return scale(value, passage.scaled[1])
-      if (passage.lengthened === i) return lengthen(value)
-      return passage.varies && !this.#constants.includes(i) ? scale(value, 0.5 + random.uniform() / 2) : value
+      return passage.varies && !this.constants.includes(i) ? scale(value, 0.5 + random.uniform() / 2) : value
     })
+    return passage.setting?.(args) ?? args
   }
 
   /** A copy for one instance. */
   copy(args: unknown[]): unknown[] {
-    return copyArguments(args, this.#constants)
+    return copyArguments(args, this.constants)
   }
 
   #scalar(i: number, example: number, passage: Passage, position: number, random: Random): number {

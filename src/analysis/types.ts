@@ -1,5 +1,8 @@
+import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/cost-model.ts'
-import type { Plan, Tested } from '../runtime/plan.ts'
+import type { Plan } from '../runtime/plan.ts'
+import type { ProgramText } from '../runtime/program.ts'
+import type { Tested } from '../runtime/tested.ts'
 
 export type HazardKind = 'random' | 'clock' | 'io' | 'dom' | 'global'
 
@@ -23,6 +26,20 @@ export interface Inspection {
   hazards: Hazard[]
   /** The factory's own variables, by their names in the bundle. */
   topLevel: { name: string; at?: string }[]
+  /** Source text of a function that fills in the kernel's default parameters, if it has any. */
+  defaults?: string
+}
+
+export interface ExamineJob {
+  kernel: ProgramText
+  examples: ProgramText
+  /** Shows the `args` line to add. */
+  advice: string
+  inspection: Inspection
+  options: Pick<KernelOptions, 'state' | 'frames' | 'frameSize' | 'tolerance'>
+  /** Whether a state that is given is tested. */
+  verify: boolean
+  timeout: number
 }
 
 export type Unit = 'frames' | 'samples'

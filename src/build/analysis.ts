@@ -1,6 +1,6 @@
 import { count, describeResult, describeState } from '../analysis/describe.ts'
-import type { ExamineJob } from '../analysis/examine.ts'
-import type { Attempt, Findings, Measurement } from '../analysis/types.ts'
+
+import type { Attempt, ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import type { CompiledExamples, CompiledKernel } from '../compile/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import { MAX_THREADS } from '../runtime/limits.ts'

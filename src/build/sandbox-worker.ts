@@ -1,8 +1,8 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
-import { examine as examineKernel, type ExamineJob } from '../analysis/examine.ts'
+import { examine as examineKernel } from '../analysis/examine.ts'
 import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
-import type { Findings, Measurement } from '../analysis/types.ts'
+import type { ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import type { RecordJob, Recording } from '../profile/record.ts'
 import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
 

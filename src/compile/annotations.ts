@@ -33,6 +33,7 @@ export interface MadeUp {
 }
 
 const CHANNELS = 2
+const FRACTION = 'Math.abs(randn(1)[0]) % 1'
 const SCALES: Record<string, string> = {
   Float32Array: '',
   Int8Array: ', (v) => 24 * v',
@@ -92,7 +93,7 @@ class Maker {
     }
     switch (node.type) {
       case 'TSNumberKeyword':
-        return isSignal ? 'randn(1)[0]' : 'Math.abs(randn(1)[0]) % 1'
+        return isSignal ? 'randn(1)[0]' : FRACTION
       case 'TSBooleanKeyword':
         return 'randn(1)[0] > 0'
       case 'TSBigIntKeyword':
@@ -156,5 +157,7 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
 }
 
 export function argsAdvice({ list }: MadeUp): string {
-  return `Add example inputs like the real ones to the kernel's file:\n  import { randn } from 'unplugin-unfold/kernel'\n  export const args = ${list}`
+  // Only the user knows a parameter's scale.
+  const template = list.replaceAll(FRACTION, '/* your value */')
+  return `Add example inputs like the real ones to the kernel's file:\n  import { randn } from 'unplugin-unfold/kernel'\n  export const args = ${template}`
 }

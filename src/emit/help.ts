@@ -8,10 +8,12 @@ import type { Analysis } from '../build/analysis.ts'
 export function helpText({ options, examples, findings, plan }: Analysis, forTypes = false): string {
   const repetition = forTypes ? options.repetition : plan.repetition
   const { threads } = plan
-  const names = findings.inputs.map((_, i) => examples.names[i] ?? `x${i + 1}`)
-  const inputs = findings.inputs.map(
-    (input, i) => `${names[i]}: ${input}${plan.marked.includes(i) ? ', cut into samples' : ''}`,
-  )
+  const length = Math.max(findings.inputs.length, examples.names.findLastIndex(Boolean) + 1)
+  const names = Array.from({ length }, (_, i) => examples.names[i] ?? `x${i + 1}`)
+  const inputs = names.map((name, i) => {
+    const input = (findings.inputs[i] ?? 'undefined').replace(/^undefined$/, 'not in the examples')
+    return `${name}: ${input}${plan.marked.includes(i) ? ', cut into samples' : ''}`
+  })
   const latency =
     threads === 'auto' || repetition === 'auto'
       ? `2 × ${threads === 'auto' ? 'threads' : threads} × ${repetition === 'auto' ? 'repetition' : repetition} frames`

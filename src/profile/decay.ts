@@ -18,7 +18,7 @@ export async function traceDecay(
   beat: () => void,
 ): Promise<Decay> {
   const signals = new Signals(examples, plan.signal)
-  const prober = new Prober(new Subject(kernel, beat), signals, { horizon, batch: horizon })
+  const prober = new Prober(new Subject(kernel, beat), signals, { horizon, batch: horizon, ms: Infinity })
   const trail = await prober.follow(
     'noise',
     LOUD,

@@ -37,7 +37,7 @@ export function analyzerFrames(inputs: unknown[], examples: Examples, plan: Plan
       if (examples.varies) return examples.at(i)
       // One example, repeated, would hide a state that is too short. Whole groups of 8 keep interleaving.
       const by = i * (plan.frameSize >= 64 ? 40 : 1)
-      return rotateSignals(first, plan, by)
+      return rotateSignals(first, plan, by, i % 2 === 1)
     })
   }
   const columns = first.map((example, position) => {

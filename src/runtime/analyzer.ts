@@ -9,6 +9,7 @@ import { countCores } from './platform.ts'
 import type { Kernel, Program } from './program.ts'
 import { keep, Runner } from './runner.ts'
 import { Failure } from './outcome.ts'
+import { untested } from './tested.ts'
 import { measureCosts, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from './types.ts'
 import { clone } from './values.ts'
@@ -53,7 +54,10 @@ function doubts(frames: unknown[][], expected: unknown[], settings: Settings): s
   const settled = expected.slice(Math.ceil(stateInFrames(settings, settings.frameSize)))
   const changes = settled.filter((output, i) => i > 0 && difference(settled[i - 1], output)).length
   if (changes >= (settled.length - 1) / 10) return []
-  return ['The output hardly depends on this input, so a pass says little. Pass inputs that make it change.']
+  const seen = `it changed ${changes} times in ${settled.length} frames`
+  return [
+    `The output hardly depends on this input: ${seen}, so a pass says little. Give args or inputs that make it change.`,
+  ]
 }
 
 function cheaper(a: Costs, b: Costs): Costs {
@@ -74,7 +78,12 @@ export async function analyze(
   const span = Math.ceil(stateInFrames(plan, frameSize))
   const count = Math.max(3 * latency, 2 * frames.length, span < Infinity ? 2 * span + latency : 0)
   // Examples that are a function of the frame may carry the time, which must not jump back.
-  if (!inputs.length && examples.varies) while (frames.length < count) frames.push(examples.at(frames.length))
+  while (!inputs.length && examples.varies && frames.length < count) {
+    const args = examples.at(frames.length)
+    // Detection has read only the first of them.
+    if (untested(plan, args, frameSize, false)) break
+    frames.push(args)
+  }
   const argsAt: ArgumentsAt = (frame) => frames[frame % frames.length]
   const expected = plainOutputs(program, await program.create(), argsAt, count)
   const before = await measureCosts(program, argsAt, plan.constants)

@@ -1,8 +1,8 @@
 import { UnfoldError } from './errors.ts'
 import type { Plan } from './plan.ts'
 import type { Program } from './program.ts'
-import { cut, isRun, sampleCount } from './samples.ts'
-import { clone, copyArguments, isTyped, mapMembers, measureArguments } from './values.ts'
+import { isRun, sampleCount } from './samples.ts'
+import { copyArguments, isTyped, mapMembers, measureArguments } from './values.ts'
 
 /** What the examples' factory returns: the module's `args`, and the test for `constant()`. */
 interface ExampleModule {
@@ -55,22 +55,27 @@ export async function loadExamples(program: Program): Promise<Examples> {
   }
 }
 
-/** The same samples, starting at another one: a different frame that is still valid input. */
-function rotate(value: unknown, by: number): unknown {
+/**
+ * The same samples, starting at another one: a different frame that is still valid input. With `repeatsEnd`, its
+ * end comes twice and its start not at all, so that sums and peaks change too.
+ */
+function rotate(value: unknown, by: number, repeatsEnd: boolean): unknown {
   if (typeof value !== 'object' || value === null) return value
-  if (!isRun(value)) {
-    return mapMembers(value, (channel) => rotate(channel, by))
-  }
-  const at = by % (value.length || 1)
-  if (Array.isArray(value)) return [...value.slice(at), ...value.slice(0, at)]
-  const result = clone(value)
-  result.set(cut(value, at) as typeof value)
-  result.set(cut(value, 0, at) as typeof value, value.length - at)
-  return result
+  if (!isRun(value)) return mapMembers(value, (channel) => rotate(channel, by, repeatsEnd))
+  const { length } = value
+  const at = by % (length || 1)
+  return (value as unknown[]).map(
+    (_, i) => value[i + at < length ? i + at : repeatsEnd ? i : i + at - length],
+  )
 }
 
 /** The same call, with its signals rotated. */
-export function rotateSignals(args: unknown[], { marked, signal }: Plan, by: number): unknown[] {
+export function rotateSignals(
+  args: unknown[],
+  { marked, signal }: Plan,
+  by: number,
+  repeatsEnd = false,
+): unknown[] {
   const signals = marked.length ? marked : [signal]
-  return args.map((value, position) => (signals.includes(position) ? rotate(value, by) : value))
+  return args.map((value, position) => (signals.includes(position) ? rotate(value, by, repeatsEnd) : value))
 }

@@ -1,20 +1,7 @@
 import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
+import type { Tested } from './tested.ts'
 import type { Guard, Overrides } from './types.ts'
-
-/** The calls for which a detected state length is known to hold. Others run on one lane. */
-export interface Tested {
-  /** Frame sizes are multiples of this... */
-  multiple: number
-  /** ...and at least this long. */
-  shortest: number
-  /** By argument: its longest array in the examples, or -1 where the length is free. */
-  lengths?: number[]
-  /** The arguments whose value the state depends on, with the range of their `digest` that was tried. */
-  pins: [position: number, low: number, high: number][]
-  /** The arguments that, once past these bounds, can bring out input from before any replay. */
-  reachBack: number[]
-}
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */
 export interface Plan {

@@ -2,25 +2,18 @@ import type { Crew } from './crew.ts'
 import { UnfoldError } from './errors.ts'
 import { SeamGuard } from './guard.ts'
 import { RING_FULL } from './heap.ts'
-import {
-  frameSizeOf,
-  refusal,
-  stripConstants,
-  takeConstants,
-  untested,
-  withEndlessState,
-  type Doubt,
-} from './intake.ts'
+import { frameSizeOf, stripConstants, takeConstants, withEndlessState } from './intake.ts'
 import { MAX_RING_BYTES } from './limits.ts'
 import { LocalTransport } from './local-transport.ts'
 import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from './log.ts'
-import { canGain, replayOf, runLength, type Settings } from './plan.ts'
+import { canGain, replayOf, runLength, usesThreads, type Settings } from './plan.ts'
 import { canBlock, hasSharedMemory } from './platform.ts'
 import type { Program } from './program.ts'
 import { RingTransport } from './ring-transport.ts'
 import { createLayout, Ring } from './ring.ts'
 import type { Constants } from './runner.ts'
 import { Staff } from './staff.ts'
+import { refusal, untested, type Doubt } from './tested.ts'
 import type { Transport } from './transport.ts'
 import { measureArguments } from './values.ts'
 
@@ -156,6 +149,10 @@ export class Stream {
     // An async kernel with no instance at hand can still run in workers, where it can be awaited.
     const callerWorks = isSync && (program.canCreateNow || !shared || !canBlock())
     if (isSync && wantsThreads && !shared) warnNotIsolated(settings.name)
+    if (!parallel && !longBlock && usesThreads(settings)) {
+      const cause = `its state spans too many frames of ${size} samples. Raise repetition.`
+      warnOnce(settings.name, 'short', `runs on one lane: ${cause}`)
+    }
     if (isSync ? callerWorks && !(wantsThreads && shared) : !wantsThreads) {
       return new LocalTransport(program, this.#constants, window)
     }

@@ -1,7 +1,7 @@
 import processorScript from 'script:./processor.ts'
 import { Crew, withKernel } from '../crew.ts'
 import { UnfoldError } from '../errors.ts'
-import { refusal, stripConstants, takeConstants, untested, withEndlessState } from '../intake.ts'
+import { stripConstants, takeConstants, withEndlessState } from '../intake.ts'
 import { CSP_ADVICE, warnNotIsolated, warnUntested } from '../log.ts'
 import { canGain, replayOf, runLength, settle, type Plan, type Settings } from '../plan.ts'
 import { countCores, hasSharedMemory, scriptUrl } from '../platform.ts'
@@ -9,6 +9,7 @@ import type { Kernel, ProgramText } from '../program.ts'
 import { advance, createLayout, PUBLISHED, Ring } from '../ring.ts'
 import type { Constants } from '../runner.ts'
 import { Staff } from '../staff.ts'
+import { refusal, untested } from '../tested.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
 import { measureArguments } from '../values.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './protocol.ts'
@@ -97,14 +98,14 @@ export function audioNodeFactory(
     if (!Number.isInteger(channels) || channels < 1 || channels > MAX_CHANNELS) {
       throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
     }
-    const first = [undefined, ...args]
+    const first = [[], ...args]
     measureArguments(first)
     const constants = takeConstants(plan, first)
     const doubt = untested(plan, first, frameSize, true)
     if (doubt) warnUntested(plan.name, doubt.what)
     const settings = settle(doubt ? withEndlessState(plan) : plan, countCores())
     const accept = (rest: unknown[]): unknown[] => {
-      const all = [undefined, ...rest]
+      const all = [[], ...rest]
       measureArguments(all)
       const unknown = untested(settings, all, frameSize, false)
       if (unknown) throw refusal(unknown)
