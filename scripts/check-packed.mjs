@@ -1,7 +1,8 @@
 // Uses the package as its users get it: packed, and from a git URL. It needs the npm registry.
-// Usage: npm run test:packed -- [tarball] [git] [vite] [runtimes]
-import { execFileSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes]
+import assert from 'node:assert'
+import { execFileSync, spawnSync } from 'node:child_process'
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -47,6 +48,27 @@ await vite.build({ plugins: await plugins('vite'), build: { lib: { entry: 'main.
 await (await rollup({ input: 'main.js', plugins: [...(await plugins('rollup')), strip] })).write({ file: 'dist/rollup.mjs' })
 await esbuild.build({ entryPoints: ['main.js'], bundle: true, minify: true, format: 'esm', outfile: 'dist/esbuild.mjs', plugins: await plugins('esbuild') })`
 
+const CASCADE = `import { lowpass, highpass } from './taps.ts'
+import mt from './cascade.ts?unfold&threads=2'
+import inFrames from './cascade.ts?unfold&threads=2&frames=false'
+const u = Float64Array.from({ length: 6144 }, (_, n) => Math.sin(0.05 * n) + 0.5 * Math.cos(0.0003 * n * n))
+console.log(JSON.stringify([mt.info.state, inFrames.info.state, [...(await mt.process(u, lowpass, highpass))]]))`
+
+/** A kernel's source, the import, and what the build's error must say. */
+const FAILING = [
+  ['', 'cascade.ts?unfold&state=382&frames=1,0,0', /cascade\.ts[^]*needs 383 samples/],
+  ['', 'cascade.ts?unfold&thread=2', /main\.js[^]*Did you mean threads/],
+  ['export const other = () => 0', 'k.ts?unfold', /k\.ts has no default export/],
+  ['export default (x: Float64Array) => {', 'k.ts?unfold', /k\.ts:1/],
+  ["export default (x: Float64Array) => { throw new Error('no') }", 'k.ts?unfold', /threw "no \(k\.ts:1\)/],
+  ['export default (x: Float64Array) => { for (;;); }', 'k.ts?unfold', /k\.ts[^]*return/],
+  [
+    'const all = []\nexport default (x: Float64Array) => { for (;;) all.push([...x]) }',
+    'k.ts?unfold',
+    /k\.ts[^]*memory/,
+  ],
+]
+
 function expectRight(label, command, ...args) {
   const output = run(write(join(scratch, 'empty'), { '.keep': '' }), command, ...args)
   if (output.trim() !== 'right') throw new Error(`${label}: ${output}`)
@@ -74,6 +96,32 @@ const STEPS = {
     run(root, 'npx', 'attw', tarball, '--profile', 'esm-only')
     console.log('publint and attw: ok')
     mainJob('tarball', tarball)
+  },
+
+  kernels(tarball) {
+    const folder = write(join(scratch, 'kernels'), {
+      'package.json': '{ "type": "module" }',
+      'main.js': CASCADE,
+      'build.js': BUILD,
+    })
+    cpSync(join(root, 'playground/src/kernels'), folder, { recursive: true })
+    install(folder, tarball, 'vite', 'rollup@4', 'esbuild')
+    run(folder, 'node', 'build.js')
+    const octave = readFileSync(join(root, 'test/reference/cascade-output.dat'), 'utf8').match(/^[^%\n]+$/gm)
+    for (const host of ['vite', 'rollup', 'esbuild']) {
+      const [samples, frames, y] = JSON.parse(run(folder, 'node', `dist/${host}.mjs`))
+      assert.deepEqual([samples, frames], [383, 1])
+      assert(octave.every((value, n) => Math.abs(value - y[n]) < 1e-12))
+      console.log(`the cascade, ${host}: ok`)
+    }
+    for (const [source, specifier, message] of FAILING) {
+      write(folder, { 'k.ts': source, 'main.js': `export { default } from './${specifier}'` })
+      const began = performance.now()
+      const { status, stderr } = spawnSync('node', ['build.js'], { cwd: folder, encoding: 'utf8' })
+      assert.equal(status, 1)
+      assert.match(stderr, message)
+      console.log(`${message} after ${((performance.now() - began) / 1000).toFixed(1)} s: ok`)
+    }
   },
 
   git: () => mainJob('git', `git+${pathToFileURL(root).href}`),

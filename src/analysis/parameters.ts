@@ -161,7 +161,7 @@ function extremesOf({ examples }: Parameter): unknown[] {
 /** The parameters that the examples vary, held at their ends: in every combination, or alone and all at once. */
 export function cornersOf(signals: Signals, fill: Fill, areMadeUp: boolean): Setting[] {
   const choices = survey(signals, fill)
-    .parameters// If the state depends on a number that was made up, there is no answer anyway.
+    .parameters // If the state depends on a number that was made up, there is no answer anyway.
     .filter(({ isSignal, allowed }) => !isSignal && !(areMadeUp && (allowed.range || allowed.array)))
     .map((parameter) => extremesOf(parameter).map((value) => setTo(parameter, value, fill)))
     .filter((each) => each.length > 1)

@@ -46,7 +46,8 @@ function supervise(
 ): () => void {
   const { timeout, threads = 0 } = options
   const start = performance.now()
-  const memoryLimit = process.memoryUsage.rss() + (PROCESS_MB + WORKER_MB * threads) * 2 ** 20
+  const megabytes = (): number => process.memoryUsage.rss() / 2 ** 20
+  const usual = megabytes() + WORKER_MB * threads
   const callLimit = Math.max(LEAST_CALL_MS, timeout * CALL_SHARE)
   let beats = 0
   let lastBeat = start
@@ -57,12 +58,15 @@ function supervise(
     options.onTick?.(time - start)
     const stuck = time - lastBeat
     const remedy = `If it is only slow, raise the option timeout (now ${timeout} ms)${name === 'profile' ? '' : ', or set state with analyze=off'}.`
-    if (process.memoryUsage.rss() > memoryLimit) abort(outOfMemory())
+    const grown = Math.round(megabytes() - usual)
+    if (grown > PROCESS_MB) abort(outOfMemory())
     else if (stuck > callLimit || (time - start > timeout && stuck > timeout / 2)) {
+      // A heap that is nearly full is slow, so the clock may run out before the memory does.
+      const eaten = grown > HEAP_MB / 4 ? `, and has taken ${grown} MB of memory` : ''
       abort(
         new UnfoldError(
           'TIMEOUT',
-          `analysis timed out: the kernel has not returned for ${(stuck / 1000).toFixed(1)} s. Look for an endless loop. ${remedy}`,
+          `analysis timed out: the kernel has not returned for ${(stuck / 1000).toFixed(1)} s${eaten}. Look for an endless loop. ${remedy}`,
         ),
       )
     } else if (time - start > timeout) abort(new UnfoldError('TIMEOUT', `analysis timed out. ${remedy}`))
