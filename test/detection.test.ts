@@ -72,6 +72,7 @@ describe('a state that ends', () => {
     ['aligned#interleaved', 14, 'samples', 1024],
     ['aligned#decimator', 24, 'samples', 1024],
     ['aligned#keepsEnd', 15, 'samples', 1024],
+    ['gate', 2399, 'samples', 1024],
     ['events', 1, 'frames', 1024],
     ['parameters#fader', 1, 'frames', 256, 100],
   ])('%s: %i %s', async (spec, state, unit, size, ...rest) => {
@@ -120,7 +121,7 @@ describe('a state that ends', () => {
     const [x] = unseen(1, 256)
     mt(x, 100)
     expect(() => mt(x, 3000)).toThrow(
-      'The state is unknown for this value of argument 2 (tried: 1 to 100). Begin a new stream',
+      'The state is unknown for this value of argument 2 (tried: 0 to 100). Begin a new stream',
     )
     mt(x, 50)
     expect(mt.flush()).toHaveLength(2)

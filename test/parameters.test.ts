@@ -95,6 +95,12 @@ const KINDS = {
     [[{ gain: 900 }], [{ gain: 2, lag: undefined }]],
     [[{ gain: 2, lag: 50 }]],
   ],
+  'options with defaults in the body': [
+    'export default (x: Float64Array, o = {}) => { const { rate = 48000, mix = 0.5 } = o; return each(x, () => mix * back(rate / 1000)) }',
+    48,
+    [[{}], [{ mix: 0.3 }]],
+    [[{ rate: 96000 }]],
+  ],
   'an argument that is left out': [
     'export default (x, lag = 500) => each(x, () => back(lag)); export const args = [frame(), 10]',
     10,
@@ -190,11 +196,11 @@ describe('a state that depends on a parameter', () => {
     const { mt, log, help } = await build(
       KINDS['defaults in an object'][0].replace('{ gain', 'unused = 0, { gain'),
     )
-    expect(log).toContain('It depends on argument 3.lag, and holds for 1 to 3.')
+    expect(log).toContain('It depends on argument 3.lag, and holds from 0 to 3.')
     expect(help).toContain('input unused: not in the examples')
     const [x] = noiseFrames(1, SIZE)
     mt(x)
-    expect(thrownBy(() => mt(x, 0, { lag: 9 })).message).toContain('argument 3.lag (tried: 1 to 3)')
+    expect(thrownBy(() => mt(x, 0, { lag: 9 })).message).toContain('argument 3.lag (tried: 0 to 3)')
     mt.close()
   })
 
@@ -204,7 +210,7 @@ describe('a state that depends on a parameter', () => {
     )
     const [x] = noiseFrames(1, SIZE)
     mt({ x, lag: 2 })
-    expect(thrownBy(() => mt({ x, lag: 10 })).message).toContain('argument 1.lag (tried: 1 to 9)')
+    expect(thrownBy(() => mt({ x, lag: 10 })).message).toContain('argument 1.lag (tried: 0 to 9)')
     mt.close()
   })
 
@@ -217,6 +223,28 @@ describe('a state that depends on a parameter', () => {
     await lanesFor(module, [5000], 1e-9)
     expect(warnings).toEqual([])
     expect(await lanesFor(module, [100], 1e-9)).toBe(1)
+  })
+
+  test('a cutoff near half the sample rate', async () => {
+    const module = await build(
+      `let [y1, y2] = [0, 0]
+      export default (x: Float64Array, cutoff = 1000) => {
+        const w = (2 * Math.PI * cutoff) / 48000, alpha = Math.sin(w) / Math.SQRT2
+        return x.map((v) => { const y = (v + 2 * Math.cos(w) * y1 - (1 - alpha) * y2) / (1 + alpha); y2 = y1; return (y1 = y) })
+      }`,
+      '&tolerance=1e-6',
+    )
+    const warnings = catchWarnings()
+    await lanesFor(module, [20_000], 1e-6)
+    expect(warnings).toEqual([])
+    expect(await lanesFor(module, [23_700], 1e-6)).toBe(1)
+  })
+
+  test('a value at which the kernel would never return is left out', async () => {
+    const { log } = await build(
+      'export default (x: Float64Array, hop = 8) => { const y = []; for (let n = 0; n < x.length; n += hop) y.push(x[n]); return y }',
+    )
+    expect(log).toContain('It depends on argument 2, and holds from 1 to Infinity.')
   })
 
   test('a value that was made up asks for the real one', async () => {
@@ -235,10 +263,50 @@ describe('a state that depends on a parameter', () => {
   })
 })
 
+describe('a parameter that pauses the state', () => {
+  const TAPS = '[1, 2, 3, 4, 5, 6, 7, 8]'
+  const SHIFTS = `const kept = new Float64Array(8)
+    export default (x, taps) => x.map((v) => { kept.copyWithin(1, 0, taps.length - 1)[0] = v; return taps.reduce((sum, c, k) => sum + c * kept[k], 0) })`
+  const BYPASS = 'export default (x: Float64Array, bypass = false) => (bypass ? x : each(x, () => mean(8)))'
+  const SKIP = '=> (mix === 0 ? x : each(x, (v) => v + mix * back(100)))'
+
+  test.each([
+    ['a default flag', BYPASS, 7, false, true],
+    ['a flag in args', `${BYPASS}; export const args = [frame(), false]`, 7, false, true],
+    [
+      'a flag that args toggle',
+      `${BYPASS}; export const args = (i) => [frame(), i % 2 === 1]`,
+      Infinity,
+      false,
+      true,
+    ],
+    ['a default level of 0', `export default (x: Float64Array, mix = 0.5) ${SKIP}`, 100, 0.5, 0],
+    ['a made-up level of 0', `export default (x: Float64Array, mix: number) ${SKIP}`, 100, 0.5, 0],
+    ['fewer taps', `${SHIFTS}; export const args = [frame(), ${TAPS}]`, 7, JSON.parse(TAPS), [1, 2]],
+    [
+      'modes with a state each',
+      "const last = { a: 0, b: 0 }; export default (x: Float64Array, mode: 'a' | 'b') => x.map((v) => last[mode] + (last[mode] = v))",
+      Infinity,
+      'a',
+      'b',
+    ],
+  ])('%s', async (_, source, state, usual, pausing) => {
+    const { mt, plain } = await build(source)
+    expect(mt.info.state).toBe(state)
+    catchWarnings()
+    await mt.start()
+    const calls = noiseFrames(3000, SIZE).map((x, i) => [x, i % 100 < 50 ? usual : pausing])
+    expect(isDeepStrictEqual(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))).toBe(true)
+    mt.close()
+  })
+})
+
 describe('a parameter that the state does not depend on is free', () => {
   test.each([
     ['(x: Float64Array, gain = 1) => each(x, () => gain * back(2))', [[0], [-3], [1e9]]],
     ['(x: Float64Array, gain?: number) => each(x, () => (gain ?? 1) * back(2))', [[], [40]]],
+    ['(x, gain) => each(x, () => (gain ?? 1) * back(2)); export const args = [frame()]', [[0.5]]],
+    ["(x: Float64Array, law: 'a' | 'b' = 'a') => each(x, () => (law === 'a' ? 1 : 2) * back(2))", [['b']]],
     ['(x: Float64Array, invert = false) => each(x, () => (invert ? -1 : 1) * back(2))', [[true]]],
     ['(x: Float64Array, taps = [1, 2, 3]) => each(x, () => taps[0] + taps[2] * back(2))', [[[4, 5, 6]]]],
     [

@@ -18,12 +18,19 @@ type Answer = Pick<Findings, 'verdict' | 'state' | 'marked' | 'explanation' | 't
 
 /** How often the search begins again for a setting of the examples that needs more state. */
 const MOST_ROUNDS = 4
+const PAUSES =
+  'No length held for every setting of the other arguments in the examples. If one of them skips a filter, update its state all the same.'
 const CANNOT_CUT = 'Cutting the inputs marked in frames changes the result. Use frames=auto or frames=false.'
 
 function boundsNote(parameter: Parameter): string {
   const [low, high] = parameter.allowed.range ?? []
-  const values = low === undefined ? 'its value in the examples' : low === high ? low : `${low} to ${high}`
-  return `It depends on ${nameOf(parameter)}, and holds for ${values}.`
+  const values =
+    low === undefined
+      ? 'only for some of its values'
+      : low === high
+        ? `only for the value ${low}`
+        : `from ${low} to ${high}`
+  return `It depends on ${nameOf(parameter)}, and holds ${values}.`
 }
 
 /** One kernel's examination: detects its state, or tests the one that is given. */
@@ -84,7 +91,7 @@ export class Examination {
         throw new UnfoldError('BAD_KERNEL', `${constant} made up from its annotations. ${job.advice}`)
       return unknown(`The state cannot be told, as ${constant}. Give args that change it, or set state.`)
     }
-    const fill = await loadDefaults(prober.subject, job.inspection.defaults)
+    const fill = await loadDefaults(prober, job.inspection.defaults)
     const { found, validator } = await this.#search(request, fill)
     const { state, marked, padding } = found
     if (found.cannotCut) {
@@ -92,10 +99,11 @@ export class Examination {
     }
     if (state === Infinity)
       return { state, marked, ...(await explainInfinity(this.prober, request, found, job.inspection)) }
-    if (!validator)
-      return unknown('The state depends on the other arguments in more ways than could be tried. Set state.')
-    const { tested, bounded } = await validator.run()
-    const guessed = examples.areMadeUp ? bounded.filter(({ fallback }) => fallback === undefined) : []
+    if (!validator) return unknown(PAUSES)
+    const { tested, bounded } = await validator.run(job.modes)
+    const guessed = [...bounded.keys()].filter(
+      (each) => examples.areMadeUp && !each.isOmitted && bounded.get(each) === 'plain',
+    )
     if (guessed.length) {
       const names = guessed.map(nameOf).join(' and ')
       return unknown(
@@ -107,8 +115,8 @@ export class Examination {
       padding === 'rare' && 'Shorter lengths fail only rarely, so this is twice the shortest that passed.',
       tested.multiple > 1 && `It holds for frames that are multiples of ${tested.multiple} samples.`,
       tested.shortest > 0 && `It holds for frames of at least ${tested.shortest} samples.`,
-      ...bounded.slice(0, 3).map(boundsNote),
-      (tested.multiple > 1 || tested.shortest > 0 || bounded.length > 0) && 'Other calls run on one lane.',
+      ...[...bounded.keys()].map(boundsNote),
+      (tested.multiple > 1 || tested.shortest > 0 || bounded.size > 0) && 'Other calls run on one lane.',
     ]
     return { verdict: 'finite', state, marked, tested, explanation: notes.filter(Boolean).join(' ') }
   }
@@ -131,7 +139,7 @@ export class Examination {
       if (found.state === Infinity || found.cannotCut) return { found }
       const validator = new Validator(prober, used, found, fill)
       const corner = await validator.failingCorner(corners)
-      if (!corner) return { found, validator }
+      if (!corner) return (await validator.pausesBetween(corners)) ? { found } : { found, validator }
       if (round === MOST_ROUNDS) return { found }
       this.prober = prober.anew(corners, corner)
     }

@@ -15,7 +15,8 @@ export interface Parameter {
   isSignal: boolean
   /** Its value in each example. */
   examples: unknown[]
-  /** The default that it takes, if no example gives it a value. */
+  /** No example gives it a value. It then takes `fallback`, if its default is known. */
+  isOmitted: boolean
   fallback?: unknown
   /** Begins as what the examples have. Probes widen it. */
   allowed: Allowed
@@ -26,7 +27,7 @@ const MOST_MODES = 16
 const MOST_CORNERS = 8
 
 export const isList = (value: unknown): value is List => isTyped(value) || Array.isArray(value)
-export const numbersIn = (values: unknown[]): number[] =>
+const numbersIn = (values: unknown[]): number[] =>
   values.filter((value): value is number => Number.isFinite(value))
 
 export function nameOf({ position, path }: Parameter): string {
@@ -88,7 +89,7 @@ export function survey(
     const isSignal =
       carriers.includes(position) && (values.some(isList) || (!path.length && typeof values[0] === 'number'))
     const fallback = isOmitted ? filled : undefined
-    parameters.push({ position, path, isSignal, examples: values, fallback, allowed })
+    parameters.push({ position, path, isSignal, examples: values, isOmitted, fallback, allowed })
     const given = values.filter(isFields)
     const all = isFields(filled) ? [...given, filled] : given
     const member = (fields: Fields, key: string): unknown =>
@@ -151,8 +152,9 @@ function extremesOf({ examples }: Parameter): unknown[] {
     examples.filter((value) => Object(value) !== value && !Number.isFinite(value)),
     keyOf,
   )
+  const numbers = ends(numbersIn(examples), Number)
   return [
-    ...new Set(ends(numbersIn(examples), Number)),
+    ...new Set(numbers[0] < 0 && numbers[1] > 0 ? [numbers[0], 0, numbers[1]] : numbers),
     ...distinct([...ends(lists, digest), ...ends(lists, longestRun)], digest),
     ...(modes.length > MOST_MODES ? [] : modes),
   ]
@@ -160,9 +162,11 @@ function extremesOf({ examples }: Parameter): unknown[] {
 
 /** The parameters that the examples vary, held at their ends: in every combination, or alone and all at once. */
 export function cornersOf(signals: Signals, fill: Fill, areMadeUp: boolean): Setting[] {
+  // If the state depends on a number that was made up, there is no answer anyway.
   const choices = survey(signals, fill)
-    .parameters // If the state depends on a number that was made up, there is no answer anyway.
-    .filter(({ isSignal, allowed }) => !isSignal && !(areMadeUp && (allowed.range || allowed.array)))
+    .parameters.filter(
+      ({ isSignal, allowed }) => !isSignal && !(areMadeUp && (allowed.range || allowed.array)),
+    )
     .map((parameter) => extremesOf(parameter).map((value) => setTo(parameter, value, fill)))
     .filter((each) => each.length > 1)
   if (!choices.length) return []

@@ -1,6 +1,6 @@
 import { Random } from '../kernel/random.ts'
 import type { Kernel } from '../runtime/program.ts'
-import { eachError, isAllNaN, largestError } from './error-size.ts'
+import { eachError, largestError } from './error-size.ts'
 import { Refused, Seam, stretchesIn, type Candidate, type Recipe, type Sizes } from './seam.ts'
 import { KINDS, type Kind, type Passage, type Setting, type Signals } from './signals.ts'
 import type { Subject } from './subject.ts'
@@ -40,9 +40,6 @@ export interface Budget {
   ms: number
 }
 
-/** Of one seam with parameters set. A kernel that throws, or gives only NaN, has `refused` them. */
-export type Outcome = 'holds' | 'fails' | 'refused' | 'slow'
-
 interface Trial {
   recipe: Recipe
   after: Passage[]
@@ -64,9 +61,6 @@ const PASTS: Kind[] = [
 /** A lane's past may be this much louder than the examples. */
 export const LOUD = 32
 const MAX_WITNESSES = 4
-/** A parameter may be a count of iterations. Probes end where they cost this many times more, and this long. */
-const SLOWDOWN = 16
-const SLOW_MS = 500
 
 /** Makes seams, and finds how wrong a lane is after them. Every choice in it is seeded. */
 export class Prober {
@@ -142,7 +136,7 @@ export class Prober {
     least: number,
     candidate = NO_REPLAY,
   ): Promise<Trail | undefined> {
-    const passage = (kind: Kind, gain: number): Passage => this.#passage(kind, gain, this.worst, false, 0.3)
+    const passage = (kind: Kind, gain: number): Passage => this.passage(kind, gain, this.worst)
     const pasts: Recipe['pasts'] = [
       [passage('noise', Math.min(1, gain)), 3],
       [passage('noise', gain), 2],
@@ -181,41 +175,6 @@ export class Prober {
     return { frames: Math.ceil(length), length, errorFrom }
   }
 
-  /** Follows one seam for `frames` frames, with parameters set. The `cost` counts the kernel's calls. */
-  async hold(
-    candidate: Candidate,
-    tolerance: number,
-    frames: number,
-    settings: Record<'lanePast' | 'before' | 'after', Setting | undefined>,
-  ): Promise<{ outcome: Outcome; cost: number }> {
-    const noise = (gain: number, setting?: Setting): Passage =>
-      this.#passage('noise', gain, setting, false, 0.3)
-    const pasts: Recipe['pasts'] = [
-      [noise(1, settings.before), 3],
-      [noise(LOUD, settings.lanePast), 2],
-    ]
-    const recipe = { seed: 2, sizes: this.fixed, pasts, during: noise(1, settings.before) }
-    const seam = new Seam(this.signals, recipe, await this.subject.create(), await this.subject.create())
-    const began = performance.now()
-    let cost = 5 + 2 * Math.max(candidate.frames, Math.ceil(candidate.samples / this.signals.frameSize))
-    const follow = (): Outcome => {
-      if (!seam.approach(candidate)) return 'fails'
-      for (let frame = 0; frame < frames; frame++, cost += 2) {
-        const [expected, actual] = seam.advance(noise(1, settings.after))
-        if (largestError(expected, actual) > tolerance) return 'fails'
-        if (frame > 1 && isAllNaN(expected)) return 'refused'
-        if (performance.now() - began > Math.max(SLOW_MS, SLOWDOWN * cost * this.budget.ms)) return 'slow'
-      }
-      return 'holds'
-    }
-    try {
-      return { outcome: follow(), cost }
-    } catch (error) {
-      if (error instanceof Refused) return { outcome: 'refused', cost }
-      throw error
-    }
-  }
-
   /** Two instances at the start of a stream, or with `pasts`, for a test of the caller's own. */
   seam(
     reference: Kernel,
@@ -223,7 +182,7 @@ export class Prober {
     pasts: [number, number],
     conditions: Conditions,
   ): [Seam, (kind: Kind) => Passage] {
-    const passage = (kind: Kind): Passage => this.#passage(kind, 1, undefined, conditions.varies, 0.3)
+    const passage = (kind: Kind): Passage => this.passage(kind, 1, undefined, conditions.varies)
     const recipe: Recipe = {
       seed: 3,
       sizes: conditions.sizes,
@@ -262,7 +221,8 @@ export class Prober {
     return cause !== 'example' && !this.#refused.has(cause) && !!this.#refused.add(cause)
   }
 
-  #passage(kind: Kind, gain: number, setting: Setting | undefined, varies: boolean, colour: number): Passage {
+  /** As near to what is asked for as the kernel has accepted. */
+  passage(kind: Kind, gain: number, setting?: Setting, varies = false, colour = 0.3): Passage {
     return {
       kind: this.#refused.has(kind) ? 'example' : kind,
       gain: this.#refused.has('loud') ? Math.min(1, gain) : gain,
@@ -272,27 +232,37 @@ export class Prober {
     }
   }
 
-  #corner(): Setting | undefined {
-    const random = this.#random
-    if (!this.corners.length || random.below(2)) return
-    return this.worst && random.below(2) ? this.worst : random.pick(this.corners)
+  #corner(): Setting {
+    return this.worst && this.#random.below(2) ? this.worst : this.#random.pick(this.corners)
   }
 
-  /** Each kind of signal takes its turn during the replay, first going on past the seam, then not. */
+  /**
+   * Each kind of signal takes its turn during the replay. In the first round it goes on past the seam. In the
+   * second it does so on a lane with no past, which alone shows a gate that is still held. In the third it does not.
+   */
   #trial(index: number, conditions: Conditions): Trial {
     const random = this.#random
+    const round = Math.floor(index / KINDS.length)
     const varies = conditions.varies && random.below(2) === 0
-    const setting = conditions.setting ?? this.#corner()
+    const corner = this.corners.length && random.below(2) ? this.#corner() : undefined
+    // Going from corner to corner shows state that one of them pauses.
+    const moves = corner && random.below(2)
     const passage = (kind: Kind, gain = 1): Passage =>
-      this.#passage(kind, gain, setting, varies, random.uniform())
+      this.passage(
+        kind,
+        gain,
+        conditions.setting ?? (moves ? this.#corner() : corner),
+        varies,
+        random.uniform(),
+      )
     const during = passage(KINDS[index % KINDS.length])
+    const isFresh = round === 1 || (round > 2 && random.below(6) === 0)
     const pasts: Recipe['pasts'] = [
-      [passage(random.pick(PASTS)), 1 + random.below(2)],
-      [passage(random.pick(PASTS), random.below(4) ? LOUD : 1), index % 6 === 5 ? 0 : 1],
+      [passage(round === 1 ? 'noise' : random.pick(PASTS)), 1 + random.below(2)],
+      [passage(random.pick(PASTS), random.below(4) ? LOUD : 1), isFresh ? 0 : 1],
     ]
-    const goesOn = Math.floor(index / KINDS.length) % 3 !== 1
     const after = [
-      goesOn ? during : passage(random.pick(KINDS)),
+      round % 3 < 2 ? during : passage(random.pick(KINDS)),
       passage('noise'),
       passage(random.pick(KINDS)),
     ]

@@ -6,7 +6,7 @@ import type { Attempt, Unit } from './types.ts'
 /** The samples that confirming a length is worth. Small frames and short states get more seams for them. */
 const CONFIRM_SAMPLES = 2 ** 19
 const MOST_SEAMS = 1500
-const FEWEST_SEAMS = 2 * KINDS.length
+const FEWEST_SEAMS = 3 * KINDS.length
 /** If the length below the answer fails at fewer seams than this, longer ones may fail more rarely still. */
 const THIN_SHARE = 0.04
 const THIN_SEAMS = 100

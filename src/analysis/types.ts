@@ -26,7 +26,7 @@ export interface Inspection {
   hazards: Hazard[]
   /** The factory's own variables, by their names in the bundle. */
   topLevel: { name: string; at?: string }[]
-  /** Source text of a function that fills in the kernel's default parameters, if it has any. */
+  /** Source text of a function that fills in the kernel's default parameters, if they can be found. */
   defaults?: string
 }
 
@@ -35,6 +35,8 @@ export interface ExamineJob {
   examples: ProgramText
   /** Shows the `args` line to add. */
   advice: string
+  /** By argument, the strings that its type lists. */
+  modes: string[][]
   inspection: Inspection
   options: Pick<KernelOptions, 'state' | 'frames' | 'frameSize' | 'tolerance'>
   /** Whether a state that is given is tested. */

@@ -92,11 +92,13 @@ export async function analyse(compiled: Compiled, tools: Tools): Promise<Analysi
   const key = cache.key([
     { ...kernel.text, name: '' },
     { ...examples.text, name: '' },
+    examples.modes,
     given.options,
     runAnalyzer || state === 'auto',
   ])
   try {
-    const job = { ...texts, ...given, advice: examples.advice, inspection: kernel.inspection, timeout }
+    const { advice, modes } = examples
+    const job = { ...texts, ...given, advice, modes, inspection: kernel.inspection, timeout }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const plan = planFor(compiled, findings)
     const analysis = { ...compiled, findings, plan, cached: { findings: hit, measurement: false } }

@@ -1,5 +1,5 @@
 import type * as ES from 'estree'
-import { isFunction, span, walk, type Module } from './ast.ts'
+import { isFunction, span, type Module } from './ast.ts'
 import { kernelOf } from './kernel-ast.ts'
 
 /** An expression for what a parameter's pattern has bound, in the shape of its argument. */
@@ -16,14 +16,10 @@ function boundBy(pattern: ES.Pattern): string {
   return `{ ${fields.join(', ')} }`
 }
 
-/** For a bundled kernel with default parameters: a function that gives a call's arguments with them filled in. */
+/** For a bundled kernel: a function that gives a call's arguments with the defaults filled in. */
 export function defaultsSource(module: Module): string | undefined {
   const kernel = kernelOf(module)
   if (!isFunction(kernel)) return
-  let hasDefault = false
-  for (const parameter of kernel.params)
-    walk(parameter, (node) => void (hasDefault ||= node.type === 'AssignmentPattern'))
-  if (!hasDefault) return
   const parameters = kernel.params.map((each) => module.code.slice(...span(each)))
   return `(${parameters.join(', ')}) => [${kernel.params.map(boundBy).join(', ')}]`
 }

@@ -26,6 +26,7 @@ export interface CompiledExamples extends Compiled {
   advice: string
   /** Of the kernel's parameters, where its file tells them. */
   names: (string | undefined)[]
+  modes: string[][]
 }
 
 function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
@@ -105,5 +106,10 @@ export async function compileExamples(
   // The kernel's own bundle has told the user these already.
   const quiet = { ...context, note: (): void => {} }
   const bundled = await bundle({ file, entry, helpers: distFile('marking.js'), dropArgs: false }, quiet)
-  return { ...toProgram(options.name, bundled, context.root), advice, names: madeUp.names ?? [] }
+  return {
+    ...toProgram(options.name, bundled, context.root),
+    advice,
+    names: madeUp.names ?? [],
+    modes: madeUp.modes ?? [],
+  }
 }

@@ -10,9 +10,11 @@ export interface Allowed {
   types?: string[]
   /** Single values, by `keyOf`. */
   values?: string[]
+  /** Single values that are not allowed, but need no more of the past than a replay rebuilds. */
+  alone?: string[]
   range?: [low: number, high: number]
-  /** An array counts as a whole: its length, the longest array in it, and its content by `digest`. */
-  array?: { length?: number; longest?: number; digests?: number[] }
+  /** An array counts as a whole: the bounds of its length, the longest array in it, and its content by `digest`. */
+  array?: { shortest?: number; length?: number; longest?: number; digests?: number[] }
   fields?: [key: string, allowed: Allowed][]
   /** A number or an array past these bounds still needs no more of the past than a replay rebuilds. */
   needsNoPast?: boolean
@@ -75,22 +77,23 @@ function strayField(fields: NonNullable<Allowed['fields']>, value: Fields): Stra
 }
 
 function stray(allowed: Allowed, value: unknown): Stray | undefined {
-  const { types, values, range, array, fields, needsNoPast } = allowed
+  const { types, values, alone, range, array, fields, needsNoPast } = allowed
   if (types?.includes(typeof value)) return
   if (range && typeof value === 'number') {
     if (value >= range[0] && value <= range[1]) return
-    return { what: ` (tried: ${range[0]} to ${range[1]})`, path: '', reachesBack: !needsNoPast }
+    return { what: ` (tried: ${[...new Set(range)].join(' to ')})`, path: '', reachesBack: !needsNoPast }
   }
   if (array && (isTyped(value) || Array.isArray(value))) {
-    const { length = Infinity, longest = Infinity, digests } = array
+    const { shortest = 0, length = Infinity, longest = Infinity, digests } = array
     const most =
       value.length > length ? length : longest < Infinity && longestRun(value) > longest ? longest : undefined
-    if (most === undefined && (!digests || digests.includes(digest(value)))) return
+    if (most === undefined && value.length >= shortest && (!digests || digests.includes(digest(value))))
+      return
     return { what: most === undefined ? '' : ` (longer than ${most})`, path: '', reachesBack: !needsNoPast }
   }
   if (fields && isFields(value)) return strayField(fields, value)
-  if (Object(value) !== value && values?.includes(keyOf(value))) return
-  return { what: '', path: '', reachesBack: true }
+  const key = Object(value) === value ? '' : keyOf(value)
+  if (!values?.includes(key)) return { what: '', path: '', reachesBack: !alone?.includes(key) }
 }
 
 /** Why no seam after this call is safe. A constant counts only in the first. */
@@ -114,6 +117,6 @@ export function untested(
 export function refusal({ what }: Doubt): UnfoldError {
   return new UnfoldError(
     'BAD_ARGUMENT',
-    `The state is unknown for ${what}. Begin a new stream with it, or cover it in args.`,
+    `The state is unknown for ${what}. Begin a new stream with it, cover it in args, or set state.`,
   )
 }
