@@ -1,5 +1,5 @@
 // The proofs that let the runtime skip a copy. A wrong yes would corrupt output silently.
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { Module } from '../src/compile/ast.ts'
 import { borrowedParameters } from '../src/compile/borrowing.ts'
 import { hasFreshOutput, looksAtBuffers } from '../src/compile/ownership.ts'
@@ -92,4 +92,60 @@ test.each([
   ['const { byteOffset } = x', true],
 ])('a buffer is looked at: %s: %s', (body, looks) => {
   expect(looksAtBuffers(moduleWith(body))).toBe(looks)
+})
+
+describe('through a method', () => {
+  const proofs = ({ members = '', after = '', head = 'class Fir' }) => {
+    const module = new Module(
+      `(function () {
+        let kept
+        const keep = (v) => (kept = v)
+        ${head} {
+          last = 0
+          copy(v) { const y = new Float64Array(v.length); y[0] = this.last; this.last = v[0]; return y }
+          filter(v) { return this.copy(v) }
+          ${members}
+        }
+        const fir = new Fir()
+        ${after}
+        function kernel(x) { return fir.filter(x) }
+        return kernel
+      })`,
+      'kernel.js',
+    )
+    return [borrowedParameters(module).length > 0, hasFreshOutput(module)]
+  }
+
+  test.each([
+    {},
+    { head: 'var Fir = class' },
+    { members: 'constructor() { this.size = 4 }', after: 'const other = new Fir(); other.last = other.size' },
+  ])('of a class that stays in sight, both hold: %j', (variant) => {
+    expect(proofs(variant)).toEqual([true, true])
+  })
+
+  test.each([
+    { after: 'fir.filter = keep' },
+    { after: "fir['co' + 'py'] = keep" },
+    { after: 'Fir.prototype.copy = keep' },
+    { after: 'Object.assign(fir, { filter: keep })' },
+    { after: 'Object.getPrototypeOf(new Fir()).filter = keep' },
+    { after: 'const other = new Fir(); other.__proto__.filter = keep' },
+    { after: 'fir.hook = function () { this.filter = keep }; fir.hook()' },
+    { after: 'fir.hook = function () { this.filter = keep }; (fir?.hook)()' },
+    { after: 'Fir = class { filter = keep }' },
+    { head: 'class Fir extends Object' },
+    { head: 'var Fir = class Own', members: 'constructor() { Own.prototype.copy = keep }' },
+    { members: 'filter = keep' },
+    { members: 'copy(v) { return keep(v) }' },
+    { members: "['filter'](v) { return keep(v) }" },
+    { members: 'constructor() { this.copy = keep }' },
+    { members: 'constructor() { keep(this) }' },
+    { members: 'constructor() { new.target.prototype.copy = keep }' },
+    { members: 'constructor() { super.copy = keep }' },
+    { members: 'constructor() { return { filter: keep } }' },
+    { members: 'static { this.prototype.copy = keep }' },
+  ])('that could be replaced, neither does: %j', (variant) => {
+    expect(proofs(variant)).toEqual([false, false])
+  })
 })

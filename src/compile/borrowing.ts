@@ -2,6 +2,7 @@
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
 import { kernelOf, returnedBy, TYPED_ARRAY } from './kernel-ast.ts'
+import { methodFor } from './methods.ts'
 
 /** Methods of a typed array that keep nothing of it, and return nothing that shares its memory. */
 const COPYING = /^(at|slice|indexOf|lastIndexOf|includes|join|set|toSorted|toReversed)$/
@@ -129,6 +130,8 @@ class Tracker {
     const position = list.indexOf(node as ES.Expression)
     if (position < 0 || list.some(({ type }) => type === 'SpreadElement')) return false
     if (callee.type !== 'MemberExpression') return this.isBorrowedBy(this.#functionFor(callee), position)
+    const method = methodFor(this.module, callee)
+    if (method) return this.isBorrowedBy(method, position)
     const name = propertyName(callee)
     if (name === 'from') return position === 0 && this.module.isGlobal(callee.object, TYPED_ARRAY)
     return name === 'set' && this.#isTypedArray(callee.object)

@@ -3,6 +3,7 @@ import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
 import { isLent } from './borrowing.ts'
 import { kernelOf, returnedBy, TYPED_ARRAY } from './kernel-ast.ts'
+import { methodFor } from './methods.ts'
 
 const BUFFER_WORDS = /^(buffer|byteOffset)$/
 
@@ -55,6 +56,7 @@ function isFresh(module: Module, node: ES.Node | null | undefined, fn: FunctionN
   if (node.type !== 'CallExpression') return false
   const { callee } = node
   if (callee.type !== 'MemberExpression') return returnsFresh(module, module.resolve(callee), depth + 1)
+  if (returnsFresh(module, methodFor(module, callee), depth + 1)) return true
   const method = propertyName(callee) ?? ''
   if (module.isGlobal(callee.object, TYPED_ARRAY)) return /^(from|of)$/.test(method)
   // The kernel's own arguments are plain data, so these are the built-in methods.

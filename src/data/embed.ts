@@ -7,7 +7,7 @@ import type { DataRecord, DataValue, NumericArray } from './value.ts'
  * It is text because a function's own source changes with whatever compiled this package.
  */
 const DECODER =
-  '(T,n,p)=>{let a=new T(n),b=new Uint8Array(a.buffer);' +
+  '(T,n,p)=>{let m=new ArrayBuffer(n*T.BYTES_PER_ELEMENT),a=new T(m),b=new Uint8Array(m);' +
   'for(let k=0;k<p.length;k+=2)for(let o=p[k],s=p[k+1],i=0,v=0,h=0;i<s.length;i++){' +
   'let c=s.charCodeAt(i);v=v<<6|(c>96?c-71:c>64?c-65:c>47?c+4:c>43?63:62);' +
   'if((h+=6)>7)b[o++]=v>>(h-=8)}return a}'
