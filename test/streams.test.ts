@@ -146,6 +146,17 @@ describe('process', () => {
     await expect(mt.process([l, r.subarray(1)])).rejects.toMatchObject({ code: 'BAD_ARGUMENT' })
   })
 
+  test('outputs that do not join keep their own arrays', async () => {
+    const { mt } = await unfoldSource(
+      'export default (x: Float64Array) => ({ x, negated: x.map((v) => -v), first: x[0] })',
+      `${given(0)}&frameSize=1`,
+    )
+    const signal = Float64Array.from({ length: 50 }, (_, n) => n + 1)
+    expect(await mt.process(signal)).toEqual(
+      [...signal].map((v) => ({ x: Float64Array.of(v), negated: Float64Array.of(-v), first: v })),
+    )
+  })
+
   test('gives a list when the outputs stop being arrays', async () => {
     const { mt } = await unfoldSource(
       'export default (x: Float64Array) => (x[0] === 5 ? null : x)',

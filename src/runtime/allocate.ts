@@ -11,6 +11,17 @@ export function refilling(): Allocate {
     last?.length === length && kindOf(last) === kind ? last : (last = allocateOwn(kind, length))
 }
 
+/** The same for a value with several arrays. Each call of the result begins a value. */
+export function refillingAll(): () => Allocate {
+  const each: Allocate[] = []
+  let used = 0
+  const allocate: Allocate = (kind, length) => (each[used++] ??= refilling())(kind, length)
+  return () => {
+    used = 0
+    return allocate
+  }
+}
+
 const SLAB_BYTES = 1 << 16
 let slab: ArrayBuffer | undefined
 let slabUsed = SLAB_BYTES

@@ -4,7 +4,16 @@ import { stateInFrames, type Settings } from './plan.ts'
 import { copyRest, pump } from './pump.ts'
 import { cut, sampleCount } from './samples.ts'
 import type { Engine } from './stream.ts'
-import { allocateOwn, isTyped, kindOf, mapMembers, measure, type Fields, type Typed } from './values.ts'
+import {
+  allocateOwn,
+  clone,
+  isTyped,
+  kindOf,
+  mapMembers,
+  measure,
+  type Fields,
+  type Typed,
+} from './values.ts'
 
 /** What a block costs beside its replay, in frames. */
 const SEAM_COST = 0.1
@@ -26,9 +35,12 @@ function channelsOf(output: unknown): Typed[] | undefined {
   return members.length && members.every(isTyped) ? members : undefined
 }
 
+const keysOf = (output: unknown): string => (isTyped(output) ? '' : `${Object.keys(output as Fields)}`)
+
 /** Joins outputs as they arrive, so that no long copy blocks the event loop at the end. */
 class Joiner {
   #first: unknown
+  #keys = ''
   #channels: Typed[] = []
   /** For each output, where it ends in each channel. */
   readonly #ends: number[][] = []
@@ -37,17 +49,19 @@ class Joiner {
 
   constructor(private readonly count: number) {}
 
+  /** The output's arrays are filled anew for the next. */
   add(output: unknown): void {
     const pieces = this.#list ? undefined : channelsOf(output)
     if (pieces && !this.#ends.length) {
       this.#first = output
+      this.#keys = keysOf(output)
       this.#channels = pieces.map((piece) => allocateOwn(kindOf(piece), piece.length * this.count))
     }
     if (!pieces || !this.#fits(output, pieces)) {
       this.#list ??= this.#ends.map((_, i) =>
         this.#shape((all, c) => all.slice(this.#end(i - 1, c), this.#end(i, c))),
       )
-      this.#list.push(output)
+      this.#list.push(clone(output))
       return
     }
     this.#ends.push(pieces.map((piece, c) => this.#append(piece, c)))
@@ -80,10 +94,8 @@ class Joiner {
   }
 
   #fits(output: unknown, pieces: Typed[]): boolean {
-    const keys = (value: unknown): string => (isTyped(value) ? '' : `${Object.keys(value as Fields)}`)
     return (
-      keys(output) === keys(this.#first) &&
-      pieces.every((piece, c) => kindOf(piece) === kindOf(this.#channels[c]))
+      keysOf(output) === this.#keys && pieces.every((piece, c) => kindOf(piece) === kindOf(this.#channels[c]))
     )
   }
 
@@ -126,8 +138,7 @@ export async function processSignal(
   )
   const joiner = new Joiner(count)
   const indexes = Array.prototype.keys.call({ length: count })
-  for await (const output of pump(engine, indexes, argumentsFor, blockLength(settings, count, words))) {
-    joiner.add(output)
-  }
+  const block = blockLength(settings, count, words)
+  await pump(engine, indexes, argumentsFor, { block, add: (output) => joiner.add(output) }).next()
   return joiner.result()
 }

@@ -14,12 +14,20 @@ export function copyRest(rest: unknown[]): unknown[] {
   return clone(rest)
 }
 
+/** A stream that has no latency to respect, and whose outputs are only lent. */
+export interface Bulk {
+  /** In frames. */
+  block: number
+  /** Gets each output in place of `yield`, which costs more than a small frame does. */
+  add(output: unknown): void
+}
+
 /** Runs a fresh stream over `frames`, reading ahead only as far as its window. */
 export async function* pump(
   engine: Engine,
   frames: Frames,
   argumentsFor: (frame: unknown) => unknown[],
-  longBlock?: number,
+  bulk?: Bulk,
 ): AsyncGenerator<unknown, void, undefined> {
   const isAsync = Symbol.asyncIterator in Object(frames)
   if (!isAsync && !(Symbol.iterator in Object(frames))) {
@@ -29,7 +37,7 @@ export async function* pump(
   const source = isAsync
     ? (frames as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (frames as Iterable<unknown>)[Symbol.iterator]()
-  const stream = new Stream(engine, false, longBlock)
+  const stream = new Stream(engine, false, bulk?.block)
   let exhausted = false
   let ended = false
   let failure: { error: unknown } | undefined
@@ -68,8 +76,10 @@ export async function* pump(
       // Two frames in for each one out fill the window, and a slow source still holds back no output.
       if (hasRoom()) pull()
       if (hasRoom()) pull()
-      if (stream.canTake()) yield stream.take()
-      else if (!hasRoom() && (pulling || stream.owed)) {
+      if (stream.canTake()) {
+        if (bulk) bulk.add(stream.take())
+        else yield stream.take()
+      } else if (!hasRoom() && (pulling || stream.owed)) {
         if (stream.owed && !waiting) {
           waiting = true
           void stream.wait().then(() => {

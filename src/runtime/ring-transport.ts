@@ -1,3 +1,4 @@
+import { refillingAll } from './allocate.ts'
 import { History } from './history.ts'
 import { CALLER, Lane } from './lane.ts'
 import { Failure } from './outcome.ts'
@@ -26,6 +27,8 @@ export interface RingOptions {
   callerWorks: boolean
   /** Absent where another thread looks after the workers. */
   staff?: Staff
+  /** Each output is done with before the next is taken, so its arrays can be filled anew. */
+  lends?: boolean
 }
 
 /** The caller's side of a stream whose frames other threads compute. */
@@ -39,6 +42,8 @@ export class RingTransport implements Transport {
   readonly #spinner: Spinner
   readonly #canRebuild: boolean
   readonly #start = now()
+  readonly #canBlock = canBlock()
+  readonly #lend = refillingAll()
   #pushed = 0
   #taken = 0
   #tag = FIRST_TAG
@@ -104,7 +109,8 @@ export class RingTransport implements Transport {
     if (outcome === NONE) {
       const region = ring.finished(tag)
       this.lane = ring.release(tag, region)
-      outcome = ring.outcome(region)
+      // A witness is kept until the next frame.
+      outcome = ring.outcome(region, this.options.lends && ring.isOutput(region) ? this.#lend() : undefined)
     } else {
       this.lane = 0
       this.#own[slot] = NONE
@@ -168,7 +174,7 @@ export class RingTransport implements Transport {
       if (this.#spinner.whileEqual(ring.control, cell, this.#tag)) continue
       if (this.#needsRescue()) return this.#rescue()
       const state = ring.expect(this.#tag)
-      if (state >= 0 && canBlock()) Atomics.wait(ring.control, cell, state, TICK_MS)
+      if (state >= 0 && this.#canBlock) Atomics.wait(ring.control, cell, state, TICK_MS)
     } while (!this.#isFinished())
   }
 

@@ -213,11 +213,11 @@ export class Ring {
     return this.heap.words[region + FORM] === OUTPUT
   }
 
-  outcome(region: number): unknown {
+  outcome(region: number, allocate = allocateStocked): unknown {
     const { heap } = this
     return unpack(
       heap.words[region + FORM],
-      read(heap, region + VALUE, region + heap.words[region], allocateStocked),
+      read(heap, region + VALUE, region + heap.words[region], allocate),
     )
   }
 

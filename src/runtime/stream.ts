@@ -63,7 +63,7 @@ export class Stream {
   constructor(
     private readonly engine: Engine,
     private readonly isSync: boolean,
-    /** Frames in a block, for a stream that has no latency to respect. */
+    /** Frames in a block, for a stream that has no latency to respect. Its outputs are only lent. */
     private readonly longBlock?: number,
   ) {
     const { threads, latency } = engine.settings
@@ -173,6 +173,7 @@ export class Stream {
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,
       staff,
+      lends: !!longBlock,
     })
     abandoned.register(this, transport, this)
     this.#hasSeams = settings.state < Infinity
