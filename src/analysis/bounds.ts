@@ -30,7 +30,7 @@ const ORDINARY = 2000
 async function climb(probes: Probes, parameter: Parameter, rungs: Rung[]): Promise<Climb> {
   const held: Rung[] = []
   for (const rung of rungs) {
-    const outcome = probes.request.varies ? await probes.try(parameter, rung) : 'fails'
+    const outcome = await probes.try(parameter, rung)
     if (outcome === 'holds') held.push(rung)
     else if (outcome !== 'refused') return { held, stop: { ...rung, outcome } }
   }
@@ -65,13 +65,10 @@ export async function widenNumber(probes: Probes, parameter: Parameter, isBrief:
     climbs[1] = await climb(probes, parameter, [ladders[1][0], ...staircase(ends[1], isBrief)])
   const stops = climbs.flatMap(({ stop }) => stop ?? [])
   const failsOnlyPastZero = stops.every(({ isPastZero }) => isPastZero)
-  const [low, high] = climbs.map((each, side) =>
-    failsOnlyPastZero && !each.stop
-      ? side
-        ? Infinity
-        : -Infinity
-      : (reachOf(each, fades)?.value ?? ends[side]),
-  )
+  const [low, high] = climbs.map((each, side) => {
+    if (failsOnlyPastZero && !each.stop) return side ? Infinity : -Infinity
+    return reachOf(each, fades)?.value ?? ends[side]
+  })
   allowed.range = [low, high]
   const far = ladders.flatMap((rungs) => rungs.find(({ factor }) => factor >= 4) ?? [])
   allowed.needsNoPast = await probes.needNoPast(parameter, [...stops, ...far])
@@ -87,11 +84,7 @@ export async function widenList(probes: Probes, parameter: Parameter, lists: Lis
   const failed: Step[] = []
   const holds = async (value: unknown, factor: number, stride = factor): Promise<boolean> => {
     const step = { value, factor, stride }
-    const outcome = !difference(list, value)
-      ? 'holds'
-      : probes.request.varies
-        ? await probes.try(parameter, step)
-        : 'fails'
+    const outcome = difference(list, value) ? await probes.try(parameter, step) : 'holds'
     if (outcome === 'fails' || outcome === 'slow') failed.push(step)
     return failed.at(-1) !== step
   }
@@ -113,5 +106,6 @@ export async function widenList(probes: Probes, parameter: Parameter, lists: Lis
     bounds.length = bounds.longest = undefined
   else failed.push(longer)
   allowed.needsNoPast = !isFixed && list.length > 0 && (await probes.needNoPast(parameter, failed))
-  return { dependence: !scales ? 'plain' : !isAnyContent || bounds.shortest ? 'edge' : 'none' }
+  if (!scales) return { dependence: 'plain' }
+  return { dependence: isAnyContent && !bounds.shortest ? 'none' : 'edge' }
 }

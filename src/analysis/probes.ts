@@ -68,6 +68,8 @@ export class Probes {
 
   /** Whether a stream may have this value, and may change to it and back. */
   async try(parameter: Parameter, step: Step): Promise<Outcome> {
+    // The state was found only with every parameter held still.
+    if (!this.request.varies) return 'fails'
     const changed = this.#setting(parameter, step.value)
     if (!(await this.#returns(changed))) return 'slow'
     const isConstant = this.prober.signals.constants.includes(parameter.position)
