@@ -83,6 +83,16 @@ describe('a state that ends', () => {
     await expectToMatch(module, size, rest)
   })
 
+  test.each([
+    ['gate#low', 2399],
+    ['gate#mute', 4799],
+    ['gate#silenceDetector', 19],
+  ])('%s: at least %i, and at most twice that', async (spec, state) => {
+    const { info } = (await detectOnly(spec)).mt
+    expect(info.state).toBeGreaterThanOrEqual(state)
+    expect(info.state).toBeLessThanOrEqual(2 * state)
+  })
+
   test('a filter from an npm package: as long as its impulse response', async () => {
     const module = await detectOnly('packaged')
     const response = (await module.plain())(Float64Array.of(1, ...Array(99).fill(0)))
@@ -152,6 +162,7 @@ describe('a state that does not end', () => {
     ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024],
     ['endless#total', /total \(test\/kernels\/endless\.ts:10\)/, 1024],
     ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\).*silence/, 1024],
+    ['gate#peakHold', /outlasts/, 1024],
     ['recursive#squelch', /lasts longer the louder/, 1024],
   ])('%s: Infinity, and why', async (spec, explanation, size) => {
     const module = await detectOnly(spec)
@@ -190,6 +201,7 @@ describe('a build that must not pass', () => {
       /outputs differ at frame[^]*state=382 is too short: this kernel needs 383 samples/,
     ],
     ['conditional&state=14&frames=true', /state=14 is too short, and no length was found/],
+    ['gate#mute&state=0', /state=0 is too short/],
     ['insensitive&state=0', /state=0 is too short: this kernel needs 2 frames/],
     ['aligned#decimator&state=25&frames=true', /only some lengths do: this kernel needs 24 samples/],
   ])('%s', async (spec, message) => {

@@ -41,6 +41,15 @@ export class Detector {
   }
 
   async run(): Promise<Detection> {
+    for (;;) {
+      const found = await this.#search()
+      if (found.state === Infinity || found.cannotCut) return found
+      const candidate = candidateOf(found.state, found.marked, this.#size)
+      if (!(await this.prober.failsInLongRun(candidate, this.#fixed))) return found
+    }
+  }
+
+  async #search(): Promise<Detection> {
     const { prober, request } = this
     const { horizon } = prober.budget
     const endless: Detection = {
@@ -63,18 +72,20 @@ export class Detector {
     if (!request.tolerance && (await this.#fades(trail, silence))) return { ...endless, fades: 'tail' }
 
     const inFrames = new Search(prober, this.#scale('frames', [], prober.fixed), request.log)
-    const frames = await inFrames.find(trail.frames - 1, trail.frames, horizon)
-    if (frames === Infinity) return endless
     const marked =
-      request.marked === 'auto'
-        ? frames
-          ? markings(prober.signals)
-          : []
-        : request.marked.length
-          ? [request.marked]
-          : []
-    const found =
-      (await this.#inSamples(frames, trail.length, marked)) ?? (await this.#inFrames(frames, inFrames))
+      request.marked === 'auto' ? markings(prober.signals) : [request.marked].filter(({ length }) => length)
+    // Confirming a length in frames is dear, and is of no use where one in samples is confirmed after it.
+    const isLikely = trail.frames > 0 && marked.length > 0 && (await inFrames.isSufficient(trail.frames))
+    let found = isLikely ? await this.#inSamples(trail.frames, trail.length, marked) : undefined
+    let { frames } = trail
+    if (!found) {
+      frames = await inFrames.find(trail.frames - 1, trail.frames, horizon)
+      if (frames === Infinity) return endless
+      const isNew = (!isLikely || frames > trail.frames) && (frames > 0 || request.marked !== 'auto')
+      found =
+        (await this.#inSamples(frames, trail.length, isNew ? marked : [])) ??
+        (await this.#inFrames(frames, inFrames))
+    }
     if (found.state === Infinity) return { ...endless, fades: found.fades }
     if (request.marked === 'auto' || !request.marked.length || found.marked.length) return found
     // Only whole frames can be replayed. That is right for a FIFO as long as a frame, but not for a wrong mark.

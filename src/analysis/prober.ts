@@ -61,6 +61,9 @@ const PASTS: Kind[] = [
 /** A lane's past may be this much louder than the examples. */
 export const LOUD = 32
 const MAX_WITNESSES = 4
+/** What a kernel may count the length of, and the share of a batch that each run may take. */
+const LONG_RUNS: Kind[] = ['silence', 'faint', 'high']
+const LONG_RUN_SHARE = 1 / 8
 
 /** Makes seams, and finds how wrong a lane is after them. Every choice in it is seeded. */
 export class Prober {
@@ -71,6 +74,8 @@ export class Prober {
   readonly #random = new Random(1)
   /** Seams that have failed before are tried first, as they are likely to again. */
   readonly #witnesses: Trial[] = []
+  /** Seams after a long run that have failed. No other is like them, so they are kept for every batch. */
+  readonly #lasting: Trial[] = []
   readonly #refused = new Set<Kind | 'loud' | 'varies'>()
 
   constructor(
@@ -97,7 +102,8 @@ export class Prober {
   async batch(candidate: Candidate, conditions: Conditions, count: number, limit = 1): Promise<Batch> {
     const frames = Math.max(candidate.frames, candidate.samples / this.signals.frameSize)
     const affordable = Math.max(2, Math.floor(this.budget.batch / (2 * frames + 10)))
-    const witnesses = limit > 1 ? [] : this.#witnesses.filter((each) => each.conditions === conditions)
+    const witnesses =
+      limit > 1 ? [] : [...this.#witnesses.filter((each) => each.conditions === conditions), ...this.#lasting]
     const result = { tried: 0, failed: 0, error: 0 }
     let reference: Kernel | undefined
     let lane: Kernel | undefined
@@ -123,6 +129,35 @@ export class Prober {
     }
     this.hurried ||= !result.failed && affordable < Math.min(count, KINDS.length)
     return result
+  }
+
+  /**
+   * Whether a seam fails in the middle of a long run of one kind, as with a mute that sets in after a second of
+   * silence. Other seams have no past that long. Each run can fail once: from then on it is in every batch.
+   */
+  async failsInLongRun(candidate: Candidate, conditions: Conditions): Promise<boolean> {
+    const { signals, budget } = this
+    const frames = Math.min(budget.horizon, Math.ceil(LONG_RUN_SHARE * budget.batch))
+    const stretches = Math.min(frames, stretchesIn(frames * signals.frameSize))
+    const noise = this.passage('noise', 1, this.worst)
+    for (const kind of LONG_RUNS) {
+      const during = this.passage(kind, 1, this.worst, false, 0.9)
+      if (this.#lasting.some(({ recipe }) => recipe.during.kind === during.kind)) continue
+      const pasts: Recipe['pasts'] = [
+        [during, stretches],
+        [noise, 1],
+      ]
+      const trial = {
+        recipe: { seed: 8, sizes: this.fixed, pasts, during },
+        after: [during, noise],
+        conditions,
+      }
+      const seam = new Seam(signals, trial.recipe, await this.subject.create(), await this.subject.create())
+      if ((this.#run(seam, trial, candidate, 0) ?? 0) <= conditions.tolerance) continue
+      this.#lasting.push(trial)
+      return true
+    }
+    return false
   }
 
   /**

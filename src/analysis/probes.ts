@@ -111,10 +111,10 @@ export class Probes {
   async needNoPast(parameter: Parameter, steps: Step[]): Promise<boolean> {
     const usual = this.prober.worst
     let anyHeld = false
-    for (const { value, factor } of steps) {
+    for (const { value, factor, stride } of steps) {
       const changed = this.#setting(parameter, value)
       if (!(await this.#returns(changed))) return false
-      const after: Course['after'] = [[changed, this.#wait(Infinity)]]
+      const after: Course['after'] = [[changed, this.#wait(Math.max(2, stride, factor))]]
       const outcome = await this.#run({ pasts: [usual, usual], during: usual, after }, factor)
       if (outcome === 'fails' || outcome === 'slow') return false
       anyHeld ||= outcome === 'holds'

@@ -6,7 +6,6 @@ import type { Attempt, Unit } from './types.ts'
 /** The samples that confirming a length is worth. Small frames and short states get more seams for them. */
 const CONFIRM_SAMPLES = 2 ** 19
 const MOST_SEAMS = 1500
-const FEWEST_SEAMS = 3 * KINDS.length
 /** If the length below the answer fails at fewer seams than this, longer ones may fail more rarely still. */
 const THIN_SHARE = 0.04
 const THIN_SEAMS = 100
@@ -41,10 +40,10 @@ export class Search {
     let low = tooShort
     let high = Math.min(limit, Math.max(align(guess), low + step))
     for (let leap = step; high > low;) {
-      if (await this.#isSufficient(high)) {
+      if (await this.isSufficient(high)) {
         // A good guess is the answer, so its neighbour comes first.
         for (let next = high - step; next > low; next = high - align((high - low) / 2)) {
-          if (await this.#isSufficient(next)) high = next
+          if (await this.isSufficient(next)) high = next
           else low = next
         }
         // Sufficiency is not monotonic, and the search may have been lucky.
@@ -88,7 +87,8 @@ export class Search {
     return failed < THIN_SHARE * tried
   }
 
-  async #isSufficient(length: number): Promise<boolean> {
+  /** A quick look, at one seam of each kind. */
+  async isSufficient(length: number): Promise<boolean> {
     const { unit, candidate, conditions } = this.scale
     const { failed, error } = await this.prober.batch(candidate(length), conditions[0], KINDS.length)
     this.log({ length, unit, sufficient: !failed, error })
@@ -100,7 +100,9 @@ export class Search {
     const least = Math.max(sizes.multiple, sizes.shortest)
     const typical = least < frameSize ? (frameSize - least) / Math.log(frameSize / least) : frameSize
     const { frames, samples } = this.scale.candidate(length)
+    // The examples' size is the dearest. Where other sizes have had all three rounds, it gets two.
+    const fewest = KINDS.length * (this.scale.conditions[0].sizes === sizes ? 3 : 2)
     const cost = 2 * Math.max(samples, frames * typical) + 10 * Math.max(typical, 16)
-    return Math.max(FEWEST_SEAMS, Math.min(MOST_SEAMS, Math.floor(CONFIRM_SAMPLES / cost)))
+    return Math.max(fewest, Math.min(MOST_SEAMS, Math.floor(CONFIRM_SAMPLES / cost)))
   }
 }

@@ -18,6 +18,8 @@ export const KINDS = [
   'bursts',
   'quiet',
   'tone',
+  'faint', // Stays below the lowest gate, yet shows whether it is open.
+  'decay', // Never brings a new peak, which would put two peak holds in step.
 ] as const
 export type Kind = (typeof KINDS)[number]
 
@@ -36,6 +38,8 @@ export interface Passage {
   setting?: Setting
 }
 
+/** These keep one example's level, which would otherwise differ a little from frame to frame. */
+const STEADY: Kind[] = ['high', 'low', 'tone', 'decay']
 const NOISE_LENGTH = 1 << 16
 const EXAMPLE_FRAMES = 64
 
@@ -95,7 +99,8 @@ export class Signals {
       if (this.carriers.includes(i)) {
         if (typeof value === 'number') return this.#scalar(i, value, passage, position, random)
         const length = size === this.frameSize || this.#lengths[i] !== this.frameSize ? undefined : size
-        return this.#channels(value, passage, length, position, random)
+        const template = STEADY.includes(passage.kind) ? this.examples[0][i] : value
+        return this.#channels(template ?? value, passage, length, position, random)
       }
       return passage.varies && !this.constants.includes(i) ? scale(value, 0.5 + random.uniform() / 2) : value
     })
@@ -165,6 +170,10 @@ export class Signals {
         return Math.sin(position * (0.005 + colour / 8)) > 0.3 ? 2 * noise : 0
       case 'quiet':
         return noise / 1000
+      case 'faint':
+        return noise / 1e5
+      case 'decay':
+        return 0.5 - Math.atan(position / 32768) / Math.PI
       case 'tone':
         return Math.SQRT2 * Math.sin(position * Math.PI * colour ** 3)
       default:
