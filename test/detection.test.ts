@@ -86,6 +86,7 @@ describe('a state that ends', () => {
   test.each([
     ['gate#low', 2399],
     ['gate#mute', 4799],
+    ['gate#unsigned', 799],
     ['gate#silenceDetector', 19],
   ])('%s: at least %i, and at most twice that', async (spec, state) => {
     const { info } = (await detectOnly(spec)).mt
@@ -162,6 +163,7 @@ describe('a state that does not end', () => {
     ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024],
     ['endless#total', /total \(test\/kernels\/endless\.ts:10\)/, 1024],
     ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\).*silence/, 1024],
+    ['gate#hysteresis', /outlasts/, 1024],
     ['gate#peakHold', /outlasts/, 1024],
     ['recursive#squelch', /lasts longer the louder/, 1024],
   ])('%s: Infinity, and why', async (spec, explanation, size) => {
@@ -274,6 +276,18 @@ test('a state that is given in frames by mistake, and frames too short for it, a
   mt(new Float64Array(8))
   mt.close()
   expect(warnings).toEqual([expect.stringContaining('its state spans too many frames of 8 samples')])
+})
+
+test('a side chain is cut with the signal, and process() refuses one that is not', async () => {
+  const ducker = `let hold = 0
+    export default (x: Float64Array, key: Float64Array) =>
+      x.map((v, n) => ((hold = Math.abs(key[n]) > 0.1 ? 100 : Math.max(0, hold - 1)) ? v / 4 : v))`
+  const x = unseen(1, 5000)[0]
+  const key = x.map((_, n) => +(n % 1500 === 1200))
+  const { mt, plain } = await unfoldSource(ducker, 'threads=2&analyze=off')
+  expect(await mt.process(x, key)).toEqual((await plain())(x, key))
+  const inFrames = await unfoldSource(ducker, kernels.given(1))
+  await expect(inFrames.mt.process(x, key)).rejects.toThrow('argument 2 is as long as the signal. Mark it')
 })
 
 test('a short time limit shortens the horizon, and says so', async () => {

@@ -24,14 +24,14 @@ export function sizeRanges(frameSize: number): Sizes[] {
   return ranges
 }
 
-/** The sets of inputs that might be cut together, the smallest first: the fewer, the less a caller must keep equal. */
+/** The sets of inputs that might be cut together, the largest first: an input left whole by mistake is replayed out of step. */
 export function markings({ carriers, examples, frameSize, signal }: Signals): number[][] {
   const inputs = signal < 0 ? [] : carriers.filter((i) => sampleCount(examples[0][i]) === frameSize)
   if (inputs.length > MOST_INPUTS) return [inputs]
   const subsets = Array.from({ length: 2 ** inputs.length - 1 }, (_, n) =>
     inputs.filter((_, bit) => (n + 1) & (1 << bit)),
   )
-  return subsets.sort((a, b) => a.length - b.length)
+  return subsets.sort((a, b) => b.length - a.length)
 }
 
 /**

@@ -45,7 +45,7 @@ export class Detector {
       const found = await this.#search()
       if (found.state === Infinity || found.cannotCut) return found
       const candidate = candidateOf(found.state, found.marked, this.#size)
-      if (!(await this.prober.failsInLongRun(candidate, this.#fixed))) return found
+      if (!(await this.prober.failsAtRareSeams(candidate, this.#fixed))) return found
     }
   }
 

@@ -182,7 +182,7 @@ export class Examination {
     )
     const holds =
       (await search.confirm(state)) &&
-      !(await prober.failsInLongRun(candidate, conditions)) &&
+      !(await prober.failsAtRareSeams(candidate, conditions)) &&
       !(await prober.follow('noise', LOUD, conditions, prober.budget.horizon, candidate))?.frames
     if (holds) {
       log({ length: state, unit, sufficient: true, error: search.error })

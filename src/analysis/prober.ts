@@ -64,6 +64,7 @@ const MAX_WITNESSES = 4
 /** What a kernel may count the length of, and the share of a batch that each run may take. */
 const LONG_RUNS: Kind[] = ['silence', 'faint', 'high']
 const LONG_RUN_SHARE = 1 / 8
+const LEVELS = 28
 
 /** Makes seams, and finds how wrong a lane is after them. Every choice in it is seeded. */
 export class Prober {
@@ -74,8 +75,8 @@ export class Prober {
   readonly #random = new Random(1)
   /** Seams that have failed before are tried first, as they are likely to again. */
   readonly #witnesses: Trial[] = []
-  /** Seams after a long run that have failed. No other is like them, so they are kept for every batch. */
-  readonly #lasting: Trial[] = []
+  /** The rare seams that have failed. No other is like them, so they are kept for every batch. */
+  readonly #lasting = new Map<number, Trial>()
   readonly #refused = new Set<Kind | 'loud' | 'varies'>()
 
   constructor(
@@ -103,7 +104,9 @@ export class Prober {
     const frames = Math.max(candidate.frames, candidate.samples / this.signals.frameSize)
     const affordable = Math.max(2, Math.floor(this.budget.batch / (2 * frames + 10)))
     const witnesses =
-      limit > 1 ? [] : [...this.#witnesses.filter((each) => each.conditions === conditions), ...this.#lasting]
+      limit > 1
+        ? []
+        : [...this.#witnesses.filter((each) => each.conditions === conditions), ...this.#lasting.values()]
     const result = { tried: 0, failed: 0, error: 0 }
     let reference: Kernel | undefined
     let lane: Kernel | undefined
@@ -132,29 +135,20 @@ export class Prober {
   }
 
   /**
-   * Whether a seam fails in the middle of a long run of one kind, as with a mute that sets in after a second of
-   * silence. Other seams have no past that long. Each run can fail once: from then on it is in every batch.
+   * Whether the answer fails at seams that chance would not bring. Each can fail once: from then on it is in
+   * every batch.
    */
-  async failsInLongRun(candidate: Candidate, conditions: Conditions): Promise<boolean> {
-    const { signals, budget } = this
-    const frames = Math.min(budget.horizon, Math.ceil(LONG_RUN_SHARE * budget.batch))
-    const stretches = Math.min(frames, stretchesIn(frames * signals.frameSize))
-    const noise = this.passage('noise', 1, this.worst)
-    for (const kind of LONG_RUNS) {
-      const during = this.passage(kind, 1, this.worst, false, 0.9)
-      if (this.#lasting.some(({ recipe }) => recipe.during.kind === during.kind)) continue
-      const pasts: Recipe['pasts'] = [
-        [during, stretches],
-        [noise, 1],
-      ]
-      const trial = {
-        recipe: { seed: 8, sizes: this.fixed, pasts, during },
-        after: [during, noise],
-        conditions,
-      }
-      const seam = new Seam(signals, trial.recipe, await this.subject.create(), await this.subject.create())
+  async failsAtRareSeams(candidate: Candidate, conditions: Conditions): Promise<boolean> {
+    for (const [key, trial] of this.#rareTrials(conditions).entries()) {
+      if (this.#lasting.has(key)) continue
+      const seam = new Seam(
+        this.signals,
+        trial.recipe,
+        await this.subject.create(),
+        await this.subject.create(),
+      )
       if ((this.#run(seam, trial, candidate, 0) ?? 0) <= conditions.tolerance) continue
-      this.#lasting.push(trial)
+      this.#lasting.set(key, trial)
       return true
     }
     return false
@@ -265,6 +259,43 @@ export class Prober {
       colour,
       setting,
     }
+  }
+
+  #rareTrials(conditions: Conditions): Trial[] {
+    const { signals, budget, fixed: sizes } = this
+    const noise = this.passage('noise', 1, this.worst)
+    const trial = (pasts: Recipe['pasts'], after: Passage[]): Trial => ({
+      recipe: { seed: 8, sizes, pasts, during: after[0] },
+      after,
+      conditions,
+    })
+    // In the middle of a long run, as for a mute that sets in after a second of silence.
+    const frames = Math.min(budget.horizon, Math.ceil(LONG_RUN_SHARE * budget.batch))
+    const stretches = Math.min(frames, stretchesIn(frames * signals.frameSize))
+    const runs = LONG_RUNS.map((kind) => this.passage(kind, 1, this.worst, false, 0.9))
+    // At every level, 3 dB apart: a gate stays as it was between the levels that open and close it.
+    const levels = Array.from({ length: LEVELS }, (_, i) => this.passage('noise', 2 ** (-i / 2), this.worst))
+    const loud = this.passage('noise', 4, this.worst)
+    return [
+      ...runs.map((run) =>
+        trial(
+          [
+            [run, stretches],
+            [noise, 1],
+          ],
+          [run, noise],
+        ),
+      ),
+      ...levels.map((level) =>
+        trial(
+          [
+            [loud, 1],
+            [noise, 0],
+          ],
+          [level],
+        ),
+      ),
+    ]
   }
 
   #corner(): Setting {

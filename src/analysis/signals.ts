@@ -54,9 +54,18 @@ const RANGES: Record<number, [number, number]> = {
   8: [0, 255],
 }
 
-function levelOf(samples: ArrayLike<unknown>): number {
+/** The sample that is silence: half of the range for unsigned PCM, if the example swings about that. */
+function centreOf(samples: unknown[] | Typed): number {
+  const [least, most] = (isTyped(samples) && RANGES[kindOf(samples)]) || [-1, 0]
+  if (least < 0) return 0
+  const half = (most + 1) / 2
+  const mean = (samples as Typed).reduce((sum, sample) => sum + sample, 0) / samples.length
+  return Math.abs(mean - half) < half / 16 ? half : 0
+}
+
+function levelOf(samples: ArrayLike<unknown>, centre = 0): number {
   let sum = 0
-  for (let i = 0; i < samples.length; i++) sum += Number(samples[i]) ** 2
+  for (let i = 0; i < samples.length; i++) sum += (Number(samples[i]) - centre) ** 2
   return Math.sqrt(sum / samples.length) || 1
 }
 
@@ -138,12 +147,14 @@ export class Signals {
       for (let i = 0; i < length; i++) result[i] = value[(from + i) % value.length] as number
       return result
     }
-    if (!this.#levels.has(value)) this.#levels.set(value, levelOf(value))
+    const centre = centreOf(value)
+    if (!this.#levels.has(value)) this.#levels.set(value, levelOf(value, centre))
     const level = this.#levels.get(value)! * passage.gain
     const [least, most] = (isTyped(value) && RANGES[kindOf(value)]) || [-Infinity, Infinity]
     const isBig = typeof value[0] === 'bigint'
     for (let i = 0; i < length; i++) {
-      const sample = Math.max(least, Math.min(most, level * this.#sample(passage, position + i, offset + i)))
+      const swing = level * this.#sample(passage, position + i, offset + i)
+      const sample = Math.max(least, Math.min(most, centre ? centre + Math.trunc(swing) : swing))
       result[i] = isBig ? (BigInt(Math.round(sample)) as unknown as number) : sample
     }
     return result

@@ -29,12 +29,12 @@ export class SeamGuard {
   }
 
   #check(frame: number, expected: unknown, actual: unknown): void {
-    const { name, guard, tolerance, state } = this.plan
+    const { name, guard, tolerance, state, marked } = this.plan
     const found = mismatchAt(frame, expected, actual, tolerance)
     if (!found) return
     this.counts.mismatches++
     const where = describeMismatch(found)
-    const message = `${where} A state of ${state} is too short for this input. Raise it, or use state=Infinity.`
+    const message = `${where} A state of ${state} ${marked.length ? 'samples' : 'frames'} is too short for this input. Raise it, or use state=Infinity.`
     if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
     warnOnce(name, 'guard', message)
   }

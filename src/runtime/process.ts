@@ -123,7 +123,15 @@ export async function processSignal(
       'process() cuts a first argument that is an array, or equally long channels. Use map().',
     )
   }
-  const isCut = rest.map((value, i) => marked.includes(i + 1) && sampleCount(value) === length)
+  const isCut = rest.map((value, i) => {
+    const isAsLong = sampleCount(value) === length
+    if (marked.includes(i + 1)) return isAsLong
+    if (!isAsLong || length <= size || settings.constants.includes(i + 1)) return false
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      `argument ${i + 2} is as long as the signal. Mark it in frames to have it cut, or as constant() to pass it whole.`,
+    )
+  })
   const fixed = copyRest(rest.map((value, i) => (isCut[i] ? undefined : value)))
   const argumentsFor = (index: unknown): unknown[] => {
     const from = (index as number) * size

@@ -30,3 +30,17 @@ export const peakHold = (x: Float64Array) =>
     if (Math.abs(v) >= level || ++hold > 500) [level, hold] = [Math.abs(v), 0]
     return level
   })
+
+/** Between its two levels it stays as it was. */
+export function hysteresis(x: Float64Array) {
+  const rms = Math.hypot(...x) / Math.sqrt(x.length)
+  if (rms > 0.03 || rms < 0.015) hold = +(rms > 0.03)
+  return x.map((v) => hold * v)
+}
+
+/** Silence is 128. */
+export const unsigned = (x: Uint8Array) =>
+  x.map((v) => {
+    hold = Math.abs(v - 128) > 4 ? 800 : Math.max(0, hold - 1)
+    return hold > 0 ? v : 0
+  })
