@@ -151,7 +151,9 @@ describe('a state that ends', () => {
       frames.map((x) => [x, lowpass, highpass]),
     )
     await mt.start()
-    expect(isDeepStrictEqual(await collect(mt.map(frames, lowpass, highpass)), expected)).toBe(true)
+    // Which lane takes a block is up to the scheduler, and only a stream that both had a part in has a seam.
+    for (let round = 0; round < 50 && mt.stats.framesByLane.includes(0); round++)
+      expect(isDeepStrictEqual(await collect(mt.map(frames, lowpass, highpass)), expected)).toBe(true)
     expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
   })
 })

@@ -157,7 +157,7 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
-   * - state: 3428 samples
+   * - state: 3488 samples
    * - tolerance: 0.000001
    * - latency: 2 × threads × 16 frames
    *
@@ -177,7 +177,7 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
-   * - state: 3428 samples
+   * - state: 3488 samples
    * - tolerance: 0.000001
    * - latency: 2 × threads × 16 frames
    *
@@ -199,7 +199,7 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&toler
    * - output y: Float32Array(1024)[2]
    * - threads: 2
    * - repetition: 4
-   * - state: 3428 samples
+   * - state: 3488 samples
    * - tolerance: 0.000001
    * - latency: 16 frames
    *

@@ -10,7 +10,8 @@ export function profileAdvice({ lanes, cores, garbageCollection, ticks }: Profil
   const mean = (activity: Activity): number =>
     lanes.reduce((sum, lane) => sum + lane[activity], 0) / lanes.length
   const isCrowded = lanes.length > cores
-  const isCallerBound = lanes[0].copying > NOTABLE.copying
+  // On a busy machine waiting dilutes both shares, but not their ratio.
+  const isCallerBound = lanes[0].copying > Math.min(NOTABLE.copying, 2 * lanes[0].kernel)
   const missing = lanes.filter((lane) => ACTIVITIES.every((each) => !lane[each])).map(({ lane }) => lane)
   return [
     missing.length > 0 && `Lane ${missing.join(', ')} sent no profile: its worker was lost, or never joined.`,
