@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import type { Attempt } from '../analysis/types.ts'
 import { distFile } from '../paths.ts'
@@ -17,6 +18,8 @@ const HEAP_MB = 1024
 const PROCESS_MB = 2048
 const WORKER_MB = 16
 const POLL_MS = 50
+/** Node 20 can abort the process if a thread ends while its code is being optimised. This makes that less likely. */
+const SETTLE_MS = 30
 /** One call of the kernel may take this share of the time limit, but no less than the next. */
 const CALL_SHARE = 1 / 6
 const LEAST_CALL_MS = 2000
@@ -118,6 +121,7 @@ export async function runInSandbox<Name extends keyof Tasks>(
       )
     } finally {
       stop()
+      await sleep(SETTLE_MS)
       await pool.destroy()
     }
   })
