@@ -2,7 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { setEnvironmentData } from 'node:worker_threads'
 import { describe, expect, test } from 'vitest'
+import { buildWith } from './support/hosts.ts'
 import * as kernels from './support/kernels.ts'
+import { createProject } from './support/project.ts'
 
 const {
   catchWarnings,
@@ -104,6 +106,24 @@ describe('a worker', () => {
     await expect.poll(() => workers.alive.size).toBe(2)
     expect(warnings).toEqual([expect.stringContaining('a worker was lost')])
     mt.close()
+  })
+
+  test('that dies while it stores an output hangs nothing', async () => {
+    // The first read measures the result, and the second stores it.
+    const project = createProject({
+      'src/k.ts': `${kernels.THREAD_TOOLS}
+        export default (n: number) => {
+          let reads = 0
+          sleep(1)
+          return { get y() { return inWorker && n > 9 && ++reads === 2 ? process.exit(1) : n } }
+        }`,
+      'src/main.js': `import mt from './k.ts?unfold&${given(0)}'
+        await mt.start()
+        const outputs = Array.from({ length: 100 }, (_, n) => mt(n)).slice(mt.latency).concat(mt.flush())
+        console.log(outputs.filter(({ y }, n) => y === n).length)`,
+    })
+    await buildWith('rolldown', project)
+    expect((await project.node('dist/main.mjs')).stdout).toBe('100\n')
   })
 
   test('that cannot start hangs nothing, and is not tried without end', async () => {

@@ -26,8 +26,9 @@ function openStream(state: number, start = 0) {
   const take = () => {
     const tag = advance(FIRST_TAG, taken++)
     const region = ring.seize(tag)
-    if (region) ring.release(tag, region)
+    if (region) ring.open(region)
     const output = region ? ring.outcome(region) : 'late'
+    if (region) ring.release(tag, region)
     history.retire()
     return output
   }

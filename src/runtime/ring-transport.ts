@@ -108,9 +108,10 @@ export class RingTransport implements Transport {
     let outcome = this.#own[slot]
     if (outcome === NONE) {
       const region = ring.finished(tag)
-      this.lane = ring.release(tag, region)
+      this.lane = ring.open(region)
       // A witness is kept until the next frame.
       outcome = ring.outcome(region, this.options.lends && ring.isOutput(region) ? this.#lend() : undefined)
+      ring.release(tag, region)
     } else {
       this.lane = 0
       this.#own[slot] = NONE

@@ -59,11 +59,10 @@ const LANES = 8 * LINE
 export const ABSENT = -1
 export const IDLE = -2
 
-// A cell's first word is its state: the frame's tag while it is pending, that plus WRITING while a lane
-// stores the outcome, minus the outcome's address when it is done, and SEIZED once the caller takes it back.
+// A cell's first word is its state: the frame's tag while it is pending, minus the outcome's address when it
+// is done, and SEIZED once the caller takes it back. No state waits for a lane, so a lane may stop anywhere.
 const INPUT = 1
 const REGION = 2
-const WRITING = 2 ** 28
 const SEIZED = 2 ** 29
 
 // An outcome's region: its capacity, the outcome's form, the lane that made it, then the value.
@@ -137,8 +136,8 @@ export class Ring {
     const form = formOf(outcome)
     const value = form === OUTPUT ? outcome : pack(outcome)
     const needed = VALUE + (words || measure(value))
-    // Read before the lock: if the tag still matches after it, the region was this frame's.
-    let region = Atomics.load(control, cell + REGION)
+    // Taken out of the cell, so that no other lane writes to it, however late this one is.
+    let region = Atomics.exchange(control, cell + REGION, 0)
     heap.cover(region + VALUE)
     if (!region || heap.words[region] < needed) {
       try {
@@ -150,14 +149,15 @@ export class Ring {
         return this.commit(tag, lane, new Failure('LIMIT', messageOf(error)), 0)
       }
     }
-    // A late lane finds another state here, so it cannot overwrite a newer frame's outcome.
-    if (Atomics.compareExchange(control, cell, tag, tag + WRITING) !== tag) return
     heap.cover(region + needed)
     heap.words[region + FORM] = form
     heap.words[region + LANE] = lane
     write(heap, region + VALUE, value)
-    // This fails if the caller seized the frame meanwhile; it has then left the region to us.
-    Atomics.compareExchange(control, cell, tag + WRITING, -region)
+    // A late lane finds another state here, so it cannot overwrite a newer frame's outcome.
+    if (Atomics.compareExchange(control, cell, tag, -region) !== tag) {
+      Atomics.compareExchange(control, cell + REGION, 0, region)
+      return
+    }
     // The caller sets AWAITED before it checks the state, so one of us sees the other's write.
     if (Atomics.load(control, AWAITED) === cell) Atomics.notify(control, cell)
   }
@@ -194,16 +194,17 @@ export class Ring {
 
   /** Takes a frame back from the lanes. Returns its region if it was finished after all. */
   seize(tag: number): number {
-    const cell = this.cell(tag)
-    const state = Atomics.exchange(this.control, cell, SEIZED)
-    // A lane that stopped half-way through writing may go on at any time, so its region is never used again.
-    if (state === tag + WRITING) Atomics.store(this.control, cell + REGION, 0)
+    const state = Atomics.exchange(this.control, this.cell(tag), SEIZED)
     return state < 0 ? -state : 0
   }
 
-  /** Keeps a finished frame's region for the cell's next frame. Returns the lane that filled it. */
-  release(tag: number, region: number): number {
-    this.control[this.cell(tag) + REGION] = region
+  /** Once a finished frame is read, keeps its region for the cell's next frame. */
+  release(tag: number, region: number): void {
+    Atomics.store(this.control, this.cell(tag) + REGION, region)
+  }
+
+  /** Makes a finished frame's region readable. Returns the lane that filled it. */
+  open(region: number): number {
     this.heap.cover(region + VALUE)
     this.heap.cover(region + this.heap.words[region])
     return this.heap.words[region + LANE]
@@ -231,7 +232,7 @@ export class Ring {
     const { control } = this
     Atomics.store(control, CLOSED, 1)
     // Both words change, so that a lane which has read CLOSED and is about to sleep does not.
-    Atomics.or(control, PUBLISHED, WRITING)
+    Atomics.or(control, PUBLISHED, SEIZED)
     Atomics.add(control, BELL, 1)
     for (const word of [PUBLISHED, BELL, CLOSED]) Atomics.notify(control, word)
   }

@@ -82,10 +82,11 @@ export class LiveFeed implements Feed {
     const tag = advance(FIRST_TAG, number)
     const region = ring.seize(tag)
     if (region) {
-      ring.release(tag, region)
+      ring.open(region)
       if (this.settings.guard === 'strict' || !ring.isOutput(region) || !this.#copyPlain(region, channels)) {
         copyChannels(this.#guard.outputOf(ring.outcome(region), number), channels, this.settings.name)
       }
+      ring.release(tag, region)
     } else {
       for (let c = 0; c < channels.length; c++) channels[c].fill(0)
       Atomics.add(this.underruns, 0, 1)
