@@ -87,9 +87,8 @@ export default defineConfig([
   {
     ...shared,
     entry: {
-      ...Object.fromEntries(
-        ['program', 'st', 'mt', 'analyzer', 'hot'].map((name) => [name, `src/runtime/${name}.ts`]),
-      ),
+      ...Object.fromEntries(['program', 'st', 'mt', 'hot'].map((name) => [name, `src/runtime/${name}.ts`])),
+      analyzer: 'src/runtime/analyzer/analyzer.ts',
       audio: 'src/runtime/audio/node.ts',
     },
     outDir: 'dist/runtime',

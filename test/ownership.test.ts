@@ -1,8 +1,8 @@
 // The proofs that let the runtime skip a copy. A wrong yes would corrupt output silently.
 import { describe, expect, test } from 'vitest'
 import { Module } from '../src/compile/ast.ts'
-import { borrowedParameters } from '../src/compile/borrowing.ts'
-import { hasFreshOutput, looksAtBuffers } from '../src/compile/ownership.ts'
+import { borrowedParameters } from '../src/compile/inspect/borrowing.ts'
+import { hasFreshOutput, looksAtBuffers } from '../src/compile/inspect/ownership.ts'
 
 const moduleWith = (body: string) =>
   new Module(

@@ -1,11 +1,11 @@
 // Interleavings that real threads meet too rarely to be tested with them. Both sides run here, step by step.
 import { expect, test } from 'vitest'
-import { allocatePooled } from '../src/runtime/allocate.ts'
-import { read } from '../src/runtime/codec.ts'
-import { History } from '../src/runtime/history.ts'
-import { Lane } from '../src/runtime/lane.ts'
-import { advance, createLayout, FIRST_TAG, PUBLISHED, Ring } from '../src/runtime/ring.ts'
-import { allocateOwn, measureArguments } from '../src/runtime/values.ts'
+import { allocatePooled } from '../src/runtime/values/allocate.ts'
+import { read } from '../src/runtime/ring/codec.ts'
+import { History } from '../src/runtime/ring/history.ts'
+import { Lane } from '../src/runtime/lanes/lane.ts'
+import { advance, createLayout, FIRST_TAG, PUBLISHED, Ring } from '../src/runtime/ring/ring.ts'
+import { allocateOwn, measureArguments } from '../src/runtime/values/values.ts'
 
 const WINDOW = 4
 

@@ -1,7 +1,7 @@
 // Widens what a number or an array is allowed to be, as far as the state holds.
-import { difference } from '../runtime/compare.ts'
-import { isRun } from '../runtime/samples.ts'
-import { zerosLike } from '../runtime/values.ts'
+import { difference } from '../runtime/values/compare.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import { zerosLike } from '../runtime/values/values.ts'
 import { flatten, ladder, resize, scale, staircase, type Rung } from './ladder.ts'
 import { isFixedList, type List, type Parameter } from './parameters.ts'
 import type { Outcome, Probes, Step } from './probes.ts'

@@ -1,4 +1,4 @@
-import { isFields, measure, setField, type Fields } from '../runtime/values.ts'
+import { isFields, measure, setField, type Fields } from '../runtime/values/values.ts'
 import type { Prober } from './prober.ts'
 import type { Subject } from './subject.ts'
 

@@ -1,5 +1,5 @@
-import { isRun } from '../runtime/samples.ts'
-import { isTyped } from '../runtime/values.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import { isTyped } from '../runtime/values/values.ts'
 import type { Attempt, Unit } from './types.ts'
 
 const MOST_MEMBERS = 6

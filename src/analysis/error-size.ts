@@ -1,6 +1,6 @@
-import { commonKeys, distance } from '../runtime/compare.ts'
-import { isRun } from '../runtime/samples.ts'
-import type { Fields } from '../runtime/values.ts'
+import { commonKeys, distance } from '../runtime/values/compare.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import type { Fields } from '../runtime/values/values.ts'
 
 /** Gets each difference: its size on the scale of `tolerance`, and its sample out of how many. */
 export type OnError = (error: number, index: number, length: number) => void

@@ -1,5 +1,5 @@
 import { UnfoldError } from '../runtime/errors.ts'
-import type { Examples } from '../runtime/examples.ts'
+import type { Examples } from '../runtime/analyzer/examples.ts'
 import { canCut, markings, sizeRanges } from './cutting.ts'
 import { loadDefaults, type Fill } from './defaults.ts'
 import { count, unitOf } from './describe.ts'

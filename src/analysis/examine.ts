@@ -1,5 +1,5 @@
 import { isUnfoldError } from '../runtime/errors.ts'
-import type { Examples } from '../runtime/examples.ts'
+import type { Examples } from '../runtime/analyzer/examples.ts'
 import { count, describeValue, zerosSource } from './describe.ts'
 import { hazardWarnings } from './diagnose.ts'
 import { hasNumber } from './error-size.ts'

@@ -1,6 +1,6 @@
 // The values that a parameter is tried at, from the examples' outward.
-import { isRun } from '../runtime/samples.ts'
-import { allocateOwn, clone, isTyped, kindOf, mapMembers } from '../runtime/values.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import { allocateOwn, clone, isTyped, kindOf, mapMembers } from '../runtime/values/values.ts'
 import type { Step } from './probes.ts'
 
 /** Its `factor` says how many times further from zero than the start it is, or nearer to it. */

@@ -1,6 +1,6 @@
 import type { KernelOptions } from '../options/resolve.ts'
 import { UnfoldError } from '../runtime/errors.ts'
-import type { Examples } from '../runtime/examples.ts'
+import type { Examples } from '../runtime/analyzer/examples.ts'
 
 type Shape = Pick<Examples, 'lengths' | 'constants'>
 

@@ -1,7 +1,7 @@
 // A kernel works on copies, so a result that it leaves in an argument never reaches the caller.
-import { difference } from '../runtime/compare.ts'
+import { difference } from '../runtime/values/compare.ts'
 import { UnfoldError } from '../runtime/errors.ts'
-import { zerosLike } from '../runtime/values.ts'
+import { zerosLike } from '../runtime/values/values.ts'
 import { flatten } from './ladder.ts'
 import type { Prober } from './prober.ts'
 import { outputVaries } from './vet.ts'

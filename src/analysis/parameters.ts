@@ -1,7 +1,7 @@
 // The values in a call that can be changed one at a time, and what the examples have for each.
-import { isRun, longestRun } from '../runtime/samples.ts'
+import { isRun, longestRun } from '../runtime/values/samples.ts'
 import { digest, keyOf, type Allowed } from '../runtime/tested.ts'
-import { isFields, isTyped, setField, step, type Fields } from '../runtime/values.ts'
+import { isFields, isTyped, setField, step, type Fields } from '../runtime/values/values.ts'
 import type { Fill } from './defaults.ts'
 import type { Setting, Signals } from './signals.ts'
 

@@ -1,8 +1,8 @@
 import { Random } from '../kernel/random.ts'
 import type { Replay } from '../runtime/plan.ts'
 import type { Kernel } from '../runtime/program.ts'
-import { cutMarked } from '../runtime/samples.ts'
-import { clone } from '../runtime/values.ts'
+import { cutMarked } from '../runtime/values/samples.ts'
+import { clone } from '../runtime/values/values.ts'
 import { hasNumber } from './error-size.ts'
 import type { Passage, Signals } from './signals.ts'
 

@@ -1,7 +1,14 @@
 import { Random } from '../kernel/random.ts'
-import type { Examples } from '../runtime/examples.ts'
-import { isRun } from '../runtime/samples.ts'
-import { allocateOwn, copyArguments, isTyped, kindOf, mapMembers, type Typed } from '../runtime/values.ts'
+import type { Examples } from '../runtime/analyzer/examples.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import {
+  allocateOwn,
+  copyArguments,
+  isTyped,
+  kindOf,
+  mapMembers,
+  type Typed,
+} from '../runtime/values/values.ts'
 import { scale } from './ladder.ts'
 
 /** Each kind finds state that the others miss. */

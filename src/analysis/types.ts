@@ -1,5 +1,5 @@
 import type { KernelOptions } from '../options/resolve.ts'
-import type { Costs } from '../runtime/cost-model.ts'
+import type { Costs } from '../runtime/analyzer/cost-model.ts'
 import type { Plan } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import type { Tested } from '../runtime/tested.ts'

@@ -1,5 +1,5 @@
 import { keyOf, type Allowed, type Tested } from '../runtime/tested.ts'
-import { isFields } from '../runtime/values.ts'
+import { isFields } from '../runtime/values/values.ts'
 import { widenList, widenNumber, type Dependence, type Widened } from './bounds.ts'
 import type { Fill } from './defaults.ts'
 import type { Detection, Request } from './detect.ts'

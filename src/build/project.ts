@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import type { BundleContext } from '../compile/bundle.ts'
+import type { BundleContext } from '../compile/bundle/bundle.ts'
 import { compileExamples, compileKernel, type CompiledKernel } from '../compile/index.ts'
 import type { KernelOptions, PluginOptions } from '../options/resolve.ts'
 import { relativeTo } from '../paths.ts'

@@ -1,5 +1,5 @@
 import { count, describeState } from '../analysis/describe.ts'
-import { leastRepetition, oneLane } from '../runtime/cost-model.ts'
+import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'

@@ -3,7 +3,7 @@ import type { Analysis } from '../build/analysis.ts'
 import { problemOf, summaryLine, warningsOf } from '../build/summary.ts'
 import { helpText } from '../emit/help.ts'
 import { relativeTo } from '../paths.ts'
-import { predict } from '../runtime/cost-model.ts'
+import { predict } from '../runtime/analyzer/cost-model.ts'
 import { settle, usesThreads } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 

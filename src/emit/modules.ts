@@ -1,11 +1,11 @@
 import type { Analysis } from '../build/analysis.ts'
 import { digestOf } from '../build/cache.ts'
-import type { SourceMap } from '../compile/bundle.ts'
+import type { SourceMap } from '../compile/bundle/bundle.ts'
 import type { Compiled } from '../compile/index.ts'
 import type { Part } from '../options/query.ts'
 import { distFile } from '../paths.ts'
 import { workletSource } from '../runtime/audio/node.ts'
-import { workerSource } from '../runtime/crew.ts'
+import { workerSource } from '../runtime/workers/pool.ts'
 import { helpText } from './help.ts'
 import { literal } from './literal.ts'
 

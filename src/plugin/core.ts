@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { dirname, isAbsolute, resolve } from 'node:path'
-import type { Rewritten } from '../compile/rewrite.ts'
+import type { Rewritten } from '../compile/bundle/rewrite.ts'
 import type { Emitted } from '../emit/modules.ts'
 import { misspelling } from '../options/misspelling.ts'
 import { formatRequest, parseRequest, UNFOLD_QUERY } from '../options/query.ts'
@@ -101,7 +101,7 @@ export class Core {
   /** `load()` and `randn()` in an ordinary module. */
   async transform(code: string, id: string, watch: Host['watch']): Promise<Rewritten | undefined> {
     if (!code.includes(KERNEL_ENTRY) || UNFOLD_QUERY.test(id)) return
-    const { rewrite } = await import('../compile/rewrite.ts')
+    const { rewrite } = await import('../compile/bundle/rewrite.ts')
     const file = id.replace(/\?.*/, '')
     const note = (message: string): void =>
       void (this.options.defaults.verbose !== false && console.log(`[unfold] ${message}`))

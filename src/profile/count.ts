@@ -2,7 +2,7 @@ import type { Profiler } from 'node:inspector'
 import { describeThrown, quietProgram } from '../analysis/subject.ts'
 import { UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { clone, copyArguments } from '../runtime/values.ts'
+import { clone, copyArguments } from '../runtime/values/values.ts'
 import { connectProfiler } from './inspector.ts'
 
 /** By function: its own range, then those of its blocks, outer before inner. Offsets are in the factory's text. */

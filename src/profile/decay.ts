@@ -1,7 +1,7 @@
 import { LOUD, Prober } from '../analysis/prober.ts'
 import { Signals } from '../analysis/signals.ts'
 import { Subject } from '../analysis/subject.ts'
-import type { Examples } from '../runtime/examples.ts'
+import type { Examples } from '../runtime/analyzer/examples.ts'
 import type { Plan } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
 

@@ -1,7 +1,7 @@
 import { count } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
 import { duration } from '../profile/format.ts'
-import { leastRepetition, predict } from '../runtime/cost-model.ts'
+import { leastRepetition, predict } from '../runtime/analyzer/cost-model.ts'
 import { markup, note, table, type Html } from './html.ts'
 import { legend, Plot, steps } from './plot.ts'
 import { settingsOf } from './verdict.ts'

@@ -1,12 +1,12 @@
-import { Crew } from './crew.ts'
+import { Pool } from './workers/pool.ts'
 import { canGain, override, settle, usesThreads, type Plan } from './plan.ts'
 import { countCores, hasSharedMemory } from './platform.ts'
-import { processSignal } from './process.ts'
+import { processSignal } from './streams/process.ts'
 import type { Kernel, Program } from './program.ts'
-import { copyRest, pump, transformStream, type Frames } from './pump.ts'
-import { noCounts, Stream, type Engine } from './stream.ts'
+import { copyRest, mapFrames, transformStream, type Frames } from './streams/map.ts'
+import { noCounts, Stream, type Engine } from './streams/stream.ts'
 import type { Mt, Overrides } from './types.ts'
-import { zerosLike } from './values.ts'
+import { zerosLike } from './values/values.ts'
 
 /** What a generated module knows beside the kernel and its plan. */
 export interface Extras {
@@ -17,7 +17,7 @@ export interface Extras {
 }
 
 /** Stops the workers of an instance that was dropped without `close()`. */
-const dropped = /* @__PURE__ */ new FinalizationRegistry<Crew>((crew) => crew.close())
+const dropped = /* @__PURE__ */ new FinalizationRegistry<Pool>((pool) => pool.close())
 
 /** The synchronous call: a stream that runs `latency` frames behind. */
 class DelayedStream {
@@ -82,10 +82,10 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
   const cores = countCores()
   const settings = settle(plan, cores)
   const { threads, repetition, latency, state, marked } = settings
-  const crew = new Crew(program.text, extras.workerFile, threads)
-  const engine: Engine = { program, settings, crew, cores, stats: noCounts(threads) }
+  const pool = new Pool(program.text, extras.workerFile, threads)
+  const engine: Engine = { program, settings, pool, cores, stats: noCounts(threads) }
   // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
-  dropped.register(engine, crew)
+  dropped.register(engine, pool)
   let stream: DelayedStream | undefined
   const gains = canGain(settings, threads, repetition)
 
@@ -99,7 +99,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
   }
   const close = (): void => {
     reset()
-    crew.close()
+    pool.close()
   }
   const mt = (...args: unknown[]): unknown => (stream ??= new DelayedStream(engine, extras.zeros)).call(args)
   const members = {
@@ -116,7 +116,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }
     },
     async start(): Promise<void> {
-      await Promise.all([program.prepare(), crew.start(gains ? threads : 1)])
+      await Promise.all([program.prepare(), pool.start(gains ? threads : 1)])
     },
     flush(): unknown[] {
       const outputs = stream?.flush() ?? []
@@ -129,7 +129,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
     create: (overrides?: Overrides) => createMt(program, override(plan, overrides), extras),
     map(frames: Frames, ...rest: unknown[]) {
       const fixed = copyRest(rest)
-      return pump(engine, frames, (frame) => [frame, ...fixed])
+      return mapFrames(engine, frames, (frame) => [frame, ...fixed])
     },
     stream: (...rest: unknown[]) => transformStream(engine, copyRest(rest)),
     process: (signal: unknown, ...rest: unknown[]) => processSignal(engine, extras.zeros, signal, rest),

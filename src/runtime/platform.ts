@@ -1,5 +1,5 @@
 // The one place that knows Node from a browser. It imports nothing, so that no bundler follows it.
-import type { FromWorker, ToWorker } from './protocol.ts'
+import type { FromWorker, ToWorker } from './workers/messages.ts'
 
 export interface Thread {
   post(message: ToWorker): void

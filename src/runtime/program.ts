@@ -1,7 +1,7 @@
-import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './allocate.ts'
+import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './values/allocate.ts'
 import { UnfoldError } from './errors.ts'
 import { isNode } from './platform.ts'
-import type { Allocate } from './values.ts'
+import type { Allocate } from './values/values.ts'
 
 export type Kernel = (...args: unknown[]) => unknown
 /** Evaluates the kernel's whole module graph anew. */

@@ -1,8 +1,8 @@
 // The calls for which a detected state length is known to hold, and the check of a call against them.
 import { UnfoldError } from './errors.ts'
 import type { Plan } from './plan.ts'
-import { longestRun } from './samples.ts'
-import { isFields, isTyped, step, type Fields } from './values.ts'
+import { longestRun } from './values/samples.ts'
+import { isFields, isTyped, step, type Fields } from './values/values.ts'
 
 /** What was tried for an argument, or for a field of one. Nothing else is allowed. */
 export interface Allowed {

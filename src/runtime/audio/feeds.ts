@@ -1,11 +1,11 @@
-import { ARRAY, TAGS } from '../codec.ts'
+import { ARRAY, TAGS } from '../ring/codec.ts'
 import { UnfoldError } from '../errors.ts'
-import { SeamGuard } from '../guard.ts'
-import { History } from '../history.ts'
+import { SeamGuard } from '../streams/guard.ts'
+import { History } from '../ring/history.ts'
 import type { Settings } from '../plan.ts'
-import { advance, FIRST_TAG, VALUE, type Ring } from '../ring.ts'
-import type { Transport } from '../transport.ts'
-import { isTyped } from '../values.ts'
+import { advance, FIRST_TAG, VALUE, type Ring } from '../ring/ring.ts'
+import type { Transport } from '../streams/transport.ts'
+import { isTyped } from '../values/values.ts'
 
 const FLOAT32 = 1
 

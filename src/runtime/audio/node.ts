@@ -1,18 +1,18 @@
 import processorScript from 'script:./processor.ts'
-import { Crew, withKernel } from '../crew.ts'
+import { Pool, withKernel } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
-import { stripConstants, takeConstants, withEndlessState } from '../intake.ts'
+import { stripConstants, takeConstants, withEndlessState } from '../streams/arguments.ts'
 import { CSP_ADVICE, warnNotIsolated, warnUntested } from '../log.ts'
 import { canGain, replayOf, runLength, settle, type Plan, type Settings } from '../plan.ts'
 import { countCores, hasSharedMemory, scriptUrl } from '../platform.ts'
 import type { Kernel, ProgramText } from '../program.ts'
-import { advance, createLayout, PUBLISHED, Ring } from '../ring.ts'
-import type { Constants } from '../runner.ts'
-import { Staff } from '../staff.ts'
+import { advance, createLayout, PUBLISHED, Ring } from '../ring/ring.ts'
+import type { Constants } from '../lanes/runner.ts'
+import { Team } from '../workers/team.ts'
 import { refusal, untested } from '../tested.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
-import { measureArguments } from '../values.ts'
-import type { FromProcessor, ProcessorOptions, ToProcessor } from './protocol.ts'
+import { measureArguments } from '../values/values.ts'
+import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
 
 const MAX_CHANNELS = 32
 const PATROL_MS = 1000
@@ -57,10 +57,10 @@ function addProcessor(context: BaseAudioContext, text: ProgramText, extras: Audi
 /** The workers of one node. A worklet cannot start any, so the page looks after them. */
 class Workers {
   readonly ring: Ring
-  readonly staff: Staff
+  readonly team: Team
   readonly #patrol: ReturnType<typeof setInterval>
 
-  constructor(crew: Crew, settings: Settings, constants: Constants, lanes: number, isLive: boolean) {
+  constructor(pool: Pool, settings: Settings, constants: Constants, lanes: number, isLive: boolean) {
     const { latency, marked, guard, state } = settings
     this.ring = new Ring(
       createLayout(latency, true, {
@@ -74,8 +74,8 @@ class Workers {
         spin: 0,
       }),
     )
-    this.staff = new Staff(crew, this.ring, constants, isLive ? 0 : 1, state < Infinity)
-    this.#patrol = setInterval(() => this.staff.patrol(this.#oldest(), STALL_MS), PATROL_MS)
+    this.team = new Team(pool, this.ring, constants, isLive ? 0 : 1, state < Infinity)
+    this.#patrol = setInterval(() => this.team.patrol(this.#oldest(), STALL_MS), PATROL_MS)
   }
 
   #oldest(): number {
@@ -84,7 +84,7 @@ class Workers {
 
   close(): void {
     clearInterval(this.#patrol)
-    this.staff.close(this.#oldest())
+    this.team.close(this.#oldest())
   }
 }
 
@@ -117,11 +117,11 @@ export function audioNodeFactory(
     await addProcessor(context, text, extras)
     const isLive = !('startRendering' in context)
     const lanes = canGain(settings, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
-    const crew = new Crew(text, extras.workerFile, 0)
+    const pool = new Pool(text, extras.workerFile, 0)
     let workers: Workers | undefined
     if (!hasSharedMemory()) warnNotIsolated(plan.name)
-    else if ((isLive || lanes > 1) && (await crew.start(isLive ? lanes : lanes - 1))) {
-      workers = new Workers(crew, settings, constants, lanes, isLive)
+    else if ((isLive || lanes > 1) && (await pool.start(isLive ? lanes : lanes - 1))) {
+      workers = new Workers(pool, settings, constants, lanes, isLive)
       options.layout = workers.ring.layout
       if (isLive) options.underruns = new Int32Array(new SharedArrayBuffer(4))
     }
@@ -136,7 +136,7 @@ export function audioNodeFactory(
     const stop = (): void => {
       post({ close: true })
       workers?.close()
-      crew.close()
+      pool.close()
       context.removeEventListener('statechange', onStateChange)
     }
     const onStateChange = (): void => void (context.state === 'closed' && stop())
@@ -152,7 +152,7 @@ export function audioNodeFactory(
       handler?.call(node, event)
     }
     if (workers && settings.state === Infinity) {
-      workers.staff.onLost = () =>
+      workers.team.onLost = () =>
         report(
           new UnfoldError(
             'WORKER_LOST',

@@ -1,12 +1,12 @@
 // The script of the audio worklet. The page puts the kernel's factory and the processor's name before it.
 import { isUnfoldError, messageOf } from '../errors.ts'
-import { LocalTransport } from '../local-transport.ts'
+import { LocalTransport } from '../streams/local-transport.ts'
 import { Program, type Factory } from '../program.ts'
-import { RingTransport } from '../ring-transport.ts'
-import { Ring } from '../ring.ts'
-import { measureArguments } from '../values.ts'
+import { RingTransport } from '../streams/ring-transport.ts'
+import { Ring } from '../ring/ring.ts'
+import { measureArguments } from '../values/values.ts'
 import { ExactFeed, LiveFeed, type Feed } from './feeds.ts'
-import type { FromProcessor, ProcessorOptions, ToProcessor } from './protocol.ts'
+import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
 
 declare const unfoldFactory: Factory
 declare const unfoldName: string

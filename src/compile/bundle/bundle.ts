@@ -1,0 +1,203 @@
+import { existsSync } from 'node:fs'
+import { isBuiltin } from 'node:module'
+import { isAbsolute, resolve } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
+import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } from 'rolldown'
+import { UNFOLD_QUERY } from '../../options/query.ts'
+import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
+import { messageOf, UnfoldError } from '../../runtime/errors.ts'
+import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl } from './assets.ts'
+import { wrapInFactory, type Wrapped } from './factory.ts'
+import { rewrite, type RewriteContext } from './rewrite.ts'
+
+/** What bundling a kernel needs from its host. */
+export interface BundleContext extends RewriteContext {
+  define: Record<string, string>
+  plugins: readonly unknown[]
+  /** The file that the host's aliases make of an import, if any. */
+  resolve?(source: string, importer: string): Promise<string | undefined>
+}
+
+export interface BundleJob {
+  /** The kernel's file. */
+  file: string
+  /** A module whose default export the factory returns. */
+  entry: string
+  /** The file that stands for `unplugin-unfold/kernel`. */
+  helpers: string
+  dropArgs: boolean
+}
+
+export interface SourceMap {
+  version: 3
+  mappings: string
+  names: string[]
+  /** Absolute. */
+  sources: string[]
+  sourcesContent: (string | null)[]
+}
+
+export interface Bundle {
+  source: string
+  data: string[]
+  isAsync: boolean
+  map: SourceMap
+}
+
+const ENTRY = '\0unfold_entry'
+
+function splitQuery(id: string): [path: string, query: string] {
+  const at = id.indexOf('?')
+  return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
+}
+
+function packageName(source: string): string {
+  return source.split('/', source[0] === '@' ? 2 : 1).join('/')
+}
+
+/** Runs after the user's plugins, so that they can resolve and load what they know. */
+function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unknown) => never): Plugin {
+  const inline = async (file: string): Promise<string | undefined> => {
+    context.watch(file)
+    return existsSync(file) ? dataUrl(file) : undefined
+  }
+  return {
+    name: 'unfold:kernel',
+    async resolveId(source, importer, { kind }) {
+      if (source === ENTRY) return source
+      if (source === KERNEL_ENTRY) return { id: job.helpers, moduleSideEffects: false }
+      if (!importer || importer === ENTRY) return
+      if (UNFOLD_QUERY.test(source)) {
+        const message = `${relativeTo(context.root, importer)} imports ${source}, but a kernel cannot use another unfolded module, or itself.`
+        fail(new UnfoldError('BAD_KERNEL', `${message} Import the plain file, without ?unfold.`))
+      }
+      const [path, query] = splitQuery(source)
+      const withQuery = (file: string): string => (query ? `${file}?${query}` : file)
+      const asksHost =
+        isAbsolute(importer) &&
+        !source.startsWith('node:') &&
+        !(path[0] === '.' && importer.includes('node_modules'))
+      const hosts = asksHost ? await context.resolve?.(path, splitQuery(importer)[0]) : undefined
+      // Only an alias is taken from the host. It would pick a package's build for one platform, and this is for all.
+      if (hosts && !toPosix(hosts).includes(`/node_modules/${packageName(path)}/`))
+        return withQuery(resolve(hosts))
+      if (!hosts && isBuiltin(source)) return BUILTIN_PREFIX + source.replace(/^node:/, '')
+      const own = await this.resolve(path, importer, { kind })
+      if (own && !own.external) return query ? withQuery(own.id) : own
+      return hosts && withQuery(resolve(hosts))
+    },
+    async load(id) {
+      if (id === ENTRY) return job.entry
+      if (id.startsWith(BUILTIN_PREFIX)) return builtinModule(`node:${id.slice(BUILTIN_PREFIX.length)}`)
+      const [file, query] = splitQuery(id)
+      const code = isAbsolute(file) ? await assetModule(file, query) : undefined
+      return code === undefined ? undefined : { code, moduleType: 'js', map: { mappings: '' } }
+    },
+    async transform(code, id) {
+      if (!isAbsolute(id) || id === job.helpers) return
+      const dropArgs = job.dropArgs && toPosix(id) === toPosix(job.file) && code.includes('args')
+      if (!dropArgs && !code.includes(KERNEL_ENTRY) && !code.includes('import.meta.url')) return
+      return rewrite(code, id, context, { dropArgs, inline }).catch(fail)
+    },
+  }
+}
+
+function explain(error: unknown, root: string): UnfoldError {
+  const logs = (error as { errors?: RolldownLog[] }).errors ?? [{ message: messageOf(error) }]
+  const lines = logs.slice(0, 3).map(({ message, id, loc, code }) => {
+    const text = stripVTControlCharacters(message)
+      .trim()
+      .replace(/^\[[A-Z_]+\] /, '')
+    const where = id && loc && isAbsolute(id) ? `${relativeTo(root, id)}:${loc.line}:${loc.column + 1}: ` : ''
+    return `${where}${code === 'PARSE_ERROR' ? 'syntax error: ' : ''}${text}`
+  })
+  return new UnfoldError('BAD_KERNEL', lines.join('\n'), { cause: logs[0].code })
+}
+
+/**
+ * Bundles a module with all its imports into the text of one factory. Rolldown does it in every host, so
+ * that what is analysed is what ships, and because it keeps `const`, which V8 optimises.
+ */
+export async function bundle(job: BundleJob, context: BundleContext): Promise<Bundle> {
+  // Rolldown reports a plugin's error as text, which would lose its code.
+  let own: unknown
+  const fail = (error: unknown): never => {
+    throw (own ??= error)
+  }
+  let unparsed: unknown
+  let data: string[] = []
+  let isAsync = false
+  const watcher: Plugin = {
+    name: 'unfold:watch',
+    load: { order: 'pre', handler: (id) => void (isAbsolute(id) && context.watch(splitQuery(id)[0])) },
+  }
+  const wrapper: Plugin = {
+    name: 'unfold:factory',
+    renderChunk: {
+      order: 'post',
+      handler(code) {
+        let wrapped: Wrapped
+        try {
+          wrapped = wrapInFactory(code)
+        } catch (error) {
+          // Rolldown renders a chunk whose export is missing too. Its own error, which follows, says more.
+          unparsed = error
+          return
+        }
+        ;({ data, isAsync } = wrapped)
+        return {
+          code: wrapped.text.toString(),
+          map: wrapped.text.generateMap({ hires: 'boundary' }).toString(),
+        }
+      },
+    },
+  }
+  const build = await rolldown({
+    input: ENTRY,
+    cwd: context.root,
+    // The same text runs in Node, in workers and in worklets.
+    platform: 'neutral',
+    resolve: { mainFields: ['module', 'main'] },
+    transform: { define: context.define },
+    experimental: { attachDebugInfo: 'none' },
+    plugins: [
+      watcher,
+      ...(context.plugins as RolldownPluginOption[]),
+      kernelPlugin(job, context, fail),
+      wrapper,
+    ],
+    onLog(_, { code, exporter, id }) {
+      if (code !== 'UNRESOLVED_IMPORT') return
+      const message = `${relativeTo(context.root, id ?? job.file)} imports ${exporter}, which cannot be found.`
+      own ??= new UnfoldError(
+        'BAD_KERNEL',
+        `${message} Install it, or pass the plugin that provides it in the option plugins.`,
+      )
+    },
+  })
+  try {
+    const { output } = await build.generate({
+      format: 'es',
+      dir: context.root,
+      codeSplitting: false,
+      minify: false,
+      sourcemap: 'hidden',
+      comments: { legal: true, annotation: true, jsdoc: false },
+    })
+    if (own ?? unparsed) throw own ?? unparsed
+    const { mappings, names, sources, sourcesContent } = output[0].map!
+    const absolute = sources.map((source) =>
+      toPosix(resolve(context.root, String(source).replaceAll('\0', ''))),
+    )
+    return {
+      source: output[0].code.trim(),
+      data,
+      isAsync,
+      map: { version: 3, mappings, names, sources: absolute, sourcesContent },
+    }
+  } catch (error) {
+    throw own ?? explain(error, context.root)
+  } finally {
+    await build.close()
+  }
+}

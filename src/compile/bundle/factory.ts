@@ -1,0 +1,47 @@
+import type * as ES from 'estree'
+import MagicString from 'magic-string'
+import { parse } from 'acorn'
+import { isFunction, span, walk } from '../ast.ts'
+
+const DATA = 'unfoldData'
+/** From this length on, a string is kept out of the factory. */
+const LONG_STRING = 2048
+
+export interface Wrapped {
+  text: MagicString
+  data: string[]
+  isAsync: boolean
+}
+
+/** Turns a bundled module into a function that evaluates it and returns its default export. */
+export function wrapInFactory(code: string): Wrapped {
+  const program = parse(code, { ecmaVersion: 'latest', sourceType: 'module' }) as unknown as ES.Program
+  const text = new MagicString(code)
+  const data: string[] = []
+  let result = ''
+  walk(program, (node, parent) => {
+    if (node.type === 'ExportNamedDeclaration') {
+      result = code.slice(...span(node.specifiers[0].local))
+      text.remove(...span(node))
+    } else if (node.type === 'MetaProperty' && node.meta.name === 'import') {
+      // A kernel has no address: it is text in a worker.
+      text.overwrite(...span(node), 'Object({ url: "file:///kernel.js" })')
+    } else if (
+      node.type === 'Literal' &&
+      typeof node.value === 'string' &&
+      node.value.length >= LONG_STRING
+    ) {
+      if (!('key' in parent! && parent.key === node))
+        text.overwrite(...span(node), `${DATA}[${data.push(node.value) - 1}]`)
+    }
+  })
+  let isAsync = false
+  walk(program, (node) => {
+    isAsync ||= node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await)
+    return !isFunction(node)
+  })
+  text
+    .prepend(`${isAsync ? 'async ' : ''}function (${DATA}) { "use strict";\n`)
+    .append(`\nreturn ${result};\n}`)
+  return { text, data, isAsync }
+}

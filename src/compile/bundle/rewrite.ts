@@ -1,0 +1,158 @@
+import { createHash } from 'node:crypto'
+import { basename, dirname, resolve } from 'node:path'
+import type * as ES from 'estree'
+import MagicString from 'magic-string'
+import { dataPath, embed, readDataFile } from '../../data/index.ts'
+import { KERNEL_ENTRY, relativeTo } from '../../paths.ts'
+import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
+import { exportedName, parseFile, propertyName, span, walk, withoutTypes, type Module } from '../ast.ts'
+
+export interface RewriteContext {
+  root: string
+  watch(file: string): void
+  note(message: string): void
+}
+
+export interface Rewritten {
+  code: string
+  map: string
+}
+
+/** Where a module uses each export of `unplugin-unfold/kernel`, under whatever name. */
+function helperUses(module: Module): [name: string, use: ES.Node][] {
+  const uses: [string, ES.Node][] = []
+  for (const node of module.program.body) {
+    if (!('source' in node) || node.source?.value !== KERNEL_ENTRY) continue
+    if (node.type === 'ExportNamedDeclaration') {
+      uses.push(...node.specifiers.map((each): [string, ES.Node] => [exportedName(each.local), each]))
+    }
+    if (node.type !== 'ImportDeclaration') continue
+    for (const specifier of node.specifiers) {
+      for (const { identifier } of module.scopes.getDeclaredVariables(specifier)[0].references) {
+        const parent = module.parentOf(identifier)
+        if (specifier.type === 'ImportSpecifier')
+          uses.push([exportedName(specifier.imported), identifier as ES.Node])
+        else if (parent?.type === 'MemberExpression') uses.push([propertyName(parent) ?? '', parent])
+      }
+    }
+  }
+  return uses.sort(([, a], [, b]) => span(a)[0] - span(b)[0])
+}
+
+function literalText(argument: ES.Node): string | undefined {
+  const node = withoutTypes(argument)
+  if (node.type === 'Literal' && typeof node.value === 'string') return node.value
+  if (node.type === 'TemplateLiteral' && !node.expressions.length)
+    return node.quasis[0].value.cooked ?? undefined
+}
+
+async function dataFor(
+  call: ES.CallExpression | undefined,
+  file: string,
+  where: string,
+  context: RewriteContext,
+): Promise<string> {
+  const [path, ...names] = call?.arguments.map(literalText) ?? []
+  if (path === undefined || names.includes(undefined)) {
+    const rule =
+      "load must be called directly, with string literals, as it runs at build time: load('taps.csv')"
+    throw new UnfoldError('BAD_DATA_FILE', `${where}: ${rule}.`)
+  }
+  const target = resolve(dirname(file), path)
+  context.watch(dataPath(target, names as string[]))
+  try {
+    const { value, notes } = await readDataFile(target, names as string[])
+    for (const note of notes) context.note(`${where}: ${note}`)
+    return embed(value)
+  } catch (error) {
+    throw isUnfoldError(error) ? new UnfoldError(error.code, `${where}: ${error.message}`) : error
+  }
+}
+
+/** The value of `args`, if nothing in the module but its export uses it. */
+function unusedExamples(module: Module): ES.Node | undefined {
+  const value = module.exported('args')
+  const declarator = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
+  const isUsed = declarator?.references.some(
+    (use) => !use.init && module.parentOf(use.identifier)?.type !== 'ExportSpecifier',
+  )
+  return declarator && !isUsed && value.type !== 'FunctionDeclaration' ? value : undefined
+}
+
+/** `new URL('./fft.wasm', import.meta.url)`: the literal in each, and the file that it names. */
+function assetUrls(module: Module, file: string): [literal: ES.Node, file: string][] {
+  const found: [ES.Node, string][] = []
+  walk(module.program, (node) => {
+    if (
+      node.type !== 'NewExpression' ||
+      !module.isGlobal(node.callee, /^URL$/) ||
+      node.arguments.length !== 2
+    )
+      return
+    const path = literalText(node.arguments[0])
+    const isOwn = module.code.slice(...span(node.arguments[1])) === 'import.meta.url'
+    if (path?.endsWith('.wasm') && isOwn) found.push([node.arguments[0], resolve(dirname(file), path)])
+  })
+  return found
+}
+
+export interface KernelRewrites {
+  /** Leaves the examples out. */
+  dropArgs: boolean
+  /** A data URL for a file that the kernel fetches. */
+  inline(file: string): Promise<string | undefined>
+}
+
+/**
+ * Replaces each `load()` by its data and numbers each `randn()`, in any module. A module that does not parse
+ * is left for the bundler to report.
+ */
+export async function rewrite(
+  code: string,
+  file: string,
+  context: RewriteContext,
+  inKernel?: KernelRewrites,
+): Promise<Rewritten | undefined> {
+  let module: Module
+  try {
+    module = parseFile(code, file)
+  } catch {
+    return
+  }
+  const text = new MagicString(code)
+  const dropped = inKernel?.dropArgs ? unusedExamples(module) : undefined
+  const isDropped = (node: ES.Node): boolean =>
+    !!dropped && span(node)[0] >= span(dropped)[0] && span(node)[1] <= span(dropped)[1]
+  if (dropped) text.overwrite(...span(dropped), 'undefined')
+  let site = createHash('sha256').update(basename(file)).digest().readUInt16BE() * 1024
+  for (const [name, use] of helperUses(module)) {
+    const parent = module.parentOf(use)
+    const call = parent?.type === 'CallExpression' && parent.callee === use ? parent : undefined
+    if (name === 'randn') site++
+    if (isDropped(use)) continue
+    if (name === 'load') {
+      const data = await dataFor(
+        call,
+        file,
+        `${relativeTo(context.root, file)}:${use.loc!.start.line}`,
+        context,
+      )
+      text.overwrite(...span(call!), data)
+    } else if (call) {
+      text.appendLeft(span(call)[0], '/* @__PURE__ */ ')
+      if (name === 'randn' && call.arguments.length === 1) {
+        const trailingComma = /,\s*$/.test(code.slice(span(call.arguments[0])[1], span(call)[1] - 1))
+        text.appendRight(span(call)[1] - 1, `${trailingComma ? '' : ', '}${site}`)
+      }
+    }
+  }
+  for (const [literal, asset] of inKernel ? assetUrls(module, file) : []) {
+    const url = isDropped(literal) ? undefined : await inKernel!.inline(asset)
+    if (url) text.overwrite(...span(literal), JSON.stringify(url))
+  }
+  if (!text.hasChanged()) return
+  return {
+    code: text.toString(),
+    map: text.generateMap({ source: file, includeContent: true, hires: 'boundary' }).toString(),
+  }
+}

@@ -1,0 +1,135 @@
+import { analyzerFrames } from './inputs.ts'
+import { checkSeams } from './seams.ts'
+import { difference, mismatchAt } from '../values/compare.ts'
+import { advise, type Costs } from './cost-model.ts'
+import { loadExamples, type Examples } from './examples.ts'
+import { createMt, type Extras } from '../mt.ts'
+import { settle, stateInFrames, type Plan, type Settings } from '../plan.ts'
+import { countCores } from '../platform.ts'
+import type { Kernel, Program } from '../program.ts'
+import { keep, Runner } from '../lanes/runner.ts'
+import { Failure } from '../lanes/outcome.ts'
+import { untested } from '../tested.ts'
+import { measureCosts, timeCalls, type ArgumentsAt } from './timing.ts'
+import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
+import { clone } from '../values/values.ts'
+
+/** Lanes are slow to warm up, as the compiler's threads compete with them for the cores. */
+const LANES_PATIENCE = 10
+
+function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, count: number): unknown[] {
+  const outputs: unknown[] = []
+  const collect = (frame: number, outcome: unknown): void => {
+    if (outcome instanceof Failure) throw outcome.toError(program.text.name, frame)
+    outputs.push(keep(program, outcome))
+  }
+  const runner = new Runner(program, [], collect)
+  runner.kernel = kernel
+  for (let frame = 0; frame < count; frame++) runner.compute(frame, clone(argsAt(frame)))
+  return outputs
+}
+
+function checkThreads(
+  mt: Mt<Kernel>,
+  argsAt: ArgumentsAt,
+  expected: unknown[],
+  tolerance: number,
+): Mismatch | null {
+  const actual = [...expected.map((_, frame) => mt(...argsAt(frame))).slice(mt.latency), ...mt.flush()]
+  for (const [frame, output] of actual.entries()) {
+    const mismatch = mismatchAt(frame, expected[frame], output, tolerance)
+    if (mismatch) return mismatch
+  }
+  return null
+}
+
+/** What makes a pass say less than it seems to. */
+function doubts(frames: unknown[][], expected: unknown[], settings: Settings): string[] {
+  if (!frames[0].length || settings.state === Infinity) return []
+  if (frames.every((args) => !difference(frames[0], args))) {
+    return [
+      'All input frames are the same, which can hide a state that is too short. Pass several different frames.',
+    ]
+  }
+  const settled = expected.slice(Math.ceil(stateInFrames(settings, settings.frameSize)))
+  const changes = settled.filter((output, i) => i > 0 && difference(settled[i - 1], output)).length
+  if (changes >= (settled.length - 1) / 10) return []
+  const seen = `it changed ${changes} times in ${settled.length} frames`
+  return [
+    `The output hardly depends on this input: ${seen}, so a pass says little. Give args or inputs that make it change.`,
+  ]
+}
+
+function cheaper(a: Costs, b: Costs): Costs {
+  return { kernel: Math.min(a.kernel, b.kernel), copy: Math.min(a.copy, b.copy) }
+}
+
+export async function analyze(
+  program: Program,
+  plan: Plan,
+  extras: Extras,
+  examples: Examples,
+  inputs: unknown[],
+): Promise<AnalyzerResult & { costs: Costs }> {
+  const cores = countCores()
+  const settings = settle(plan, cores)
+  const { latency, threads, tolerance, frameSize } = settings
+  const frames = analyzerFrames(inputs, examples, plan)
+  const span = Math.ceil(stateInFrames(plan, frameSize))
+  const count = Math.max(3 * latency, 2 * frames.length, span < Infinity ? 2 * span + latency : 0)
+  // Examples that are a function of the frame may carry the time, which must not jump back.
+  while (!inputs.length && examples.varies && frames.length < count) {
+    const args = examples.at(frames.length)
+    // Detection has read only the first of them.
+    if (untested(plan, args, frameSize, false)) break
+    frames.push(args)
+  }
+  const argsAt: ArgumentsAt = (frame) => frames[frame % frames.length]
+  const expected = plainOutputs(program, await program.create(), argsAt, count)
+  const before = await measureCosts(program, argsAt, plan.constants)
+
+  // Here a mismatch is a result, not a warning or an error.
+  const mt = createMt(program, { ...plan, guard: 'off' }, extras)
+  try {
+    await mt.start()
+    const mismatch =
+      (await checkSeams(program, settings, argsAt, expected)) ?? checkThreads(mt, argsAt, expected, tolerance)
+    const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
+    // Again, so that a busy moment during the first timing cannot pass for a speed-up.
+    const costs = cheaper(before, await measureCosts(program, argsAt, plan.constants))
+    const speedup = costs.kernel / unfolded
+    const advice = plan.onCaller ? undefined : advise(costs, plan, threads, cores)
+    const warnings = doubts(frames, expected, settings)
+    if (advice) warnings.push(advice)
+    else if (mt.info.parallel && speedup < 1) {
+      const cause =
+        threads > cores ? `there are ${threads} threads and ${cores} cores` : 'the cores were busy'
+      warnings.push(`Threads were slower here, though they should pay. Perhaps ${cause}.`)
+    }
+    return { latency, speedup, pass: !mismatch, mismatch, warnings, costs }
+  } finally {
+    mt.close()
+  }
+}
+
+export function createAnalyzer(
+  program: Program,
+  plan: Plan,
+  extras: Extras,
+  examples: Program,
+): Analyzer<Kernel> {
+  const analyzer = async (...inputs: unknown[]): Promise<unknown> => {
+    if (inputs.length === 1 && inputs[0] === 'latency') {
+      return {
+        latency: settle(plan, countCores()).latency,
+        speedup: null,
+        pass: null,
+        mismatch: null,
+        warnings: [],
+      }
+    }
+    const { costs: _, ...result } = await analyze(program, plan, extras, await loadExamples(examples), inputs)
+    return result
+  }
+  return analyzer as Analyzer<Kernel>
+}

@@ -1,0 +1,68 @@
+import { UnfoldError, type ErrorCode } from '../errors.ts'
+import { clone, measure, type Fields } from '../values/values.ts'
+
+// What a lane makes of a frame is its output, or one of the two classes here. No output is a class
+// instance, so they cannot be confused, and the usual case allocates nothing.
+
+/** An output, with what the same instance gives for the next frame: the guard's truth for that seam. */
+export class Witnessed {
+  constructor(
+    readonly output: unknown,
+    readonly next: unknown,
+  ) {}
+}
+
+export class Failure {
+  constructor(
+    readonly code: ErrorCode,
+    readonly message: string,
+    readonly cause?: unknown,
+  ) {}
+
+  toError(name: string, frame: number): UnfoldError {
+    const { code, message, cause } = this
+    return new UnfoldError(code, `${name}, frame ${frame}: ${message}`, { frame, cause })
+  }
+}
+
+export const OUTPUT = 0
+const WITNESSED = 1
+const THROWN_ERROR = 2
+const THROWN_VALUE = 3
+
+function portable(value: unknown): unknown {
+  try {
+    measure(value)
+    return clone(value)
+  } catch {
+    return String(value)
+  }
+}
+
+export function formOf(outcome: unknown): number {
+  if (outcome instanceof Witnessed) return WITNESSED
+  if (!(outcome instanceof Failure)) return OUTPUT
+  return outcome.cause instanceof Error ? THROWN_ERROR : THROWN_VALUE
+}
+
+/** An outcome as a value that can cross threads. */
+export function pack(outcome: unknown): unknown {
+  if (outcome instanceof Witnessed) return [outcome.output, outcome.next]
+  if (!(outcome instanceof Failure)) return outcome
+  const { code, message, cause } = outcome
+  if (!(cause instanceof Error)) return [code, message, portable(cause)]
+  const keys = ['name', ...Object.getOwnPropertyNames(cause)]
+  return [code, message, Object.fromEntries(keys.map((key) => [key, portable(Reflect.get(cause, key))]))]
+}
+
+export function unpack(form: number, packed: unknown): unknown {
+  if (form === OUTPUT) return packed
+  if (form === WITNESSED) return new Witnessed(...(packed as [unknown, unknown]))
+  const [code, message, cause] = packed as [ErrorCode, string, Fields]
+  if (form === THROWN_VALUE) return new Failure(code, message, cause)
+  const type = [RangeError, TypeError, ReferenceError, SyntaxError].find(({ name }) => name === cause.name)
+  const { message: text, stack, name, ...fields } = cause
+  const error = Object.assign(new (type ?? Error)(text as string), { stack }, fields)
+  if (error.name !== name) error.name = name as string
+  return new Failure(code, message, error)
+}

@@ -1,0 +1,69 @@
+import { commonKeys, difference } from '../values/compare.ts'
+import { UnfoldError } from '../errors.ts'
+import type { Plan } from '../plan.ts'
+import type { Constants } from '../lanes/runner.ts'
+import { sampleCount } from '../values/samples.ts'
+import { clone, isTyped, type Fields } from '../values/values.ts'
+
+/** Of a long array that is passed again, each call compares about this many elements, in rotation. */
+const SPOT_CHECKS = 4096
+
+function isUnchanged(copy: unknown, value: unknown, turn: number): boolean {
+  if (typeof copy !== 'object' || copy === null) return Object.is(copy, value)
+  const keys = commonKeys(copy, value)
+  if (!keys) return false
+  if (!isTyped(copy)) {
+    return [...keys].every((key) => isUnchanged((copy as Fields)[key], (value as Fields)[key], turn))
+  }
+  const from = (turn % Math.ceil(copy.length / SPOT_CHECKS)) * SPOT_CHECKS
+  const to = Math.min(copy.length, from + SPOT_CHECKS)
+  for (let i = from; i < to; i++) if (!Object.is(copy[i], (value as typeof copy)[i])) return false
+  return true
+}
+
+export function takeConstants(plan: Plan, args: readonly unknown[]): Constants {
+  return plan.constants.map((position) => [position, clone(args[position])])
+}
+
+/** Refuses a changed constant, and blanks the others in `args`, as the lanes have them already. */
+export function stripConstants(
+  constants: Constants,
+  args: unknown[],
+  originals: unknown[],
+  turn: number,
+): void {
+  for (const [position, copy] of constants) {
+    const value = args[position]
+    if (value === originals[position] ? !isUnchanged(copy, value, turn) : difference(copy, value)) {
+      throw new UnfoldError(
+        'BAD_ARGUMENT',
+        `argument ${position + 1} is a constant() but has changed. Call reset() first, or remove constant() from args.`,
+      )
+    }
+    if (position < args.length) args[position] = undefined
+  }
+}
+
+/** The frame's size in samples, or 0 if it has none. */
+export function frameSizeOf({ marked, signal }: Plan, args: readonly unknown[]): number {
+  if (!marked.length) return signal < 0 ? 0 : Math.max(0, sampleCount(args[signal]))
+  const size = sampleCount(args[marked[0]])
+  for (let i = 0; i < marked.length; i++) {
+    const value = args[marked[i]]
+    const own = i ? sampleCount(value) : size
+    if (own >= 0 && own === size) continue
+    const cause =
+      own >= 0
+        ? `has ${own} samples, and argument ${marked[0] + 1} has ${size}. Make them equally long`
+        : typeof value === 'number'
+          ? 'is a number, not a frame. Pass arrays of samples, or a whole signal to process()'
+          : `is ${value === undefined ? 'missing' : 'no frame'}. Pass an array of samples, or equally long channels`
+    throw new UnfoldError('BAD_ARGUMENT', `argument ${marked[i] + 1} ${cause}.`)
+  }
+  return size
+}
+
+/** The plan for a stream that is in doubt from its first call. */
+export function withEndlessState<T extends Plan>(plan: T): T {
+  return { ...plan, state: Infinity, tested: undefined }
+}

@@ -1,0 +1,41 @@
+import { describeMismatch, mismatchAt } from '../values/compare.ts'
+import { UnfoldError } from '../errors.ts'
+import { warnOnce } from '../log.ts'
+import { Failure, Witnessed } from '../lanes/outcome.ts'
+import type { Plan } from '../plan.ts'
+
+/** Turns a stream's outcomes into outputs, and compares both sides of each seam that a lane witnessed. */
+export class SeamGuard {
+  #witness: Witnessed | undefined
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly counts: { mismatches: number },
+  ) {}
+
+  /** Throws if the frame failed, or if the guard is strict and its seam did. */
+  outputOf(outcome: unknown, frame: number): unknown {
+    if (outcome instanceof Failure) throw outcome.toError(this.plan.name, frame)
+    const witnessed = outcome instanceof Witnessed ? outcome : undefined
+    const output = witnessed ? witnessed.output : outcome
+    if (this.#witness) this.#check(frame, this.#witness.next, output)
+    this.#witness = witnessed
+    return output
+  }
+
+  /** A frame has no outcome. */
+  skip(): void {
+    this.#witness = undefined
+  }
+
+  #check(frame: number, expected: unknown, actual: unknown): void {
+    const { name, guard, tolerance, state, marked } = this.plan
+    const found = mismatchAt(frame, expected, actual, tolerance)
+    if (!found) return
+    this.counts.mismatches++
+    const where = describeMismatch(found)
+    const message = `${where} A state of ${state} ${marked.length ? 'samples' : 'frames'} is too short for this input. Raise it, or use state=Infinity.`
+    if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
+    warnOnce(name, 'guard', message)
+  }
+}

@@ -1,0 +1,152 @@
+import { UnfoldError } from '../errors.ts'
+import { MAX_LATENCY } from '../limits.ts'
+import { stateInFrames, type Settings } from '../plan.ts'
+import { copyRest, mapFrames } from './map.ts'
+import { cut, sampleCount } from '../values/samples.ts'
+import type { Engine } from './stream.ts'
+import {
+  allocateOwn,
+  clone,
+  isTyped,
+  kindOf,
+  mapMembers,
+  measure,
+  type Fields,
+  type Typed,
+} from '../values/values.ts'
+
+/** What a block costs beside its replay, in frames. */
+const SEAM_COST = 0.1
+const WINDOW_BYTES = 2 ** 25
+
+/** Longer blocks replay less, but leave more lanes idle at the end. This balances the two. */
+function blockLength(settings: Settings, frames: number, frameWords: number): number {
+  const { threads, frameSize } = settings
+  const state = stateInFrames(settings, frameSize)
+  const best = Math.sqrt((2 * frames * (state < Infinity ? state + SEAM_COST : SEAM_COST)) / threads)
+  const fits = Math.min(WINDOW_BYTES / 8 / frameWords, MAX_LATENCY) / (2 * threads)
+  return Math.ceil(Math.max(1, Math.min(best, frames / threads, fits)))
+}
+
+/** The typed arrays of an output that is one, or is channels of them. */
+function channelsOf(output: unknown): Typed[] | undefined {
+  if (isTyped(output)) return [output]
+  const members = typeof output === 'object' && output ? Object.values(output) : []
+  return members.length && members.every(isTyped) ? members : undefined
+}
+
+const keysOf = (output: unknown): string => (isTyped(output) ? '' : `${Object.keys(output as Fields)}`)
+
+/** Joins outputs as they arrive, so that no long copy blocks the event loop at the end. */
+class Joiner {
+  #first: unknown
+  #keys = ''
+  #channels: Typed[] = []
+  /** For each output, where it ends in each channel. */
+  readonly #ends: number[][] = []
+  /** The outputs, once one of them has turned out not to join. */
+  #list: unknown[] | undefined
+
+  constructor(private readonly count: number) {}
+
+  /** The output's arrays are filled anew for the next. */
+  add(output: unknown): void {
+    const pieces = this.#list ? undefined : channelsOf(output)
+    if (pieces && !this.#ends.length) {
+      this.#first = output
+      this.#keys = keysOf(output)
+      this.#channels = pieces.map((piece) => allocateOwn(kindOf(piece), piece.length * this.count))
+    }
+    if (!pieces || !this.#fits(output, pieces)) {
+      this.#list ??= this.#ends.map((_, i) =>
+        this.#shape((all, c) => all.slice(this.#end(i - 1, c), this.#end(i, c))),
+      )
+      this.#list.push(clone(output))
+      return
+    }
+    this.#ends.push(pieces.map((piece, c) => this.#append(piece, c)))
+  }
+
+  result(): unknown {
+    return (
+      this.#list ??
+      this.#shape((all, c) => {
+        const end = this.#end(this.#ends.length - 1, c)
+        return end === all.length ? all : all.slice(0, end)
+      })
+    )
+  }
+
+  #append(piece: Typed, c: number): number {
+    const start = this.#end(this.#ends.length - 1, c)
+    const end = start + piece.length
+    if (end > this.#channels[c].length) {
+      const larger = allocateOwn(kindOf(piece), 2 * end)
+      larger.set(this.#channels[c])
+      this.#channels[c] = larger
+    }
+    this.#channels[c].set(piece, start)
+    return end
+  }
+
+  #end(output: number, channel: number): number {
+    return output < 0 ? 0 : this.#ends[output][channel]
+  }
+
+  #fits(output: unknown, pieces: Typed[]): boolean {
+    return (
+      keysOf(output) === this.#keys && pieces.every((piece, c) => kindOf(piece) === kindOf(this.#channels[c]))
+    )
+  }
+
+  #shape(pick: (all: Typed, channel: number) => Typed): unknown {
+    if (isTyped(this.#first)) return pick(this.#channels[0], 0)
+    let c = 0
+    return mapMembers(this.#first as object, () => pick(this.#channels[c], c++))
+  }
+}
+
+export async function processSignal(
+  engine: Engine,
+  zeros: () => unknown,
+  signal: unknown,
+  rest: unknown[],
+): Promise<unknown> {
+  const { settings } = engine
+  const { marked, frameSize } = settings
+  // Where the examples' first argument is a scalar, each element of the signal is a frame.
+  const size = settings.signal < 0 ? 1 : frameSize
+  const length = settings.signal < 0 ? ((signal as unknown[] | undefined)?.length ?? -1) : sampleCount(signal)
+  if (length < 0 || settings.signal > 0) {
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      'process() cuts a first argument that is an array, or equally long channels. Use map().',
+    )
+  }
+  const isCut = rest.map((value, i) => {
+    const isAsLong = sampleCount(value) === length
+    if (marked.includes(i + 1)) return isAsLong
+    if (!isAsLong || length <= size || settings.constants.includes(i + 1)) return false
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      `argument ${i + 2} is as long as the signal. Mark it in frames to have it cut, or as constant() to pass it whole.`,
+    )
+  })
+  const fixed = copyRest(rest.map((value, i) => (isCut[i] ? undefined : value)))
+  const argumentsFor = (index: unknown): unknown[] => {
+    const from = (index as number) * size
+    const frame = settings.signal < 0 ? (signal as unknown[])[from] : cut(signal, from, from + size)
+    return [frame, ...fixed.map((value, i) => (isCut[i] ? cut(rest[i], from, from + size) : value))]
+  }
+  const count = Math.ceil(length / size)
+  if (!count) return channelsOf(zeros()) ? cut(zeros(), 0, 0) : []
+  const words = argumentsFor(0).reduce<number>(
+    (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
+    8,
+  )
+  const joiner = new Joiner(count)
+  const indexes = Array.prototype.keys.call({ length: count })
+  const block = blockLength(settings, count, words)
+  await mapFrames(engine, indexes, argumentsFor, { block, add: (output) => joiner.add(output) }).next()
+  return joiner.result()
+}

@@ -1,0 +1,182 @@
+import type { Pool } from '../workers/pool.ts'
+import { UnfoldError } from '../errors.ts'
+import { SeamGuard } from './guard.ts'
+import { RING_FULL } from '../ring/heap.ts'
+import { frameSizeOf, stripConstants, takeConstants, withEndlessState } from './arguments.ts'
+import { MAX_RING_BYTES } from '../limits.ts'
+import { LocalTransport } from './local-transport.ts'
+import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from '../log.ts'
+import { canGain, replayOf, runLength, usesThreads, type Settings } from '../plan.ts'
+import { canBlock, hasSharedMemory } from '../platform.ts'
+import type { Program } from '../program.ts'
+import { RingTransport } from './ring-transport.ts'
+import { createLayout, Ring } from '../ring/ring.ts'
+import type { Constants } from '../lanes/runner.ts'
+import { Team } from '../workers/team.ts'
+import { refusal, untested, type Doubt } from '../tested.ts'
+import type { Transport } from './transport.ts'
+import { measureArguments } from '../values/values.ts'
+
+/** What the streams of one `mt` have in common. */
+export interface Engine {
+  program: Program
+  settings: Settings
+  pool: Pool
+  cores: number
+  /** The stream that began last. */
+  stats: Counts
+}
+
+export interface Counts {
+  frames: number
+  framesByLane: number[]
+  mismatches: number
+}
+
+export function noCounts(threads: number): Counts {
+  return { frames: 0, framesByLane: new Array<number>(threads).fill(0), mismatches: 0 }
+}
+
+/** The loads of a busy wait: about as long as it takes to wake a sleeping thread. */
+const SPIN = 8192
+
+/** Gives back the workers of a stream that was dropped half-way. */
+const abandoned = /* @__PURE__ */ new FinalizationRegistry<Transport>((transport) => transport.close())
+
+/** One stream of frames: checks what goes in, and counts and guards what comes out. */
+export class Stream {
+  readonly counts: Counts
+  /** The most frames that may be owed before the next is pushed. */
+  readonly window: number
+  /** Frames pushed and not taken. */
+  owed = 0
+  #transport: Transport | undefined
+  #constants: Constants = []
+  #originals: unknown[] = []
+  /** Even one worker may be lost, and its state rebuilt by a replay. */
+  #hasSeams = false
+  /** Told once the stream goes on past it: a short last frame is no cause for a warning. */
+  #doubt: Doubt | undefined
+  readonly #guard: SeamGuard
+  #error: unknown
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly isSync: boolean,
+    /** Frames in a block, for a stream that has no latency to respect. Its outputs are only lent. */
+    private readonly longBlock?: number,
+  ) {
+    const { threads, latency } = engine.settings
+    this.counts = engine.stats = noCounts(threads)
+    this.#guard = new SeamGuard(engine.settings, this.counts)
+    this.window = longBlock ? 2 * threads * longBlock : latency
+  }
+
+  /** Takes over `args`. A refusal leaves the stream as it was. */
+  push(args: unknown[]): void {
+    if (this.#error) throw this.#error
+    const { settings } = this.engine
+    const isFirst = !this.#transport
+    // First, so that nothing else walks a cycle.
+    let words = measureArguments(args)
+    const size = frameSizeOf(settings, args)
+    // Of a whole signal only the last frame can be short, and no seam follows that.
+    const doubt =
+      isFirst || this.#hasSeams
+        ? untested(settings, args, this.longBlock ? settings.frameSize : size, isFirst)
+        : undefined
+    if (doubt?.reachesBack && !isFirst) throw refusal(doubt)
+    if (settings.constants.length) {
+      if (isFirst) {
+        this.#constants = takeConstants(settings, args)
+        this.#originals = [...args]
+      }
+      stripConstants(this.#constants, args, this.#originals, this.counts.frames)
+      words = measureArguments(args)
+    }
+    const transport = (this.#transport ??= this.#open(
+      doubt ? withEndlessState(settings) : settings,
+      words,
+      size,
+    ))
+    if (this.#doubt) warnUntested(settings.name, this.#doubt.what)
+    // The seam before this frame is still safe, so one instance can take over there.
+    if (doubt) transport.goAlone()
+    this.#doubt = settings.threads > 1 ? doubt : undefined
+    transport.push(args, words, size)
+    this.counts.frames++
+    this.owed++
+  }
+
+  canTake(): boolean {
+    return this.owed > 0 && this.#transport!.canTake()
+  }
+
+  wait(): Promise<void> {
+    // While the source keeps the window full, waking for each frame would only take a core from the lanes.
+    return this.#transport!.wait(this.owed >= this.window)
+  }
+
+  /** The oldest output that is owed. */
+  take(): unknown {
+    if (this.#error) throw this.#error
+    const transport = this.#transport!
+    try {
+      const output = this.#guard.outputOf(transport.take(), this.counts.frames - this.owed)
+      this.counts.framesByLane[transport.lane]++
+      this.owed--
+      return output
+    } catch (error) {
+      this.close()
+      throw (this.#error = error)
+    }
+  }
+
+  close(): void {
+    this.#transport?.close()
+    abandoned.unregister(this)
+    const { evalRefused, text } = this.engine.program
+    if (evalRefused)
+      warnOnce(text.name, 'worker', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
+  }
+
+  #open(settings: Settings, words: number, size: number): Transport {
+    const { program, pool, cores } = this.engine
+    const { isSync, longBlock, window } = this
+    const shared = hasSharedMemory()
+    const parallel = canGain(settings, settings.threads, longBlock ?? settings.repetition, size)
+    const wantsThreads = isSync ? parallel && !settings.onCaller : longBlock || !settings.onCaller
+    // An async kernel with no instance at hand can still run in workers, where it can be awaited.
+    const callerWorks = isSync && (program.canCreateNow || !shared || !canBlock())
+    if (isSync && wantsThreads && !shared) warnNotIsolated(settings.name)
+    if (!parallel && !longBlock && usesThreads(settings)) {
+      const cause = `its state spans too many frames of ${size} samples. Raise repetition.`
+      warnOnce(settings.name, 'short', `runs on one lane: ${cause}`)
+    }
+    if (isSync ? callerWorks && !(wantsThreads && shared) : !wantsThreads) {
+      return new LocalTransport(program, this.#constants, window)
+    }
+    if (window * words * 8 > MAX_RING_BYTES / 2) throw new UnfoldError('LIMIT', RING_FULL)
+    const lanes = parallel ? settings.threads : 1
+    const layout = createLayout(window, shared, {
+      lanes,
+      cores: Math.max(2, cores),
+      run: longBlock ?? runLength(settings),
+      replay: replayOf(settings),
+      marked: settings.marked,
+      guard: parallel ? settings.guard : 'off',
+      // A thread that spins on a core that another needs only delays what it waits for.
+      spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
+    })
+    const ring = new Ring(layout)
+    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0, settings.state < Infinity)
+    const transport = new RingTransport(program, ring, this.#constants, {
+      callerWorks,
+      team,
+      lends: !!longBlock,
+    })
+    abandoned.register(this, transport, this)
+    this.#hasSeams = settings.state < Infinity
+    return transport
+  }
+}
