@@ -4,6 +4,17 @@ import { isFunction, walk, type FunctionNode, type Module } from './ast.ts'
 
 export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
 
+/** The methods of an array that call back, and the number of parameters before the one that is the array. */
+export const CALLING_BACK: Record<string, number> = {
+  map: 2,
+  forEach: 2,
+  filter: 2,
+  some: 2,
+  every: 2,
+  findIndex: 2,
+  reduce: 3,
+}
+
 export function factoryOf(module: Module): ES.FunctionExpression {
   return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
 }

@@ -1,11 +1,12 @@
 import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './values/allocate.ts'
 import { UnfoldError } from './errors.ts'
 import { isNode } from './platform.ts'
+import type { Hooks } from './state/hooks.ts'
 import type { Allocate } from './values/values.ts'
 
 export type Kernel = (...args: unknown[]) => unknown
 /** Evaluates the kernel's whole module graph anew. */
-export type Factory = (data: string[]) => Kernel | Promise<Kernel>
+export type Factory = (data: string[], hooks?: Hooks) => Kernel | Promise<Kernel>
 
 /** A bundled kernel, in the form that can be posted to another thread. */
 export interface ProgramText {
@@ -22,6 +23,8 @@ export interface ProgramText {
   freshOutput: boolean
   /** The parameters that provably keep no reference to a typed array after the call. */
   borrowed: number[]
+  /** Present if the factory shows its state: the globals that it names, and the properties that it may give to arrays. */
+  visible?: { globals: string[]; names: string[] }
   files: string[]
   /** Groups of four: from this line (as a step) and column of `source` on, this file and line (as a step). */
   lines: number[]
@@ -46,6 +49,7 @@ export class Program {
     readonly text: ProgramText,
     /** The same code as `text.source`, as the host bundled it. */
     readonly factory: Factory,
+    private readonly hooks?: Hooks,
   ) {}
 
   /** For the arguments of one call at a time. */
@@ -59,7 +63,11 @@ export class Program {
 
   /** A fresh instance. Awaiting it is only needed for an async kernel. */
   create(): Kernel | Promise<Kernel> {
-    return this.copyOfFactory()(this.text.data)
+    return this.instantiate(this.copyOfFactory())
+  }
+
+  instantiate(factory: Factory): Kernel | Promise<Kernel> {
+    return factory(this.text.data, this.hooks)
   }
 
   get canCreateNow(): boolean {

@@ -1,23 +1,13 @@
 // A proof that lets a lane refill one array for a parameter, call after call. It answers no unless it is sure.
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type FunctionNode, type Module } from '../ast.ts'
-import { kernelOf, returnedBy, TYPED_ARRAY } from '../kernel-ast.ts'
+import { CALLING_BACK, kernelOf, returnedBy, TYPED_ARRAY } from '../kernel-ast.ts'
 import { methodFor } from './methods.ts'
 
 /** Methods of a typed array that keep nothing of it, and return nothing that shares its memory. */
 const COPYING = /^(at|slice|indexOf|lastIndexOf|includes|join|set|toSorted|toReversed)$/
 /** Those that return the array, or a view of it. */
 const ALIASING = /^(subarray|fill|copyWithin|reverse|sort)$/
-/** Those that call back, and the number of parameters before the one that is the array. */
-const CALLING_BACK: Record<string, number> = {
-  map: 2,
-  forEach: 2,
-  filter: 2,
-  some: 2,
-  every: 2,
-  findIndex: 2,
-  reduce: 3,
-}
 
 /** Follows one typed array through the code, for as long as it stays in plain sight. */
 class Tracker {

@@ -7,9 +7,10 @@ export type Fields = Record<string, unknown>
 /** Makes a zeroed typed array of the kind that `kindOf` gave. */
 export type Allocate = (kind: number, length: number) => Typed
 
-const KINDS = 'Float64 Float32 Int32 Uint32 Int16 Uint16 Int8 Uint8 Uint8Clamped BigInt64 BigUint64 Float16'
-  .split(' ')
-  .map((name) => `${name}Array`)
+export const KINDS =
+  'Float64 Float32 Int32 Uint32 Int16 Uint16 Int8 Uint8 Uint8Clamped BigInt64 BigUint64 Float16'
+    .split(' ')
+    .map((name) => `${name}Array`)
 
 export const CONSTRUCTORS = KINDS.map(
   (name) => (globalThis as unknown as Record<string, Float64ArrayConstructor>)[name],

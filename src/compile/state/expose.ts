@@ -1,0 +1,154 @@
+// Rewrites a kernel's factory so that the runtime can read and write all of its state. No line moves.
+import type * as ES from 'estree'
+import type MagicString from 'magic-string'
+import wasmScript from 'script:./wasm.ts'
+import { ASSIGNED, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
+import { propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
+import { factoryOf } from '../kernel-ast.ts'
+import { flagBranches, type Coverage } from './branches.ts'
+import { Edits, HOOKS } from './edits.ts'
+import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
+
+const SLOTS = `${HOOKS}slots`
+const tokenOf = (scope: ES.Node): string => `${HOOKS}${span(scope)[0]}`
+
+/** The number under which the runtime knows a site. 0 is taken. */
+export const siteNumber = (index: number): number => (index + 1) * SITE_STEP
+
+export function privateFieldsOf(node: ClassNode, isStatic: boolean): string[] {
+  return node.body.body.flatMap((member) =>
+    member.type === 'PropertyDefinition' &&
+    member.key.type === 'PrivateIdentifier' &&
+    member.static === isStatic
+      ? `#${member.key.name}`
+      : [],
+  )
+}
+
+/** All the slots of a site's closure, in the runtime's order. */
+export function slotsOf({ node, slots, scopes }: Site): Captured[] {
+  const statics = 'superClass' in node ? privateFieldsOf(node, true) : []
+  return [
+    ...slots,
+    ...statics.map((name) => ({ name: `this.${name}`, uses: TOUCHES | ASSIGNED, declaration: node })),
+    ...scopes.map((scope) => ({ name: tokenOf(scope), uses: 0 })),
+  ]
+}
+
+/** The arguments of `close` after the first. */
+function closureArguments(site: Site, number: number): string {
+  const slots = slotsOf(site)
+  const uses = slots.map((slot) => slot.uses.toString(16)).join('') + (site.handsItselfOn ? '!' : '')
+  const stores = slots.flatMap(({ name, uses }, i) => (uses & ASSIGNED ? `${name} = ${SLOTS}[${i}]` : []))
+  const set = stores.length ? `, (${SLOTS}) => { ${stores.join('; ')} }` : ''
+  return `${number}, "${uses}", () => [${slots.map(({ name }) => name).join(', ')}]${set}`
+}
+
+/** The name that an anonymous function gets from its place, which it would lose as an argument. */
+function inferredName(module: Module, fn: FunctionNode): string | undefined {
+  const parent = module.parentOf(fn)!
+  const holder = ['id', 'left', 'key']
+    .map((key) => Reflect.get(parent, key) as ES.Node | undefined)
+    .find(Boolean)
+  const isNamed =
+    /^(VariableDeclarator|Assignment|Property)/.test(parent.type) && !Reflect.get(parent, 'computed')
+  return isNamed && holder?.type === 'Identifier' && holder.name !== '__proto__' ? holder.name : undefined
+}
+
+function exposeClass(edits: Edits, node: ClassNode, number: number, closure: string): void {
+  const fields = privateFieldsOf(node, false)
+  const statements = [
+    `${HOOKS}.close(this, ${closure})`,
+    `${HOOKS}.methods(this, ${number}, this)`,
+    `${HOOKS}.methods(this.prototype, ${number + SITE_STEP / 2}, this)`,
+  ]
+  if (fields.length) {
+    const get = `(o) => ${fields[0]} in o ? [${fields.map((name) => `o.${name}`).join(', ')}] : []`
+    const set = `(o, slots) => { ${fields.map((name, i) => `o.${name} = slots[${i}]`).join('; ')} }`
+    statements.push(`${HOOKS}.fields(this.prototype, ${get}, ${set})`)
+  }
+  edits.open(node.body, `static { ${statements.join('; ')} }`)
+}
+
+/** The keys of the methods that are sure to be there: no later member may replace them. */
+function methodKeys(module: Module, { properties }: ES.ObjectExpression): string[] {
+  const keyOf = (member: (typeof properties)[number]): string | undefined => {
+    if (member.type === 'SpreadElement') return
+    const text = module.code.slice(...span(member.key))
+    if (member.computed) return /^Symbol\.\w+$/.test(text) ? text : undefined
+    return member.key.type === 'Identifier' ? JSON.stringify(text) : text
+  }
+  const sure = properties.slice(properties.findLastIndex((member) => !isMethod(member) && !keyOf(member)) + 1)
+  const replaced = sure.filter((member) => !isMethod(member)).map(keyOf)
+  return sure
+    .filter(isMethod)
+    .flatMap((member) => keyOf(member) ?? [])
+    .filter((key) => !replaced.includes(key))
+}
+
+function exposeSite(module: Module, edits: Edits, site: Site, number: number): void {
+  const { node } = site
+  const closure = closureArguments(site, number)
+  if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression')
+    exposeClass(edits, node, number, closure)
+  else if (node.type === 'ObjectExpression') {
+    const scope = `${HOOKS}.close({}, ${closure})`
+    edits.wrap(node, ` ${HOOKS}.methods(`, `, ${number}, ${scope}, [${methodKeys(module, node).join(', ')}])`)
+  } else if (node.type === 'FunctionDeclaration') {
+    // It is hoisted, so it may be handed on before its own line.
+    const block = module.parentOf(node)!
+    const owner = module.parentOf(block)!
+    edits.open(
+      module.functionOf(block) === owner ? owner : block,
+      `${HOOKS}.close(${node.id.name}, ${closure});`,
+    )
+  } else {
+    const name = inferredName(module, node)
+    const [before, after] = name ? [`{ ${name}: `, ` }.${name}`] : ['', '']
+    edits.wrap(node, `(${HOOKS}.close(${before}`, `${after}, ${closure}))`)
+  }
+}
+
+/** Bound functions, proxies, and what holds none of the kernel's state although nothing can see into it. */
+function exposeBuiltins(module: Module, edits: Edits): void {
+  const decodesStreams = /\bstream\s*:/.test(module.code)
+  walk(module.program, (node, parent) => {
+    if (node.type === 'NewExpression') {
+      // A proxy has no state but its target and its handler.
+      if (module.isGlobal(node.callee, /^Proxy$/))
+        edits.wrap(
+          node.callee,
+          `(function (t, h) { return ${HOOKS}.close(new `,
+          `(t, h), ${FOREIGN}, "", () => [t, h]) })`,
+        )
+      if (module.isGlobal(node.callee, /^Text(En|De)coder$/) && !decodesStreams)
+        edits.wrap(node, ` ${HOOKS}.outside(`, ')')
+    }
+    if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return
+    const { object, optional, property } = node.callee
+    const name = propertyName(node.callee)
+    const isChained = /\?\./.test(module.code.slice(...span(node.callee))) || node.optional || optional
+    if (name === 'getBuiltinModule' && (!isChained || parent!.type === 'ChainExpression'))
+      edits.wrap(node, ` ${HOOKS}.outside(`, ')')
+    if (name === 'bind' && !isChained && object.type !== 'Super' && !node.callee.computed) {
+      const dot = module.code.lastIndexOf('.', span(property)[0])
+      edits.wrap(node, ` ${HOOKS}.bind(${SITE_STEP - 1}, `, '')
+      edits.text.overwrite(dot, module.code.indexOf('(', dot) + 1, ', ', { contentOnly: true })
+    }
+  })
+}
+
+/** `branches` is `'all'` for the build's own look at which of them run. */
+export function expose(module: Module, sites: Site[], branches?: Coverage | 'all'): MagicString {
+  const edits = new Edits(module.code)
+  const factory = factoryOf(module)
+  edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
+  if (module.scopes.globalScope!.through.some(({ identifier }) => identifier.name === 'WebAssembly'))
+    edits.open(factory, `let ${HOOKS}wasm; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm;`)
+  for (const scope of new Set(sites.flatMap((site) => site.scopes)))
+    edits.open(scope, `const ${tokenOf(scope)} = {};`)
+  sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
+  exposeBuiltins(module, edits)
+  if (branches) flagBranches(module, edits, branches === 'all' ? undefined : branches)
+  return edits.apply()
+}

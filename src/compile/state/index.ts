@@ -1,0 +1,89 @@
+import { encodedMappings, TraceMap, traceSegment, type SourceMapSegment } from '@jridgewell/trace-mapping'
+import type * as ES from 'estree'
+import { locate, type ProgramText } from '../../runtime/program.ts'
+import { Module, span } from '../ast.ts'
+import type { SourceMap } from '../bundle/bundle.ts'
+import { lineTable } from '../bundle/line-table.ts'
+import type { Coverage } from './branches.ts'
+import { expose, slotsOf } from './expose.ts'
+import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
+import { findSites, type Site } from './sites.ts'
+
+/** Something in the source, with its `file:line`. */
+export interface Named {
+  name: string
+  at?: string
+}
+
+/** A bundled kernel, read for its state. It gives the forms in which the runtime can see that. */
+export class Exposure {
+  readonly #module: Module
+  readonly #sites: Site[]
+
+  constructor(private readonly text: ProgramText) {
+    this.#module = new Module(`(${text.source})`, 'kernel.js')
+    this.#sites = findSites(this.#module)
+  }
+
+  /** The factory as the analysis runs it, which has no use for a source map. */
+  program(branches?: 'all'): ProgramText {
+    return this.#programOf(expose(this.#module, this.#sites, branches).toString())
+  }
+
+  /** The factory as it ships. `names` are properties that the build saw arrays get. */
+  shipped(
+    map: SourceMap,
+    root: string,
+    names: string[],
+    coverage?: Coverage,
+  ): Pick<ProgramText, 'source' | 'visible' | 'files' | 'lines'> & { mappings: string } {
+    const edited = expose(this.#module, this.#sites, coverage)
+    const { source, visible } = this.#programOf(edited.toString(), names)
+    const original = new TraceMap(map)
+    const lines = edited.generateDecodedMap({ hires: 'boundary' }).mappings.map((segments) =>
+      segments.flatMap(([column, , line, from]) => {
+        const found = traceSegment(original, line!, from!)
+        return found && found.length > 1 ? [[column, ...found.slice(1, 4)]] : []
+      }),
+    )
+    const mappings = encodedMappings(new TraceMap({ ...map, mappings: lines as SourceMapSegment[][] }))
+    return { source, visible, mappings, ...lineTable({ ...map, mappings }, root) }
+  }
+
+  /** A slot of the closure that the site with this index makes. */
+  slot(site: number, index: number): Named | undefined {
+    const slot = this.#sites[site] && slotsOf(this.#sites[site])[index]
+    return slot && { name: slot.name, at: this.#where(slot.declaration ?? this.#sites[site].node) }
+  }
+
+  rangeOf(site: number): [start: number, end: number] | undefined {
+    return this.#sites[site] && span(this.#sites[site].node)
+  }
+
+  /** What keeps state outside the module, within the code that a call can reach. `planted` are the globals that loading set. */
+  leakIn(reachable: Coverage['reachable'], planted: string[]): Named | undefined {
+    const { code } = this.#module
+    const isReached = (node: ES.Node): boolean =>
+      reachable.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)
+    const leak = findLeaks(this.#module).find(({ node, isAlways }) => isAlways || isReached(node))
+    if (leak) return { name: leak.what, at: this.#where(leak.node) }
+    const words = new Set(
+      planted.length ? reachable.flatMap((range) => code.slice(...range).match(/[\w$]+/g)) : [],
+    )
+    const name = planted.find((each) => words.has(each))
+    const setting = findLeaks(this.#module).find(({ what }) => what.includes(name!))
+    return name ? { name: `the global ${name}`, at: setting && this.#where(setting.node) } : undefined
+  }
+
+  #programOf(code: string, names: string[] = []): ProgramText {
+    const visible = {
+      globals: builtinsNamed(this.#module),
+      names: [...new Set([...namesStored(this.#module), ...names])],
+    }
+    return { ...this.text, source: code.slice(1, -1), visible }
+  }
+
+  #where({ loc }: ES.Node): string | undefined {
+    return locate(this.text, loc!.start.line, loc!.start.column)
+  }
+}

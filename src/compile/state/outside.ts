@@ -1,0 +1,91 @@
+// State that a kernel keeps where no rewriting can show it, and the names that the runtime must know to see the rest.
+import type * as ES from 'estree'
+import { isFunction, propertyName, span, walk, type Module } from '../ast.ts'
+import { isStoredTo } from './uses.ts'
+
+const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
+const REFLECTIVE = /^(assign|define(Property|Properties)|set|deleteProperty|setPrototypeOf)$/
+
+export interface Leak {
+  what: string
+  node: ES.Node
+  /** It matters even if only loading runs it. */
+  isAlways?: boolean
+}
+
+/** Whether an expression is a global or a part of one, also under another name. */
+function isOfGlobal(module: Module, node: ES.Node | undefined, hops = 8): boolean {
+  if (!node || !hops) return false
+  if (node.type === 'MemberExpression') return isOfGlobal(module, node.object, hops)
+  if (node.type === 'ChainExpression') return isOfGlobal(module, node.expression, hops)
+  if (node.type === 'AssignmentExpression') return isOfGlobal(module, node.left, hops)
+  if (node.type === 'LogicalExpression')
+    return [node.left, node.right].some((each) => isOfGlobal(module, each, hops))
+  if (node.type === 'ConditionalExpression')
+    return [node.consequent, node.alternate].some((each) => isOfGlobal(module, each, hops))
+  if (node.type !== 'Identifier' || node.name === 'undefined') return false
+  return module.isGlobal(node, /./) || isOfGlobal(module, module.valueOf(module.variableOf(node)), hops - 1)
+}
+
+function reflectiveTarget(module: Module, node: ES.Node): ES.Node | undefined {
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return
+  const isReflective =
+    module.isGlobal(node.callee.object, /^(Object|Reflect)$/) &&
+    REFLECTIVE.test(propertyName(node.callee) ?? '')
+  return isReflective ? node.arguments[0] : undefined
+}
+
+export function findLeaks(module: Module): Leak[] {
+  const leaks: Leak[] = []
+  const write = (node: ES.Node): number =>
+    leaks.push({ what: `a write to ${module.code.slice(...span(node)).slice(0, 40)}`, node })
+  walk(module.program, (node, parent) => {
+    const isTested = parent?.type === 'UnaryExpression' && parent.operator === 'typeof'
+    if (
+      module.isGlobal(node, /^Proxy$/) &&
+      !isTested &&
+      !(parent?.type === 'NewExpression' && parent.callee === node)
+    )
+      leaks.push({ what: 'a Proxy', node, isAlways: true })
+    else if (module.isGlobal(node, /^eval$/) && !isTested) leaks.push({ what: 'eval', node })
+    else if (module.isGlobal(node, /./) && isStoredTo(module, node)) write(node)
+    if (node.type === 'MemberExpression' && isStoredTo(module, node) && isOfGlobal(module, node.object))
+      write(node)
+    if (isOfGlobal(module, reflectiveTarget(module, node))) write(reflectiveTarget(module, node)!)
+  })
+  return leaks
+}
+
+/** The globals that the kernel names and that hold no state. */
+export function builtinsNamed(module: Module): string[] {
+  const names = new Set(module.scopes.globalScope!.through.map(({ identifier }) => identifier.name))
+  return [...names].filter(
+    (name) => NAMESPACES.test(name) || typeof Reflect.get(globalThis, name) === 'function',
+  )
+}
+
+/** The names of the properties that the kernel may give to an array. */
+export function namesStored(module: Module): string[] {
+  const names = new Set<unknown>()
+  const addConstant = (key: ES.Node | undefined): void => {
+    const value = module.resolve(key)
+    if (value?.type === 'Literal') names.add(String(value.value))
+    if (value?.type === 'UnaryExpression' && value.operator === '-' && value.argument.type === 'Literal')
+      names.add(`-${value.argument.value}`)
+    if (value?.type !== 'ObjectExpression') return
+    for (const each of value.properties) if ('key' in each && 'name' in each.key) names.add(each.key.name)
+  }
+  walk(module.program, (node) => {
+    if (reflectiveTarget(module, node)) addConstant((node as ES.CallExpression).arguments[1])
+    if (node.type !== 'MemberExpression' || !isStoredTo(module, node)) return
+    const { object } = node
+    const isNoArray =
+      object.type === 'ThisExpression' ||
+      isFunction(module.resolve(object)) ||
+      /(^|\.)(exports|prototype|module)$/.test(module.code.slice(...span(object)))
+    if (isNoArray || node.property.type === 'PrivateIdentifier') return
+    if (node.computed) addConstant(node.property)
+    else names.add(propertyName(node))
+  })
+  return [...names].map(String).filter((name) => !/^(\d+|length)$/.test(name))
+}

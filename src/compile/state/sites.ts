@@ -1,0 +1,88 @@
+// The places in a kernel that make closures, and the variables that each closes over.
+import type { Reference, Variable } from 'eslint-scope'
+import type * as ES from 'estree'
+import { ASSIGNED, CALLS, TOUCHES } from '../../runtime/state/hooks.ts'
+import { isFunction, walk, type FunctionNode, type Module } from '../ast.ts'
+import { factoryOf } from '../kernel-ast.ts'
+import { escapingFunctions } from './escapes.ts'
+import { usesAt, variableBoundBy } from './uses.ts'
+
+export type ClassNode = ES.ClassDeclaration | ES.ClassExpression
+
+export interface Captured {
+  /** Source text that reads it. */
+  name: string
+  uses: number
+  declaration?: ES.Node
+}
+
+export interface Site {
+  /** The methods of a class or of an object literal share one site. */
+  node: FunctionNode | ClassNode | ES.ObjectExpression
+  slots: Captured[]
+  /**
+   * The scopes in which it shares a variable that closures assign. Each run of such a scope gets an object of
+   * its own, so that a snapshot shows which closures share what.
+   */
+  scopes: ES.Node[]
+  handsItselfOn: boolean
+}
+
+export const isMethod = (node: ES.Node): node is ES.Property =>
+  node.type === 'Property' && (node.method || node.kind !== 'init')
+
+const isAssigned = ({ references, scope }: Variable): boolean =>
+  references.some((use) => use.isWrite() && use.from.variableScope !== scope.variableScope)
+
+function usesThis(fn: FunctionNode): boolean {
+  let found = false
+  walk(fn, (node) => {
+    found ||= node.type === 'ThisExpression' || node.type === 'Super'
+    return !isFunction(node) || node.type === 'ArrowFunctionExpression'
+  })
+  return found
+}
+
+/** Undefined if a scope of it cannot be given an object, as that of a `switch` cannot. */
+function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site | undefined {
+  const variables = new Map<Variable, number>()
+  const free = parts.flatMap((part): Reference[] => module.scopes.acquire(part)!.through)
+  for (const use of free) {
+    if (!use.resolved) continue
+    const uses = use.isWriteOnly() ? 0 : usesAt(module, use.identifier as ES.Node)
+    variables.set(use.resolved, (variables.get(use.resolved) ?? 0) | uses)
+  }
+  const scopes = new Set<ES.Node>()
+  const slots = [...variables].map(([variable, uses]): Captured => {
+    const assigned = isAssigned(variable)
+    if (assigned && variable.scope.block !== factoryOf(module)) scopes.add(variable.scope.block as ES.Node)
+    return {
+      name: variable.name,
+      uses: uses | (assigned ? ASSIGNED : 0),
+      declaration: variable.identifiers[0],
+    }
+  })
+  if ([...scopes].some((scope) => !isFunction(scope) && scope.type !== 'BlockStatement')) return
+  if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this', uses: TOUCHES })
+  const ownUses =
+    node.type === 'FunctionExpression' && node.id ? variableBoundBy(module, node.id)!.references : []
+  const handsItselfOn = ownUses.some((use) => usesAt(module, use.identifier as ES.Node) !== CALLS)
+  return { node, slots, scopes: [...scopes], handsItselfOn }
+}
+
+export function findSites(module: Module): Site[] {
+  const escaping = escapingFunctions(module)
+  const sites: (Site | undefined)[] = []
+  walk(factoryOf(module).body, (node, parent) => {
+    if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression')
+      sites.push(siteOf(module, node, [node]))
+    else if (node.type === 'ObjectExpression') {
+      const methods = node.properties.filter(isMethod).map(({ value }) => value)
+      if (methods.length) sites.push(siteOf(module, node, methods))
+    } else if (isFunction(node) && escaping.has(node)) {
+      const isMember = parent!.type === 'MethodDefinition' || isMethod(parent!)
+      if (!isMember && parent!.type !== 'SwitchCase') sites.push(siteOf(module, node, [node]))
+    }
+  })
+  return sites.filter((site) => site !== undefined)
+}

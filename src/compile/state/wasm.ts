@@ -1,0 +1,141 @@
+// The script that a kernel with WebAssembly begins with. It stands in for the global of that name, exports every
+// memory, table and global of a module, and shows them as the slots of the module's functions.
+import { FOREIGN, type Hooks } from '../../runtime/state/hooks.ts'
+
+declare const unfold$: Hooks
+declare let unfold$wasm: unknown
+
+const IMPORTS = 2
+const EXPORTS = 7
+/** Tables, memories and globals are declared in the three sections after this one, and are kinds 1 to 3. */
+const FUNCTIONS = 3
+/** The sections that follow the exports. */
+const LATER = [8, 9, 10, 11, 12]
+const PREFIX = 'unfold$'
+
+const unsigned = (n: number): number[] => (n < 128 ? [n] : [(n & 127) | 128, ...unsigned(n >>> 7)])
+
+function withAllExported(source: BufferSource): Uint8Array<ArrayBuffer> {
+  const bytes = ArrayBuffer.isView(source)
+    ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+    : new Uint8Array(source)
+  let at = 8
+  const number = (): number => {
+    const byte = bytes[at++]
+    return byte & 128 ? (byte & 127) + 128 * number() : byte
+  }
+  const skipName = (): void => void (at = number() + at)
+  const skipType = (): unknown => [0x63, 0x64].includes(bytes[at++]) && number()
+  const counts = [0, 0, 0, 0, 0]
+  const countImport = (): void => {
+    skipName()
+    skipName()
+    const kind = bytes[at++]
+    counts[kind]++
+    if (kind % 2) skipType()
+    const flags = number()
+    if (kind !== 3 && kind) number()
+    if (kind < 3 && kind && flags & 1) number()
+  }
+  // The old section of exports, or the empty place for one.
+  let [start, entries, end, count] = [bytes.length, bytes.length, bytes.length, 0]
+  while (at < bytes.length) {
+    const [from, id] = [at, bytes[at++]]
+    const next = number() + at
+    if (id === IMPORTS) for (let left = number(); left--;) countImport()
+    else if (id > FUNCTIONS && id < EXPORTS) counts[id - FUNCTIONS] += number()
+    else if (id === EXPORTS || LATER.includes(id)) {
+      count = id === EXPORTS ? number() : 0
+      ;[start, entries, end] = id === EXPORTS ? [from, at, next] : [from, from, from]
+      break
+    }
+    at = next
+  }
+  const added = [1, 2, 3].flatMap((kind) =>
+    Array.from({ length: counts[kind] }, (_, index) => {
+      const name = Array.from(`${PREFIX}${kind}.${index}`, (letter) => letter.charCodeAt(0))
+      return [name.length, ...name, kind, ...unsigned(index)]
+    }),
+  )
+  const body = [...unsigned(count + added.length), ...bytes.subarray(entries, end), ...added.flat()]
+  const section = [EXPORTS, ...unsigned(body.length)].concat(body)
+  const result = new Uint8Array(start + section.length + bytes.length - end)
+  result.set(bytes.subarray(0, start))
+  result.set(section, start)
+  result.set(bytes.subarray(end), start + section.length)
+  return result
+}
+
+const real = globalThis.WebAssembly
+const { close, outside } = unfold$
+/** Only of these is it known that nothing stays unexported. */
+const rewritten = new WeakSet<WebAssembly.Module>()
+
+function note(module: WebAssembly.Module): WebAssembly.Module {
+  rewritten.add(module)
+  return close(module, FOREIGN, '', Array)
+}
+
+function show(
+  instance: WebAssembly.Instance,
+  module: WebAssembly.Module,
+  imports: WebAssembly.Imports = {},
+): void {
+  if (!rewritten.has(module)) return
+  const parts: unknown[] = real.Module.imports(module).map((each) => imports[each.module][each.name])
+  let count = 0
+  const showFunction = (value: unknown): unknown => {
+    const number = count++
+    return typeof value === 'function' ? close(value, FOREIGN, '', () => [number, parts]) : value
+  }
+  for (const [name, part] of Object.entries(instance.exports)) {
+    if (name.startsWith(PREFIX)) parts.push(part)
+    if (part instanceof real.Memory) close(part, FOREIGN, '', () => [part.buffer.byteLength, part.buffer])
+    else if (part instanceof real.Global) {
+      const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
+      close(part, FOREIGN, 'c', () => [part.value], set)
+    } else if (part instanceof real.Table) {
+      const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
+      get().forEach(showFunction)
+      close(part, FOREIGN, '', get)
+    } else showFunction(part)
+  }
+  close(instance, FOREIGN, '', () => [instance.exports])
+}
+
+const compile = async (bytes: BufferSource): Promise<WebAssembly.Module> =>
+  note(await real.compile(withAllExported(bytes)))
+
+async function instantiate(
+  source: BufferSource | WebAssembly.Module,
+  imports?: WebAssembly.Imports,
+): Promise<object> {
+  const module = source instanceof real.Module ? source : await compile(source as BufferSource)
+  const instance = await real.instantiate(module, imports)
+  show(instance, module, imports)
+  return module === source ? instance : { module, instance }
+}
+
+const bytesOf = async (response: Response | Promise<Response>): Promise<ArrayBuffer> =>
+  (await response).arrayBuffer()
+
+const replacements = real && {
+  compile,
+  instantiate,
+  compileStreaming: async (response: Response) => compile(await bytesOf(response)),
+  instantiateStreaming: async (response: Response, imports?: WebAssembly.Imports) =>
+    instantiate(await bytesOf(response), imports),
+  Module: new Proxy(real.Module, {
+    construct: (type, [bytes]) => note(new type(withAllExported(bytes as BufferSource))),
+  }),
+  Instance: new Proxy(real.Instance, {
+    construct(type, [module, imports]: [WebAssembly.Module, WebAssembly.Imports]) {
+      const instance = new type(module, imports)
+      show(instance, module, imports)
+      return instance
+    },
+  }),
+}
+
+// oxlint-disable-next-line prefer-const, no-unused-vars
+unfold$wasm = real && outside(Object.assign(Object.create(real) as object, replacements))

@@ -1,0 +1,26 @@
+// The engine's own objects. They are the same in every lane, so a state only refers to them.
+import { KINDS } from '../values/values.ts'
+
+/** Ids are made from names, as threads may differ in which built-ins they have. */
+export const builtinIds = /* @__PURE__ */ new Map<unknown, number>()
+export const builtins = /* @__PURE__ */ new Map<number, unknown>()
+
+const ALWAYS = 'Object Function Array Symbol Map Set Date RegExp Error Promise ArrayBuffer DataView'
+
+function add(value: unknown, name: string, depth: number): void {
+  if (!value || builtinIds.has(value)) return
+  let id = 0
+  for (let i = 0; i < name.length; i++) id = (id * 131 + name.charCodeAt(i)) % (2 ** 45 - 55)
+  builtinIds.set(value, -1 - id)
+  builtins.set(-1 - id, value)
+  if (!depth || value === globalThis) return
+  for (const [key, { value: member }] of Object.entries(Object.getOwnPropertyDescriptors(value))) {
+    if (key === 'prototype') add(member, name + key, 1)
+    else if (/^(function|symbol)/.test(typeof member)) add(member, name + key, 0)
+  }
+}
+
+/** Learns the usual built-ins, and the globals that a kernel names. */
+export function learnBuiltins(names: string[]): void {
+  for (const name of [...ALWAYS.split(' '), ...KINDS, ...names]) add(Reflect.get(globalThis, name), name, 1)
+}

@@ -1,0 +1,145 @@
+import { isTyped, type Typed } from '../values/values.ts'
+import { builtinIds } from './builtins.ts'
+import { bufferOf, type Census } from './census.ts'
+import { FOREIGN } from './hooks.ts'
+import { isMemory, isObject, membersOf, SITE, SLOTS, type Memory } from './members.ts'
+import * as format from './snapshot.ts'
+
+/** The elements of an array that count: so many, from this one on and around the end. */
+export type Window = [first: number, count: number]
+
+export const offsetOf = (memory: Memory): number => (memory as ArrayBufferView).byteOffset ?? 0
+
+/** A buffer's content as whole numbers, which unlike NaN keep all their bits. */
+export function wordsOf(buffer: ArrayBufferLike): Uint8Array<ArrayBufferLike> {
+  const type = buffer.byteLength % 4 ? Uint8Array : Int32Array
+  return (buffer.byteLength ? new type(buffer as ArrayBuffer) : []) as Uint8Array
+}
+
+/** The buffers that are state as a whole: those whose views overlap, or that the kernel can reach beyond a view. */
+function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBufferLike> {
+  const whole = new Set<ArrayBufferLike>()
+  const ends = new Map<ArrayBufferLike, number>()
+  for (const memory of memories.toSorted((a, b) => offsetOf(a) - offsetOf(b))) {
+    const buffer = bufferOf(memory)
+    const isPart = looksAtBuffers && memory.byteLength < buffer.byteLength
+    if (!isNumbers(memory) || isPart || offsetOf(memory) < ends.get(buffer)!) whole.add(buffer)
+    ends.set(buffer, offsetOf(memory) + memory.byteLength)
+  }
+  return whole
+}
+
+const isNumbers = (memory: object): memory is Typed => isTyped(memory) && typeof memory[0] !== 'bigint'
+
+/** Writes snapshots of one instance. Each is valid until the next. */
+export class Camera {
+  #words = new Float64Array(64)
+  #length = 0
+  #flags = 0
+  #objects = new Map<object, number>()
+
+  constructor(
+    private readonly census: Census,
+    private readonly names: string[],
+    private readonly looksAtBuffers: boolean,
+  ) {}
+
+  capture(windows?: Map<unknown, Window>): format.Snapshot {
+    const { root, ids } = this.census
+    const objects = (this.#objects = new Map([[root, 0]]))
+    const memories: Memory[] = []
+    this.#length = format.HEADER
+    this.#flags = windows ? format.PARTIAL : 0
+    for (const object of objects.keys()) {
+      const members = membersOf(object, this.names)
+      if (!members) this.#flags |= format.HIDDEN
+      if (!members || this.#flags & format.HIDDEN) break
+      const id = ids.get(object) ?? -1
+      if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
+      if (isMemory(object)) memories.push(object)
+      else if (windows?.has(object)) {
+        const [first, count] = windows.get(object)!
+        const { length } = object as unknown[]
+        for (let i = count; i < length; i++) members[SLOTS + ((first + i) % length)] = 0
+      }
+      this.#add(id, members.length)
+      for (let i = 0; i < members.length; i++) this.#addValue(members[i])
+    }
+    this.#addMemories(memories, windows)
+    this.#words[format.FLAGS] = this.#flags
+    this.#words[format.OBJECTS] = objects.size
+    return this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
+  }
+
+  #addValue(value: unknown): void {
+    if (typeof value === 'number') return this.#add(format.NUMBER, value)
+    if (typeof value === 'string' || typeof value === 'bigint') {
+      const text = `${value}`
+      this.#add(value === text ? format.STRING : format.BIGINT, text.length)
+      const at = this.#reserve(text.length)
+      for (let i = 0; i < text.length; i++) this.#words[at + i] = text.charCodeAt(i)
+      return
+    }
+    const literal = format.LITERALS.indexOf(value)
+    if (literal >= 0) return this.#add(format.LITERAL, literal)
+    const id = this.census.fixed.has(value) ? this.census.ids.get(value) : builtinIds.get(value)
+    if (id !== undefined) return this.#add(format.FIXED, id)
+    // A symbol that a call has made.
+    if (!isObject(value)) return void (this.#flags |= format.HIDDEN)
+    const objects = this.#objects
+    if (!objects.has(value)) objects.set(value, objects.size)
+    this.#add(format.OBJECT, objects.get(value)!)
+  }
+
+  #addMemories(memories: Memory[], windows?: Map<unknown, Window>): void {
+    const isAlone = memories.length === 1 && !this.looksAtBuffers && isNumbers(memories[0])
+    const whole = isAlone ? undefined : wholeBuffers(memories, this.looksAtBuffers)
+    const firsts = whole?.size ? new Map<ArrayBufferLike, number>() : undefined
+    for (const memory of memories) {
+      const buffer = bufferOf(memory)
+      // Another thread can change it, and loading it would change that thread's.
+      if (!(buffer instanceof ArrayBuffer)) this.#flags |= format.HIDDEN
+      else if (whole?.has(buffer)) {
+        const isFirst = !firsts!.has(buffer)
+        if (isFirst) firsts!.set(buffer, this.#objects.get(memory)!)
+        this.#add(firsts!.get(buffer)!, offsetOf(memory))
+        if (!isFirst) continue
+        this.#add(buffer.byteLength, wordsOf(buffer).length)
+        this.#addAll(wordsOf(buffer))
+      } else {
+        const array = memory as Typed
+        const [first, count] = windows?.get(array) ?? [0, array.length]
+        this.#add(-1, first)
+        this.#add(count, 0)
+        if (count === array.length && !first) this.#addAll(array)
+        else {
+          const at = this.#reserve(count)
+          const words = this.#words
+          for (let i = 0, from = first; i < count; i++, from++)
+            words[at + i] = array[from < array.length ? from : from - array.length]
+        }
+      }
+    }
+  }
+
+  #add(first: number, second: number): void {
+    const at = this.#reserve(2)
+    this.#words[at] = first
+    this.#words[at + 1] = second
+  }
+
+  #addAll(numbers: ArrayLike<number>): void {
+    const at = this.#reserve(numbers.length)
+    if (numbers.length) this.#words.set(numbers, at)
+  }
+
+  #reserve(count: number): number {
+    const at = this.#length
+    if ((this.#length += count) > this.#words.length) {
+      const larger = new Float64Array(2 * this.#length)
+      larger.set(this.#words)
+      this.#words = larger
+    }
+    return at
+  }
+}

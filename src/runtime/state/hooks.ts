@@ -1,0 +1,118 @@
+// What a rewritten kernel calls to show the state that JavaScript hides. compile/state writes those calls.
+
+// What a closure does with the value of a variable. `uses` has these bits as a hexadecimal digit for each.
+export const CALLS = 1
+export const READS = 2
+/** It may store to the value, or hand it on. */
+export const TOUCHES = 4
+/** Some closure gives the variable another value. */
+export const ASSIGNED = 8
+
+/** The site of an object that holds none of the kernel's state, such as one of Node's modules. */
+export const OUTSIDE = -1
+/** The site of a proxy, or of a part of a WebAssembly instance: it is nothing but its slots. */
+export const FOREIGN = -2
+
+type Get = () => unknown[]
+type Set = (slots: unknown[]) => void
+
+/** The variables that a function closes over, or whatever else an object holds out of sight: its slots. */
+export interface Closure {
+  /** Where in the source it was made. */
+  site: number
+  /** It ends in `!` if the function hands itself on. */
+  uses: string
+  get: Get
+  set?: Set
+}
+
+export type PrivateFields = [
+  get: (object: object) => unknown[],
+  set: (object: object, slots: unknown[]) => void,
+]
+
+/** By a class's prototype. */
+export const privateFields = /* @__PURE__ */ new WeakMap<object, PrivateFields>()
+
+class Given {
+  constructor(object: object) {
+    return object
+  }
+}
+
+/** Puts a private field on any object. The kernel cannot see it, and it costs far less than a WeakMap's entry. */
+class Stamp extends Given {
+  #closure: Closure
+
+  constructor(object: object, closure: Closure) {
+    super(object)
+    this.#closure = closure
+  }
+
+  static read(object: object): Closure | undefined {
+    return #closure in object ? object.#closure : undefined
+  }
+}
+
+export const closureOf = (object: object): Closure | undefined => Stamp.read(object)
+
+export function usesOf({ uses }: Closure, slot: number): number {
+  const digit = parseInt(uses[slot], 16)
+  return digit >= 0 ? digit : TOUCHES
+}
+
+export function close<T extends object>(object: T, site: number, uses: string, get: Get, set?: Set): T {
+  if (!closureOf(object)) new Stamp(object, { site, uses, get, set })
+  return object
+}
+
+/** A site has a number for each of its methods. */
+export const SITE_STEP = 2 ** 12
+
+/** Makes `scope` all that the methods and accessors of an object close over. */
+function methods<T extends object>(
+  object: T,
+  site: number,
+  scope: object,
+  keys = Reflect.ownKeys(object),
+): T {
+  for (const key of keys) {
+    for (const method of Object.values(Object.getOwnPropertyDescriptor(object, key)!)) {
+      if (typeof method === 'function') close(method as object, site < 0 ? site : ++site, '', () => [scope])
+    }
+  }
+  return object
+}
+
+export const hooks = {
+  close,
+  methods,
+  fields: (prototype: object, ...fields: PrivateFields): void => void privateFields.set(prototype, fields),
+
+  bind(site: number, target: { bind(...args: unknown[]): object }, ...args: unknown[]): object {
+    const bound = target.bind(...args)
+    return target.bind === close.bind ? close(bound, site, '', () => [target, ...args]) : bound
+  },
+
+  outside: <T extends object | undefined>(object: T): T =>
+    object && methods(close(object, OUTSIDE, '', Array), OUTSIDE, object),
+
+  /** A call has taken a branch that the build never ran. */
+  strayed: false,
+
+  /** Passes on a condition that the build saw go only the `ways` given. */
+  branch<T>(condition: T, ways: number): T {
+    if (!(wayOf(condition) & ways)) hooks.strayed = true
+    return condition
+  },
+}
+
+export type Hooks = typeof hooks
+
+export const TRUTHY = 1
+export const FALSY = 2
+export const NULLISH = 4
+
+export function wayOf(condition: unknown): number {
+  return condition ? TRUTHY : condition === undefined || condition === null ? NULLISH : FALSY
+}

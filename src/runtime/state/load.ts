@@ -1,0 +1,147 @@
+import { isTyped, type Typed } from '../values/values.ts'
+import { builtinIds, builtins } from './builtins.ts'
+import { offsetOf, wordsOf } from './capture.ts'
+import { bufferOf, isPermanent, type Census } from './census.ts'
+import {
+  EXTENSIBLE,
+  isMemory,
+  isObject,
+  isPlain,
+  membersOf,
+  PROPERTIES,
+  PROTOTYPE,
+  setMembers,
+  SITE,
+  SLOTS,
+  type Members,
+  type Memory,
+} from './members.ts'
+import * as format from './snapshot.ts'
+
+/** An object as a snapshot describes it. Its members are other entries where they are objects. */
+class Entry {
+  members: Members = []
+  /** The instance's object that is to become this one, or at first the one that is in its place. */
+  object: object | undefined
+  /** No other object will do. */
+  isBound = false
+  /** For memory: the first entry on the same buffer, the offset in bytes or elements, and the content. */
+  owner: Entry | undefined
+  offset = 0
+  bytes = 0
+  content: Typed | undefined
+  buffer: ArrayBufferLike | undefined
+
+  /** The built-in prototype that its own chain ends in. */
+  get base(): object | null {
+    const prototype = this.members[PROTOTYPE]
+    return prototype instanceof Entry ? prototype.base : (prototype as object | null)
+  }
+
+  /** A built-in constructor that makes its like. */
+  get type(): new (...args: unknown[]) => object {
+    const { base, members } = this
+    const hasConstructor = members.includes('constructor', members[PROPERTIES] as number)
+    return (hasConstructor || isPlain(base) ? Object : base!.constructor) as never
+  }
+}
+
+function parse(words: format.Snapshot, { named }: Census): Entry[] {
+  const entries = Array.from({ length: words[format.OBJECTS] }, () => new Entry())
+  let at = format.HEADER
+  const take = (count: number): Typed => words.subarray(at, (at += count))
+  const value = (tag: number, word: number): unknown => {
+    if (tag === format.NUMBER) return word
+    if (tag === format.OBJECT) return entries[word]
+    if (tag === format.FIXED) return word < 0 ? builtins.get(word) : named[word]
+    if (tag === format.LITERAL) return format.LITERALS[word]
+    const text = Array.from(take(word), (unit) => String.fromCharCode(unit)).join('')
+    return tag === format.STRING ? text : BigInt(text)
+  }
+  for (const entry of entries) {
+    entry.object = named[words[at++]] as object | undefined
+    entry.isBound = !!entry.object
+    for (let count = words[at++]; count--;) entry.members.push(value(words[at++], words[at++]))
+  }
+  for (const entry of entries) {
+    const { type } = entry
+    if (!('BYTES_PER_ELEMENT' in type || /^(ArrayBuffer|DataView)$/.test(type.name))) continue
+    const owner = (entry.owner = entries[words[at++]] as Entry | undefined)
+    entry.offset = words[at++]
+    if (owner && entry.isBound) owner.buffer = bufferOf(entry.object!)
+    if (owner && owner !== entry) continue
+    const [bytes, count] = take(2)
+    entry.bytes = bytes
+    entry.content = take(owner ? count : bytes)
+  }
+  return entries
+}
+
+/** Finds or makes an object for each entry, and changes none. Returns false if one cannot be had. */
+function bind(entries: Entry[], census: Census, names: string[]): boolean {
+  const used = new Set<unknown>()
+  const permanent: [held: unknown, wanted: unknown][] = []
+  for (const entry of entries) {
+    const { members, type, owner } = entry
+    const had = entry.object && membersOf(entry.object, names)
+    const old = entry.object!
+    const isFree = entry.isBound || !(used.has(old) || census.ids.has(old) || !had?.[EXTENSIBLE])
+    const prototype = members[PROTOTYPE]
+    let fits =
+      had &&
+      isFree &&
+      had[SITE] === members[SITE] &&
+      (entry.isBound || prototype instanceof Entry
+        ? old instanceof type || !entry.base
+        : had[PROTOTYPE] === prototype) &&
+      (type !== (RegExp as unknown) || `${had}` === `${members}`)
+    const slots = members.slice(SLOTS, members[PROPERTIES] as number)
+    if (owner || entry.content) {
+      fits &&= had![SLOTS] === slots[0]
+      const buffer = fits ? bufferOf(old) : undefined
+      const isSpare = !!buffer && (entry.isBound || !used.has(buffer))
+      if (owner) {
+        owner.buffer ??= isSpare && buffer.byteLength === owner.bytes ? buffer : new ArrayBuffer(owner.bytes)
+        if (owner.buffer.byteLength !== owner.bytes) return false
+        fits = buffer === owner.buffer && offsetOf(old as Memory) === entry.offset
+        slots.unshift(owner.buffer, entry.offset)
+      } else fits = isSpare && (entry.isBound || buffer.byteLength === (old as Memory).byteLength)
+      if (!fits) entry.object = type === (ArrayBuffer as unknown) ? owner!.buffer : new type(...slots)
+      used.add(bufferOf(entry.object!))
+    } else if (!fits) {
+      // Only the kernel's own code can make a closure, private fields or a promise.
+      if (members[SITE] !== undefined || type === (Promise as unknown)) return false
+      entry.object = type === (RegExp as unknown) ? new type(...slots) : new type()
+    }
+    used.add(entry.object)
+    if (!fits) continue
+    members.forEach((member, i) => {
+      const held = had![i]
+      const isFixed = i >= SLOTS && i < (members[PROPERTIES] as number) && isPermanent(old, had!, i)
+      if (isFixed) permanent.push([held, member])
+      if (!(member instanceof Entry) || member.isBound || !isObject(held) || builtinIds.has(held)) return
+      // What is in its place is kept where it can be, as compiled code relies on its layout.
+      if (isFixed || !member.object) Object.assign(member, { object: held, isBound: isFixed })
+    })
+  }
+  return permanent.every(([held, wanted]) => Object.is(held, resolve(wanted)))
+}
+
+const resolve = (member: unknown): unknown => (member instanceof Entry ? member.object : member)
+
+/** Gives an instance the state of a snapshot. Where it returns false, it has changed nothing. */
+export function load(snapshot: format.Snapshot, census: Census, names: string[]): boolean {
+  if (snapshot[format.FLAGS] & format.HIDDEN) return false
+  const entries = parse(snapshot, census)
+  if (!bind(entries, census, names)) return false
+  for (const { object, members, owner, offset, content } of entries) {
+    setMembers(object!, members.map(resolve), names)
+    if (!content?.length || !isMemory(object!)) continue
+    if (owner) wordsOf(owner.buffer!).set(content)
+    else if (isTyped(object)) {
+      object.set(content.subarray(0, object.length - offset), offset)
+      object.set(content.subarray(object.length - offset))
+    }
+  }
+  return true
+}

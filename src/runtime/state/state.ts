@@ -1,0 +1,133 @@
+import type { ProgramText } from '../program.ts'
+import { isTyped } from '../values/values.ts'
+import { learnBuiltins } from './builtins.ts'
+import { Camera, type Window } from './capture.ts'
+import { takeCensus, type Census } from './census.ts'
+import { load } from './load.ts'
+import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
+import { FLAGS, FRAMES, isSameState, PARTIAL, SAMPLES, type Snapshot } from './snapshot.ts'
+
+/** From the root, the index of a member at each step. A negative one stands for every element of an array. */
+export type Path = number[]
+
+/** A whole number that steps evenly, whatever the signal. */
+export interface Counter {
+  path: Path
+  /** For each sample, or for each frame. */
+  step: number
+  bySample: boolean
+  /** It stays within so many values from `lowest` on. */
+  period: number
+  lowest: number
+}
+
+/** An array of which a call reads only `count` elements before it writes them. */
+export interface Scratch {
+  path: Path
+  length: number
+  count: number
+  /** The first of them: from the start, or from a ring buffer's position. */
+  first: number
+  position?: Path
+}
+
+/** What the build has learnt of a state. Neither list needs to be complete. */
+export interface Layout {
+  counters: Counter[]
+  scratch: Scratch[]
+}
+
+/** A value in the state, with the object that holds it and its index there. */
+type Place = [value: unknown, holder: object, index: number]
+
+export const modulo = (value: number, period: number): number => ((value % period) + period) % period
+
+/** The state of one instance of a rewritten kernel. It must be made before the instance's first call. */
+export class State {
+  /** How much of the stream the state accounts for. Whoever calls the kernel counts. */
+  frames = 0
+  samples = 0
+  readonly census: Census
+  readonly #names: string[]
+  /** Two, as a frame may need both the state before it and the state after it. */
+  readonly #cameras: Camera[]
+  #turn = 0
+
+  constructor(
+    kernel: object,
+    { visible, pooled }: ProgramText,
+    public layout: Layout,
+    constants: unknown,
+  ) {
+    learnBuiltins(visible!.globals)
+    this.#names = visible!.names
+    this.census = takeCensus(kernel, this.#names, constants)
+    this.#cameras = [0, 1].map(() => new Camera(this.census, this.#names, !pooled))
+  }
+
+  /** Valid until the next but one. With `isPartial`, scratch is left out. */
+  capture(isPartial: boolean): Snapshot {
+    const snapshot = this.#cameras[(this.#turn ^= 1)].capture(isPartial ? this.windows() : undefined)
+    snapshot[FRAMES] = this.frames
+    snapshot[SAMPLES] = this.samples
+    return snapshot
+  }
+
+  /** True if the state is now the snapshot's, false if it is unchanged, and undefined if it is neither. */
+  load(snapshot: Snapshot): boolean | undefined {
+    try {
+      if (!load(snapshot, this.census, this.#names)) return false
+    } catch {
+      return // A subclass of a built-in has refused.
+    }
+    this.frames = snapshot[FRAMES]
+    this.samples = snapshot[SAMPLES]
+    // Loading is verified like any other way to a state.
+    return isSameState(snapshot, this.capture(!!(snapshot[FLAGS] & PARTIAL))) || undefined
+  }
+
+  /** Sets the counters to what they will be at another point of the stream. */
+  jump(frames: number, samples: number): void {
+    // All are read before any is set, as two paths may lead to one variable.
+    const changes = this.layout.counters.flatMap(({ path, step, bySample, period, lowest }) =>
+      this.find(path).map(([value, holder, index]): Place => {
+        const next =
+          (value as number) + Math.round(step * (bySample ? samples - this.samples : frames - this.frames))
+        const predicted = period < Infinity ? lowest + modulo(next - lowest, period) : next
+        return [typeof value === 'number' ? predicted : value, holder, index]
+      }),
+    )
+    for (const [value, holder, index] of changes) {
+      if (isTyped(holder)) holder[index] = value as number
+      else setMembers(holder, membersOf(holder, this.#names)!.with(index, value), this.#names)
+    }
+    this.frames = frames
+    this.samples = samples
+  }
+
+  find(path: Path): Place[] {
+    let places: Place[] = [[this.census.root, this, 0]]
+    for (const step of path) {
+      const next: Place[] = []
+      for (const [holder] of places) {
+        const members = isTyped(holder) ? holder : isObject(holder) && membersOf(holder, this.#names)
+        if (!members) continue
+        const end = step < 0 ? (members[PROPERTIES] as number) : Math.min(step + 1, members.length)
+        for (let i = step < 0 ? SLOTS : step; i < end; i++) next.push([members[i], holder as object, i])
+      }
+      places = next
+    }
+    return places
+  }
+
+  windows(): Map<unknown, Window> {
+    const windows = new Map<unknown, Window>()
+    for (const { path, length, count, first, position } of this.layout.scratch) {
+      const array = this.find(path)[0]?.[0] as unknown[] | undefined
+      const at = position ? this.find(position)[0]?.[0] : 0
+      if (array?.length === length && Number.isInteger(at))
+        windows.set(array, [modulo(first + +at!, length), count])
+    }
+    return windows
+  }
+}
