@@ -89,6 +89,7 @@ export default defineConfig([
     entry: {
       ...Object.fromEntries(['program', 'st', 'mt', 'hot'].map((name) => [name, `src/runtime/${name}.ts`])),
       analyzer: 'src/runtime/analyzer/analyzer.ts',
+      hooks: 'src/runtime/state/hooks.ts',
       audio: 'src/runtime/audio/node.ts',
     },
     outDir: 'dist/runtime',

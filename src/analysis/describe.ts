@@ -1,8 +1,10 @@
 import { isRun } from '../runtime/values/samples.ts'
 import { isTyped } from '../runtime/values/values.ts'
+import type { Named } from '../compile/state/index.ts'
 import type { Attempt, Unit } from './types.ts'
 
 const MOST_MEMBERS = 6
+const MOST_NAMED = 3
 
 export function count(amount: number, unit: string): string {
   if (amount === Infinity) return 'Infinity'
@@ -17,8 +19,15 @@ export function describeState({ state, marked }: { state: number; marked: readon
   return count(state, unitOf(marked))
 }
 
-export function describeResult({ sufficient, unconfirmed }: Attempt): string {
-  return sufficient ? 'sufficient' : `insufficient${unconfirmed ? ' at further seams' : ''}`
+export const describeResult = ({ sufficient }: Attempt): string =>
+  sufficient ? 'sufficient' : 'insufficient'
+
+/** The first few, with their places. */
+export function listNamed(names: Named[]): string {
+  return names
+    .slice(0, MOST_NAMED)
+    .map(({ name, at }) => (at ? `${name} (${at})` : name))
+    .join(', ')
 }
 
 /** A name as the user wrote it: the bundler numbers those that clash. */

@@ -1,189 +1,186 @@
-import { canCut, markings, sizeRanges } from './cutting.ts'
-import { LOUD, type Conditions, type Prober, type Trail } from './prober.ts'
-import { candidateOf, type Sizes } from './seam.ts'
-import { MARGIN, Search, type Scale } from './search.ts'
-import { KINDS } from './signals.ts'
-import type { Attempt, Unit } from './types.ts'
+// A first guess at two lengths: what the outputs depend on, and the replay after which the states meet.
+import { difference } from '../runtime/values/compare.ts'
+import { isRun } from '../runtime/values/samples.ts'
+import { clone, measure } from '../runtime/values/values.ts'
+import type { Bench } from './bench.ts'
+import { unitOf } from './describe.ts'
+import { hasNumber } from './error-size.ts'
+import { NOISE } from './signals.ts'
+import { follow, LOUDER, Seam, SILENT, TRIALS, type Trail } from './trials.ts'
+import type { Attempt } from './types.ts'
 
-export interface Request {
-  /** The inputs to cut, or `auto` to test which can be. */
-  marked: number[] | 'auto'
-  tolerance: number
-  varies: boolean
-  /** Errors below this are at the edge of what the output can hold. */
-  tiny: number
-  log(attempt: Attempt): void
-}
+/** In samples: how far the first trial is followed, unless the kernel has a longer array; and the others at least. */
+const HORIZON = 2 ** 21
+const NEAR = 2 ** 15
+const MOST_FRAMES = 2 ** 15
+/** So many trials are made even if the kernel is slow. */
+const FEWEST_TRIALS = 4
+/** For a state that fades: it covers input that is quieter, beside its past, than any that was tried. */
+const MARGIN = 1.25
 
-export interface Detection {
+export interface Lengths {
+  /** In the plan's unit. */
   state: number
-  marked: number[]
-  sizes: Sizes
-  /** Why `state` is longer than the shortest length that passed. */
-  padding?: 'margin' | 'rare'
-  /** The inputs marked in the request cannot be cut. */
-  cannotCut?: boolean
-  /** Why it is Infinity, although some length passed: it ends in tiny errors, or it grows with loudness. */
-  fades?: 'tail' | 'loudness'
+  replay: number
+  fades: boolean
+  trails: Trail[]
+  /** How far the longest trial went, in frames. */
+  horizon: number
 }
 
-/** One kernel's search: whole frames first, then samples where they can be counted. */
-export class Detector {
-  readonly #fixed: Conditions
-  readonly #size: number
+const longest = (lengths: number[]): number => Math.max(0, ...lengths)
 
-  constructor(
-    private readonly prober: Prober,
-    private readonly request: Request,
-  ) {
-    this.#fixed = { tolerance: request.tolerance, varies: request.varies, sizes: prober.fixed }
-    this.#size = prober.signals.frameSize
-  }
+/** Whether the outputs are a signal or a measurement, which shows most of what it depends on. Events and flags do not. */
+export async function saysMuch(bench: Bench): Promise<boolean> {
+  const { call } = await bench.create()
+  const outputs = bench.clock.attempt(() => bench.frames(NOISE, 4, 6).map((args) => clone(call(args))))
+  const hasSamples = (value: unknown): boolean =>
+    value instanceof Object && (isRun(value) ? value.length > 2 : Object.values(value).some(hasSamples))
+  return (
+    !outputs ||
+    outputs.slice(1).every((output, i) => {
+      const isFine =
+        hasSamples(output) ||
+        (hasNumber(output, (number) => number % 1 !== 0) && measure(output) === measure(outputs[i]))
+      return isFine && difference(output, outputs[i])
+    })
+  )
+}
 
-  async run(): Promise<Detection> {
-    for (;;) {
-      const found = await this.#search()
-      if (found.state === Infinity || found.cannotCut) return found
-      const candidate = candidateOf(found.state, found.marked, this.#size)
-      if (!(await this.prober.failsAtRareSeams(candidate, this.#fixed))) return found
-    }
-  }
-
-  async #search(): Promise<Detection> {
-    const { prober, request } = this
-    const { horizon } = prober.budget
-    const endless: Detection = {
-      state: Infinity,
-      marked: request.marked === 'auto' ? [] : request.marked,
-      sizes: prober.fixed,
-    }
-    // One long run gives a lower bound at once, and finds an echo however sparse.
-    const noise = await prober.follow('noise', LOUD, this.#fixed, horizon)
-    const silence =
-      noise && noise.frames < Infinity
-        ? await prober.follow('silence', LOUD, this.#fixed, noise.frames)
-        : noise
-    const trail = [noise, silence].reduce((longest, each) =>
-      (each?.length ?? 0) > (longest?.length ?? -1) ? each : longest,
+async function followAll(bench: Bench, longestArray: number): Promise<Pick<Lengths, 'trails' | 'horizon'>> {
+  const { clock } = bench
+  const far = Math.min(
+    Math.max(MOST_FRAMES, 2 * bench.framesFor(longestArray)),
+    Math.max(64, bench.framesFor(Math.max(HORIZON, 2 * longestArray))),
+  )
+  const near = Math.min(
+    far,
+    Math.max(24, bench.framesFor(Math.max(NEAR, 1.5 * longestArray))),
+    MOST_FRAMES / 8 + 2 * longestArray,
+  )
+  const trails: Trail[] = []
+  let horizon = 0
+  for (const trial of TRIALS) {
+    if (trails.length && (trails.length < FEWEST_TRIALS ? clock.isUp : !clock.isEarly)) break
+    const met = longest(
+      trails.flatMap(({ meeting, trial }) => (trial.isLively && meeting < Infinity ? meeting : [])),
     )
-    if (!trail) return endless
-    this.#logTrail(trail)
-    if (trail.frames === Infinity) return endless
-    if (!request.tolerance && (await this.#fades(trail, silence))) return { ...endless, fades: 'tail' }
-
-    const inFrames = new Search(prober, this.#scale('frames', [], prober.fixed), request.log)
-    const marked =
-      request.marked === 'auto' ? markings(prober.signals) : [request.marked].filter(({ length }) => length)
-    // Confirming a length in frames is dear, and is of no use where one in samples is confirmed after it.
-    const isLikely = trail.frames > 0 && marked.length > 0 && (await inFrames.isSufficient(trail.frames))
-    let found = isLikely ? await this.#inSamples(trail.frames, trail.length, marked) : undefined
-    let { frames } = trail
-    if (!found) {
-      frames = await inFrames.find(trail.frames - 1, trail.frames, horizon)
-      if (frames === Infinity) return endless
-      const isNew = (!isLikely || frames > trail.frames) && (frames > 0 || request.marked !== 'auto')
-      found =
-        (await this.#inSamples(frames, trail.length, isNew ? marked : [])) ??
-        (await this.#inFrames(frames, inFrames))
+    const limit = trails.length ? Math.min(far, Math.max(near, 2 * met)) : far
+    const isFar = (frames: number): boolean => {
+      horizon = Math.max(horizon, frames)
+      return frames >= limit || (frames > 2 && (frames < Math.max(near, met) ? clock.isUp : !clock.isEarly))
     }
-    if (found.state === Infinity) return { ...endless, fades: found.fades }
-    if (request.marked === 'auto' || !request.marked.length || found.marked.length) return found
-    // Only whole frames can be replayed. That is right for a FIFO as long as a frame, but not for a wrong mark.
-    const cuts =
-      !frames ||
-      this.#size === 1 ||
-      (await canCut(prober, request.marked, { ...this.#fixed, sizes: { multiple: 1, shortest: 0 } }, 'state'))
-    return {
-      ...found,
-      state: found.state * this.#size,
-      marked: request.marked,
-      sizes: prober.fixed,
-      cannotCut: !cuts,
-    }
+    const trail = await follow(bench, trial, isFar)
+    if (trail) trails.push(trail)
   }
+  return { trails, horizon }
+}
 
-  #scale(unit: Unit, marked: number[], sizes: Sizes): Scale {
-    const conditions =
-      sizes.multiple === this.#size ? [this.#fixed] : [{ ...this.#fixed, sizes }, this.#fixed]
-    const step = unit === 'frames' ? 1 : sizes.multiple
-    return { unit, step, conditions, candidate: (length) => candidateOf(length, marked, this.#size) }
+/** The shortest length below `passing` that passes too. Round lengths come first, as only they may suit a hop. */
+async function descend(
+  bench: Bench,
+  passing: number,
+  failing: number,
+  passes: (length: number) => Promise<boolean>,
+): Promise<number> {
+  for (let step = 2 ** Math.floor(Math.log2(passing - failing)); step >= 1 && !bench.clock.isUp; step /= 2) {
+    const next = (Math.ceil(passing / step) - 1) * step
+    if (next > failing && (await passes(next))) passing = next
   }
+  return passing
+}
 
-  /** The long run has tried every length below its own. A few of them show the trend. */
-  #logTrail({ frames, errorFrom }: Trail): void {
-    const last = Math.min(frames - 1, this.prober.budget.horizon)
-    const lengths = new Set([0, Math.floor(last / 16), Math.floor(last / 4), Math.floor(last / 2), last])
-    for (const length of last < 0 ? [] : lengths) {
-      this.request.log({ length, unit: 'frames', sufficient: false, error: errorFrom(length) })
-    }
-  }
+async function seamsFor(
+  bench: Bench,
+  trails: Trail[],
+  frames: number,
+  key: 'meeting' | 'showing',
+): Promise<Seam[]> {
+  const slowest = trails.filter((trail) => trail[key] <= frames).sort((a, b) => b[key] - a[key])
+  const chosen = slowest.slice(0, frames > 2 && !bench.clock.isEarly ? 1 : 4)
+  const seams = await Promise.all(chosen.map(({ trial }) => Seam.at(bench, trial, frames)))
+  return seams.filter((seam) => seam !== undefined)
+}
 
-  /**
-   * A recursive filter's difference may reach exactly zero, by rounding or underflow. It gets there through
-   * tiny errors, as a long filter's tail may too, but unlike that it gets there sooner from a quiet past.
-   */
-  async #fades(trail: Trail, silence: Trail | undefined): Promise<boolean> {
-    const near = Math.min(0.85 * trail.length, trail.length - 4 / this.#size)
-    if (near <= 0 || trail.errorFrom(near) > this.request.tiny) return false
-    const quiet = await this.prober.follow('silence', 1e-6, this.#fixed, trail.frames)
-    return !silence || !quiet || quiet.length < trail.length
+/** The shortest replay, up to `most`, after which the states meet. `guess` is likely to be the answer. */
+export async function shortestReplay(
+  bench: Bench,
+  trails: Trail[],
+  most: number,
+  guess: number,
+  isPartial: boolean,
+): Promise<number> {
+  const seams = await seamsFor(bench, trails, bench.marked.length ? bench.framesFor(most) : most, 'meeting')
+  const meets = async (length: number): Promise<boolean> => {
+    for (const seam of seams) if (!(await seam.meets(length, isPartial))) return false
+    return seams.length > 0
   }
+  // A state often holds one sample more than the outputs need.
+  for (const length of [guess, guess + 1]) if (length < most && (await meets(length))) return length
+  return descend(bench, most, guess < most ? guess : -1, meets)
+}
 
-  async #inSamples(frames: number, guess: number, markings: number[][]): Promise<Detection | undefined> {
-    const { prober, request } = this
-    const most = frames * this.#size
-    for (const sizes of sizeRanges(this.#size)) {
-      for (const marked of markings) {
-        const scale = this.#scale('samples', marked, sizes)
-        const same = request.marked === 'auto' ? 'output' : 'state'
-        if (!(await canCut(prober, marked, scale.conditions[0], same))) continue
-        const { tried, failed } = await prober.batch(scale.candidate(most), scale.conditions[0], KINDS.length)
-        if (failed || !tried) continue
-        const search = new Search(prober, scale, request.log)
-        // Short frames are cheap, so this search sees more seams than the one in frames, and may go past it.
-        const state = await search.find(
-          Math.max(0, most - this.#size) - (frames ? 0 : scale.step),
-          Math.round(guess * this.#size),
-          2 * most,
-        )
-        if (state < Infinity) return this.#pad({ state, marked, sizes }, search, scale)
-      }
-    }
+/** The last difference in the outputs gives the length to the sample, but a replay may have to be a rounder one. */
+async function stateInSamples(
+  bench: Bench,
+  trails: Trail[],
+  showing: number,
+  log: (attempt: Attempt) => void,
+): Promise<number> {
+  const { frameSize } = bench.signals
+  const whole = Math.ceil(showing) * frameSize
+  const seams = await seamsFor(bench, trails, Math.ceil(showing), 'showing')
+  const suffices = async (length: number): Promise<boolean> => {
+    let error = 0
+    for (const seam of seams) error ||= await seam.error(length)
+    log({ length, unit: 'samples', sufficient: !error, error })
+    return !error
   }
+  const guess = Math.round(showing * frameSize)
+  return guess < whole && (await suffices(guess)) ? guess : descend(bench, whole, whole - frameSize, suffices)
+}
 
-  async #inFrames(state: number, search: Search): Promise<Detection> {
-    const padded = await this.#pad(
-      { state, marked: [], sizes: this.prober.fixed },
-      search,
-      this.#scale('frames', [], this.prober.fixed),
-    )
-    for (const sizes of padded.state < Infinity ? sizeRanges(this.#size) : []) {
-      const { candidate, conditions } = this.#scale('frames', [], sizes)
-      const { failed } = await this.prober.batch(candidate(padded.state), conditions[0], 2 * KINDS.length)
-      if (!failed) return { ...padded, sizes }
-    }
-    return padded
-  }
+export async function detect(
+  bench: Bench,
+  longestArray: number,
+  log: (attempt: Attempt) => void,
+): Promise<Lengths> {
+  const { trails, horizon } = await followAll(bench, longestArray)
+  const perFrame = bench.marked.length ? bench.signals.frameSize : 1
+  const showing = trails.length ? longest(trails.map((trail) => trail.showing)) : Infinity
+  const silent = trails.find(({ trial }) => trial === SILENT)
+  // Rounding ends a recursive filter's tail at last, but unlike the end of a delay, later after a louder past.
+  const limit = 2 * Math.min(horizon, silent?.showing ?? 0) + 4
+  const louder =
+    silent?.showing &&
+    showing < Infinity &&
+    (await follow(bench, LOUDER, (frames) => frames > limit || bench.clock.isUp))
+  const fades = louder
+    ? louder.showing > showing
+    : !!silent && silent.meeting > 2 * trails[0].meeting && silent.error < 1e-3 && silent.showing > 0
 
-  /** Lengthens an answer whose end is not sharp. */
-  async #pad(found: Detection, search: Search, scale: Scale): Promise<Detection> {
-    const { prober } = this
-    const perFrame = scale.unit === 'frames' ? 1 : this.#size
-    const lengthen = async (length: number, padding: Detection['padding']): Promise<Detection> => {
-      const state = Math.ceil(length / scale.step) * scale.step
-      return { ...found, padding, state: (await search.confirm(state)) ? state : Infinity }
-    }
-    if (search.error > 0) return lengthen(found.state * MARGIN, found.state ? 'margin' : undefined)
-    // A state that lasts longer the louder its past was, as behind a threshold, has no length.
-    const frames = Math.ceil(found.state / perFrame)
-    const excess = async (gain: number): Promise<number> =>
-      (await prober.follow('silence', gain, this.#fixed, frames, scale.candidate(found.state)))?.length ?? 0
-    const louder = await excess(1e3)
-    if (louder) {
-      if ((await excess(1e6)) > louder || louder === Infinity)
-        return { ...found, state: Infinity, fades: 'loudness' }
-      return lengthen(2 * (found.state + louder * perFrame), 'rare')
-    }
-    return (await search.isThin(found.state)) ? lengthen(2 * found.state, 'rare') : found
-  }
+  const met = trails.filter(({ meeting }) => meeting < Infinity)
+  const lively = met.filter(({ trial }) => trial.isLively)
+  const meeting = lively.length ? longest((fades ? lively : met).map((trail) => trail.meeting)) : Infinity
+  const last = trails.find((trail) => trail.showing === showing)
+  if (showing > 0 && last)
+    log({
+      length: Math.min(horizon, Math.ceil(showing) - 1),
+      unit: 'frames',
+      sufficient: false,
+      error: last.error,
+    })
+
+  let state = showing === Infinity || (fades && !bench.tolerance) ? Infinity : Math.ceil(showing) * perFrame
+  if (state < Infinity) log({ length: Math.ceil(showing), unit: 'frames', sufficient: true, error: 0 })
+  if (state < Infinity && fades) state = Math.ceil(MARGIN * showing * perFrame)
+  else if (state < Infinity && state && unitOf(bench.marked) === 'samples')
+    state = await stateInSamples(bench, trails, showing, log)
+
+  let replay = meeting * perFrame
+  const isShort = meeting <= 2
+  if (meeting && meeting < Infinity && (isShort || !fades))
+    replay = await shortestReplay(bench, fades ? lively : met, replay, state, false)
+  if (fades && replay < Infinity) replay = Math.ceil(MARGIN * replay)
+  return { state, replay, fades, trails, horizon }
 }

@@ -37,7 +37,3 @@ export function hasNumber(value: unknown, test: (number: number) => boolean): bo
   for (const member of isRun(value) ? value : Object.values(value)) if (hasNumber(member, test)) return true
   return false
 }
-
-export function isAllNaN(value: unknown): boolean {
-  return !hasNumber(value, (number) => !Number.isNaN(number)) && hasNumber(value, Number.isNaN)
-}

@@ -1,23 +1,20 @@
-import { isUnfoldError } from '../runtime/errors.ts'
+import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
-import { count, describeValue, zerosSource } from './describe.ts'
-import { hazardWarnings } from './diagnose.ts'
-import { hasNumber } from './error-size.ts'
-import { Examination } from './examination.ts'
+import { isUnfoldError } from '../runtime/errors.ts'
+import { Bench } from './bench.ts'
+import { Clock } from './clock.ts'
+import { findMarks } from './cutting.ts'
+import { describeValue, zerosSource } from './describe.ts'
+import { readExamples, runExamples } from './examples.ts'
+import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts'
 import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
-import { Prober } from './prober.ts'
 import { Signals } from './signals.ts'
+import { watchGlobals } from './state/visibility.ts'
 import { Subject } from './subject.ts'
+import { survey } from './survey.ts'
 import type { Attempt, ExamineJob, Findings } from './types.ts'
-import { readExamples, runExamples } from './vet.ts'
-
-/** In samples. A kernel that allocates a longer array is followed for twice its length, up to the second. */
-export const HORIZON = 2 ** 18
-const FARTHEST = 2 ** 24
-/** Shares of the time limit: for the longest run, and for one batch of seams. */
-const RUN_SHARE = 0.2
-const BATCH_SHARE = 0.03
+import { detected, given, type Answer } from './verdict.ts'
 
 /** A given state that is not to be tested needs no examples. */
 function withoutExamples({ options, inspection }: ExamineJob, state: number): Findings {
@@ -30,6 +27,8 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   return {
     verdict: 'declared',
     state,
+    replay: state,
+    names: [],
     marked,
     signal: marked[0] ?? 0,
     frameSize,
@@ -45,81 +44,99 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   }
 }
 
+type Result = Answer & Partial<Pick<Findings, 'parts' | 'coverage' | 'names' | 'horizon'>>
+
+/** Detects the state, or tests the one that is given. */
+async function answer(
+  job: ExamineJob,
+  bench: Bench,
+  exposure: Exposure,
+  planted: string[],
+  log: (attempt: Attempt) => void,
+): Promise<Result> {
+  const { state } = job.options
+  const length = state === 'auto' ? Infinity : state
+  const declared: Result = { verdict: 'declared', state: length, replay: length, explanation: '' }
+  if (state !== 'auto' && !job.verify) return declared
+  if (!(await isDeterministic(bench)))
+    return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
+  if (state === Infinity) return declared
+  const found = await survey(bench, exposure, planted, state === 'auto' ? log : () => {})
+  const { parts, coverage, names, horizon } = found
+  const verdict =
+    state === 'auto'
+      ? detected(bench, found, exposure)
+      : await given(bench, found, exposure, [state, !job.trusts], log)
+  return {
+    ...verdict,
+    ...(verdict.seams && { parts, coverage }),
+    names,
+    horizon: horizon * bench.signals.frameSize,
+  }
+}
+
 export async function examine(
   job: ExamineJob,
   beat: () => void,
   onAttempt: (attempt: Attempt) => void,
 ): Promise<Findings> {
-  const { options, timeout } = job
-  const subject = new Subject(job.kernel, beat)
-  await subject.create()
+  const { options } = job
+  const clock = new Clock(job.timeout)
+  const exposure = new Exposure(job.kernel)
+  const plantedSince = watchGlobals()
+  // As it is written, so that what goes wrong is the kernel's doing, and is told by its own lines.
+  const written = new Subject(job.kernel, beat)
+  await written.create()
   let examples: Examples
-  let first: Awaited<ReturnType<typeof runExamples>>
+  let output: unknown
   try {
     examples = await readExamples(job.examples)
-    // On a copy: the clock decides how many frames this draws, and the rest must not depend on that.
-    first = await runExamples(subject, await readExamples(job.examples), job.advice)
+    output = await runExamples(written, examples, job.advice)
   } catch (error) {
     const needsArgs = isUnfoldError(error) && error.message.includes(job.advice)
     if (needsArgs && options.state !== 'auto' && !job.verify && options.frames !== 'auto')
       return withoutExamples(job, options.state)
     throw error
   }
-  const marked = markedBy(options.frames, examples)
-  const signals = new Signals(examples, signalOf(marked, examples))
-  const { frameSize } = signals
-
-  const longest = await subject.longestArray(examples.at(0))
-  const wanted = Math.max(16, Math.ceil(Math.min(FARTHEST, Math.max(HORIZON, 2 * longest)) / frameSize))
-  // Making and comparing a frame costs something too, however cheap the kernel.
-  const ms = first.ms + 0.001 + frameSize * 2e-5
-  const horizon = Math.max(2, Math.min(wanted, Math.floor((RUN_SHARE * timeout) / (2 * ms))))
-  const prober = new Prober(subject, signals, { horizon, batch: (BATCH_SHARE * timeout) / ms, ms })
-
-  const lostResults = await checkOutArguments(prober)
+  const marks = markedBy(options.frames, examples)
+  const signals = new Signals(examples, signalOf(marks, examples))
+  const bench = new Bench(new Subject(exposure.program(), beat), signals, clock, options.tolerance)
+  const lostResults = await checkOutArguments(bench)
+  bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
   const attempts: Attempt[] = []
-  const log = (attempt: Attempt): void => {
+  const found = await answer(job, bench, exposure, plantedSince(), (attempt) => {
     attempts.push(attempt)
     onAttempt(attempt)
-  }
-  const isSingle = !hasNumber(
-    first.output,
-    (number) => Math.fround(number) !== number && !Number.isNaN(number),
-  )
-  const request = { marked, tolerance: options.tolerance, tiny: isSingle ? 1e-5 : 1e-11, log }
-  const examination = new Examination(job, prober, examples, request)
-  const answer = await examination.answer()
-
-  const hurried =
-    answer.verdict !== 'declared' &&
-    (horizon < wanted || (examination.hurried && answer.verdict === 'finite'))
-  const reach = count(horizon * frameSize, signals.signal < 0 ? 'frames' : 'samples')
-  const shortened =
-    horizon < wanted
-      ? `shortened the horizon to ${reach}, so a longer state would be missed`
-      : 'allowed fewer seams than usual, as the kernel is slow or its state long'
+  })
+  // With nothing to replay there is nothing to cut.
+  const isUncut =
+    marks === 'auto' &&
+    options.state === 'auto' &&
+    (found.replay === Infinity ? found.state === Infinity : !found.replay && !found.seams?.assumed)
+  const isLimited = clock.hurried && found.replay === Infinity && !!found.seams
   return {
-    ...answer,
+    names: [],
+    horizon: 0,
+    ...found,
+    marked: isUncut ? [] : bench.marked,
     signal: signals.signal,
-    frameSize,
+    frameSize: signals.frameSize,
     constants: examples.constants,
     warnings: [
       ...lostResults,
-      ...(answer.warnings ?? []),
-      ...(answer.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
-      ...(hurried ? [`The time limit ${shortened}. Raise the option timeout (now ${timeout} ms).`] : []),
-      ...(longest > FARTHEST
-        ? [`The kernel has an array of ${longest} elements, and detection looks back only ${reach}.`]
+      ...(found.warnings ?? []),
+      ...(found.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
+      ...(isLimited
+        ? [`The time limit cut the search short. A longer timeout (now ${job.timeout} ms) may find a replay.`]
         : []),
     ],
     attempts,
-    horizon: horizon * frameSize,
-    hurried,
+    hurried: clock.hurried,
     inputs: examples
       .at(0)
       .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`),
-    output: describeValue(first.output),
-    zeros: zerosSource(first.output),
+    output: describeValue(output),
+    zeros: zerosSource(output),
   }
 }

@@ -5,13 +5,15 @@ import { bestRepetition, predict, WORTHWHILE, type Costs } from '../runtime/anal
 import type { Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { measureCosts } from '../runtime/analyzer/timing.ts'
+import { measureCosts, timeSnapshot } from '../runtime/analyzer/timing.ts'
 import { quietProgram } from './subject.ts'
 import type { Measurement } from './types.ts'
-import { readExamples } from './vet.ts'
+import { readExamples } from './examples.ts'
 
 export interface MeasureJob {
+  /** As it is written, and as lanes run it. */
   kernel: ProgramText
+  exposed: ProgramText
   examples: ProgramText
   plan: Plan
   /** Present if the repetition is to be chosen. */
@@ -36,21 +38,25 @@ function choose(costs: Costs, plan: Plan, maxLatency: number): Measurement['choi
 
 /** All that depends on a clock: the kernel's cost, the repetition that suits it, and the analyzer's run. */
 export async function measure(job: MeasureJob): Promise<Measurement> {
-  const program = quietProgram(job.kernel)
+  const [reference, program] = [quietProgram(job.kernel), quietProgram(job.exposed)]
   const examples = await readExamples(job.examples)
   let costs: Costs | undefined
   let choice: Measurement['choice']
   if (job.maxLatency) {
     const frames = analyzerFrames([], examples, job.plan)
-    costs = await measureCosts(program, (frame) => frames[frame % frames.length], job.plan.constants)
+    const argsAt = (frame: number): unknown[] => frames[frame % frames.length]
+    costs = {
+      ...(await measureCosts(reference, argsAt, job.plan.constants)),
+      snapshot: await timeSnapshot(program, job.plan, argsAt),
+    }
     choice = choose(costs, job.plan, job.maxLatency)
   }
   const plan = { ...job.plan, ...choice }
   const cores = countCores()
   if (!job.runAnalyzer) return { costs: costs!, choice, cores, warnings: [] }
   await program.prepare()
-  const result = await analyze(program, plan, { zeros: () => undefined }, examples, [])
-  const { speedup, warnings, mismatch } = result
+  const result = await analyze(reference, program, plan, { zeros: () => undefined }, examples, [])
+  const { speedup, repairs, warnings, mismatch } = result
   const found = mismatch && {
     frame: mismatch.frame,
     path: mismatch.path,
@@ -61,6 +67,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     choice,
     cores,
     speedup,
+    repairs,
     warnings,
     mismatch: found ?? undefined,
   }

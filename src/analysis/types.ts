@@ -1,8 +1,9 @@
+import type { Coverage } from '../compile/state/branches.ts'
+import type { Named } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
-import type { Plan } from '../runtime/plan.ts'
+import type { Plan, Seams } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import type { Tested } from '../runtime/tested.ts'
 
 export type HazardKind = 'random' | 'clock' | 'io' | 'dom' | 'global'
 
@@ -24,10 +25,6 @@ export interface StateVariable {
 export interface Inspection {
   variables: StateVariable[]
   hazards: Hazard[]
-  /** The factory's own variables, by their names in the bundle. */
-  topLevel: { name: string; at?: string }[]
-  /** Source text of a function that fills in the kernel's default parameters, if they can be found. */
-  defaults?: string
 }
 
 export interface ExamineJob {
@@ -35,12 +32,12 @@ export interface ExamineJob {
   examples: ProgramText
   /** Shows the `args` line to add. */
   advice: string
-  /** By argument, the strings that its type lists. */
-  modes: string[][]
   inspection: Inspection
   options: Pick<KernelOptions, 'state' | 'frames' | 'frameSize' | 'tolerance'>
   /** Whether a state that is given is tested. */
   verify: boolean
+  /** It will be trusted even if states meet. */
+  trusts: boolean
   timeout: number
 }
 
@@ -51,9 +48,7 @@ export interface Attempt {
   length: number
   unit: Unit
   sufficient: boolean
-  /** It had passed the search, and failed at the fresh seams that confirm an answer. */
-  unconfirmed?: boolean
-  /** The largest error seen, on the scale of `tolerance`. A search stops at the first that is too large. */
+  /** An error that was too large, on the scale of `tolerance`; or 0. */
   error: number
 }
 
@@ -70,15 +65,33 @@ export type Verdict =
   | 'rounding'
   | 'never-forgets'
   | 'not-deterministic'
-  /** The probes could not tell. */
+  /** The outputs say too little. */
   | 'unknown'
+
+/** What becomes of each part of the state at a seam. */
+export interface StateParts {
+  compared: Named[]
+  /** Set before a replay, and compared too. */
+  predicted: Named[]
+  /** Left out, as no call can store to it. */
+  constant: Named[]
+  /** Left out in part or whole, as overwriting it changed nothing. */
+  assumed: Named[]
+}
 
 /** What is known about a kernel whatever the threads and repetition. */
 export interface Findings {
   verdict: Verdict
   state: number
+  replay: number
   marked: number[]
-  tested?: Tested
+  /** Present if seams are verified, with what the shipped kernel needs for that. */
+  seams?: Seams
+  parts?: StateParts
+  coverage?: Coverage
+  names: string[]
+  /** Why one lane runs, or why a given length is trusted. */
+  whyNot?: string
   signal: number
   frameSize: number
   constants: number[]
@@ -105,6 +118,8 @@ export interface Measurement {
   choice?: Pick<Plan, 'repetition' | 'onCaller' | 'maxThreads'>
   /** Absent if the analyzer did not run. */
   speedup?: number
+  /** The seams that failed in its run. */
+  repairs?: number
   mismatch?: { frame: number; path: string; text: string }
   warnings: string[]
 }

@@ -1,7 +1,8 @@
+import { isUnfoldError } from '../runtime/errors.ts'
 import { count, describeResult, describeState } from '../analysis/describe.ts'
 
 import type { Attempt, ExamineJob, Findings, Measurement } from '../analysis/types.ts'
-import type { CompiledExamples, CompiledKernel } from '../compile/index.ts'
+import type { Compiled, CompiledExamples, CompiledKernel } from '../compile/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import { MAX_THREADS } from '../runtime/limits.ts'
 import { settle, type Plan } from '../runtime/plan.ts'
@@ -15,6 +16,8 @@ export interface Analysis {
   file: string
   options: KernelOptions
   kernel: CompiledKernel
+  /** The kernel with its state made visible. Absent unless seams are verified. */
+  exposed?: Compiled
   examples: CompiledExamples
   findings: Findings
   /** Absent with `analyze=off`, unless the repetition is `auto`. */
@@ -23,26 +26,38 @@ export interface Analysis {
   cached: { findings: boolean; measurement: boolean }
 }
 
-type Compiled = Pick<Analysis, 'file' | 'options' | 'kernel' | 'examples'>
+type Inputs = Pick<Analysis, 'file' | 'options' | 'kernel' | 'examples'>
 
 export interface Tools {
   cache: Cache
   log: Log
   timeout: number
+  root: string
 }
 
 function attemptLine(attempt: Attempt): string {
   return `trying ${count(attempt.length, attempt.unit)}: ${describeResult(attempt)}`
 }
 
-function planFor({ options, kernel }: Compiled, findings: Findings): Plan {
-  const { state, marked, constants, signal, frameSize, tested, verdict } = findings
+function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
+  const { state, replay, marked, constants, signal, frameSize, seams, verdict } = findings
   const { name, threads, repetition, tolerance } = options
   const mayBeRandom =
     verdict === 'declared' && kernel.inspection.hazards.some(({ kind }) => kind === 'random')
   const guard =
     options.guard === 'sample' && (mayBeRandom || verdict === 'not-deterministic') ? 'off' : options.guard
-  const rest = { state, marked, constants, signal, frameSize, tested, tolerance, guard }
+  const rest = {
+    state,
+    replay,
+    marked,
+    constants,
+    signal,
+    frameSize,
+    seams,
+    tolerance,
+    guard,
+    isDetected: options.state === 'auto',
+  }
   return {
     name,
     threads,
@@ -73,35 +88,55 @@ async function examine(
   // The result can overtake the last messages.
   for (const attempt of findings.attempts.slice(shown)) log.info(attemptLine(attempt))
   if (detects) {
-    const note = findings.verdict === 'finite' && findings.explanation ? `. ${findings.explanation}` : ''
+    const note =
+      findings.verdict !== 'not-deterministic' && findings.explanation ? `. ${findings.explanation}` : ''
     log.info(`the state length is ${describeState(findings)}${note}`)
   }
   await cache.write(key, { findings, timeout })
   return [findings, false]
 }
 
+/** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
+async function expose(
+  { text, map }: Compiled,
+  { names, coverage }: Findings,
+  key: string,
+  { cache, root }: Tools,
+): Promise<Compiled> {
+  const { mappings, ...changed } = await cache.remember([key, names, coverage, map.mappings], async () => {
+    const { Exposure } = await import('../compile/state/index.ts')
+    return new Exposure(text).shipped(map, root, names, coverage)
+  })
+  return { text: { ...text, ...changed }, map: { ...map, mappings, names: [] } }
+}
+
 /** Detects and analyses, from the cache where it can. A hit runs no kernel code. */
-export async function analyse(compiled: Compiled, tools: Tools): Promise<Analysis> {
+export async function analyse(compiled: Inputs, tools: Tools): Promise<Analysis> {
   const { cache, log, timeout } = tools
   const { options, kernel, examples } = compiled
   const { state, frames, frameSize, tolerance } = options
   const runAnalyzer = options.analyze !== 'off'
   const texts = { kernel: kernel.text, examples: examples.text }
-  const given = { options: { state, frames, frameSize, tolerance }, verify: runAnalyzer }
+  const given = {
+    options: { state, frames, frameSize, tolerance },
+    verify: runAnalyzer,
+    trusts: options.guard === 'off' && state !== 'auto',
+  }
   // The name is in no result, and detection is the same whether or not the analyzer follows.
   const key = cache.key([
     { ...kernel.text, name: '' },
     { ...examples.text, name: '' },
-    examples.modes,
+    given.trusts,
     given.options,
     runAnalyzer || state === 'auto',
   ])
   try {
-    const { advice, modes } = examples
-    const job = { ...texts, ...given, advice, modes, inspection: kernel.inspection, timeout }
+    const { advice } = examples
+    const job = { ...texts, ...given, advice, inspection: kernel.inspection, timeout }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const plan = planFor(compiled, findings)
-    const analysis = { ...compiled, findings, plan, cached: { findings: hit, measurement: false } }
+    const exposed = findings.seams && (await expose(kernel, findings, key, tools))
+    const analysis = { ...compiled, exposed, findings, plan, cached: { findings: hit, measurement: false } }
     const maxLatency = options.repetition === 'auto' ? options.maxLatency : undefined
     if (!runAnalyzer && !maxLatency) return analysis
 
@@ -109,15 +144,20 @@ export async function analyse(compiled: Compiled, tools: Tools): Promise<Analysi
     let measurement = await cache.read<Measurement>(timingKey)
     analysis.cached.measurement = !!measurement
     if (!measurement) {
-      measurement = await runInSandbox(
-        'measure',
-        { ...texts, plan, maxLatency, runAnalyzer },
-        {
-          timeout,
-          threads: settle(plan, countCores()).threads,
-          onTick: (ms) => log.progress('running the analyzer', ms),
-        },
+      const timed = { ...texts, exposed: (exposed ?? kernel).text, plan, maxLatency, runAnalyzer }
+      measurement = await runInSandbox('measure', timed, {
+        timeout,
+        threads: settle(plan, countCores()).threads,
+        onTick: (ms) => log.progress('running the analyzer', ms),
+      }).catch((error: unknown) =>
+        isUnfoldError(error) && error.code === 'TIMEOUT' ? undefined : Promise.reject(error),
       )
+      if (!measurement) {
+        log.warn(
+          `The kernel is too slow to be timed within the option timeout (${timeout} ms), so the analyzer did not run.`,
+        )
+        return analysis
+      }
       await cache.write(timingKey, measurement)
     }
     return { ...analysis, measurement, plan: { ...plan, ...measurement.choice } }

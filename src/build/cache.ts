@@ -47,11 +47,11 @@ export class Cache {
   }
 
   /** For work that depends on nothing but `inputs`. */
-  async remember<T>(inputs: unknown, work: () => T): Promise<T> {
+  async remember<T>(inputs: unknown, work: () => T | Promise<T>): Promise<T> {
     const key = this.key(inputs)
     const known = await this.read<T>(key)
     if (known) return known
-    const value = work()
+    const value = await work()
     await this.write(key, value)
     return value
   }

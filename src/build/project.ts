@@ -8,7 +8,7 @@ import { analyse, type Analysis } from './analysis.ts'
 import { Cache } from './cache.ts'
 import { Log } from './log.ts'
 import { Memo } from './memo.ts'
-import { choiceLine, problemOf, summaryLine, warningsOf } from './summary.ts'
+import { choiceLine, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export type Surroundings = Pick<BundleContext, 'watch' | 'resolve' | 'define'>
@@ -68,13 +68,14 @@ export class Project {
     await Promise.allSettled([compiling, making])
     const [kernel, examples] = [await compiling, await making]
     const log = this.#log(options)
-    const tools = { cache: this.#cache, log, timeout: this.options.timeout }
+    const tools = { cache: this.#cache, log, timeout: this.options.timeout, root: this.root }
     const analysis = await analyse({ file, options, kernel, examples }, tools).catch((error: unknown) => {
       throw isUnfoldError(error)
         ? new UnfoldError(error.code, `${relativeTo(this.root, file)}: ${error.message}`)
         : error
     })
     if (analysis.measurement?.choice) log.info(choiceLine(analysis))
+    log.info(seamsLine(analysis))
     log.info(summaryLine(analysis))
     const problem = problemOf(analysis)
     if (problem && options.analyze !== 'error') log.warn(problem)

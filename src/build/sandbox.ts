@@ -40,7 +40,7 @@ const outOfMemory = (): UnfoldError =>
     `the kernel ran out of memory during analysis (${HEAP_MB} MB of objects, ${PROCESS_MB} MB in all). Look for something that grows without end.`,
   )
 
-/** Ends the task if it takes too long or too much memory. Returns the way to stop watching. */
+/** Ends the task if it takes too long or too much memory. Detection keeps its own time, so it ends only if the kernel is stuck. Returns the way to stop watching. */
 function supervise(
   name: keyof Tasks,
   pulse: Int32Array<ArrayBufferLike>,
@@ -63,7 +63,7 @@ function supervise(
     const remedy = `If it is only slow, raise the option timeout (now ${timeout} ms)${name === 'profile' ? '' : ', or set state with analyze=off'}.`
     const grown = Math.round(megabytes() - usual)
     if (grown > PROCESS_MB) abort(outOfMemory())
-    else if (stuck > callLimit || (time - start > timeout && stuck > timeout / 2)) {
+    else if (stuck > callLimit || (name !== 'examine' && time - start > timeout && stuck > timeout / 2)) {
       // A heap that is nearly full is slow, so the clock may run out before the memory does.
       const eaten = grown > HEAP_MB / 4 ? `, and has taken ${grown} MB of memory` : ''
       abort(
@@ -72,7 +72,8 @@ function supervise(
           `analysis timed out: the kernel has not returned for ${(stuck / 1000).toFixed(1)} s${eaten}. Look for an endless loop. ${remedy}`,
         ),
       )
-    } else if (time - start > timeout) abort(new UnfoldError('TIMEOUT', `analysis timed out. ${remedy}`))
+    } else if (time - start > timeout && name !== 'examine')
+      abort(new UnfoldError('TIMEOUT', `analysis timed out. ${remedy}`))
   }, POLL_MS)
   return () => clearInterval(timer)
 }

@@ -5,24 +5,26 @@ import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'
 
 /** Why the outputs would be wrong, if they would. */
-export function problemOf({ findings, measurement }: Analysis): string | undefined {
+export function problemOf({ findings, measurement, plan }: Analysis): string | undefined {
   const { verdict, explanation } = findings
   const isWrong = verdict === 'too-short' || verdict === 'bad-frames' || verdict === 'not-deterministic'
   if (!isWrong && !measurement?.mismatch) return
   const why = isWrong
     ? explanation
-    : 'Detection missed this state. Give args that are more like the real input, or use state=Infinity.'
+    : plan.seams
+      ? 'The kernel depends on something besides its arguments and its state, or the tolerance is too wide.'
+      : 'Use state=auto.'
   return measurement?.mismatch ? `${measurement.mismatch.text}\n  ${why}` : why
 }
 
 export function warningsOf(analysis: Analysis): string[] {
   const { findings, measurement, options, plan } = analysis
-  const { threads, repetition } = settle(plan, countCores())
+  const settings = settle(plan, countCores())
+  const { threads, repetition } = settings
   const warnings = [...findings.warnings, ...(measurement?.warnings ?? [])]
-  if (plan.state === Infinity && findings.explanation && !problemOf(analysis)) {
-    warnings.unshift(`The state is Infinity, so one lane runs. ${findings.explanation}`)
-  } else if (plan.state < Infinity && threads > 1 && !canGain(plan, threads, repetition)) {
-    const least = leastRepetition(plan, threads)
+  if (plan.replay === Infinity && findings.whyNot) warnings.unshift(`One lane runs, as ${findings.whyNot}`)
+  else if (plan.replay < Infinity && threads > 1 && !canGain(settings, threads, repetition)) {
+    const least = leastRepetition(settings, threads)
     const latency = 2 * threads * least
     if (!plan.onCaller && !warnings.some((each) => each.startsWith('One lane')))
       warnings.push(`${oneLane(least)}.`)
@@ -37,6 +39,23 @@ export function warningsOf(analysis: Analysis): string[] {
 export function choiceLine({ plan, measurement }: Analysis): string {
   const cost = `${+measurement!.costs.kernel.toPrecision(3)} µs a frame`
   return `repetition=auto chose ${plan.repetition} for ${cost}${plan.onCaller ? '; threads cannot pay, so it runs on the caller' : ''}`
+}
+
+/** Whether seams are verified or trusted, and what they cost. */
+export function seamsLine({ plan, findings, options }: Analysis): string {
+  const settings = settle(plan, countCores())
+  const { seams, replay, marked, threads, repetition } = settings
+  if (replay === Infinity)
+    return `one lane runs, so there are no seams${seams ? '; process() tries more, with seams verified' : ''}`
+  const untested =
+    options.analyze === 'off'
+      ? 'analyze=off left it untested.'
+      : `guard=${options.guard} checks no states at this length.`
+  const how = seams ? 'verified' : 'trusted'
+  const gains = threads < 2 || canGain(settings, threads, repetition)
+  const advice = gains ? '' : `; threads gain from repetition=${leastRepetition(settings, threads)}`
+  const why = seams || findings.verdict === 'too-short' ? '' : `: ${findings.whyNot ?? untested}`
+  return `seams are ${how}, after a replay of ${describeState({ state: replay, marked })}${advice}${why}`
 }
 
 export function summaryLine(analysis: Analysis): string {

@@ -1,6 +1,6 @@
 import { unitOf } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
-import { problemOf, summaryLine, warningsOf } from '../build/summary.ts'
+import { problemOf, seamsLine, summaryLine, warningsOf } from '../build/summary.ts'
 import { helpText } from '../emit/help.ts'
 import { relativeTo } from '../paths.ts'
 import { predict } from '../runtime/analyzer/cost-model.ts'
@@ -13,7 +13,7 @@ function projections({
   measurement,
   plan,
 }: Analysis): { cores: number; speedup: number; callerBound: boolean }[] {
-  if (!measurement || plan.state === Infinity) return []
+  if (!measurement || plan.replay === Infinity) return []
   return PROJECTED_CORES.map((cores) => ({
     cores,
     ...predict(measurement.costs, plan, cores, plan.repetition),
@@ -35,6 +35,9 @@ export function analysisAsJson(analysis: Analysis, root: string): string {
     state: plan.state,
     unit: unitOf(plan.marked),
     parallel: usesThreads(settings),
+    verified: !!settings.seams,
+    replay: settings.replay,
+    repairs: measurement?.repairs ?? null,
     frames: findings.inputs.map((_, i) => plan.marked.includes(i)),
     verdict: findings.verdict,
     explanation: problem ?? findings.explanation,
@@ -68,7 +71,8 @@ export function analysisAsText(analysis: Analysis): string {
         .join(', ')}`,
     projected.length && `- projected speed-up by cores (a model, not a measurement): ${projected.join(', ')}`,
     projected.join().includes('*') && '  * the calling thread is the limit',
-    `\n${summaryLine(analysis)}`,
+    `\n${seamsLine(analysis)}`,
+    summaryLine(analysis),
     problem,
   ]
     .filter(Boolean)

@@ -26,7 +26,6 @@ export interface CompiledExamples extends Compiled {
   advice: string
   /** Of the kernel's parameters, where its file tells them. */
   names: (string | undefined)[]
-  modes: string[][]
 }
 
 function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
@@ -110,6 +109,5 @@ export async function compileExamples(
     ...toProgram(options.name, bundled, context.root),
     advice,
     names: madeUp.names ?? [],
-    modes: madeUp.modes ?? [],
   }
 }

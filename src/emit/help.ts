@@ -26,6 +26,7 @@ export function helpText({ options, examples, findings, plan }: Analysis, forTyp
     `- threads: ${threads === 'auto' ? 'auto (the cores available where it runs)' : threads}`,
     `- repetition: ${repetition}`,
     `- state: ${describeState(plan)}`,
+    ...(plan.replay < Infinity ? [`- seams: ${plan.seams ? 'verified' : 'trusted'}`] : []),
     ...(plan.tolerance ? [`- tolerance: ${plan.tolerance}`] : []),
     `- latency: ${latency}`,
     '',

@@ -32,7 +32,9 @@ export interface EmitContext {
 
 const runtime = (name: string, entry: string): string =>
   `import { ${name} } from ${literal(distFile(`runtime/${entry}.js`))}`
-const program = (context: EmitContext): string => `import program from ${literal(context.idOf('_program'))}`
+const importing = (context: EmitContext, name: string, part: Part): string =>
+  `import ${name} from ${literal(context.idOf(part))}`
+const program = (context: EmitContext): string => importing(context, 'program', '_exposed')
 
 /** The factory is there twice: as code, for debuggers and for pages that forbid eval, and as text, for workers. */
 function withFactory(
@@ -40,9 +42,17 @@ function withFactory(
   { text, map }: Compiled,
   after: (program: string) => string,
   noEval?: boolean,
+  /** A module with the long strings, which two forms of a kernel share. */
+  dataId?: string,
 ): Emitted {
-  const head = [runtime('Program', 'program'), ...before, 'const factory = (']
-  const expression = `/* @__PURE__ */ new Program(${literal({ ...text, noEval })}, factory)`
+  const shares = dataId && text.data.length > 0
+  const imports = [
+    text.visible ? runtime('hooks', 'hooks') : [],
+    shares ? `import data from ${literal(dataId)}` : [],
+  ].flat()
+  const head = [runtime('Program', 'program'), ...imports, ...before, 'const factory = (']
+  const fields = literal({ ...text, noEval, ...(shares && { data: undefined }) })
+  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory${text.visible ? ', hooks' : ''})`
   return {
     code: [...head, text.source, ')', after(expression)].join('\n'),
     map: { ...map, mappings: ';'.repeat(head.join('\n').split('\n').length) + map.mappings },
@@ -66,21 +76,31 @@ function scriptFile(
 }
 
 function extras(analysis: Analysis, context: EmitContext): [preamble: string, expression: string] {
-  const worker = scriptFile(context, analysis, 'worker', () => workerSource(analysis.kernel.text.source))
+  const worker = scriptFile(context, analysis, 'worker', () =>
+    workerSource((analysis.exposed ?? analysis.kernel).text.source),
+  )
   return [worker.preamble ?? '', `{ zeros: () => (${analysis.findings.zeros}), workerFile: ${worker.thunk} }`]
 }
 
-export function emitProgram(kernel: Compiled, noEval: boolean): Emitted {
+export const emitData = ({ text }: Compiled): Emitted => ({ code: `export default ${literal(text.data)}` })
+
+export function emitProgram(kernel: Compiled, context: EmitContext): Emitted {
   const after = (made: string): string =>
     `export default ${kernel.text.isAsync ? `await ${made}.prepare()` : made}`
-  return withFactory([], kernel, after, noEval || undefined)
+  return withFactory([], kernel, after, context.emitScript && true, context.idOf('_data'))
+}
+
+function emitExposed({ exposed }: Analysis, context: EmitContext): Emitted {
+  return exposed
+    ? emitProgram(exposed, context)
+    : { code: `export { default } from ${literal(context.idOf('_program'))}` }
 }
 
 export function emitSt(context: EmitContext): Emitted {
   return {
     code: [
       runtime('createSt', 'st'),
-      program(context),
+      importing(context, 'program', '_program'),
       'export default /* @__PURE__ */ createSt(program)',
     ].join('\n'),
   }
@@ -101,13 +121,18 @@ function emitMt(analysis: Analysis, context: EmitContext): Emitted {
 function emitAnalyzer(analysis: Analysis, context: EmitContext): Emitted {
   const [preamble, extra] = extras(analysis, context)
   const after = (examples: string): string =>
-    `export default /* @__PURE__ */ createAnalyzer(program, ${literal(analysis.plan)}, ${extra}, ${examples})`
-  const before = [runtime('createAnalyzer', 'analyzer'), program(context), preamble]
+    `export default /* @__PURE__ */ createAnalyzer(reference, program, ${literal(analysis.plan)}, ${extra}, ${examples})`
+  const before = [
+    runtime('createAnalyzer', 'analyzer'),
+    importing(context, 'reference', '_program'),
+    program(context),
+    preamble,
+  ]
   return withFactory(before, analysis.examples, after, context.emitScript && true)
 }
 
 function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
-  const { source, data } = analysis.kernel.text
+  const { source, data } = (analysis.exposed ?? analysis.kernel).text
   const processor = `unfold-${digestOf(source + data.length)}`
   const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
   const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))
@@ -129,4 +154,10 @@ function emitIndex(analysis: Analysis, context: EmitContext): Emitted {
 }
 
 /** The modules that need the analysis. */
-export const EMITTERS = { '': emitIndex, mt: emitMt, analyzer: emitAnalyzer, audio: emitAudio }
+export const EMITTERS = {
+  '': emitIndex,
+  mt: emitMt,
+  analyzer: emitAnalyzer,
+  audio: emitAudio,
+  _exposed: emitExposed,
+}

@@ -6,8 +6,10 @@ import { KERNEL_OPTIONS } from './table.ts'
 export const UNFOLD_QUERY = /\?(.*&)?unfold([=&]|$)/
 
 const PUBLIC_PARTS = ['mt', 'st', 'analyzer', 'audio'] as const
-/** The empty part is `?unfold` itself. Generated modules import `_program`, so that a bundle holds a kernel once. */
-export type Part = (typeof PUBLIC_PARTS)[number] | '' | '_program'
+/** What generated modules import, so that a bundle holds each once: the kernel as written, as lanes run it, and its data. */
+const INNER_PARTS = ['_program', '_exposed', '_data'] as const
+/** The empty part is `?unfold` itself. */
+export type Part = (typeof PUBLIC_PARTS)[number] | '' | (typeof INNER_PARTS)[number]
 
 /** What Vite adds to an id. */
 const HOST_KEYS = /^(import|t|v|used)$/
@@ -43,7 +45,7 @@ export function parseRequest(id: string): Request {
       return [decode(key), decode(value.join('='))]
     })
   const part = entries.find(([key]) => key === 'unfold')![1]
-  if (![...PUBLIC_PARTS, '', '_program'].includes(part)) {
+  if (![...PUBLIC_PARTS, '', ...INNER_PARTS].includes(part)) {
     const allowed = PUBLIC_PARTS.map((each) => `unfold=${each}`).join(', ')
     throw new UnfoldError(
       'BAD_OPTION',

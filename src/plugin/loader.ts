@@ -4,7 +4,7 @@ import { assertSound, Project, type Outcome } from '../build/project.ts'
 import type { Usage } from '../build/types-file.ts'
 import type { Declared } from '../emit/declarations.ts'
 import { helpText } from '../emit/help.ts'
-import { emitProgram, emitSt, EMITTERS, type EmitContext, type Emitted } from '../emit/modules.ts'
+import { emitData, emitProgram, emitSt, EMITTERS, type EmitContext, type Emitted } from '../emit/modules.ts'
 import { formatRequest, parseRequest } from '../options/query.ts'
 import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
 import type { Host, HostConfig } from './host.ts'
@@ -40,17 +40,22 @@ export class Loader {
     const watch = (file: string): void => host.watch(files[files.push(file) - 1])
     const around = { watch, resolve: host.resolve, define: config.define }
     const inFiles = this.options.worker === 'file'
-    if (part === '_program') return emitProgram(await this.#project.compile(path, options, around), inFiles)
-
-    const declared = { part, kernel: path, exportName: options.export }
-    this.#declared.set(formatRequest(request), declared)
     // All queries on one export share its program.
     const forProgram = { export: request.options.export, name: request.options.name }
     const context: EmitContext = {
       idOf: (other) =>
-        formatRequest({ path, part: other, options: other === '_program' ? forProgram : request.options }),
+        formatRequest({
+          path,
+          part: other,
+          options: other === '_program' || other === '_data' ? forProgram : request.options,
+        }),
       emitScript: inFiles ? host.emitScript : undefined,
     }
+    if (part === '_data') return emitData(await this.#project.compile(path, options, around))
+    if (part === '_program') return emitProgram(await this.#project.compile(path, options, around), context)
+
+    const declared = { part, kernel: path, exportName: options.export }
+    this.#declared.set(formatRequest(request), declared)
     if (part === 'st') {
       await this.#project.compile(path, options, around)
       return emitSt(context)

@@ -1,4 +1,7 @@
-import { LOUD, Prober } from '../analysis/prober.ts'
+import { Bench } from '../analysis/bench.ts'
+import { Clock } from '../analysis/clock.ts'
+import { FIRST, follow } from '../analysis/trials.ts'
+import { Exposure } from '../compile/state/index.ts'
 import { Signals } from '../analysis/signals.ts'
 import { Subject } from '../analysis/subject.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
@@ -18,20 +21,28 @@ export async function traceDecay(
   beat: () => void,
 ): Promise<Decay> {
   const signals = new Signals(examples, plan.signal)
-  const prober = new Prober(new Subject(kernel, beat), signals, { horizon, batch: horizon, ms: Infinity })
-  const trail = await prober.follow(
-    'noise',
-    LOUD,
-    { tolerance: 0, varies: false, sizes: prober.fixed },
-    horizon,
+  const subject = new Subject(new Exposure(kernel).program(), beat)
+  const bench = new Bench(subject, signals, new Clock(Infinity), 0)
+  // Only errors that no later one exceeds are kept, so they fall from first to last.
+  const peaks: { at: number; error: number }[] = []
+  const trail = await follow(
+    bench,
+    FIRST,
+    (frames) => frames > horizon,
+    (error, at) => {
+      while (peaks.length && peaks.at(-1)!.error <= error && peaks.at(-1)!.at <= at) peaks.pop()
+      peaks.push({ at, error })
+    },
   )
   if (!trail) return []
+  const errorFrom = (frames: number): number =>
+    peaks.reduce((most, { at, error }) => (at > frames ? Math.max(most, error) : most), 0)
   const perFrame = plan.marked.length ? signals.frameSize : 1
   const lengths = Array.from({ length: POINTS + 1 }, (_, i) =>
     Math.round((horizon * perFrame) ** (i / POINTS)),
   )
-  const end = trail.length < horizon ? Math.ceil(trail.length * perFrame) : 1
+  const end = trail.showing < horizon ? Math.ceil(trail.showing * perFrame) : 1
   return [...new Set([0, Math.max(0, end - 1), end, ...lengths])]
     .sort((a, b) => a - b)
-    .map((length) => [length / perFrame, trail.errorFrom(length / perFrame)])
+    .map((length) => [length / perFrame, errorFrom(length / perFrame)])
 }

@@ -1,7 +1,6 @@
 import type { Analysis } from '../build/analysis.ts'
 import { Log } from '../build/log.ts'
 import { runInSandbox } from '../build/sandbox.ts'
-import { problemOf } from '../build/summary.ts'
 import { othersAreWaiting } from '../build/turns.ts'
 import { settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
@@ -40,8 +39,8 @@ export async function profileKernel(
   const { kernel, examples, options } = analysis
   const cores = countCores()
   const layout = layOut(kernel, root)
-  // The mismatch has been told already, and a strict guard would end the run.
-  const plan = problemOf(analysis) ? { ...analysis.plan, guard: 'off' as const } : analysis.plan
+  // Time is booked to the source as it is written, so the replay is trusted here, and no output is looked at.
+  const plan = { ...settle(analysis.plan, cores), seams: undefined, guard: 'off' as const }
   const milliseconds = Math.min(SAMPLED_MS, TIMEOUT_SHARE * timeout)
   const log = new Log(options.name, options.verbose && !givesWay, logsToStderr)
   const stopper = new AbortController()

@@ -1,7 +1,7 @@
 import type { Profiler } from 'node:inspector'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describeThrown, quietProgram } from '../analysis/subject.ts'
-import { readExamples } from '../analysis/vet.ts'
+import { readExamples } from '../analysis/examples.ts'
 import { analyzerFrames } from '../runtime/analyzer/inputs.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import { createMt } from '../runtime/mt.ts'

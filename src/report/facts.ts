@@ -1,9 +1,10 @@
 import { count, unitOf } from '../analysis/describe.ts'
-import type { HazardKind } from '../analysis/types.ts'
+import type { HazardKind, StateParts } from '../analysis/types.ts'
 import type { Analysis } from '../build/analysis.ts'
 import type { Entry } from './entry.ts'
 import { definitions, markup, note, table, type Content, type Html } from './html.ts'
-import { stateOf } from './verdict.ts'
+import { seamsLine } from '../build/summary.ts'
+import { settingsOf, stateOf } from './verdict.ts'
 
 const HAZARDS: Record<HazardKind, string> = {
   random: 'Each lane draws other numbers.',
@@ -11,6 +12,31 @@ const HAZARDS: Record<HazardKind, string> = {
   io: 'It happens again in a replay, and out of order.',
   dom: 'A worker does not have it.',
   global: 'Each thread has its own globals.',
+}
+
+const PARTS: Record<keyof StateParts, string> = {
+  predicted: 'predicted, then compared',
+  assumed: 'left out where it is scratch: assumed, as overwriting that changed nothing',
+  compared: 'compared',
+  constant: 'left out: no call can store to it',
+}
+const MOST_PARTS = 200
+
+/** What becomes of each part of the state at a seam. */
+function seams(entry: Entry, analysis: Analysis): Html {
+  const { parts } = analysis.findings
+  const verified = settingsOf(analysis).seams
+  const rows = new Map<string, Content[]>()
+  for (const role of parts && verified ? (Object.keys(PARTS) as (keyof StateParts)[]) : []) {
+    for (const { name, at = '' } of role === 'assumed' && !verified!.assumed ? [] : parts![role]) {
+      if (!rows.has(name + at))
+        rows.set(name + at, [markup`<code>${name}</code>`, PARTS[role], entry.message(at)])
+    }
+  }
+  const line = seamsLine(analysis).replace(/\.?$/, '.')
+  const more = rows.size > MOST_PARTS && note(`And ${rows.size - MOST_PARTS} more.`)
+  return markup`<h3>Seams</h3><p>${entry.message(line[0].toUpperCase() + line.slice(1))}</p>
+${rows.size > 0 && table(['State', 'At a seam', 'Where'], [...rows.values()].slice(0, MOST_PARTS))}${more}`
 }
 
 function signature({ findings, plan }: Analysis): Html {
@@ -36,8 +62,7 @@ function reason(analysis: Analysis): string {
   if (findings.verdict !== 'finite') return findings.explanation
   if (options.state !== 'auto')
     return `It is given as ${stateOf(analysis)}, and held at every seam that was tried.`
-  if (!plan.state)
-    return `No output depended on earlier frames, so no replay is needed. ${findings.explanation}`
+  if (!plan.state) return `No output depended on earlier frames, on the input that was tried.`
   const unit = unitOf(plan.marked)
   const failed = findings.attempts.filter(
     (each) => !each.sufficient && each.unit === unit && each.length < plan.state,
@@ -62,5 +87,5 @@ export function state(entry: Entry, analysis: Analysis): Html {
 <div class="columns">
 <div>${held.length ? table(['State variable', 'Where'], held) : note('No state variable was found in the source.')}</div>
 <div>${risks.length ? table(['Hazard', 'Where'], risks) : note('No hazards: no use of random numbers, the clock, I/O, the DOM or globals was found.')}</div>
-</div>`
+</div>${seams(entry, analysis)}`
 }

@@ -15,7 +15,8 @@ export function generatedModules({ file, root }: Entry, analysis: Analysis): Htm
     ['mt', 'on several threads', EMITTERS.mt(analysis, context)],
     ['st', 'on the calling thread', emitSt(context)],
     ['analyzer', 'with the example inputs', EMITTERS.analyzer(analysis, context)],
-    ['_program', 'the kernel with its imports, as each lane runs it', emitProgram(analysis.kernel, false)],
+    ['_program', 'the kernel with its imports, as it is written', emitProgram(analysis.kernel, context)],
+    ['_exposed', 'the same as each lane runs it', EMITTERS._exposed(analysis, context)],
   ] as const
   const listings = modules.map(([part, role, { code }]) => {
     const lines = withoutMachinePaths(code, root).split('\n')

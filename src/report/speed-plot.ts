@@ -13,9 +13,9 @@ const DETAIL = 4
 
 export function speedPlot(analysis: Analysis): Html {
   const { plan, measurement, options } = analysis
-  if (!measurement || plan.state === Infinity) {
+  if (!measurement || plan.replay === Infinity) {
     const why = measurement
-      ? 'With a state of Infinity one lane runs, whatever the latency.'
+      ? 'With a replay of Infinity one lane runs, whatever the latency.'
       : 'The analyzer is off, so nothing was timed.'
     return markup`<div><h3>${TITLE}</h3>${note(why)}</div>`
   }

@@ -54,7 +54,11 @@ function figures(entry: Entry, analysis: Analysis): Html {
   const lanes = usesThreads(settings) ? '' : '; one lane runs'
   const measured = `measured on ${count(measurement?.cores ?? 0, 'cores')}${cached.measurement ? ', cached' : ''}`
   const tiles: [string, Content, Content][] = [
-    ['State length', stateOf(analysis), options.state === 'auto' ? 'detected' : 'given'],
+    [
+      'State length',
+      stateOf(analysis),
+      `${options.state === 'auto' ? 'detected' : 'given'}; seams ${settings.seams ? 'verified' : settings.replay < Infinity ? 'trusted' : 'none'}`,
+    ],
     ['Latency', count(latency, 'frames'), `${count(threads, 'threads')}, repetition ${repetition}${lanes}`],
     ['Speed-up', speedupOf(analysis), measurement?.speedup === undefined ? 'not measured' : measured],
     ['Hottest line', hottest ? percent(hottest.share) : '–', hottest ? entry.link(hottest) : 'not measured'],

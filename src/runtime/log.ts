@@ -16,8 +16,3 @@ export function warnNotIsolated(name: string): void {
     'runs on one thread. For shared memory, serve the page with Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.',
   )
 }
-
-export function warnUntested(name: string, what: string): void {
-  const advice = 'Give examples like these in args, or set state.'
-  warnOnce(name, 'untested', `runs on one lane: its state is unknown for ${what}. ${advice}`)
-}

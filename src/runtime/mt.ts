@@ -81,7 +81,7 @@ class DelayedStream {
 export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kernel> {
   const cores = countCores()
   const settings = settle(plan, cores)
-  const { threads, repetition, latency, state, marked } = settings
+  const { threads, repetition, latency, state, marked, replay, seams } = settings
   const pool = new Pool(program.text, extras.workerFile, threads)
   const engine: Engine = { program, settings, pool, cores, stats: noCounts(threads) }
   // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
@@ -111,12 +111,14 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       state,
       unit: marked.length ? 'samples' : 'frames',
       parallel: usesThreads(settings) && hasSharedMemory(),
+      verified: !!seams,
+      replay,
     }),
     get stats() {
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }
     },
     async start(): Promise<void> {
-      await Promise.all([program.prepare(), pool.start(gains ? threads : 1)])
+      await Promise.all([program.prepare(), pool.start(gains || (seams && plan.isDetected) ? threads : 1)])
     },
     flush(): unknown[] {
       const outputs = stream?.flush() ?? []

@@ -1,7 +1,25 @@
 import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
-import type { Tested } from './tested.ts'
+import type { Layout } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
+
+/** How a kernel's seams are verified. */
+export interface Seams extends Layout {
+  /** How far apart the fractions of two states may be. */
+  bound: number
+  /** The frames between a passage's checkpoints: a power of two. */
+  interval: number
+  /** The replay in whole frames. */
+  frames: number
+  /** Present while `scratch` is left out. */
+  assumed?: {
+    /** The replay after which that meets too, in the plan's unit and in whole frames. */
+    replay: number
+    frames: number
+    /** Of the calls for which the build saw that it is scratch. */
+    shape: number
+  }
+}
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */
 export interface Plan {
@@ -10,8 +28,11 @@ export interface Plan {
   /** The most that `threads: 'auto'` may become. */
   maxThreads: number
   repetition: number
+  /** The length that outputs were seen to depend on, or that was given. */
   state: number
-  /** The arguments that can be cut. If there are any, `state` counts samples. */
+  /** The length that a lane replays. Where it is trusted, it is `state`. */
+  replay: number
+  /** The arguments that can be cut. If there are any, both lengths count samples. */
   marked: number[]
   constants: number[]
   /** The argument whose length is the frame size, or -1. */
@@ -20,8 +41,10 @@ export interface Plan {
   frameSize: number
   guard: Guard
   tolerance: number
-  /** Only for a detected state. */
-  tested?: Tested
+  /** The user gave no length. */
+  isDetected: boolean
+  /** Absent where the replay is trusted, or the state cannot be seen. */
+  seams?: Seams
   /** The kernel is too cheap for threads to pay. */
   onCaller?: boolean
 }
@@ -37,19 +60,38 @@ export interface Replay {
   samples: number
 }
 
-export function replayOf({ state, marked, tested, frameSize, signal }: Plan): Replay {
-  if (marked.length) return { frames: 0, samples: state }
-  return { frames: state, samples: tested && signal >= 0 ? state * frameSize : 0 }
+export function replayOf({ replay, marked, isDetected, frameSize, signal }: Plan): Replay {
+  if (marked.length) return { frames: 0, samples: replay }
+  return { frames: replay, samples: isDetected && signal >= 0 ? replay * frameSize : 0 }
 }
 
-/** The state length in frames of `size` samples. */
-export function stateInFrames(plan: Plan, size: number): number {
+/** The replay in frames of `size` samples. */
+export function replayInFrames(plan: Plan, size = plan.frameSize): number {
   const { frames, samples } = replayOf(plan)
   return Math.max(frames, samples && samples / (size > 0 ? size : plan.frameSize))
 }
 
+/** A run that is this many times longer than a replay hardly notices it. */
+const CHEAP = 32
+
+/** Nothing is assumed of scratch. */
+export function comparingAll<T extends Plan>(plan: T): T {
+  const { seams, replay, isDetected, guard, state } = plan
+  if (!seams?.assumed) return plan
+  const whole = Math.max(replay, seams.assumed.replay)
+  // The states do not meet at the user's length, so the guard has to check it.
+  if (!isDetected && guard === 'strict' && whole > state) return { ...plan, seams: undefined }
+  return { ...plan, replay: whole, seams: { ...seams, assumed: undefined, scratch: [] } }
+}
+
+/** Scratch is left out only where that saves something, for runs of this length. */
+export function forRun<T extends Plan>(plan: T, run: number): T {
+  const whole = comparingAll(plan)
+  return plan.guard === 'strict' || run >= CHEAP * Math.max(1, replayInFrames(whole)) ? whole : plan
+}
+
 export function canGain(plan: Plan, threads: number, repetition: number, size = plan.frameSize): boolean {
-  return stateInFrames(plan, size) < (threads - 1) * repetition
+  return replayInFrames(plan, size) < (threads - 1) * repetition
 }
 
 /** Whether the synchronous call spreads frames over lanes, where memory can be shared. */
@@ -58,8 +100,8 @@ export function usesThreads(settings: Settings): boolean {
 }
 
 /** The latency leaves room for runs of two blocks, which halves the replay. */
-export function runLength({ state, repetition }: Pick<Plan, 'state' | 'repetition'>): number {
-  return state ? 2 * repetition : repetition
+export function runLength({ replay, repetition }: Pick<Plan, 'replay' | 'repetition'>): number {
+  return replay ? 2 * repetition : repetition
 }
 
 const isCount = (value: unknown, least: number, most: number): boolean =>
@@ -83,7 +125,13 @@ export function override(plan: Plan, overrides: Overrides = {}): Plan {
     }
     Object.assign(result, { [key]: value })
   }
-  if (result.state !== plan.state) result.tested = undefined
+  const { state, guard } = result
+  if (overrides.state !== undefined && !(plan.isDetected && state === plan.state))
+    Object.assign(result, { replay: state, isDetected: false })
+  // A length of the user's is verified only if states were seen to meet by then.
+  // The build may have passed it only with counters predicted, so those are never left to trust.
+  if (!result.isDetected && (state < plan.replay || (guard === 'off' && !plan.seams?.counters.length)))
+    result.seams = undefined
   if (overrides.repetition) Object.assign(result, { onCaller: false, maxThreads: MAX_THREADS })
   return result
 }
@@ -94,5 +142,27 @@ export function settle(plan: Plan, cores: number): Settings {
   if (latency > MAX_LATENCY) {
     throw new UnfoldError('LIMIT', `A latency of ${latency} frames is over ${MAX_LATENCY}. Lower repetition.`)
   }
-  return { ...plan, threads, latency }
+  return forRun({ ...plan, threads, latency }, runLength(plan))
+}
+
+/** What the lanes of a stream need of a plan. The guard checks outputs, so it is for what states do not prove. */
+export function lanesOf(
+  plan: Plan,
+  lanes: number,
+  run: number,
+  size: number,
+): { lanes: number; run: number; replay: Replay; marked: number[]; guard: Guard; seams?: Seams } {
+  // One lane meets no seam, so it has nothing to assume, and only repairs bring it to a frame.
+  const own = lanes === 1 && plan.seams ? { ...comparingAll({ ...plan, isDetected: true }), replay: 0 } : plan
+  const { seams, marked, tolerance } = own
+  const isProved = lanes === 1 || (seams && !seams.assumed && !tolerance)
+  const frames = Math.ceil(replayInFrames(own, size))
+  return {
+    lanes,
+    run,
+    replay: replayOf(own),
+    marked,
+    guard: isProved ? 'off' : plan.guard,
+    seams: seams && { ...seams, frames },
+  }
 }

@@ -11,7 +11,7 @@ function instantiate(program: Program): Kernel {
   const isMinified = !program.factory.name.includes('factory')
   if (program.text.isAsync || isMinified || used.has(program)) return program.createNow()
   used.add(program)
-  return program.factory(program.text.data) as Kernel
+  return program.instantiate(program.factory) as Kernel
 }
 
 export function createSt(program: Program): St<Kernel> {

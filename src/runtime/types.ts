@@ -8,10 +8,15 @@ export interface Info {
   readonly repetition: number
   /** In frames. */
   readonly latency: number
+  /** The length of input that outputs were seen to depend on, or that was given. */
   readonly state: number
   readonly unit: 'frames' | 'samples'
   /** Whether the synchronous call spreads frames over more than one lane. */
   readonly parallel: boolean
+  /** Whether every seam is checked against the kernel's state. Otherwise the length is trusted, or one lane runs. */
+  readonly verified: boolean
+  /** The length that a lane replays at first: where states met in the build, or what was given. */
+  readonly replay: number
 }
 
 export interface Stats {
@@ -21,6 +26,8 @@ export interface Stats {
   readonly framesByLane: number[]
   /** Seams at which the guard found a difference. */
   readonly mismatches: number
+  /** Seams at which the states differed, so that frames were computed again from the true one. */
+  readonly repairs: number
 }
 
 export interface Overrides {

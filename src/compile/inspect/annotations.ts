@@ -29,8 +29,6 @@ export interface MadeUp {
   list: string
   /** Of the parameters that have one. */
   names?: (string | undefined)[]
-  /** By parameter, the strings that its type lists. */
-  modes?: string[][]
   problem?: string
 }
 
@@ -72,13 +70,6 @@ class Maker {
     const name = node.typeName?.name
     const inner = name === 'Readonly' ? node.typeArguments?.params[0] : name && this.#declared.get(name)
     return inner ? this.unwrap(inner, hops - 1) : node
-  }
-
-  modes(annotation: TypeNode | undefined): string[] {
-    const literals = (this.unwrap(annotation)?.types ?? []).map(
-      ({ literal }) => literal as ES.Literal | undefined,
-    )
-    return literals.flatMap((literal) => (typeof literal?.value === 'string' ? literal.value : []))
   }
 
   /** An expression for a random value of a type. A signal has both signs; a parameter is from 0 to 1. */
@@ -162,8 +153,7 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
   })
   while (values.at(-1) === 'undefined') values.pop()
   const names = parameters.map((each) => each.name ?? each.left?.name)
-  const modes = parameters.map((each) => maker.modes((each.left ?? each).typeAnnotation))
-  return { list: `[${values.join(', ')}]`, names, modes, problem }
+  return { list: `[${values.join(', ')}]`, names, problem }
 }
 
 export function argsAdvice({ list }: MadeUp): string {

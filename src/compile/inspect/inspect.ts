@@ -3,7 +3,6 @@ import { unnumbered } from '../../analysis/describe.ts'
 import type { Hazard, HazardKind, Inspection, StateVariable } from '../../analysis/types.ts'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { propertyName, walk, type Module } from '../ast.ts'
-import { defaultsSource } from '../defaults.ts'
 import { factoryOf } from '../kernel-ast.ts'
 
 const HAZARDS: [kind: HazardKind, path: RegExp][] = [
@@ -145,14 +144,5 @@ export function inspect(module: Module, text: ProgramText): Inspection {
       break
     }
   })
-  const topLevel = module.scopes
-    .acquire(factory, true)!
-    .variables.filter((variable) => variable.defs[0]?.type === 'Variable')
-    .map(({ name, identifiers }) => ({ name, at: where(identifiers[0]) }))
-  return {
-    variables: [...variables.values()],
-    hazards: [...hazards.values()],
-    topLevel,
-    defaults: defaultsSource(module),
-  }
+  return { variables: [...variables.values()], hazards: [...hazards.values()] }
 }

@@ -4,13 +4,12 @@ import { difference, mismatchAt } from '../values/compare.ts'
 import { advise, type Costs } from './cost-model.ts'
 import { loadExamples, type Examples } from './examples.ts'
 import { createMt, type Extras } from '../mt.ts'
-import { settle, stateInFrames, type Plan, type Settings } from '../plan.ts'
+import { settle, replayInFrames, type Plan, type Settings } from '../plan.ts'
 import { countCores } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
 import { keep, Runner } from '../lanes/runner.ts'
 import { Failure } from '../lanes/outcome.ts'
-import { untested } from '../tested.ts'
-import { measureCosts, timeCalls, type ArgumentsAt } from './timing.ts'
+import { measureCosts, timeSnapshot, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
 import { clone } from '../values/values.ts'
 
@@ -24,8 +23,11 @@ function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, cou
     outputs.push(keep(program, outcome))
   }
   const runner = new Runner(program, [], collect)
-  runner.kernel = kernel
-  for (let frame = 0; frame < count; frame++) runner.compute(frame, clone(argsAt(frame)))
+  runner.instantiate(kernel)
+  for (let frame = 0; frame < count; frame++) {
+    runner.compute(clone(argsAt(frame)), 0, false, false)
+    runner.commit(frame, 0, false)
+  }
   return outputs
 }
 
@@ -45,13 +47,13 @@ function checkThreads(
 
 /** What makes a pass say less than it seems to. */
 function doubts(frames: unknown[][], expected: unknown[], settings: Settings): string[] {
-  if (!frames[0].length || settings.state === Infinity) return []
+  if (!frames[0].length || settings.replay === Infinity || settings.seams) return []
   if (frames.every((args) => !difference(frames[0], args))) {
     return [
       'All input frames are the same, which can hide a state that is too short. Pass several different frames.',
     ]
   }
-  const settled = expected.slice(Math.ceil(stateInFrames(settings, settings.frameSize)))
+  const settled = expected.slice(Math.ceil(replayInFrames(settings)))
   const changes = settled.filter((output, i) => i > 0 && difference(settled[i - 1], output)).length
   if (changes >= (settled.length - 1) / 10) return []
   const seen = `it changed ${changes} times in ${settled.length} frames`
@@ -64,41 +66,45 @@ function cheaper(a: Costs, b: Costs): Costs {
   return { kernel: Math.min(a.kernel, b.kernel), copy: Math.min(a.copy, b.copy) }
 }
 
+/** `reference` is the kernel as it is written, and `program` the form of it that lanes run. */
 export async function analyze(
+  reference: Program,
   program: Program,
   plan: Plan,
   extras: Extras,
   examples: Examples,
   inputs: unknown[],
-): Promise<AnalyzerResult & { costs: Costs }> {
+): Promise<AnalyzerResult & { costs: Costs; repairs: number }> {
   const cores = countCores()
   const settings = settle(plan, cores)
-  const { latency, threads, tolerance, frameSize } = settings
+  const { latency, threads, tolerance } = settings
   const frames = analyzerFrames(inputs, examples, plan)
-  const span = Math.ceil(stateInFrames(plan, frameSize))
-  const count = Math.max(3 * latency, 2 * frames.length, span < Infinity ? 2 * span + latency : 0)
+  const span = Math.ceil(replayInFrames(plan))
+  const count = Math.max(
+    3 * latency,
+    2 * frames.length,
+    span < Infinity && !settings.seams ? 2 * span + latency : 0,
+  )
   // Examples that are a function of the frame may carry the time, which must not jump back.
-  while (!inputs.length && examples.varies && frames.length < count) {
-    const args = examples.at(frames.length)
-    // Detection has read only the first of them.
-    if (untested(plan, args, frameSize, false)) break
-    frames.push(args)
-  }
+  while (!inputs.length && examples.varies && frames.length < count) frames.push(examples.at(frames.length))
   const argsAt: ArgumentsAt = (frame) => frames[frame % frames.length]
-  const expected = plainOutputs(program, await program.create(), argsAt, count)
-  const before = await measureCosts(program, argsAt, plan.constants)
+  const expected = plainOutputs(reference, await reference.create(), argsAt, count)
+  const before = await measureCosts(reference, argsAt, plan.constants)
 
   // Here a mismatch is a result, not a warning or an error.
-  const mt = createMt(program, { ...plan, guard: 'off' }, extras)
+  const mt = createMt(program, { ...settings, guard: 'off' }, extras)
   try {
     await mt.start()
     const mismatch =
-      (await checkSeams(program, settings, argsAt, expected)) ?? checkThreads(mt, argsAt, expected, tolerance)
+      (await checkSeams(reference, settings, argsAt, expected)) ??
+      checkThreads(mt, argsAt, expected, tolerance)
+    const { repairs } = mt.stats
     const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
-    const costs = cheaper(before, await measureCosts(program, argsAt, plan.constants))
+    const after = await measureCosts(reference, argsAt, plan.constants)
+    const costs = { ...cheaper(before, after), snapshot: await timeSnapshot(program, settings, argsAt) }
     const speedup = costs.kernel / unfolded
-    const advice = plan.onCaller ? undefined : advise(costs, plan, threads, cores)
+    const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)
     const warnings = doubts(frames, expected, settings)
     if (advice) warnings.push(advice)
     else if (mt.info.parallel && speedup < 1) {
@@ -106,13 +112,14 @@ export async function analyze(
         threads > cores ? `there are ${threads} threads and ${cores} cores` : 'the cores were busy'
       warnings.push(`Threads were slower here, though they should pay. Perhaps ${cause}.`)
     }
-    return { latency, speedup, pass: !mismatch, mismatch, warnings, costs }
+    return { latency, speedup, pass: !mismatch, mismatch, warnings, costs, repairs }
   } finally {
     mt.close()
   }
 }
 
 export function createAnalyzer(
+  reference: Program,
   program: Program,
   plan: Plan,
   extras: Extras,
@@ -128,7 +135,11 @@ export function createAnalyzer(
         warnings: [],
       }
     }
-    const { costs: _, ...result } = await analyze(program, plan, extras, await loadExamples(examples), inputs)
+    const {
+      costs: _,
+      repairs: __,
+      ...result
+    } = await analyze(reference, program, plan, extras, await loadExamples(examples), inputs)
     return result
   }
   return analyzer as Analyzer<Kernel>

@@ -1,4 +1,4 @@
-import { canGain, runLength, stateInFrames, type Plan } from '../plan.ts'
+import { canGain, runLength, replayInFrames, type Plan } from '../plan.ts'
 
 /** What one frame costs, in microseconds. */
 export interface Costs {
@@ -6,6 +6,8 @@ export interface Costs {
   kernel: number
   /** Copying its arguments and its output once. */
   copy: number
+  /** Taking a snapshot of its state, where seams are verified. */
+  snapshot?: number
 }
 
 // Fitted to `npm run bench` on two cores; docs/performance.md compares them with what it measures.
@@ -26,13 +28,14 @@ export interface Prediction {
 
 /** The speed-up of the synchronous call, with a free core for each thread. */
 export function predict(costs: Costs, plan: Plan, threads: number, repetition: number): Prediction {
-  const { kernel, copy } = costs
+  const { kernel, copy, snapshot = 0 } = costs
   if (!canGain(plan, threads, repetition)) return { speedup: kernel / (kernel + copy), callerBound: false }
-  const run = runLength({ state: plan.state, repetition })
-  const replayed = stateInFrames(plan, plan.frameSize) / run
+  const run = runLength({ replay: plan.replay, repetition })
+  const replayed = replayInFrames(plan) / run
   // What crosses cores is not in the cache, which about doubles a copy.
-  const caller = 2 * copy + HANDOFF
-  const lane = (kernel + 2 * copy) * (1 + replayed) + HANDOFF
+  // A seam takes two snapshots, and the caller compares them.
+  const caller = 2 * copy + HANDOFF + snapshot / run
+  const lane = (kernel + 2 * copy) * (1 + replayed) + HANDOFF + (2 * snapshot) / run
   const waiting = (WAITING * PAUSE) / (PAUSE + 2 * repetition * lane)
   const shared = ((caller + lane) * (1 + waiting)) / threads
   return { speedup: kernel / Math.max(caller, shared), callerBound: caller > shared }
@@ -49,16 +52,16 @@ export function bestRepetition(costs: Costs, plan: Plan, threads: number, maxLat
 
 /** The smallest repetition at which threads can gain at all. */
 export function leastRepetition(plan: Plan, threads: number): number {
-  return Math.floor(stateInFrames(plan, plan.frameSize) / Math.max(1, threads - 1)) + 1
+  return Math.floor(replayInFrames(plan) / Math.max(1, threads - 1)) + 1
 }
 
 export function oneLane(least: number): string {
-  return `One lane runs: the state is at least (threads − 1) × repetition frames. Threads can help from repetition=${least}`
+  return `One lane runs: the replay is at least (threads − 1) × repetition frames. Threads can help from repetition=${least}`
 }
 
 /** What to change when threads do not pay as they could. */
 export function advise(costs: Costs, plan: Plan, threads: number, cores: number): string | undefined {
-  if (plan.state === Infinity || threads < 2) return
+  if (plan.replay === Infinity || threads < 2) return
   const { repetition } = plan
   const least = leastRepetition(plan, threads)
   const better = bestRepetition(costs, plan, threads, Math.max(256, 2 * threads * 4 * least))

@@ -1,7 +1,7 @@
 import { mismatchAt } from '../values/compare.ts'
 import { rotateSignals } from './examples.ts'
 import { frameSizeOf } from '../streams/arguments.ts'
-import { replayOf, stateInFrames, type Settings } from '../plan.ts'
+import { replayOf, replayInFrames, type Settings } from '../plan.ts'
 import type { Kernel, Program } from '../program.ts'
 import { cutMarked } from '../values/samples.ts'
 import type { Mismatch } from '../types.ts'
@@ -25,10 +25,11 @@ export async function checkSeams(
   argsAt: (frame: number) => unknown[],
   expected: unknown[],
 ): Promise<Mismatch | null> {
-  const { repetition, marked, tolerance, frameSize } = settings
+  const { repetition, marked, tolerance } = settings
   const replay = replayOf(settings)
-  const span = stateInFrames(settings, frameSize)
-  if (span === Infinity) return null
+  const span = replayInFrames(settings)
+  // Where seams are verified, a replay that is too short changes no output.
+  if (span === Infinity || settings.seams) return null
   const first = Math.max(1, Math.ceil(span / repetition)) * repetition
   const stride = repetition * Math.ceil(((expected.length / repetition) * span + 1) / MAX_REPLAYED_FRAMES)
   let kernel = await program.create()

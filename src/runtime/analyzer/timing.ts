@@ -1,3 +1,5 @@
+import type { Plan } from '../plan.ts'
+import { State } from '../state/state.ts'
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
@@ -69,4 +71,21 @@ export async function measureCosts(
     kernel: await timeCalls(kernel, (frame) => copyArguments(argsAt(frame), constants, own), 1),
     copy: await timeCalls(copy, () => [], 1),
   }
+}
+
+/** In microseconds. Undefined where seams are not verified. */
+export async function timeSnapshot(
+  program: Program,
+  { seams }: Plan,
+  argsAt: ArgumentsAt,
+): Promise<number | undefined> {
+  if (!seams) return
+  const kernel = await program.create()
+  const state = new State(kernel, program.text, seams, [])
+  kernel(...clone(argsAt(0)))
+  return timeCalls(
+    () => state.capture(!!seams.assumed),
+    () => [],
+    1,
+  )
 }

@@ -1,9 +1,14 @@
+import { OUTPUT } from '../lanes/outcome.ts'
+import { warnOnce } from '../log.ts'
+import { FORM, VALUE } from '../ring/protocol.ts'
+import type { Ring } from '../ring/ring.ts'
+import { Window } from '../ring/window.ts'
+import { Verifier } from '../streams/verifier.ts'
+import type { ProcessorOptions } from './messages.ts'
 import { ARRAY, TAGS } from '../ring/codec.ts'
 import { UnfoldError } from '../errors.ts'
 import { SeamGuard } from '../streams/guard.ts'
-import { History } from '../ring/history.ts'
 import type { Settings } from '../plan.ts'
-import { advance, FIRST_TAG, VALUE, type Ring } from '../ring/ring.ts'
 import type { Transport } from '../streams/transport.ts'
 import { isTyped } from '../values/values.ts'
 
@@ -12,6 +17,8 @@ const FLOAT32 = 1
 /** The audio thread's side of a stream. */
 export interface Feed {
   push(args: unknown[], words: number, samples: number): void
+  /** Looks at what the lanes have finished, so that a repair can begin before its frames are due. */
+  collect?(): void
   /** Fills `channels` with the oldest frame that is owed. */
   takeInto(channels: Float32Array[]): void
 }
@@ -51,50 +58,88 @@ export class ExactFeed implements Feed {
   }
 }
 
-/** Never waits and, while all goes well, allocates nothing. A frame that is late becomes silence. */
+/**
+ * Never waits. A frame that is late becomes silence. Unless a replay is trusted to rebuild the state, that frame
+ * is still computed, as those after it need its state.
+ */
 export class LiveFeed implements Feed {
-  readonly #history: History
+  readonly #window: Window
+  readonly #verifier: Verifier | undefined
   readonly #guard: SeamGuard
-  #pushed = 0
-  #taken = 0
-  #retired = 0
+  readonly #settings: Settings
+  /** The outputs that are ready and not yet due. */
+  readonly #ready: Float32Array[][]
+  #played = 0
+  /** Frames played since a late one last arrived, and how many of them show that its lane is lost. */
+  #stalled = 0
+  #patience = 0
 
   constructor(
     private readonly ring: Ring,
-    private readonly settings: Settings,
+    { settings, channels, frameSize }: ProcessorOptions,
     private readonly underruns: Int32Array<ArrayBufferLike>,
   ) {
-    this.#history = new History(ring.heap, ring.layout.replay)
+    this.#settings = settings
+    this.#window = new Window(ring)
+    this.#verifier = ring.layout.seams && new Verifier(this.#window)
     this.#guard = new SeamGuard(settings, { mismatches: 0 })
+    const frame = (): Float32Array[] => Array.from({ length: channels }, () => new Float32Array(frameSize))
+    this.#ready = Array.from({ length: settings.latency }, frame)
   }
 
   push(args: unknown[], words: number, samples: number): void {
-    const { ring } = this
-    const number = this.#pushed++
-    const tag = advance(FIRST_TAG, number)
-    ring.stage(tag, this.#history.add(number, args, words, samples))
-    ring.publish(tag, number % ring.layout.run === 0)
+    const window = this.#window
+    if (window.pushed - window.owed > this.ring.layout.cells - 2) this.#giveUp()
+    window.push(args, words, samples)
+  }
+
+  collect(): void {
+    const window = this.#window
+    const verifier = this.#verifier
+    for (let region; (region = verifier ? verifier.poll() : window.finished(window.owed));) {
+      const channels = this.#ready[window.owed % this.#ready.length]
+      const { name, guard } = this.#settings
+      const isPlain = guard !== 'strict' && this.ring.heap.words[region + FORM] === OUTPUT
+      if (!isPlain || !this.#copyPlain(region, channels))
+        copyChannels(this.#guard.outputOf(window.outcome(region), window.owed), channels, name)
+      window.pass(verifier?.anchor.number)
+      this.#stalled = 0
+    }
   }
 
   takeInto(channels: Float32Array[]): void {
-    const { ring } = this
-    const number = this.#taken++
-    const tag = advance(FIRST_TAG, number)
-    const region = ring.seize(tag)
-    if (region) {
-      ring.open(region)
-      if (this.settings.guard === 'strict' || !ring.isOutput(region) || !this.#copyPlain(region, channels)) {
-        copyChannels(this.#guard.outputOf(ring.outcome(region), number), channels, this.settings.name)
-      }
-      ring.release(tag, region)
-    } else {
-      for (let c = 0; c < channels.length; c++) channels[c].fill(0)
-      Atomics.add(this.underruns, 0, 1)
-      this.#guard.skip()
+    const window = this.#window
+    this.collect()
+    const number = this.#played++
+    const isLate = number >= window.owed
+    const ready = this.#ready[number % this.#ready.length]
+    for (let c = 0; c < channels.length; c++) {
+      if (isLate) channels[c].fill(0)
+      else channels[c].set(ready[c])
     }
-    // A lane whose state cannot be rebuilt needs every frame that it has missed.
-    if (!region && this.settings.state === Infinity) return
-    for (; this.#retired <= number; this.#retired++) this.#history.retire()
+    if (!isLate) return void (this.#patience = 0)
+    Atomics.add(this.underruns, 0, 1)
+    if (!this.#verifier && this.ring.canRebuild) {
+      this.#guard.skip()
+      window.pass()
+    } else if (++this.#stalled > this.#ready.length + this.#patience) {
+      // A slow lane looks the same as a lost one, so each try waits longer.
+      this.#patience += this.#stalled
+      this.#verifier?.rescue()
+    }
+  }
+
+  /** The lanes are as far behind as the ring can hold. */
+  #giveUp(): void {
+    const window = this.#window
+    const { name } = this.#settings
+    const remedy = 'Give it more threads, or less work.'
+    if (!this.#verifier) throw new UnfoldError('LIMIT', `${name} has fallen seconds behind. ${remedy}`)
+    warnOnce(name, 'behind', `fell seconds behind, so its state was reset. ${remedy}`)
+    while (window.owed < window.pushed) window.pass()
+    for (const channel of this.#ready.flat()) channel.fill(0)
+    this.#guard.skip()
+    this.#verifier.restart()
   }
 
   /** Copies an output of exactly the node's shape straight from the heap. */

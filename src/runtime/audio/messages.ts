@@ -1,7 +1,7 @@
 import type { ErrorCode } from '../errors.ts'
 import type { Settings } from '../plan.ts'
 import type { ProgramText } from '../program.ts'
-import type { RingLayout } from '../ring/ring.ts'
+import type { RingLayout } from '../ring/protocol.ts'
 import type { Constants } from '../lanes/runner.ts'
 
 export interface ProcessorOptions {

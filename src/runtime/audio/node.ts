@@ -1,15 +1,15 @@
+import { canGain, comparingAll, lanesOf, runLength, settle, type Plan } from '../plan.ts'
+import { advance, createLayout, PUBLISHED } from '../ring/protocol.ts'
+import { Ring } from '../ring/ring.ts'
+import { shapeOf } from '../values/samples.ts'
 import processorScript from 'script:./processor.ts'
 import { Pool, withKernel } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
-import { stripConstants, takeConstants, withEndlessState } from '../streams/arguments.ts'
-import { CSP_ADVICE, warnNotIsolated, warnUntested } from '../log.ts'
-import { canGain, replayOf, runLength, settle, type Plan, type Settings } from '../plan.ts'
+import { stripConstants, takeConstants } from '../streams/arguments.ts'
+import { CSP_ADVICE, warnNotIsolated } from '../log.ts'
 import { countCores, hasSharedMemory, scriptUrl } from '../platform.ts'
 import type { Kernel, ProgramText } from '../program.ts'
-import { advance, createLayout, PUBLISHED, Ring } from '../ring/ring.ts'
-import type { Constants } from '../lanes/runner.ts'
 import { Team } from '../workers/team.ts'
-import { refusal, untested } from '../tested.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
 import { measureArguments } from '../values/values.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
@@ -17,6 +17,8 @@ import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts
 const MAX_CHANNELS = 32
 const PATROL_MS = 1000
 const STALL_MS = 3000
+/** How far live audio may fall behind, in samples, and still catch up with its state. */
+const BACKLOG = 2 ** 18
 
 export interface AudioExtras {
   /** Differs for different kernels. */
@@ -60,26 +62,25 @@ class Workers {
   readonly team: Team
   readonly #patrol: ReturnType<typeof setInterval>
 
-  constructor(pool: Pool, settings: Settings, constants: Constants, lanes: number, isLive: boolean) {
-    const { latency, marked, guard, state } = settings
-    this.ring = new Ring(
-      createLayout(latency, true, {
-        lanes,
-        cores: lanes,
-        run: runLength(settings),
-        replay: replayOf(settings),
-        marked,
-        // A sampled check would make the audio thread allocate, and hold up a frame that has a deadline.
-        guard: lanes === 1 || (isLive && guard === 'sample') ? 'off' : guard,
-        spin: 0,
-      }),
-    )
-    this.team = new Team(pool, this.ring, constants, isLive ? 0 : 1, state < Infinity)
+  constructor(
+    pool: Pool,
+    private readonly options: ProcessorOptions,
+    lanes: number,
+    isLive: boolean,
+  ) {
+    const { settings, constants, frameSize } = options
+    const forLanes = lanesOf(settings, lanes, runLength(settings), frameSize)
+    // A sampled check would make the audio thread allocate, and hold up a frame that has a deadline.
+    const guard = isLive && forLanes.guard === 'sample' ? 'off' : forLanes.guard
+    const catchesUp = isLive && (settings.seams || settings.replay === Infinity)
+    const window = settings.latency + (catchesUp ? Math.ceil(BACKLOG / frameSize) : 0)
+    this.ring = new Ring(createLayout(window, true, { ...forLanes, guard, cores: lanes, spin: 0 }))
+    this.team = new Team(pool, this.ring, constants, isLive ? 0 : 1)
     this.#patrol = setInterval(() => this.team.patrol(this.#oldest(), STALL_MS), PATROL_MS)
   }
 
   #oldest(): number {
-    return advance(Atomics.load(this.ring.control, PUBLISHED), -this.ring.layout.cells)
+    return advance(this.ring.get(PUBLISHED), -2 * this.options.settings.latency)
   }
 
   close(): void {
@@ -101,14 +102,12 @@ export function audioNodeFactory(
     const first = [[], ...args]
     measureArguments(first)
     const constants = takeConstants(plan, first)
-    const doubt = untested(plan, first, frameSize, true)
-    if (doubt) warnUntested(plan.name, doubt.what)
-    const settings = settle(doubt ? withEndlessState(plan) : plan, countCores())
+    const planned = settle(plan, countCores())
+    const shape = shapeOf([Array.from({ length: channels }, () => new Float32Array(frameSize)), ...args])
+    const settings = shape === planned.seams?.assumed?.shape ? planned : comparingAll(planned)
     const accept = (rest: unknown[]): unknown[] => {
       const all = [[], ...rest]
       measureArguments(all)
-      const unknown = untested(settings, all, frameSize, false)
-      if (unknown) throw refusal(unknown)
       stripConstants(constants, all, [], 0)
       return all.slice(1)
     }
@@ -116,12 +115,12 @@ export function audioNodeFactory(
 
     await addProcessor(context, text, extras)
     const isLive = !('startRendering' in context)
-    const lanes = canGain(settings, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
+    const lanes = canGain(planned, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
     const pool = new Pool(text, extras.workerFile, 0)
     let workers: Workers | undefined
     if (!hasSharedMemory()) warnNotIsolated(plan.name)
     else if ((isLive || lanes > 1) && (await pool.start(isLive ? lanes : lanes - 1))) {
-      workers = new Workers(pool, settings, constants, lanes, isLive)
+      workers = new Workers(pool, options, lanes, isLive)
       options.layout = workers.ring.layout
       if (isLive) options.underruns = new Int32Array(new SharedArrayBuffer(4))
     }
@@ -151,7 +150,7 @@ export function audioNodeFactory(
       node.dispatchEvent(event)
       handler?.call(node, event)
     }
-    if (workers && settings.state === Infinity) {
+    if (workers && !workers.ring.canRebuild) {
       workers.team.onLost = () =>
         report(
           new UnfoldError(

@@ -1,4 +1,5 @@
 // The script of the audio worklet. The page puts the kernel's factory and the processor's name before it.
+import { hooks } from '../state/hooks.ts'
 import { isUnfoldError, messageOf } from '../errors.ts'
 import { LocalTransport } from '../streams/local-transport.ts'
 import { Program, type Factory } from '../program.ts'
@@ -15,9 +16,10 @@ declare class AudioWorkletProcessor {
 }
 declare function registerProcessor(name: string, processor: unknown): void
 
-async function createFeed({ text, settings, constants, layout, underruns }: ProcessorOptions): Promise<Feed> {
-  if (layout && underruns) return new LiveFeed(new Ring(layout), settings, underruns)
-  const program = await new Program(text, unfoldFactory).prepare()
+async function createFeed(options: ProcessorOptions): Promise<Feed> {
+  const { text, settings, constants, layout, underruns } = options
+  if (layout && underruns) return new LiveFeed(new Ring(layout), options, underruns)
+  const program = await new Program(text, unfoldFactory, hooks).prepare()
   const transport = layout
     ? new RingTransport(program, new Ring(layout), constants, { callerWorks: true })
     : new LocalTransport(program, constants, settings.latency)
@@ -64,6 +66,7 @@ class UnfoldProcessor extends AudioWorkletProcessor {
     const quantum = outputs[0][0].length
     const size = this.#input[0].length
     try {
+      this.#feed.collect?.()
       for (let done = 0; done < quantum;) {
         const count = Math.min(quantum - done, size - this.#filled)
         this.#exchange(inputs[0], outputs[0], done, count)

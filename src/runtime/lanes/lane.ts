@@ -1,48 +1,53 @@
+import { NUMBER } from '../ring/history.ts'
+import { advance, COMPARES_ALL, JOINED, REOPENED, SERIAL, UNCLAIMED } from '../ring/protocol.ts'
+import type { Ring } from '../ring/ring.ts'
+import type { Snapshot } from '../state/snapshot.ts'
 import type { AllocatorFor } from '../values/allocate.ts'
-import { readArguments } from '../ring/codec.ts'
-import { ARGS, CAPACITY, NUMBER, PREVIOUS, SAMPLES } from '../ring/history.ts'
-import { advance, UNCLAIMED, type Ring } from '../ring/ring.ts'
+import { Cursor, type Frame } from './cursor.ts'
+import { readOrder } from './order.ts'
 import type { Executor } from './runner.ts'
-import { cutMarked } from '../values/samples.ts'
-import { clone } from '../values/values.ts'
 
-/** The lane number of the calling thread, whose inputs cannot be reused under it. */
+/** The lane number of the calling thread, which nobody watches for stalls. */
 export const CALLER = -1
 /** With `guard=sample`, a lane computes one frame twice in this many. */
 const GUARD_INTERVAL = 128
 
-/** Claims runs of frames, and feeds its executor each frame after the replay that it needs. */
+/** Claims runs of frames, and has its executor compute each after the replay that it needs. */
 export class Lane {
   /** The tag of the next frame of the claimed run, and how many are left of it. */
   next = 0
   left = 0
-  /** The number of the frame that the instance is to get next. */
-  position = 0
+  readonly cursor: Cursor
+  /** The passage that it is in, how many frames that has, and the number of the frame that would go on with it. */
+  passage: { id: number; frames: number; end: number }
+  #passages: number
   #sinceCheck = GUARD_INTERVAL
-  #isPastStart = false
-  // Three, as the arguments of all three calls are held at once.
+  /** The last order from which it has learnt the state. */
+  #serial = 0
+  // Three with the cursor's, as the arguments of all three calls are held at once.
   readonly #forFrame: AllocatorFor
   readonly #forNext: AllocatorFor
-  readonly #forReplay: AllocatorFor
 
   constructor(
-    private readonly ring: Ring,
+    readonly ring: Ring,
     readonly index: number,
     private readonly executor: Executor,
     createAllocator: () => AllocatorFor,
     /** Takes the adjacent run, which needs no replay, even before it is published. For lanes that never rest. */
     private readonly reserves = false,
   ) {
+    this.cursor = new Cursor(ring, executor, createAllocator())
     this.#forFrame = createAllocator()
     this.#forNext = createAllocator()
-    this.#forReplay = createAllocator()
+    this.#passages = 2 ** 36 * Atomics.add(ring.control, JOINED, 1)
+    this.passage = { id: 0, frames: 0, end: -1 }
   }
 
   /** Computes one frame, claiming a run first if need be. Returns false if there is nothing to do yet. */
   step(): boolean {
     const { ring } = this
     while (!this.left) {
-      const unclaimed = Atomics.load(ring.control, UNCLAIMED)
+      const unclaimed = ring.get(UNCLAIMED)
       if (!ring.isPublished(unclaimed)) return false
       this.#claim(unclaimed)
     }
@@ -50,98 +55,95 @@ export class Lane {
     if (!ring.isPublished(tag)) return false
     this.next = advance(tag, 1)
     const endsRun = --this.left === 0
-    // The caller has taken this frame back.
-    if (!ring.isPending(tag)) return true
-    this.compute(tag, endsRun && this.#checkIsDue() && this.#seamFollows())
-    if (!this.left && this.reserves) this.#claim(this.next)
+    const frame = this.read(tag, tag)
+    if (!frame) return true
+    const witnesses = endsRun && this.#checkIsDue() && this.#seamFollows()
+    if (!this.begin(frame)) return true
+    // As late as can be, so that other lanes have had their chance. Without a seam, no snapshot is needed.
+    if (!this.left && this.reserves && !witnesses) this.#claim(this.next)
+    this.end(tag, frame, !this.left, witnesses)
     return true
   }
 
-  /** Computes any frame in flight. With `witness`, the next frame must be published. */
-  compute(tag: number, witness: boolean): void {
+  /** The call for a cell, unless its state is no longer `state`: the caller has then taken the frame back. */
+  read(tag: number, state: number, allocatorFor = this.#forFrame): Frame | undefined {
     const { ring } = this
+    const cell = ring.cell(tag)
     if (this.index !== CALLER) ring.report(this.index, tag)
     const record = ring.input(tag)
-    const args = this.#read(tag, record, this.#forFrame)
-    const number = ring.heap.words[record + NUMBER]
-    const nextArgs = witness ? this.#read(tag, ring.input(advance(tag, 1)), this.#forNext) : undefined
-    if (!args || this.#isLate(tag)) return
-    if ((number !== this.position || this.executor.failed) && !this.#replay(tag, record, number)) return
-    this.position = number + (nextArgs ? 2 : 1)
-    this.#sinceCheck = nextArgs ? 0 : Math.min(this.#sinceCheck + 1, GUARD_INTERVAL)
-    this.executor.compute(tag, args, nextArgs)
+    const number = ring.heap.reach(record).words[record + NUMBER]
+    // While the state holds, the cell has not been given to another frame, so the number is this one's.
+    return ring.get(cell) === state ? this.cursor.read(record, number, allocatorFor) : undefined
+  }
+
+  /** Calls the kernel for a frame, after a replay if the instance is elsewhere. Returns false if it is too late. */
+  begin(frame: Frame): boolean {
+    const { ring, cursor, executor } = this
+    const { seams } = ring.layout
+    const isElsewhere = frame.number !== cursor.position || executor.failed
+    if (isElsewhere) {
+      // Only the caller goes back to an earlier frame, so only it needs to outlive a trusted failure.
+      if (executor.isOutgrown || (executor.failed && this.index === CALLER && !seams)) {
+        cursor.restart()
+        this.#serial = 0
+      }
+      this.passage.end = -1
+      if (!cursor.guess(frame, this.#newBase())) return false
+    }
+    this.call(frame)
+    return true
+  }
+
+  /** The same for an instance that is at the frame. */
+  call({ args, number, size }: Frame): void {
+    const { ring } = this
+    const { seams } = ring.layout
+    if (number !== this.passage.end) this.passage = { id: ++this.#passages, frames: 0, end: number }
+    const done = this.passage.frames++
+    this.passage.end++
+    // Checkpoints let a repair end early, and the caller let go of inputs. Early ones are the likelier to meet.
+    const interval = seams?.interval ?? 0
+    const isCheckpoint = done % interval === 0 || (8 * done >= interval && !(done & (done - 1)))
+    this.executor.compute(args, size, !!seams && isCheckpoint, !!seams?.assumed && !ring.get(COMPARES_ALL))
+    this.cursor.moved(1)
+  }
+
+  /** Commits the frame that was called last. With `witnesses`, the next must be published. */
+  end(tag: number, { number }: Frame, endsPassage: boolean, witnesses: boolean): void {
+    const { ring, cursor } = this
+    const record = witnesses ? ring.input(advance(tag, 1)) : 0
+    // While this frame is not done, the next one's cell is still its own.
+    const isOwed = record && (ring.get(ring.cell(tag)) | REOPENED) === (tag | REOPENED)
+    const next = isOwed ? cursor.read(record, number + 1, this.#forNext) : undefined
+    this.#sinceCheck = next ? 0 : Math.min(this.#sinceCheck + 1, GUARD_INTERVAL)
+    if (next) cursor.moved(1)
+    this.executor.commit(tag, this.passage.id, endsPassage && !!ring.layout.seams, next?.args, next?.size)
+  }
+
+  /** After a repair the anchor is the better guess: it has the latches, the modes and the counters as they are. */
+  #newBase(): Snapshot | undefined {
+    const order = this.ring.get(SERIAL) === this.#serial ? undefined : readOrder(this.ring)
+    if (order) this.#serial = order.serial
+    return order?.anchor
   }
 
   #claim(tag: number): boolean {
-    if (!this.ring.claim(tag)) return false
+    const { run } = this.ring.layout
+    if (!this.ring.swap(UNCLAIMED, tag, advance(tag, run))) return false
     this.next = tag
-    this.left = this.ring.layout.run
+    this.left = run
     return true
   }
 
   /** A seam that cannot be checked yet is avoided, by claiming the next run as well. */
   #seamFollows(): boolean {
     // A lane that witnesses a frame and then claims it must go back, which at the start takes a new instance.
-    const mayGoBack = !this.reserves && this.#isPastStart
+    const mayGoBack = !this.reserves && this.executor.isExact === false
     return (mayGoBack && this.ring.isPublished(this.next)) || !this.#claim(this.next)
   }
 
   #checkIsDue(): boolean {
     const { guard } = this.ring.layout
     return guard === 'strict' || (guard === 'sample' && this.#sinceCheck === GUARD_INTERVAL)
-  }
-
-  /** Asked after reading: once the frame is no longer pending, what was read may have been overwritten. */
-  #isLate(tag: number): boolean {
-    return this.index !== CALLER && !this.ring.isPending(tag)
-  }
-
-  #read(tag: number, record: number, allocatorFor: AllocatorFor): unknown[] | undefined {
-    const { heap } = this.ring
-    try {
-      heap.cover(record + ARGS)
-      return readArguments(heap, record + ARGS, record + heap.words[record + CAPACITY], allocatorFor)
-    } catch (error) {
-      if (!this.#isLate(tag)) throw error
-    }
-  }
-
-  /** Brings the instance to frame `number`. Returns false if the frame was taken back meanwhile. */
-  #replay(tag: number, record: number, number: number): boolean {
-    const { ring, executor } = this
-    const { replay, marked } = ring.layout
-    // Only the caller goes back to an earlier frame, so only it needs to outlive a failure.
-    if ((executor.failed && this.index === CALLER) || executor.isOutgrown) this.#restart()
-    const records: number[] = []
-    let samples = 0
-    let from = number
-    const isCovered = (): boolean => records.length >= replay.frames && samples >= replay.samples
-    while (from > 0 && from !== this.position && !isCovered()) {
-      record = ring.heap.words[record + PREVIOUS]
-      ring.heap.cover(record + ARGS)
-      samples += ring.heap.words[record + SAMPLES]
-      if (this.#isLate(tag)) return false
-      records.push(record)
-      from--
-    }
-    // A replay that reaches the start of the stream needs the initial state.
-    if (from !== this.position && !isCovered()) this.#restart()
-    let skip = marked.length && isCovered() ? samples - replay.samples : 0
-    this.#isPastStart ||= isCovered()
-    while (records.length) {
-      let args = this.#read(tag, records.pop()!, this.#forReplay)
-      if (!args || this.#isLate(tag)) return false
-      if (skip) args = clone(cutMarked(args, marked, skip), this.#forReplay(-1))
-      skip = 0
-      executor.replay(args)
-      // If the frame is taken back, a later one goes on from here: a lane that began anew might never catch up.
-      this.position = ++from
-    }
-    return true
-  }
-
-  #restart(): void {
-    this.executor.restart()
-    this.position = 0
   }
 }

@@ -1,4 +1,5 @@
 import { UnfoldError, type ErrorCode } from '../errors.ts'
+import type { Snapshot } from '../state/snapshot.ts'
 import { clone, measure, type Fields } from '../values/values.ts'
 
 // What a lane makes of a frame is its output, or one of the two classes here. No output is a class
@@ -23,6 +24,14 @@ export class Failure {
     const { code, message, cause } = this
     return new UnfoldError(code, `${name}, frame ${frame}: ${message}`, { frame, cause })
   }
+}
+
+/** What a lane says of the state in which it computed a frame. See ring/protocol.ts. */
+export interface Evidence {
+  passage: number
+  traits: number
+  before?: Snapshot
+  after?: Snapshot
 }
 
 export const OUTPUT = 0

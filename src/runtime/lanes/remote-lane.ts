@@ -1,17 +1,21 @@
+import type { Thread } from '../platform.ts'
+import { Committer } from '../ring/committer.ts'
+import { IDLE } from '../ring/protocol.ts'
+import type { Ring } from '../ring/ring.ts'
+import { allocateOwn } from '../values/values.ts'
+import type { Call, Reply } from '../workers/messages.ts'
 import { Lane } from './lane.ts'
 import { unpack } from './outcome.ts'
-import type { Thread } from '../platform.ts'
-import type { Call, Reply } from '../workers/messages.ts'
-import { IDLE, type Ring } from '../ring/ring.ts'
 import type { Executor } from './runner.ts'
-import { allocateOwn } from '../values/values.ts'
+
+const METHODS = ['restart', 'jump', 'load', 'replay', 'compute', 'commit'] as const
 
 /** Where memory cannot be shared: a lane that is scheduled here, and whose kernel is called by message. */
-export class RemoteLane implements Executor {
-  readonly failed = false
+export class RemoteLane {
   /** Messages that have not been answered. */
   outstanding = 0
   readonly #lane: Lane
+  readonly #committer: Committer
   #calls: Call[] = []
 
   constructor(
@@ -19,19 +23,16 @@ export class RemoteLane implements Executor {
     private readonly index: number,
     private readonly thread: Thread,
   ) {
-    this.#lane = new Lane(ring, index, this, () => () => allocateOwn)
-  }
-
-  restart(): void {
-    this.#calls.push([])
-  }
-
-  replay(args: unknown[]): void {
-    this.#calls.push([args])
-  }
-
-  compute(tag: number, args: unknown[], nextArgs?: unknown[]): void {
-    this.#calls.push([args, tag, nextArgs])
+    // Whether a load succeeds is not known here, so the lane jumps from wherever it has left the instance.
+    const queue =
+      (method: Call[0]) =>
+      (...args: unknown[]) =>
+        void this.#calls.push([method, args])
+    const executor = Object.fromEntries(
+      METHODS.map((method) => [method, queue(method)]),
+    ) as unknown as Executor
+    this.#lane = new Lane(ring, index, executor, () => () => allocateOwn)
+    this.#committer = new Committer(ring, index)
   }
 
   /** Sends what there is of one run. A worker has at most one more waiting, so that it is never idle. */
@@ -46,7 +47,8 @@ export class RemoteLane implements Executor {
   }
 
   receive(replies: Reply[]): void {
-    for (const [tag, form, packed] of replies) this.ring.commit(tag, this.index, unpack(form, packed), 0)
+    for (const [tag, form, packed, evidence] of replies)
+      this.#committer.commit(tag, unpack(form, packed), 0, evidence)
     if (!--this.outstanding) this.ring.report(this.index, IDLE)
   }
 }

@@ -1,25 +1,42 @@
-import { allocateStocked } from '../values/allocate.ts'
 import { isUnfoldError, messageOf } from '../errors.ts'
-import { Failure, Witnessed } from './outcome.ts'
+import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
+import { EXACT, UNUSUAL } from '../ring/protocol.ts'
+import { hooks } from '../state/hooks.ts'
+import type { Snapshot } from '../state/snapshot.ts'
+import { State } from '../state/state.ts'
+import { allocateStocked } from '../values/allocate.ts'
+import { shapeOf } from '../values/samples.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
+import { Failure, Witnessed, type Evidence } from './outcome.ts'
 
 /** Where a lane's calls go: to an instance on this thread, or by message to one on another. */
 export interface Executor {
-  /** The instance's state is unusable. */
-  readonly failed: boolean
+  /** The kernel has thrown, and is not called again until a restart, a jump or a load. */
+  readonly failed?: boolean
   /** A fresh instance would be faster, so the next seam is the place for one. */
   readonly isOutgrown?: boolean
-  /** Goes on with a fresh instance. */
-  restart(): void
-  replay(args: unknown[]): void
-  /** Delivers the frame's outcome. With `nextArgs` it also computes the next frame, for the guard. */
-  compute(frame: number, args: unknown[], nextArgs?: unknown[]): void
+  /** The instance's state is known to be the stream's. */
+  readonly isExact?: boolean
+  /** Goes on with a fresh instance, where the stream begins. */
+  restart(frames: number, samples: number): void
+  /** Takes the instance to be at another point of the stream. Its state is then a guess. */
+  jump(frames: number, samples: number): void
+  /** Returns whether the instance now has that state. */
+  load(snapshot: Snapshot): boolean
+  replay(args: unknown[], size: number): void
+  /** Calls the kernel. With `isPartial`, scratch is left out of the frame's snapshots. */
+  compute(args: unknown[], size: number, showsBefore: boolean, isPartial: boolean): void
+  /** Delivers the outcome of that call. With `nextArgs` it computes the next frame too, for the guard. */
+  commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize?: number): void
 }
 
 /** By argument position, the values that stay the same for a whole stream. */
 export type Constants = [position: number, value: unknown][]
+
+/** Gets each outcome. It must copy what it keeps: the kernel may reuse its buffer, and snapshots are lent. */
+export type Deliver = (tag: number, outcome: unknown, words: number, evidence: Evidence) => void
 
 // Compiling a kernel anew costs some 20 ms, which is more than a short stream does. So after a stream that
 // was short, the next begins on the same code, though V8 then no longer specialises it.
@@ -28,18 +45,25 @@ const WARM_MS = 30
 
 /** One instance of the kernel, on this thread. It turns whatever the kernel throws into an outcome. */
 export class Runner implements Executor {
-  kernel: Kernel | undefined
+  isExact = true
+  /** Where seams are verified. */
+  state: State | undefined
+  #kernel: Kernel | undefined
   #failure: Failure | undefined
-  #own: Constants | undefined
+  #own: Constants = []
   #factory: Factory | undefined
+  #origin = { frames: 0, samples: 0 }
   #began = 0
   #isWarm = false
+  #output: unknown
+  #isPartial = false
+  readonly #evidence: Evidence = { passage: 0, traits: 0, before: undefined, after: undefined }
 
   constructor(
     private readonly program: Program,
     private readonly constants: Constants,
-    /** Gets each outcome. It must copy an output that it keeps, as the kernel may reuse the buffer. */
-    private readonly deliver: (frame: number, outcome: unknown, words: number) => void,
+    private readonly deliver: Deliver,
+    private readonly seams?: Seams,
     private readonly meetsSeams = false,
   ) {}
 
@@ -51,19 +75,22 @@ export class Runner implements Executor {
     return this.#isWarm && now() - this.#began > WARM_MS
   }
 
-  restart(): void {
-    this.kernel = this.#failure = this.#own = undefined
+  get hasInstance(): boolean {
+    return this.#kernel !== undefined
   }
 
-  /** Makes the instance. Only a lane that will meet seams may take warm code, as only there can it leave it. */
-  instantiate(): Kernel {
-    const { program } = this
-    if (!this.meetsSeams || program.text.isAsync) return (this.kernel = program.createNow())
-    this.#isWarm = !this.#factory && !!program.warm
-    this.#factory = (this.#isWarm && program.warm) || program.copyOfFactory()
-    this.#began ||= now()
-    program.warm = undefined
-    return (this.kernel = this.#factory(program.text.data) as Kernel)
+  restart(frames: number, samples: number): void {
+    this.#origin = { frames, samples }
+    this.#kernel = this.#failure = this.state = undefined
+    this.isExact = true
+  }
+
+  /** Takes a fresh instance, or makes one. */
+  instantiate(kernel = this.#create()): Kernel {
+    this.#own = clone(this.constants)
+    this.state =
+      this.seams && Object.assign(new State(kernel, this.program.text, this.seams, this.#own), this.#origin)
+    return (this.#kernel = kernel)
   }
 
   /** The stream is over. */
@@ -72,38 +99,97 @@ export class Runner implements Executor {
     this.#factory = undefined
   }
 
-  /** The profiler knows a replay by this name. */
-  replay(args: unknown[]): void {
-    this.#call(args, ' while replaying the frames before it')
+  jump(frames: number, samples: number): void {
+    this.isExact = false
+    if (!this.#prepare() || !this.state) return
+    this.#failure = undefined
+    this.state.jump(frames, samples)
   }
 
-  compute(frame: number, args: unknown[], nextArgs?: unknown[]): void {
-    const output = this.#call(args, '')
+  load(snapshot: Snapshot): boolean {
+    const isLoaded = this.#prepare() && this.state!.load(snapshot)
+    if (isLoaded !== false) this.isExact = !!isLoaded
+    if (isLoaded) this.#failure = undefined
+    return !!isLoaded
+  }
+
+  /** The profiler knows a replay by this name. */
+  replay(args: unknown[], size: number): void {
+    this.#call(args, size, ' while replaying the frames before it')
+  }
+
+  compute(args: unknown[], size: number, showsBefore: boolean, isPartial: boolean): void {
+    const evidence = this.#evidence
+    this.#isPartial = isPartial
+    evidence.before =
+      showsBefore && this.#prepare() && !this.#failure ? this.state!.capture(isPartial) : undefined
+    const isUsual = !isPartial || shapeOf(args) === this.seams!.assumed!.shape
+    hooks.strayed = false
+    this.#output = this.#call(args, size, '')
+    // That one lane of several has no instance is no error of the stream's.
+    const isExact = this.isExact && (this.hasInstance || !this.meetsSeams)
+    evidence.traits = (isExact ? EXACT : 0) | (isUsual && !(isPartial && hooks.strayed) ? 0 : UNUSUAL)
+  }
+
+  commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize = 0): void {
+    const output = this.#output
+    const evidence = this.#evidence
     const words = this.#measure(output)
-    if (this.#failure) return this.deliver(frame, this.#failure, 0)
-    if (!nextArgs) return this.deliver(frame, output, words)
+    evidence.passage = passage
+    evidence.after = showsAfter && !this.#failure ? this.state!.capture(this.#isPartial) : undefined
+    if (this.#failure) return this.deliver(tag, this.#failure, 0, evidence)
+    if (!nextArgs) return this.deliver(tag, output, words, evidence)
     const kept = clone(output)
-    const next = this.#call(nextArgs, '')
+    const next = this.#call(nextArgs, nextSize, '')
     const nextWords = this.#measure(next)
     // If the next frame fails, the lane that owns it reports that.
-    if (this.failed) this.deliver(frame, kept, words)
-    else this.deliver(frame, new Witnessed(kept, clone(next)), 1 + words + nextWords)
+    if (this.failed) this.deliver(tag, kept, words, evidence)
+    else this.deliver(tag, new Witnessed(kept, clone(next)), 1 + words + nextWords, evidence)
   }
 
-  #call(args: unknown[], when: string): unknown {
-    if (this.#failure) return
+  /** Only a lane that will meet seams may take warm code, as only there can it leave it. */
+  #create(): Kernel {
+    const { program } = this
+    if (!this.meetsSeams || program.text.isAsync) return program.createNow()
+    this.#isWarm = !this.#factory && !!program.warm
+    this.#factory = (this.#isWarm && program.warm) || program.copyOfFactory()
+    this.#began ||= now()
+    program.warm = undefined
+    return program.instantiate(this.#factory) as Kernel
+  }
+
+  /** Returns whether there is an instance. */
+  #prepare(): boolean {
     try {
-      const kernel = this.kernel ?? this.instantiate()
-      const own = (this.#own ??= clone(this.constants))
-      for (let i = 0; i < own.length; i++) if (own[i][0] < args.length) args[own[i][0]] = own[i][1]
+      if (!this.#kernel && !this.#failure) this.instantiate()
+    } catch (thrown) {
+      this.#failure = isUnfoldError(thrown)
+        ? new Failure(thrown.code, thrown.message)
+        : this.#threw(thrown, '')
+    }
+    return this.hasInstance
+  }
+
+  #call(args: unknown[], size: number, when: string): unknown {
+    if (!this.#prepare() || this.#failure) return
+    const { state } = this
+    const own = this.#own
+    for (let i = 0; i < own.length; i++) if (own[i][0] < args.length) args[own[i][0]] = own[i][1]
+    if (state) {
+      state.frames++
+      state.samples += size
+    }
+    try {
+      const kernel = this.#kernel!
       return kernel(...args)
     } catch (thrown) {
-      const cause = mapStack(this.program.text, thrown)
-      this.#failure =
-        !this.kernel && isUnfoldError(thrown)
-          ? new Failure(thrown.code, thrown.message)
-          : new Failure('KERNEL_FAILED', `the kernel threw${when}: ${messageOf(thrown)}`, cause)
+      this.#failure = this.#threw(thrown, when)
     }
+  }
+
+  #threw(thrown: unknown, when: string): Failure {
+    const cause = mapStack(this.program.text, thrown)
+    return new Failure('KERNEL_FAILED', `the kernel threw${when}: ${messageOf(thrown)}`, cause)
   }
 
   #measure(output: unknown): number {

@@ -42,14 +42,22 @@ export class Heap {
     if (end > this.words.length) this.#refresh()
   }
 
+  /** The same for all of a region. */
+  reach(region: number): this {
+    this.cover(region + 1)
+    this.cover(region + this.words[region])
+    return this
+  }
+
   view(kind: number): Typed {
     const type = CONSTRUCTORS[kind]
     return (this.#views[kind] ??= new type(this.buffer, 0, this.words.byteLength / type.BYTES_PER_ELEMENT))
   }
 
-  /** Any thread. Regions are never given back here: their owners reuse them. */
-  allocate(words: number): number {
+  /** Any thread. A region's first word is its capacity. None is given back here: their owners reuse them. */
+  allocate(least: number): number {
     const { buffer, top } = this
+    const words = 2 ** sizeClass(least)
     let start: number
     do {
       start = Atomics.load(top, 0)
@@ -59,6 +67,7 @@ export class Heap {
     const end = start + words + 8
     if (end * 8 > buffer.byteLength) this.#grow(end * 8)
     this.cover(end)
+    this.words[start + 8] = words
     return start + 8
   }
 

@@ -45,13 +45,14 @@ export function stripConstants(
 }
 
 /** The frame's size in samples, or 0 if it has none. */
-export function frameSizeOf({ marked, signal }: Plan, args: readonly unknown[]): number {
+export function frameSizeOf({ marked, signal, isDetected }: Plan, args: readonly unknown[]): number {
   if (!marked.length) return signal < 0 ? 0 : Math.max(0, sampleCount(args[signal]))
   const size = sampleCount(args[marked[0]])
   for (let i = 0; i < marked.length; i++) {
     const value = args[marked[i]]
     const own = i ? sampleCount(value) : size
-    if (own >= 0 && own === size) continue
+    // After a detected length the cut is only a guess, like the rest of the replay.
+    if (own >= 0 && (own === size || isDetected)) continue
     const cause =
       own >= 0
         ? `has ${own} samples, and argument ${marked[0] + 1} has ${size}. Make them equally long`
@@ -61,9 +62,4 @@ export function frameSizeOf({ marked, signal }: Plan, args: readonly unknown[]):
     throw new UnfoldError('BAD_ARGUMENT', `argument ${marked[i] + 1} ${cause}.`)
   }
   return size
-}
-
-/** The plan for a stream that is in doubt from its first call. */
-export function withEndlessState<T extends Plan>(plan: T): T {
-  return { ...plan, state: Infinity, tested: undefined }
 }

@@ -29,12 +29,17 @@ export class SeamGuard {
   }
 
   #check(frame: number, expected: unknown, actual: unknown): void {
-    const { name, guard, tolerance, state, marked } = this.plan
+    const { name, guard, tolerance, state, marked, seams } = this.plan
     const found = mismatchAt(frame, expected, actual, tolerance)
     if (!found) return
     this.counts.mismatches++
     const where = describeMismatch(found)
-    const message = `${where} A state of ${state} ${marked.length ? 'samples' : 'frames'} is too short for this input. Raise it, or use state=Infinity.`
+    const cause = !seams
+      ? `A state of ${state} ${marked.length ? 'samples' : 'frames'} is too short for this input. Raise it, or use state=auto.`
+      : tolerance
+        ? 'States that were close gave outputs that are not. Lower the tolerance.'
+        : 'An array that was taken for scratch is state. Use guard=strict.'
+    const message = `${where} ${cause}`
     if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
     warnOnce(name, 'guard', message)
   }

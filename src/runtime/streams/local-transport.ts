@@ -24,7 +24,8 @@ export class LocalTransport implements Transport {
   push(args: unknown[]): void {
     for (let i = 0; i < args.length; i++)
       args[i] = clone(args[i], this.#allocatorFor(isTyped(args[i]) ? i : -1))
-    this.#runner.compute(this.#tail, args)
+    this.#runner.compute(args, 0, false, false)
+    this.#runner.commit(this.#tail, 0, false)
     this.#tail = (this.#tail + 1) % this.#queue.length
   }
 
@@ -39,7 +40,6 @@ export class LocalTransport implements Transport {
     return true
   }
 
-  goAlone(): void {}
   async wait(): Promise<void> {}
   close(): void {}
 }

@@ -1,6 +1,6 @@
 import { UnfoldError } from '../errors.ts'
 import { nextTask, now } from '../platform.ts'
-import { Stream, type Engine } from './stream.ts'
+import { Stream, type Blocks, type Engine } from './stream.ts'
 import { clone, measure } from '../values/values.ts'
 
 /** The longest that outputs are handed on without the event loop turning. */
@@ -14,10 +14,7 @@ export function copyRest(rest: unknown[]): unknown[] {
   return clone(rest)
 }
 
-/** A stream that has no latency to respect, and whose outputs are only lent. */
-export interface Bulk {
-  /** In frames. */
-  block: number
+export interface Bulk extends Blocks {
   /** Gets each output in place of `yield`, which costs more than a small frame does. */
   add(output: unknown): void
 }
@@ -37,7 +34,7 @@ export async function* mapFrames(
   const source = isAsync
     ? (frames as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (frames as Iterable<unknown>)[Symbol.iterator]()
-  const stream = new Stream(engine, false, bulk?.block)
+  const stream = new Stream(engine, false, bulk)
   let exhausted = false
   let ended = false
   let failure: { error: unknown } | undefined

@@ -1,6 +1,5 @@
+import { blocksFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
-import { MAX_LATENCY } from '../limits.ts'
-import { stateInFrames, type Settings } from '../plan.ts'
 import { copyRest, mapFrames } from './map.ts'
 import { cut, sampleCount } from '../values/samples.ts'
 import type { Engine } from './stream.ts'
@@ -14,19 +13,6 @@ import {
   type Fields,
   type Typed,
 } from '../values/values.ts'
-
-/** What a block costs beside its replay, in frames. */
-const SEAM_COST = 0.1
-const WINDOW_BYTES = 2 ** 25
-
-/** Longer blocks replay less, but leave more lanes idle at the end. This balances the two. */
-function blockLength(settings: Settings, frames: number, frameWords: number): number {
-  const { threads, frameSize } = settings
-  const state = stateInFrames(settings, frameSize)
-  const best = Math.sqrt((2 * frames * (state < Infinity ? state + SEAM_COST : SEAM_COST)) / threads)
-  const fits = Math.min(WINDOW_BYTES / 8 / frameWords, MAX_LATENCY) / (2 * threads)
-  return Math.ceil(Math.max(1, Math.min(best, frames / threads, fits)))
-}
 
 /** The typed arrays of an output that is one, or is channels of them. */
 function channelsOf(output: unknown): Typed[] | undefined {
@@ -146,7 +132,7 @@ export async function processSignal(
   )
   const joiner = new Joiner(count)
   const indexes = Array.prototype.keys.call({ length: count })
-  const block = blockLength(settings, count, words)
-  await mapFrames(engine, indexes, argumentsFor, { block, add: (output) => joiner.add(output) }).next()
+  const blocks = blocksFor(settings, count, Math.max(words, measure(zeros())))
+  await mapFrames(engine, indexes, argumentsFor, { ...blocks, add: (output) => joiner.add(output) }).next()
   return joiner.result()
 }

@@ -1,14 +1,17 @@
-import { refillingAll } from '../values/allocate.ts'
-import { History } from '../ring/history.ts'
 import { CALLER, Lane } from '../lanes/lane.ts'
-import { Failure } from '../lanes/outcome.ts'
+import { Failure, OUTPUT } from '../lanes/outcome.ts'
+import { keep, Runner, type Constants, type Deliver } from '../lanes/runner.ts'
 import { canBlock, now } from '../platform.ts'
 import type { Program } from '../program.ts'
-import { advance, FIRST_TAG, framesBetween, UNCLAIMED, type Ring } from '../ring/ring.ts'
-import { keep, Runner, type Constants } from '../lanes/runner.ts'
+import { Committer } from '../ring/committer.ts'
+import { FORM, framesBetween, LANE, tagOf, UNCLAIMED } from '../ring/protocol.ts'
+import type { Ring } from '../ring/ring.ts'
 import { Spinner } from '../ring/spinner.ts'
+import { Window } from '../ring/window.ts'
+import { refillingAll } from '../values/allocate.ts'
 import type { Team } from '../workers/team.ts'
 import type { Transport } from './transport.ts'
+import { Verifier } from './verifier.ts'
 
 // How long the caller waits for a frame before it computes it too, beyond a multiple of the longest that a
 // frame has been seen to take. A blocked caller has nothing better to do; an event loop has, and a strict
@@ -20,7 +23,8 @@ const LAST_MS = 30_000
 const STALL_MS = 1000
 const TICK_MS = 25
 const PATROL_FRAMES = 4096
-const NONE = Symbol()
+/** Of a long run, the caller takes the outputs in so many parts, but of at least so many frames. */
+const PARTS = 32
 
 export interface RingOptions {
   /** The caller is lane 0. Otherwise it only computes what the workers fail to. */
@@ -31,25 +35,23 @@ export interface RingOptions {
   lends?: boolean
 }
 
-/** The caller's side of a stream whose frames other threads compute. */
+/** The caller's side of a stream whose frames other threads compute: when it waits, and when it works. */
 export class RingTransport implements Transport {
   lane = 0
-  readonly #history: History
+  readonly verifier: Verifier | undefined
+  readonly #window: Window
   readonly #runner: Runner
   readonly #ownLane: Lane
-  /** By cell, the outcomes that the caller computed itself. */
+  /** By cell, the outcomes that the caller computed itself. The ring has only their evidence. */
   readonly #own: unknown[]
   readonly #spinner: Spinner
-  readonly #canRebuild: boolean
+  readonly #isShared: boolean
   readonly #start = now()
   readonly #canBlock = canBlock()
   readonly #lend = refillingAll()
-  #pushed = 0
-  #taken = 0
-  #tag = FIRST_TAG
-  /** The caller computes the unfinished frames before this one, and all from that one on. */
+  /** The caller computes the unfinished frames before this one. */
   #rescueUntil = 0
-  #aloneFrom = Infinity
+  #isLost = false
   #waitingSince = 0
   #longest = 0
   #wake: (() => void) | undefined
@@ -60,80 +62,78 @@ export class RingTransport implements Transport {
     constants: Constants,
     private readonly options: RingOptions,
   ) {
-    const { replay, cells, spin } = ring.layout
-    this.#canRebuild = replay.frames + replay.samples < Infinity
-    this.#history = new History(ring.heap, replay)
-    this.#own = new Array<unknown>(cells).fill(NONE)
+    const { cells, spin, seams, lanes, control } = ring.layout
+    const { team, callerWorks } = options
+    const window = (this.#window = new Window(ring))
+    this.#isShared = !(control instanceof ArrayBuffer)
+    this.#own = new Array<unknown>(cells).fill(undefined)
     this.#spinner = new Spinner(spin)
-    const deliver = (tag: number, outcome: unknown): void => {
-      this.#own[tag & (cells - 1)] = keep(program, outcome)
+    const committer = new Committer(ring, CALLER)
+    const deliver: Deliver = (tag, outcome, _, evidence) => {
+      if (committer.commit(tag, undefined, 1, evidence)) this.#own[tag & (cells - 1)] = keep(program, outcome)
     }
-    this.#runner = new Runner(program, constants, deliver, options.callerWorks && ring.layout.lanes > 1)
-    this.#ownLane = new Lane(ring, CALLER, this.#runner, () => program.createAllocator())
-    const { team } = options
+    const laneOf = (runner: Runner): Lane => new Lane(ring, CALLER, runner, () => program.createAllocator())
+    this.#runner = new Runner(program, constants, deliver, seams, callerWorks && lanes > 1)
+    this.#ownLane = laneOf(this.#runner)
+    if (seams) {
+      const keeper = laneOf(new Runner(program, constants, deliver, seams))
+      this.verifier = new Verifier(window, keeper, callerWorks || !this.#isShared)
+    }
     if (!team) return
     team.onReply = () => this.#wake?.()
     team.onLost = () => {
-      const claimed = framesBetween(this.#tag, Atomics.load(ring.control, UNCLAIMED))
-      this.#rescueUntil = Math.max(this.#rescueUntil, this.#taken + claimed)
+      const claimed = framesBetween(tagOf(window.owed), ring.get(UNCLAIMED))
+      this.#rescueUntil = Math.max(
+        this.#rescueUntil,
+        Math.min(window.pushed + ring.layout.run, window.owed + claimed),
+      )
       this.#wake?.()
     }
   }
 
   push(args: unknown[], words: number, samples: number): void {
-    const { ring } = this
-    const number = this.#pushed
-    const tag = advance(FIRST_TAG, number)
-    ring.stage(tag, this.#history.add(number, args, words, samples))
-    if (number < this.#aloneFrom) ring.publish(tag, number % ring.layout.run === 0)
-    this.#pushed = number + 1
-  }
-
-  goAlone(): void {
-    // Without a state that can be rebuilt there is one lane already.
-    if (this.#canRebuild) this.#aloneFrom = Math.min(this.#aloneFrom, this.#pushed)
+    this.#window.push(args, words, samples, this.#rescueUntil < Infinity)
   }
 
   canTake(): boolean {
-    return this.#isFinished() || this.#needsRescue()
+    return this.#poll() !== 0 || this.#needsRescue()
   }
 
   take(): unknown {
-    const { ring } = this
-    const tag = this.#tag
-    if (!this.#isFinished()) this.#finish()
+    const window = this.#window
+    const region = this.#poll() || this.#finish()
+    if (!region)
+      return new Failure(
+        'WORKER_LOST',
+        'its worker was lost, and its state cannot be rebuilt. Begin a new stream.',
+      )
     if (this.#waitingSince) this.#longest = Math.max(this.#longest * 0.999, now() - this.#waitingSince)
     this.#waitingSince = 0
-    const slot = tag & (ring.layout.cells - 1)
-    let outcome = this.#own[slot]
-    if (outcome === NONE) {
-      const region = ring.finished(tag)
-      this.lane = ring.open(region)
-      // A witness is kept until the next frame.
-      outcome = ring.outcome(region, this.options.lends && ring.isOutput(region) ? this.#lend() : undefined)
-      ring.release(tag, region)
-    } else {
-      this.lane = 0
-      this.#own[slot] = NONE
-      // Marks the frame as no longer pending, for a lane that reaches it late.
-      const region = ring.seize(tag)
-      if (region) ring.release(tag, region)
-    }
-    this.#history.retire()
-    this.#tag = advance(tag, 1)
-    if (++this.#taken % PATROL_FRAMES === 0) this.#patrol()
+    const { words } = this.ring.heap
+    const lane = words[region + LANE]
+    const slot = tagOf(window.owed) & (this.ring.layout.cells - 1)
+    // A witness is kept until the next frame.
+    const lends = this.options.lends && words[region + FORM] === OUTPUT
+    const outcome =
+      lane === CALLER ? this.#own[slot] : window.outcome(region, lends ? this.#lend() : undefined)
+    this.#own[slot] = undefined
+    this.lane = Math.max(0, lane)
+    window.pass(this.#rescueUntil < Infinity ? this.verifier?.anchor.number : this.#ownLane.cursor.position)
+    if (window.owed % PATROL_FRAMES === 0) this.#patrol()
     return outcome
   }
 
   wait(forRun: boolean): Promise<void> {
     const { ring } = this
-    const { run, control } = ring.layout
-    const isShared = !(control instanceof ArrayBuffer)
-    if (!isShared) this.options.team?.dispatch()
-    const last = Math.min(this.#pushed, this.#taken + run - (this.#taken % run)) - 1
-    const tag = advance(this.#tag, forRun ? last - this.#taken : 0)
-    const cell = ring.cell(tag)
-    const polls = isShared && !Atomics.waitAsync
+    const window = this.#window
+    const { owed, pushed } = window
+    const { run } = ring.layout
+    if (!this.#isShared) this.options.team?.dispatch()
+    const part = Math.max(PARTS, Math.ceil(run / PARTS))
+    const end = Math.min(pushed, owed + part, owed + run - (owed % run), this.verifier?.until || Infinity)
+    const awaited = forRun && end > owed && !window.finished(end - 1) ? end - 1 : owed
+    const cell = ring.cell(tagOf(awaited))
+    const polls = this.#isShared && !Atomics.waitAsync
     return new Promise((resolve) => {
       // The timer also keeps Node alive, which neither the workers nor waitAsync do.
       const timer = setTimeout(
@@ -148,81 +148,96 @@ export class RingTransport implements Transport {
         resolve()
       }
       this.#wake = wake
-      if (!isShared || polls) return
-      const state = ring.expect(tag)
+      if (!this.#isShared || polls) return
+      const state = window.expect(awaited)
       if (state >= 0) void Promise.resolve(Atomics.waitAsync(ring.control, cell, state).value).then(wake)
-      else if (this.#isFinished()) wake()
+      else wake()
     })
   }
 
   close(): void {
-    this.options.team?.close(this.#tag)
+    this.options.team?.close(tagOf(this.#window.owed))
     this.#runner.retire()
     this.#wake?.()
   }
 
-  #isFinished(): boolean {
-    const { ring } = this
-    return ring.finished(this.#tag) !== 0 || this.#own[this.#tag & (ring.layout.cells - 1)] !== NONE
+  #poll(): number {
+    return this.verifier ? this.verifier.poll() : this.#window.finished(this.#window.owed)
   }
 
-  #finish(): void {
+  /** Returns the owed frame's region, or 0 if nothing can compute it. */
+  #finish(): number {
     const { ring } = this
-    const cell = ring.cell(this.#tag)
-    do {
-      if (this.#taken < this.#rescueUntil || this.#taken >= this.#aloneFrom) return this.#rescue()
-      if (this.options.callerWorks && this.#ownLane.step()) continue
-      if (this.#spinner.whileEqual(ring.control, cell, this.#tag)) continue
-      if (this.#needsRescue()) return this.#rescue()
-      const state = ring.expect(this.#tag)
-      if (state >= 0 && this.#canBlock) Atomics.wait(ring.control, cell, state, TICK_MS)
-    } while (!this.#isFinished())
+    const window = this.#window
+    const cell = ring.cell(tagOf(window.owed))
+    let region = 0
+    for (; !region && !this.#isLost; region = this.#poll()) {
+      if (this.#isOwn()) this.#rescue()
+      else if (this.options.callerWorks && this.#ownLane.step()) continue
+      else if (this.#spinner.whileEqual(ring.control, cell, Math.max(0, ring.get(cell)))) continue
+      else if (this.#needsRescue()) this.#rescue()
+      else {
+        const state = window.expect(window.owed)
+        if (state >= 0 && this.#canBlock) Atomics.wait(ring.control, cell, state, TICK_MS)
+      }
+    }
+    return region
+  }
+
+  /** Whether the owed frame is the caller's to compute, unless it is finished. */
+  #isOwn(): boolean {
+    const { owed } = this.#window
+    return owed < this.#rescueUntil || (!!this.verifier?.isKept && owed < this.verifier.until)
   }
 
   /** Asked while the owed frame is not finished. */
   #needsRescue(): boolean {
     const { team, callerWorks } = this.options
     const { run, guard } = this.ring.layout
-    if (this.#taken < this.#rescueUntil || this.#taken >= this.#aloneFrom) return true
+    const { owed } = this.#window
+    if (this.#isOwn()) return true
     const time = now()
     const waited = time - (this.#waitingSince ||= time)
     if (waited > TICK_MS) this.#patrol()
     if (!callerWorks && (team!.isEmpty || (time - this.#start > PATIENT_MS && !team!.isAtWork))) return true
-    if (!this.#canRebuild) return waited > LAST_MS + 100 * this.#longest
+    if (!this.ring.canRebuild) return waited > LAST_MS + 100 * this.#longest
     const patience =
       callerWorks && guard !== 'strict' ? EAGER_MS + 2 * this.#longest : PATIENT_MS + 10 * this.#longest
     if (waited <= patience) return false
-    this.#rescueUntil = this.#taken + run - (this.#taken % run)
+    this.#rescueUntil = owed + run - (owed % run)
     return true
   }
 
   /** Computes the owed frame here, whoever has claimed it. */
   #rescue(): void {
-    const { ring } = this
-    const tag = this.#tag
-    if (!this.#canRebuild && this.#taken === 0 && this.#aloneFrom) this.#takeAllBack()
-    if (!this.#canRebuild && this.#aloneFrom) {
-      const message = 'its worker was lost, and a state of Infinity cannot be rebuilt. Begin a new stream.'
-      this.#own[tag & (ring.layout.cells - 1)] = new Failure('WORKER_LOST', message)
-      return
-    }
+    const { ring, verifier } = this
+    const { owed } = this.#window
     const { run, guard } = ring.layout
-    const checks = guard === 'strict' && (this.#taken + 1) % run === 0 && ring.isPublished(advance(tag, 1))
+    const tag = tagOf(owed)
+    const witnesses = guard === 'strict' && (owed + 1) % run === 0 && ring.isPublished(tagOf(owed + 1))
     // From here the wait measures what the frame costs, not how long its worker was away.
     this.#waitingSince = now()
-    this.#ownLane.compute(tag, checks && this.#canRebuild)
+    if (verifier) {
+      if (!verifier.isKept || owed >= verifier.until) verifier.rescue()
+      this.#isLost = !verifier.repair(witnesses)
+    } else if (this.ring.canRebuild || this.#takeAllBack()) {
+      const lane = this.#ownLane
+      const frame = lane.read(tag, tag)
+      if (frame && lane.begin(frame)) lane.end(tag, frame, false, witnesses)
+    }
     this.#patrol()
   }
 
-  /** A state that cannot be rebuilt must see every frame, so none may come from a worker that starts late. */
-  #takeAllBack(): void {
-    this.#aloneFrom = 0
-    for (let number = 0; number < this.#pushed; number++) this.ring.seize(advance(FIRST_TAG, number))
-    this.options.team?.close(this.#tag)
+  /** A state that cannot be rebuilt must see every frame. The caller can take over only before any is handed out. */
+  #takeAllBack(): boolean {
+    if (this.#rescueUntil === Infinity) return true
+    if ((this.#isLost = this.#window.owed > 0)) return false
+    this.options.team?.close(tagOf(0))
+    this.#rescueUntil = Infinity
+    return true
   }
 
   #patrol(): void {
-    // Once the caller is alone, the workers rest with the last frame they did.
-    if (this.#taken < this.#aloneFrom) this.options.team?.patrol(this.#tag, STALL_MS + 10 * this.#longest)
+    this.options.team?.patrol(tagOf(this.#window.owed), STALL_MS + 10 * this.#longest)
   }
 }

@@ -1,19 +1,20 @@
+import { canGain, comparingAll, lanesOf, runLength, usesThreads, type Settings } from '../plan.ts'
+import { createLayout } from '../ring/protocol.ts'
+import { Ring } from '../ring/ring.ts'
+import { shapeOf } from '../values/samples.ts'
 import type { Pool } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
 import { SeamGuard } from './guard.ts'
 import { RING_FULL } from '../ring/heap.ts'
-import { frameSizeOf, stripConstants, takeConstants, withEndlessState } from './arguments.ts'
+import { frameSizeOf, stripConstants, takeConstants } from './arguments.ts'
 import { MAX_RING_BYTES } from '../limits.ts'
 import { LocalTransport } from './local-transport.ts'
-import { CSP_ADVICE, warnNotIsolated, warnOnce, warnUntested } from '../log.ts'
-import { canGain, replayOf, runLength, usesThreads, type Settings } from '../plan.ts'
+import { CSP_ADVICE, warnNotIsolated, warnOnce } from '../log.ts'
 import { canBlock, hasSharedMemory } from '../platform.ts'
 import type { Program } from '../program.ts'
 import { RingTransport } from './ring-transport.ts'
-import { createLayout, Ring } from '../ring/ring.ts'
 import type { Constants } from '../lanes/runner.ts'
 import { Team } from '../workers/team.ts'
-import { refusal, untested, type Doubt } from '../tested.ts'
 import type { Transport } from './transport.ts'
 import { measureArguments } from '../values/values.ts'
 
@@ -31,10 +32,19 @@ export interface Counts {
   frames: number
   framesByLane: number[]
   mismatches: number
+  repairs: number
 }
 
 export function noCounts(threads: number): Counts {
-  return { frames: 0, framesByLane: new Array<number>(threads).fill(0), mismatches: 0 }
+  return { frames: 0, framesByLane: new Array<number>(threads).fill(0), mismatches: 0, repairs: 0 }
+}
+
+/** How a stream that has no latency to respect is cut. Its outputs are only lent. */
+export interface Blocks {
+  settings: Settings
+  /** In frames. */
+  block: number
+  window: number
 }
 
 /** The loads of a busy wait: about as long as it takes to wake a sleeping thread. */
@@ -53,23 +63,18 @@ export class Stream {
   #transport: Transport | undefined
   #constants: Constants = []
   #originals: unknown[] = []
-  /** Even one worker may be lost, and its state rebuilt by a replay. */
-  #hasSeams = false
-  /** Told once the stream goes on past it: a short last frame is no cause for a warning. */
-  #doubt: Doubt | undefined
   readonly #guard: SeamGuard
   #error: unknown
 
   constructor(
     private readonly engine: Engine,
     private readonly isSync: boolean,
-    /** Frames in a block, for a stream that has no latency to respect. Its outputs are only lent. */
-    private readonly longBlock?: number,
+    private readonly blocks?: Blocks,
   ) {
     const { threads, latency } = engine.settings
     this.counts = engine.stats = noCounts(threads)
     this.#guard = new SeamGuard(engine.settings, this.counts)
-    this.window = longBlock ? 2 * threads * longBlock : latency
+    this.window = blocks?.window ?? latency
   }
 
   /** Takes over `args`. A refusal leaves the stream as it was. */
@@ -80,12 +85,7 @@ export class Stream {
     // First, so that nothing else walks a cycle.
     let words = measureArguments(args)
     const size = frameSizeOf(settings, args)
-    // Of a whole signal only the last frame can be short, and no seam follows that.
-    const doubt =
-      isFirst || this.#hasSeams
-        ? untested(settings, args, this.longBlock ? settings.frameSize : size, isFirst)
-        : undefined
-    if (doubt?.reachesBack && !isFirst) throw refusal(doubt)
+    const shape = isFirst ? shapeOf(args) : 0
     if (settings.constants.length) {
       if (isFirst) {
         this.#constants = takeConstants(settings, args)
@@ -94,15 +94,7 @@ export class Stream {
       stripConstants(this.#constants, args, this.#originals, this.counts.frames)
       words = measureArguments(args)
     }
-    const transport = (this.#transport ??= this.#open(
-      doubt ? withEndlessState(settings) : settings,
-      words,
-      size,
-    ))
-    if (this.#doubt) warnUntested(settings.name, this.#doubt.what)
-    // The seam before this frame is still safe, so one instance can take over there.
-    if (doubt) transport.goAlone()
-    this.#doubt = settings.threads > 1 ? doubt : undefined
+    const transport = (this.#transport ??= this.#open(words, size, shape))
     transport.push(args, words, size)
     this.counts.frames++
     this.owed++
@@ -122,8 +114,11 @@ export class Stream {
     if (this.#error) throw this.#error
     const transport = this.#transport!
     try {
-      const output = this.#guard.outputOf(transport.take(), this.counts.frames - this.owed)
-      this.counts.framesByLane[transport.lane]++
+      const { counts } = this
+      const output = this.#guard.outputOf(transport.take(), counts.frames - this.owed)
+      if (counts.mismatches) transport.verifier?.compareAll()
+      counts.repairs = transport.verifier?.repairs ?? 0
+      counts.framesByLane[transport.lane]++
       this.owed--
       return output
     } catch (error) {
@@ -140,11 +135,17 @@ export class Stream {
       warnOnce(text.name, 'worker', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
   }
 
-  #open(settings: Settings, words: number, size: number): Transport {
+  #open(words: number, size: number, shape: number): Transport {
     const { program, pool, cores } = this.engine
-    const { isSync, longBlock, window } = this
+    const { isSync, window } = this
+    const longBlock = this.blocks?.block
+    const planned = (this.blocks ?? this.engine).settings
+    const settings = shape === planned.seams?.assumed?.shape ? planned : comparingAll(planned)
     const shared = hasSharedMemory()
-    const parallel = canGain(settings, settings.threads, longBlock ?? settings.repetition, size)
+    const gains = (plan: Settings, at?: number): boolean =>
+      canGain(plan, plan.threads, longBlock ?? plan.repetition, at)
+    // Verified lanes that cannot gain lose little, so an unusual call is no reason to give them up.
+    const parallel = gains(settings, size) || (!!settings.seams && gains(planned))
     const wantsThreads = isSync ? parallel && !settings.onCaller : longBlock || !settings.onCaller
     // An async kernel with no instance at hand can still run in workers, where it can be awaited.
     const callerWorks = isSync && (program.canCreateNow || !shared || !canBlock())
@@ -159,24 +160,19 @@ export class Stream {
     if (window * words * 8 > MAX_RING_BYTES / 2) throw new UnfoldError('LIMIT', RING_FULL)
     const lanes = parallel ? settings.threads : 1
     const layout = createLayout(window, shared, {
-      lanes,
+      ...lanesOf(settings, lanes, longBlock ?? runLength(settings), size),
       cores: Math.max(2, cores),
-      run: longBlock ?? runLength(settings),
-      replay: replayOf(settings),
-      marked: settings.marked,
-      guard: parallel ? settings.guard : 'off',
       // A thread that spins on a core that another needs only delays what it waits for.
       spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
     })
     const ring = new Ring(layout)
-    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0, settings.state < Infinity)
+    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0)
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,
       team,
       lends: !!longBlock,
     })
     abandoned.register(this, transport, this)
-    this.#hasSeams = settings.state < Infinity
     return transport
   }
 }

@@ -2,10 +2,10 @@
 export interface Transport {
   /** The lane that computed the outcome taken last. */
   readonly lane: number
+  /** Where seams are verified. */
+  readonly verifier?: { repairs: number; compareAll(): void }
   /** Copies the arguments, which have been measured as `words`. */
   push(args: unknown[], words: number, samples: number): void
-  /** No seam is safe from the next frame on: one instance computes all the rest. */
-  goAlone(): void
   /** Whether `take` would return without waiting for another thread. */
   canTake(): boolean
   /** The oldest outcome. It blocks if need be. */

@@ -1,17 +1,20 @@
-import type { ProgramText } from '../program.ts'
-import type { RingLayout } from '../ring/ring.ts'
+import type { Evidence } from '../lanes/outcome.ts'
 import type { Constants } from '../lanes/runner.ts'
+import type { Seams } from '../plan.ts'
+import type { ProgramText } from '../program.ts'
+import type { RingLayout } from '../ring/protocol.ts'
 
 /** Begins a stream. Without a layout there is no shared memory, and calls follow as messages. */
 export interface Open {
   constants: Constants
   lane: number
+  seams?: Seams
   layout?: RingLayout
 }
 
-/** A replay has only arguments; a restart has nothing. */
-export type Call = [args?: unknown[], tag?: number, nextArgs?: unknown[]]
-export type Reply = [tag: number, form: number, packed: unknown]
+/** A method of the worker's executor, and its arguments. */
+export type Call = [method: 'restart' | 'jump' | 'load' | 'replay' | 'compute' | 'commit', args: unknown[]]
+export type Reply = [tag: number, form: number, packed: unknown, evidence: Evidence]
 
 export type ToWorker = { text: ProgramText } | { open: Open } | { calls: Call[] }
 export type FromWorker = { up: true } | { error: string } | { replies: Reply[] }

@@ -1,7 +1,8 @@
+import { ABSENT, framesBetween, IDLE } from '../ring/protocol.ts'
+import type { Ring } from '../ring/ring.ts'
 import { START_TIMEOUT_MS, type Pool, type Member } from './pool.ts'
 import { now } from '../platform.ts'
 import { RemoteLane } from '../lanes/remote-lane.ts'
-import { ABSENT, framesBetween, IDLE, type Ring } from '../ring/ring.ts'
 import type { Constants } from '../lanes/runner.ts'
 
 interface Post {
@@ -20,15 +21,15 @@ export class Team {
   /** A message has brought outcomes. */
   onReply = (): void => {}
   #posts: Post[] = []
+  #replaces: boolean
 
   constructor(
     private readonly pool: Pool,
     private readonly ring: Ring,
     private readonly constants: Constants,
     firstLane: number,
-    /** Whether a new worker can rebuild the state. */
-    private replaces: boolean,
   ) {
+    this.#replaces = ring.canRebuild
     for (let lane = firstLane; lane < ring.layout.lanes; lane++) {
       const post: Post = { lane, activity: ABSENT, since: 0 }
       this.#posts.push(post)
@@ -60,7 +61,7 @@ export class Team {
       if (activity !== post.activity) Object.assign(post, { activity, since: time })
       const spent = time - post.since
       if (!post.member) {
-        if (this.replaces) this.#hire(post)
+        if (this.#replaces) this.#hire(post)
       } else if (activity === ABSENT && spent > START_TIMEOUT_MS + limit) {
         this.pool.lose(post.member, 'it did not answer')
       } else if (activity >= 0 && framesBetween(activity, tag) > 0 && spent > limit) {
@@ -93,9 +94,9 @@ export class Team {
         // A worker that failed as it was being hired has claimed nothing.
         if (!post.member) return
         post.member = post.remote = undefined
-        this.replaces &&= mayReplace
+        this.#replaces &&= mayReplace
         this.onLost()
-        if (this.replaces) this.#hire(post)
+        if (this.#replaces) this.#hire(post)
       },
       onMessage: (message) => {
         if ('replies' in message) post.remote?.receive(message.replies)
@@ -106,7 +107,12 @@ export class Team {
     Object.assign(post, { member, activity: ABSENT, since: now() })
     const isShared = !(ring.layout.control instanceof ArrayBuffer)
     member?.thread!.post({
-      open: { constants: this.constants, lane, layout: isShared ? ring.layout : undefined },
+      open: {
+        constants: this.constants,
+        lane,
+        seams: ring.layout.seams,
+        layout: isShared ? ring.layout : undefined,
+      },
     })
     if (isShared) return
     void member?.settled!.then(() => {

@@ -1,0 +1,62 @@
+import { Random } from '../kernel/random.ts'
+import type { Kernel } from '../runtime/program.ts'
+import { State, type Layout } from '../runtime/state/state.ts'
+import { sampleCount } from '../runtime/values/samples.ts'
+import type { Clock } from './clock.ts'
+import type { Signals, Sound } from './signals.ts'
+import type { Subject } from './subject.ts'
+
+/** One instance of the kernel under analysis. */
+export interface Instance {
+  state: State
+  /** Calls it with a copy of the arguments. The output is valid until the next call. */
+  call(args: unknown[]): unknown
+}
+
+/** What every experiment on a kernel uses, and what the earlier ones have found. */
+export class Bench {
+  readonly layout: Layout = { counters: [], scratch: [] }
+  /** How far apart the fractions of two states may be. */
+  bound = 0
+  /** The inputs that a replay may cut. */
+  marked: number[] = []
+
+  constructor(
+    readonly subject: Subject,
+    readonly signals: Signals,
+    readonly clock: Clock,
+    readonly tolerance: number,
+  ) {}
+
+  async create(subject = this.subject): Promise<Instance> {
+    const { signals } = this
+    const kernel: Kernel = await subject.create()
+    const constants = signals.constants.map((position) => signals.examples[0][position])
+    const state = new State(kernel, subject.text, this.layout, constants)
+    const call = (args: unknown[]): unknown => {
+      subject.beat()
+      state.frames++
+      state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
+      const own = signals.copy(args)
+      signals.constants.forEach((position, i) => (own[position] = constants[i]))
+      return kernel(...own)
+    }
+    return { state, call }
+  }
+
+  /** An endless stream of one sound. */
+  *play(sound: Sound, seed: number): Generator<unknown[], never> {
+    const random = new Random(seed)
+    for (let number = 0; ; number++) yield this.signals.frame(sound, number, random)
+  }
+
+  frames(sound: Sound, count: number, seed: number): unknown[][] {
+    const stream = this.play(sound, seed)
+    return Array.from({ length: count }, () => stream.next().value)
+  }
+
+  /** The frames that hold so many samples. */
+  framesFor(samples: number): number {
+    return Math.ceil(samples / this.signals.frameSize)
+  }
+}

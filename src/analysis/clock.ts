@@ -1,0 +1,42 @@
+import { createContext, Script } from 'node:vm'
+
+/** When refinements stop, and when the first answer does unless the kernel is so slow that it has hardly begun. */
+const QUICK_MS = 1500
+/** The share of the time limit after which the best guess so far stands. */
+const SHARE = 1 / 6
+
+const RUN = new Script('run()')
+const context = createContext({})
+
+/** The time that a kernel's analysis has. A guess that is cut short costs only speed. */
+export class Clock {
+  /** Something was left undone that a longer time limit would allow. */
+  hurried = false
+  readonly #began = performance.now()
+
+  constructor(private readonly timeout: number) {}
+
+  /** Whether there is time for what is merely better. */
+  get isEarly(): boolean {
+    return performance.now() - this.#began < QUICK_MS && !this.isUp
+  }
+
+  get isUp(): boolean {
+    return (this.hurried ||= this.#left <= 0)
+  }
+
+  /** For calls that no user would make, from which a kernel may never return. Undefined if time runs out or it throws. */
+  attempt<T>(work: () => T): T | undefined {
+    if (this.isUp) return
+    context.run = work
+    try {
+      return RUN.runInContext(context, { timeout: Math.ceil(Math.max(1, this.#left / 2)) }) as T
+    } catch {
+      return undefined
+    }
+  }
+
+  get #left(): number {
+    return SHARE * this.timeout - (performance.now() - this.#began)
+  }
+}

@@ -1,0 +1,90 @@
+// The state of an instance as a list of named values, for the searches that look into it and for messages.
+import type { Exposure, Named } from '../../compile/state/index.ts'
+import { builtinIds } from '../../runtime/state/builtins.ts'
+import { closureOf, SITE_STEP, type Closure } from '../../runtime/state/hooks.ts'
+import { isObject, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
+import type { Path, State } from '../../runtime/state/state.ts'
+import { isTyped } from '../../runtime/values/values.ts'
+import { unnumbered } from '../describe.ts'
+
+/** The numbers in a longer array are samples, and no places of their own. */
+export const SHORT_ARRAY = 64
+
+export interface Place extends Named {
+  path: Path
+  value: unknown
+  /** Each step of the path that picks an element of an array, with that array's length. */
+  elements: [step: number, length: number][]
+  /** It is an object that cannot be seen into. */
+  isHidden?: boolean
+}
+
+export const isSamples = (value: unknown): value is number[] =>
+  isTyped(value) ||
+  (Array.isArray(value) && value.length > 0 && value.every((each) => typeof each === 'number'))
+
+export const siteIndex = ({ site }: Closure): number => (site % SITE_STEP ? -1 : site / SITE_STEP - 1)
+
+export function slotName(exposure: Exposure, closure: Closure, index: number): Named | undefined {
+  const slot = exposure.slot(siteIndex(closure), index)
+  return slot && slot.at ? { name: unnumbered(slot.name), at: slot.at } : undefined
+}
+
+/** Breadth first. An object that is met again is listed once, a number each time. */
+export function placesOf(state: State, exposure: Exposure, names: string[] = []): Place[] {
+  const { root, slots, fixed } = state.census
+  const places: Place[] = [{ name: '', path: [], value: root, elements: [] }]
+  const seen = new Set<unknown>()
+  for (const place of places) {
+    const { value: holder, path, elements } = place
+    if (!isObject(holder) || (isSamples(holder) && holder.length > SHORT_ARRAY)) continue
+    const members = isTyped(holder) ? [...holder] : membersOf(holder, names)
+    place.isHidden = !members
+    const closure = closureOf(holder)
+    const [first, end] = isTyped(holder) ? [0, Infinity] : [SLOTS, members?.[PROPERTIES] as number]
+    members?.forEach((value, i) => {
+      const isValue = i >= end ? (i - end) % 4 >= 2 : i >= first || isObject(value)
+      if (!isValue || value === undefined || fixed.has(value) || builtinIds.has(value) || seen.has(value))
+        return
+      if (isObject(value)) seen.add(value)
+      const isSlot = i >= first && i < end
+      const isElement = isSlot && (isTyped(holder) || Array.isArray(holder))
+      const variable =
+        isSlot &&
+        closure &&
+        slotName(exposure, ...(holder === root ? slots[i - SLOTS] : ([closure, i - SLOTS] as const)))
+      const suffix = isElement ? `[${i - first}]` : i >= end ? `.${String(members[i - ((i - end) % 4)])}` : ''
+      places.push({
+        ...(variable || { name: place.name + suffix, at: place.at }),
+        path: [...path, i],
+        value,
+        elements: isElement && !isTyped(holder) ? [...elements, [path.length, end - first]] : elements,
+      })
+    })
+  }
+  return places.slice(1)
+}
+
+/** Each once. The elements of an array count as the array. */
+export function distinct(places: Named[]): Named[] {
+  const plain = places.map(({ name, at }) => ({
+    name: name.replace(/\[\d+\]$/, '').replace(/\[\d+\]/g, '[…]'),
+    at,
+  }))
+  return [...new Map(plain.map((each) => [`${each.name} ${each.at}`, each])).values()].filter(
+    ({ name }) => name,
+  )
+}
+
+/** Where two instances differ. */
+export function differing(a: State, b: State, exposure: Exposure): Named[] {
+  const others = new Map(placesOf(b, exposure).map(({ path, value }) => [`${path}`, value]))
+  const differs = ({ path, value }: Place): boolean => {
+    const other = others.get(`${path}`)
+    if (isSamples(value)) return !isSamples(other) || `${value}` !== `${other}`
+    return value instanceof ArrayBuffer && other instanceof ArrayBuffer
+      ? !Buffer.from(value).equals(Buffer.from(other))
+      : !isObject(value) && typeof value !== 'symbol' && !Object.is(value, other)
+  }
+  return distinct(placesOf(a, exposure).filter(differs))
+}

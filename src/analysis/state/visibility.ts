@@ -1,0 +1,79 @@
+import type { Coverage } from '../../compile/state/branches.ts'
+import type { Exposure, Named } from '../../compile/state/index.ts'
+import { bufferOf } from '../../runtime/state/census.ts'
+import { closureOf } from '../../runtime/state/hooks.ts'
+import { isMemory, isObject } from '../../runtime/state/members.ts'
+import { FLAGS, HIDDEN } from '../../runtime/state/snapshot.ts'
+import type { State } from '../../runtime/state/state.ts'
+import { isSamples, placesOf, siteIndex, type Place } from './places.ts'
+
+const TYPED = Object.getPrototypeOf(Float64Array.prototype) as object
+const OWNERS = [
+  globalThis,
+  Math,
+  Object,
+  Array,
+  Number,
+  TYPED,
+  Float64Array.prototype,
+  Float32Array.prototype,
+]
+
+function globalValues(): [key: string, descriptor: PropertyDescriptor][][] {
+  const owners = [...OWNERS, Object.prototype, Array.prototype, Function.prototype]
+  return owners.map((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner)))
+}
+
+/** Returns a function that names the objects and functions that have been put on the globals since. */
+export function watchGlobals(): () => string[] {
+  const before = globalValues().map((entries) => new Map(entries))
+  // Node turns many of its globals from getters into values when they are first read.
+  const isPlanted = (old: PropertyDescriptor | undefined, { value, get }: PropertyDescriptor): boolean =>
+    old ? !old.get && isObject(value) && value !== old.value : isObject(value ?? get)
+  return () =>
+    globalValues().flatMap((entries, i) =>
+      entries.flatMap(([key, now]) => (isPlanted(before[i].get(key), now) ? key : [])),
+    )
+}
+
+/** The code that a call can reach: the closures that the loaded kernel leads to, with all that they can make. */
+export function reachableCode({ census }: State, exposure: Exposure): Coverage['reachable'] {
+  const closures = census.named.flatMap((each) => (isObject(each) && closureOf(each)) || [])
+  return closures
+    .map((closure) => exposure.rangeOf(siteIndex(closure)))
+    .filter((range) => range !== undefined)
+}
+
+function describeHidden({ value }: Place, places: Place[]): string {
+  if (typeof value === 'symbol') return 'a symbol that a call has made'
+  if (isMemory(value as object)) return 'shared memory'
+  const tags = places.map(
+    (each) => (isObject(each.value) && Reflect.get(each.value, Symbol.toStringTag)) as unknown,
+  )
+  const tag = tags.find((each) => typeof each === 'string' && !each.endsWith('Array'))
+  return tag ? `a ${tag as string}` : 'a function or an object that its own source did not make'
+}
+
+/** What cannot be seen of an instance's state, if anything. */
+export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
+  if (!(state.capture(false)[FLAGS] & HIDDEN)) return
+  const places = placesOf(state, exposure)
+  const isShared = (value: unknown): boolean =>
+    isObject(value) && isMemory(value) && !(bufferOf(value) instanceof ArrayBuffer)
+  const place = places.find(({ isHidden, value }) => isHidden || isShared(value) || typeof value === 'symbol')
+  if (!place) return { name: 'a variable that is never initialised' }
+  const holders = places.filter(({ path }) => path.every((step, i) => step === place.path[i]))
+  const holder = holders.findLast(({ value }) => isObject(value) && Symbol.toStringTag in value) ?? place
+  return {
+    name: `${describeHidden(place, holders.toReversed())} in ${holders.find(({ at, name }) => at === holder.at && holder.name.startsWith(name))?.name || 'the export'}`,
+    at: holder.at,
+  }
+}
+
+/** The properties that the state's arrays have, under whatever names. The runtime looks for them on long ones. */
+export function namesOnArrays(state: State, exposure: Exposure): string[] {
+  const arrays = placesOf(state, exposure).flatMap(({ value }) =>
+    Array.isArray(value) || (isSamples(value) && value.length <= 2 ** 16) ? [value] : [],
+  )
+  return arrays.flatMap((array) => Object.keys(array).filter((key) => !/^(0|[1-9]\d*)$/.test(key)))
+}

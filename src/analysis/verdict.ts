@@ -1,0 +1,144 @@
+// What a survey means for the user: for a state that is detected, and for one that is given.
+import type { Exposure, Named } from '../compile/state/index.ts'
+import { sampleCount } from '../runtime/values/samples.ts'
+import type { Bench } from './bench.ts'
+import { canCut } from './cutting.ts'
+import { count, listNamed, unitOf } from './describe.ts'
+import { differing } from './state/places.ts'
+import type { Survey } from './survey.ts'
+import { Seam, type Trail } from './trials.ts'
+import type { Attempt, Findings } from './types.ts'
+
+export type Answer = Pick<Findings, 'verdict' | 'state' | 'replay' | 'explanation' | 'seams' | 'whyNot'> & {
+  warnings?: string[]
+}
+
+const CANNOT_CUT = 'Cutting the inputs marked in frames changes the result. Use frames=auto or frames=false.'
+/** An error that stays below this for good is one of rounding. */
+const ROUNDING = 1e-9
+
+function heldIn(trail: Trail | undefined, lane: 1 | 2, exposure: Exposure): Named[] {
+  return trail ? differing(trail.instances[0].state, trail.instances[lane].state, exposure) : []
+}
+
+/** Why the outputs depend on all of the past. */
+function explainInfinity(
+  { trails, fades }: Survey,
+  exposure: Exposure,
+): Pick<Answer, 'verdict' | 'explanation'> {
+  const lasting = trails.find(({ showing }) => showing === Infinity)
+  const names = heldIn(lasting, 2, exposure)
+  const where = names.length ? ` It is kept in ${listNamed(names)}.` : ''
+  if (fades) return { verdict: 'fades', explanation: 'The state only fades, as in a recursive filter.' }
+  if (!lasting) return { verdict: 'unknown', explanation: 'The outputs say too little of the state.' }
+  return lasting.error < ROUNDING && lasting.meeting < Infinity
+    ? { verdict: 'rounding', explanation: `The outputs' rounding depends on a position.${where}` }
+    : { verdict: 'never-forgets', explanation: `Some input leaves state that does not fade.${where}` }
+}
+
+function cannotSee({ name, at }: Named): string {
+  return `some of its state cannot be seen: ${name}${at ? ` (${at})` : ''}`
+}
+
+export function detected(bench: Bench, survey: Survey, exposure: Exposure): Answer {
+  const { state, replay, seams, hidden, trails, horizon } = survey
+  const finding =
+    state === Infinity ? explainInfinity(survey, exposure) : { verdict: 'finite' as const, explanation: '' }
+  if (replay < Infinity) return { state, replay, seams, ...finding }
+  const marks = bench.signals.examples[0].map((_, i) => +bench.marked.includes(i))
+  const onTrust =
+    state < Infinity
+      ? `state=${state}${bench.marked.length ? `&frames=${marks}` : ''}`
+      : 'a state= of your own'
+  const reach =
+    bench.signals.signal < 0 ? count(horizon, 'frames') : count(horizon * bench.signals.frameSize, 'samples')
+  const names = heldIn(trails[0], 1, exposure)
+  const cause = hidden
+    ? cannotSee(hidden)
+    : `its states did not meet within ${reach}${names.length ? `: ${listNamed(names)} stayed apart` : ''}`
+  const remedy =
+    hidden || state < Infinity
+      ? `With ${onTrust} it runs on threads, on trust.`
+      : 'If it is a phase or the time, pass the time as an input. If it fades slowly, set a tolerance.'
+  return { state, replay, seams, ...finding, whyNot: `${cause}. ${remedy}` }
+}
+
+/** Tests the user's length. With `mayVerify` false it will be trusted, so it must do without predicted counters. */
+export async function given(
+  bench: Bench,
+  survey: Survey,
+  exposure: Exposure,
+  [state, mayVerify]: [number, boolean],
+  log: (attempt: Attempt) => void,
+): Promise<Answer> {
+  const { marked, signals, clock } = bench
+  const unit = unitOf(marked)
+  const frames = marked.length ? bench.framesFor(state) : state
+  const lengths = { state, replay: state, explanation: '' }
+  if (frames > 4 * Math.max(survey.horizon, bench.framesFor(2 ** 18))) {
+    const seams = survey.replay <= state && mayVerify ? survey.seams : undefined
+    return {
+      ...lengths,
+      seams,
+      verdict: 'declared',
+      explanation: 'It is too long to test.',
+      whyNot: seams ? undefined : 'it is too long to test.',
+    }
+  }
+  let [meets, error] = [mayVerify && !!survey.seams, 0]
+  let alwaysMeets = meets
+  const telling = survey.trails
+    .filter(({ trial }) => !trial.turns)
+    .sort((a, b) => +!!b.trial.isLively - +!!a.trial.isLively)
+  const slowest = telling.reduce((most, each) => (each.showing > most.showing ? each : most), telling[0])
+  for (const [i, { trial, showing }] of [...new Set(telling.length ? [slowest, ...telling] : [])].entries()) {
+    if (i > 1 && !clock.isEarly) break
+    const seam = await Seam.at(
+      bench,
+      trial,
+      frames,
+      Math.ceil(Math.min(survey.horizon, Math.max(1, showing - frames))),
+    )
+    if (!seam) continue
+    const hasMet = meets && (await seam.meets(state, !!survey.seams?.assumed))
+    meets &&= hasMet || !trial.isLively
+    alwaysMeets &&= hasMet
+    if (!hasMet || bench.layout.counters.length) error ||= await seam.error(state)
+  }
+  if (alwaysMeets) error = 0
+  log({ length: state, unit, sufficient: !error, error })
+  const isSignal =
+    marked.length > 0 &&
+    signals.frameSize > 1 &&
+    state > 0 &&
+    sampleCount((await bench.create()).call(signals.examples[0])) === signals.frameSize
+  const cuts = !isSignal || (await canCut(bench, marked))
+  if (!error) {
+    const names = heldIn(
+      survey.trails.find(({ meeting }) => meeting > frames),
+      1,
+      exposure,
+    )
+    const differs = names.length ? names : (survey.parts?.compared ?? [])
+    const whyNot = survey.hidden
+      ? `${cannotSee(survey.hidden)}.`
+      : `${listNamed(differs) || 'the state'} can still differ after it.`
+    const warnings = cuts
+      ? []
+      : [`${CANNOT_CUT} As it is, the state holds only for frames of ${signals.frameSize} samples.`]
+    return {
+      ...lengths,
+      verdict: 'finite',
+      warnings,
+      ...(meets ? { seams: survey.seams } : mayVerify && { whyNot }),
+    }
+  }
+  if (!cuts) return { ...lengths, verdict: 'bad-frames', explanation: CANNOT_CUT }
+  const needed = survey.state
+  const problem = needed > state ? 'is too short' : 'does not work, as only some lengths do'
+  const explanation =
+    needed === Infinity
+      ? `state=${state} is too short, and no length was found that works. ${explainInfinity(survey, exposure).explanation} state=auto is always right.`
+      : `state=${state} ${problem}: this kernel needs ${count(needed, unit)}. Use state=${needed} or state=auto.`
+  return { ...lengths, verdict: 'too-short', explanation }
+}

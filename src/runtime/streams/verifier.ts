@@ -1,0 +1,204 @@
+import type { Frame } from '../lanes/cursor.ts'
+import type { Lane } from '../lanes/lane.ts'
+import type { Seams } from '../plan.ts'
+import { PREVIOUS } from '../ring/history.ts'
+import { AFTER, BEFORE, COMPARES_ALL, EXACT, PASSAGE, tagOf, TRAITS, UNUSUAL } from '../ring/protocol.ts'
+import { SNAPSHOT, type Ring } from '../ring/ring.ts'
+import type { Window } from '../ring/window.ts'
+import { FLAGS, HIDDEN, isSameState, LOCAL, PARTIAL, SAMPLES, type Snapshot } from '../state/snapshot.ts'
+import { Pace } from './pace.ts'
+
+/** A verified state: its snapshot's region, or 0 for the initial state, and the frame that it is before. */
+interface Mark extends Omit<Frame, 'args' | 'size' | 'start'> {
+  region: number
+}
+
+/** Decides which outcomes are the stream's, and has the others repaired. See ring/protocol.ts. */
+export class Verifier {
+  /** Seams that have failed. */
+  repairs = 0
+  anchor: Mark = { region: 0, number: 0, previous: 0 }
+  /** The end of the open order, and whether it is the keeper's. */
+  until = 0
+  isKept = false
+  /** A newer verified state, which is not the anchor yet. */
+  readonly #next: Mark = { region: 0, number: 0, previous: 0 }
+  /** Of the frame that was accepted last: its passage, and the region of the state after it. */
+  #passage = -1
+  #after = 0
+  #accepted = -1
+  /** Scratch is left out of snapshots. */
+  #assumes: boolean
+  readonly #ring: Ring
+  readonly #seams: Seams
+  readonly #pace: Pace
+
+  constructor(
+    private readonly window: Window,
+    /** An instance on this thread that only ever has true states. Live audio has none. */
+    private readonly keeper?: Lane,
+    /** It does every repair. */
+    private readonly keepsAll = false,
+  ) {
+    this.#ring = window.ring
+    this.#seams = window.ring.layout.seams!
+    this.#assumes = !!this.#seams.assumed
+    this.#pace = new Pace(window.ring)
+  }
+
+  /** The region of the owed frame's outcome once it is verified, or else 0. */
+  poll(): number {
+    const { window } = this
+    const { owed } = window
+    const region = window.finished(owed)
+    if (this.#accepted === owed) return region
+    if (region && this.#holds(region)) this.#accept(region)
+    else if (region || (owed >= this.until && this.#flagsOf(this.#after) & HIDDEN)) {
+      this.repairs++
+      this.#order(this.#checkpointFrom(owed + this.#pace.fail(owed, window.pushed)), false)
+    } else if (owed >= this.until && owed < window.reopenedUntil) this.#order(window.reopenedUntil, false)
+    else if (owed < this.until && !this.isKept && this.keeper && window.isDeclined) this.rescue()
+    if (this.until && owed >= this.until) {
+      window.withdraw()
+      this.until = 0
+    }
+    return this.#accepted === owed ? region : 0
+  }
+
+  /** The owed frame is overdue. Has the rest of its run computed anew, by the keeper if there is one. */
+  rescue(): void {
+    this.#order(this.#checkpointFrom(this.window.owed + 1), true)
+  }
+
+  /** Has the keeper compute the owed frame. Returns false if it cannot reach the true state. */
+  repair(witnesses: boolean): boolean {
+    const keeper = this.keeper!
+    const { owed } = this.window
+    const tag = tagOf(owed)
+    const frame = keeper.read(tag, this.#ring.get(this.#ring.cell(tag)))
+    // A lane that had an earlier order has just finished it.
+    if (!frame || this.window.finished(owed)) return true
+    if (keeper.cursor.position !== owed) keeper.passage.end = -1
+    if (!keeper.cursor.reach(frame, this.anchor.number, this.#snapshotOf(this.anchor))) return false
+    keeper.call(frame)
+    keeper.end(tag, frame, owed + 1 === this.until, witnesses && owed + 1 === this.until)
+    return true
+  }
+
+  /** From now on all of the state is compared. The next frame must be exact, as scratch may differ until then. */
+  compareAll(): void {
+    if (!this.#assumes) return
+    this.#assumes = false
+    this.#ring.set(COMPARES_ALL, 1)
+    this.#pace.raise(this.#seams.assumed!.frames)
+    this.#passage = -1
+    this.#setAfter(0)
+    this.#offer(0, 0, 0)
+  }
+
+  /** Gives up the state: the stream begins anew at the owed frame. */
+  restart(): void {
+    this.#passage = -1
+    this.#setAfter(0)
+    this.#offer(0, this.window.owed, 0)
+    this.#promote()
+    this.rescue()
+  }
+
+  #holds(region: number): boolean {
+    const ring = this.#ring
+    const { words } = ring.heap
+    const traits = words[region + TRAITS]
+    // No seam is before the first frame, which often takes branches of its own.
+    if (traits & UNUSUAL && this.window.owed) this.compareAll()
+    if (traits & EXACT || words[region + PASSAGE] === this.#passage) return true
+    const before = words[region + BEFORE]
+    if (!before || !this.#after || (!this.#assumes && this.#flagsOf(before) & PARTIAL)) return false
+    return isSameState(ring.snapshot(this.#after), ring.snapshot(before), this.#seams.bound)
+  }
+
+  #accept(region: number): void {
+    const ring = this.#ring
+    const { words } = ring.heap
+    const { owed } = this.window
+    const [passage, before, after] = [words[region + PASSAGE], words[region + BEFORE], words[region + AFTER]]
+    const record = ring.input(tagOf(owed))
+    if (passage !== this.#passage && !(words[region + TRAITS] & EXACT)) this.#pace.hold()
+    this.#accepted = owed
+    this.#passage = passage
+    this.#setAfter(after)
+    // A state that lacks scratch is the true one only after calls that overwrite that, and that did not read it.
+    const lag = this.#assumes ? this.#seams.assumed!.frames : 0
+    const next = this.#next
+    const flags = this.#flagsOf(after || before)
+    if (flags & HIDDEN && this.#assumes) return this.compareAll()
+    // Without a keeper, a hidden state is within reach only of a lane that repairs, and so keeps it.
+    const isUsable =
+      (this.#assumes || !(flags & PARTIAL)) && (!(flags & HIDDEN) || this.keeper || owed < this.until)
+    const isUsual = !(words[region + TRAITS] & UNUSUAL)
+    if ((after || before) && isUsable && isUsual && !(lag && next.region))
+      this.#offer(after || before, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
+    const isDear = this.keeper && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
+    const isDue = !isDear || next.number - this.anchor.number >= this.#seams.interval
+    if (next.region && owed + 1 - next.number >= lag && isDue) this.#promote()
+  }
+
+  #offer(region: number, number: number, previous: number): void {
+    const next = this.#next
+    this.#ring.hold(region, 1)
+    this.#ring.hold(next.region, -1)
+    next.region = region
+    next.number = number
+    next.previous = previous
+  }
+
+  /** Makes the newer state the anchor. If only some instances can load it, the keeper first becomes one of them. */
+  #promote(): void {
+    const { anchor } = this
+    const next = this.#next
+    const cursor = this.keeper?.cursor
+    if (cursor && this.#flagsOf(next.region) & (LOCAL | HIDDEN) && cursor.position < next.number) {
+      const state = this.#snapshotOf(next)!
+      this.keeper!.passage.end = -1
+      const frame = { ...next, start: state[SAMPLES], size: 0 }
+      if (!cursor.reach(frame, anchor.number, this.#snapshotOf(anchor), state)) return
+    }
+    this.#ring.hold(anchor.region, -1)
+    anchor.region = next.region
+    anchor.number = next.number
+    next.region = 0
+  }
+
+  #order(until: number, isOverdue: boolean): void {
+    const { window, anchor } = this
+    if (this.#next.region && !this.#assumes) this.#promote()
+    this.until = until
+    this.isKept = !!this.keeper && (isOverdue || this.keepsAll || !!(this.#flagsOf(anchor.region) & HIDDEN))
+    window.reopen(until)
+    window.post(anchor.region, anchor.number, this.isKept ? 0 : until - window.owed)
+  }
+
+  /** The first frame from `least` on at which another passage can take over. */
+  #checkpointFrom(least: number): number {
+    const { run } = this.#ring.layout
+    for (let number = least; ; number++) {
+      const region = this.window.finished(number)
+      if (!region) return Math.ceil(number / run) * run
+      if (this.#ring.heap.words[region + BEFORE]) return number
+    }
+  }
+
+  #setAfter(region: number): void {
+    this.#ring.hold(region, 1)
+    this.#ring.hold(this.#after, -1)
+    this.#after = region
+  }
+
+  #flagsOf(region: number): number {
+    return region && this.#ring.heap.reach(region).words[region + SNAPSHOT + FLAGS]
+  }
+
+  #snapshotOf({ region }: Mark): Snapshot | undefined {
+    return region ? this.#ring.snapshot(region) : undefined
+  }
+}
