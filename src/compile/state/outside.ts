@@ -4,7 +4,8 @@ import { isFunction, propertyName, span, walk, type Module } from '../ast.ts'
 import { isStoredTo } from './uses.ts'
 
 const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
-const REFLECTIVE = /^(assign|define(Property|Properties)|set|deleteProperty|setPrototypeOf)$/
+const REFLECTIVE =
+  /^(assign|define(Property|Properties)|set|deleteProperty|setPrototypeOf|preventExtensions|seal)$/
 
 export interface Leak {
   what: string
@@ -76,6 +77,8 @@ export function namesStored(module: Module): string[] {
     for (const each of value.properties) if ('key' in each && 'name' in each.key) names.add(each.key.name)
   }
   walk(module.program, (node) => {
+    // With any name, the runtime takes a full look at every array.
+    if (reflectiveTarget(module, node) || module.isGlobal(node, /^Symbol$/)) names.add('__proto__')
     if (reflectiveTarget(module, node)) addConstant((node as ES.CallExpression).arguments[1])
     if (node.type !== 'MemberExpression' || !isStoredTo(module, node)) return
     const { object } = node

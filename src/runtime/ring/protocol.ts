@@ -60,7 +60,7 @@ export const LINE = 16
 export const PUBLISHED = 0
 export const CLOSED = 1
 /** The oldest frame whose arguments are kept. A lane asks after reading: by then they may be overwritten. */
-export const OLDEST = 2
+export const OLDEST = LINE
 /** The serial number of the open order, negated once a lane has taken it; or 0. */
 export const ORDER = 3
 /** Whole frames to replay, where seams have failed after less. */

@@ -14,7 +14,7 @@ export class Window {
   /** The frames before this one are for exact outcomes only. */
   reopenedUntil = 0
   readonly history: History
-  /** Regions that came back to a cell which had one. */
+  /** Regions for the frames to come. There are more cells than frames in flight, and fresh memory is slow. */
   readonly #spares: number[] = []
   #serial = 0
   #anchor = 0
@@ -131,6 +131,6 @@ export class Window {
     const { words } = ring.heap.reach(region)
     ring.hold(words[region + word.BEFORE], -1)
     ring.hold(words[region + word.AFTER], -1)
-    if (!ring.swap(cell + SPARE, 0, region)) this.#spares.push(region)
+    if (state === SEIZED || !ring.swap(cell + SPARE, 0, region)) this.#spares.push(region)
   }
 }

@@ -31,12 +31,27 @@ function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBuf
 
 const isNumbers = (memory: object): memory is Typed => isTyped(memory) && typeof memory[0] !== 'bigint'
 
+/** Where the numbers of a state that is only variables and typed arrays are in its snapshot. */
+interface Form {
+  snapshot: format.Snapshot
+  slots: unknown[]
+  numbers: number[]
+  arrays: [array: Typed, at: number, ...Window][]
+}
+
+function copy(words: Typed, [array, at, first, count]: Form['arrays'][number]): void {
+  if (count === array.length && !first) return words.set(array, at)
+  for (let i = 0, from = first; i < count; i++, from++)
+    words[at + i] = array[from < array.length ? from : from - array.length]
+}
+
 /** Writes snapshots of one instance. Each is valid until the next. */
 export class Camera {
   #words = new Float64Array(64)
   #length = 0
   #flags = 0
   #objects = new Map<object, number>()
+  #form: Form | undefined
 
   constructor(
     private readonly census: Census,
@@ -44,7 +59,23 @@ export class Camera {
     private readonly looksAtBuffers: boolean,
   ) {}
 
+  /** Most states are that simple, and keep their arrays. Then only the numbers of the last snapshot change. */
+  refill(slots: unknown[], flags: number): format.Snapshot | undefined {
+    const form = this.#form
+    if (form?.snapshot[format.FLAGS] !== flags) return
+    const { snapshot, numbers, arrays } = form
+    for (let i = 0; i < slots.length; i++) {
+      if (numbers[i] && typeof slots[i] === 'number') snapshot[numbers[i]] = slots[i] as number
+      else if (slots[i] !== form.slots[i]) return
+    }
+    for (let i = 0; i < arrays.length; i++) if (arrays[i][3]) copy(snapshot, arrays[i])
+    return snapshot
+  }
+
   capture(windows?: Map<unknown, Window>): format.Snapshot {
+    const numbers: number[] = []
+    const arrays: Form['arrays'] = []
+    let slots: unknown[] = []
     const { root, ids } = this.census
     const objects = (this.#objects = new Map([[root, 0]]))
     const memories: Memory[] = []
@@ -63,12 +94,19 @@ export class Camera {
         for (let i = count; i < length; i++) members[SLOTS + ((first + i) % length)] = 0
       }
       this.#add(id, members.length)
-      for (let i = 0; i < members.length; i++) this.#addValue(members[i])
+      if (object === root) slots = members.slice(SLOTS)
+      for (let i = 0; i < members.length; i++) {
+        if (object === root && i >= SLOTS) numbers.push(typeof members[i] === 'number' ? this.#length + 1 : 0)
+        this.#addValue(members[i])
+      }
     }
-    this.#addMemories(memories, windows)
+    this.#addMemories(memories, arrays, windows)
     this.#words[format.FLAGS] = this.#flags
     this.#words[format.OBJECTS] = objects.size
-    return this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
+    const snapshot = this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
+    const isSimple = arrays.length === objects.size - 1 && !this.names.length && !this.looksAtBuffers
+    this.#form = isSimple ? { snapshot, slots, numbers, arrays } : undefined
+    return snapshot
   }
 
   #addValue(value: unknown): void {
@@ -91,33 +129,29 @@ export class Camera {
     this.#add(format.OBJECT, objects.get(value)!)
   }
 
-  #addMemories(memories: Memory[], windows?: Map<unknown, Window>): void {
-    const isAlone = memories.length === 1 && !this.looksAtBuffers && isNumbers(memories[0])
-    const whole = isAlone ? undefined : wholeBuffers(memories, this.looksAtBuffers)
-    const firsts = whole?.size ? new Map<ArrayBufferLike, number>() : undefined
+  #addMemories(memories: Memory[], arrays: Form['arrays'], windows?: Map<unknown, Window>): void {
+    const whole = wholeBuffers(memories, this.looksAtBuffers)
+    const firsts = new Map<ArrayBufferLike, number>()
     for (const memory of memories) {
       const buffer = bufferOf(memory)
       // Another thread can change it, and loading it would change that thread's.
       if (!(buffer instanceof ArrayBuffer)) this.#flags |= format.HIDDEN
-      else if (whole?.has(buffer)) {
-        const isFirst = !firsts!.has(buffer)
-        if (isFirst) firsts!.set(buffer, this.#objects.get(memory)!)
-        this.#add(firsts!.get(buffer)!, offsetOf(memory))
+      else if (whole.has(buffer)) {
+        const isFirst = !firsts.has(buffer)
+        if (isFirst) firsts.set(buffer, this.#objects.get(memory)!)
+        this.#add(firsts.get(buffer)!, offsetOf(memory))
         if (!isFirst) continue
-        this.#add(buffer.byteLength, wordsOf(buffer).length)
-        this.#addAll(wordsOf(buffer))
+        const content = wordsOf(buffer)
+        this.#add(buffer.byteLength, content.length)
+        const at = this.#reserve(content.length)
+        this.#words.set(content, at)
       } else {
         const array = memory as Typed
         const [first, count] = windows?.get(array) ?? [0, array.length]
         this.#add(-1, first)
         this.#add(count, 0)
-        if (count === array.length && !first) this.#addAll(array)
-        else {
-          const at = this.#reserve(count)
-          const words = this.#words
-          for (let i = 0, from = first; i < count; i++, from++)
-            words[at + i] = array[from < array.length ? from : from - array.length]
-        }
+        arrays.push([array, this.#reserve(count), first, count])
+        if (count) copy(this.#words, arrays.at(-1)!)
       }
     }
   }
@@ -126,11 +160,6 @@ export class Camera {
     const at = this.#reserve(2)
     this.#words[at] = first
     this.#words[at + 1] = second
-  }
-
-  #addAll(numbers: ArrayLike<number>): void {
-    const at = this.#reserve(numbers.length)
-    if (numbers.length) this.#words.set(numbers, at)
   }
 
   #reserve(count: number): number {

@@ -1,3 +1,4 @@
+import { closureOf } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
@@ -51,23 +52,33 @@ export class State {
   readonly #names: string[]
   /** Two, as a frame may need both the state before it and the state after it. */
   readonly #cameras: Camera[]
+  readonly #slots: () => unknown[]
+  readonly #scratch: Scratch[]
   #turn = 0
 
   constructor(
     kernel: object,
     { visible, pooled }: ProgramText,
-    public layout: Layout,
+    readonly layout: Layout,
     constants: unknown,
   ) {
     learnBuiltins(visible!.globals)
     this.#names = visible!.names
     this.census = takeCensus(kernel, this.#names, constants)
+    this.#slots = closureOf(this.census.root)!.get
+    this.#scratch = layout.scratch
     this.#cameras = [0, 1].map(() => new Camera(this.census, this.#names, !pooled))
   }
 
   /** Valid until the next but one. With `isPartial`, scratch is left out. */
   capture(isPartial: boolean): Snapshot {
-    const snapshot = this.#cameras[(this.#turn ^= 1)].capture(isPartial ? this.windows() : undefined)
+    const camera = this.#cameras[(this.#turn ^= 1)]
+    const { scratch } = this.layout
+    // What is left out of a ring buffer moves, and the build changes its mind.
+    const isSteady = !isPartial || (scratch === this.#scratch && !scratch.some(({ position }) => position))
+    const snapshot =
+      (isSteady && camera.refill(this.#slots(), isPartial ? PARTIAL : 0)) ||
+      camera.capture(isPartial ? this.windows() : undefined)
     snapshot[FRAMES] = this.frames
     snapshot[SAMPLES] = this.samples
     return snapshot
@@ -88,11 +99,16 @@ export class State {
 
   /** Sets the counters to what they will be at another point of the stream. */
   jump(frames: number, samples: number): void {
+    if (this.layout.counters.length) this.#predict(frames - this.frames, samples - this.samples)
+    this.frames = frames
+    this.samples = samples
+  }
+
+  #predict(frames: number, samples: number): void {
     // All are read before any is set, as two paths may lead to one variable.
     const changes = this.layout.counters.flatMap(({ path, step, bySample, period, lowest }) =>
       this.find(path).map(([value, holder, index]): Place => {
-        const next =
-          (value as number) + Math.round(step * (bySample ? samples - this.samples : frames - this.frames))
+        const next = (value as number) + Math.round(step * (bySample ? samples : frames))
         const predicted = period < Infinity ? lowest + modulo(next - lowest, period) : next
         return [typeof value === 'number' ? predicted : value, holder, index]
       }),
@@ -101,8 +117,6 @@ export class State {
       if (isTyped(holder)) holder[index] = value as number
       else setMembers(holder, membersOf(holder, this.#names)!.with(index, value), this.#names)
     }
-    this.frames = frames
-    this.samples = samples
   }
 
   find(path: Path): Place[] {

@@ -9,7 +9,7 @@ const SEAM_COST = 0.2
 const WINDOW_BYTES = 2 ** 25
 const MOST_WINDOW_BYTES = 2 ** 28
 /** Where states did not meet in the build, a lane's share of the signal is this many times the first guess. */
-const GUESS_SHARE = 64
+const GUESS_SHARE = 128
 
 /** Longer blocks replay less, but take more memory, and leave more lanes idle at the end. This balances them. */
 export function blocksFor(planned: Settings, frames: number, frameWords: number): Blocks {

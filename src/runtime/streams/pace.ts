@@ -41,7 +41,7 @@ export class Pace {
       this.#settled = pushed
     }
     const span = this.#span
-    this.#span = Math.min(3 * span, LONGEST_REST * lanes * run, 2 ** 24)
+    this.#span = Math.min((span < run ? 3 : 8) * span, LONGEST_REST * lanes * run, 2 ** 24)
     return span
   }
 

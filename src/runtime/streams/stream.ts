@@ -47,8 +47,8 @@ export interface Blocks {
   window: number
 }
 
-/** The loads of a busy wait: about as long as it takes to wake a sleeping thread. */
-const SPIN = 8192
+/** The loads of a busy wait: longer than it takes to wake a thread, and than the usual pause to collect garbage. */
+const SPIN = 32768
 
 /** Gives back the workers of a stream that was dropped half-way. */
 const abandoned = /* @__PURE__ */ new FinalizationRegistry<Transport>((transport) => transport.close())

@@ -13,6 +13,9 @@ interface Mark extends Omit<Frame, 'args' | 'size' | 'start'> {
   region: number
 }
 
+/** The anchor moves on in steps of at least so many frames, which costs less than at every seam. */
+const ANCHOR_STEP = 8
+
 /** Decides which outcomes are the stream's, and has the others repaired. See ring/protocol.ts. */
 export class Verifier {
   /** Seams that have failed. */
@@ -130,17 +133,19 @@ export class Verifier {
     // A state that lacks scratch is the true one only after calls that overwrite that, and that did not read it.
     const lag = this.#assumes ? this.#seams.assumed!.frames : 0
     const next = this.#next
-    const flags = this.#flagsOf(after || before)
-    if (flags & HIDDEN && this.#assumes) return this.compareAll()
-    // Without a keeper, a hidden state is within reach only of a lane that repairs, and so keeps it.
-    const isUsable =
-      (this.#assumes || !(flags & PARTIAL)) && (!(flags & HIDDEN) || this.keeper || owed < this.until)
-    const isUsual = !(words[region + TRAITS] & UNUSUAL)
-    if ((after || before) && isUsable && isUsual && !(lag && next.region))
-      this.#offer(after || before, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
+    const state = after || before
+    if (state) {
+      const flags = this.#flagsOf(state)
+      if (flags & HIDDEN && this.#assumes) return this.compareAll()
+      // Without a keeper, a hidden state is within reach only of the lane that repairs, and so keeps it.
+      const isUsable = flags & HIDDEN ? this.keeper || owed < this.until : this.#assumes || !(flags & PARTIAL)
+      const isWanted = flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
+      if (isUsable && isWanted && !(lag && next.region) && !(words[region + TRAITS] & UNUSUAL))
+        this.#offer(state, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
+    }
+    if (!next.region || owed + 1 - next.number < lag) return
     const isDear = this.keeper && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
-    const isDue = !isDear || next.number - this.anchor.number >= this.#seams.interval
-    if (next.region && owed + 1 - next.number >= lag && isDue) this.#promote()
+    if (!isDear || next.number - this.anchor.number >= this.#seams.interval) this.#promote()
   }
 
   #offer(region: number, number: number, previous: number): void {
