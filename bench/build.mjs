@@ -40,7 +40,7 @@ async function sizes() {
   for (const [part, name] of [['st'], ['mt'], ['analyzer'], ['audio', 'createAudioNode']]) {
     const project = createProject('size', {
       'src/k.ts': 'export default (x: Float32Array[]) => x',
-      'src/main.js': exporting(`./k.ts?unfold=${part}&state=0&analyze=off&verbose=false`, name),
+      'src/main.js': exporting(`./k.ts?unfold=${part}&analyze=off&verbose=false`, name),
     })
     await BUILDERS.rolldown(project, { minify: true })
     rows.push([part, (gzipSync(readFileSync(project.path('dist/main.mjs'))).length / 1000).toFixed(1)])

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [section…] [--rounds 5] [--ms 700] [--cases dct,cheap] [--only mt,Piscina] [--chart FILE]
+// Usage: npm run bench -- [section…] [--rounds 5] [--ms 700] [--cases dct,cheap] [--only mt,Piscina] [--chart FILE] [--recording WAV]
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 
@@ -14,12 +14,13 @@ const SECTIONS = {
 const text = { type: 'string' }
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: text, ms: text, cases: text, only: text, chart: text },
+  options: { rounds: text, ms: text, cases: text, only: text, chart: text, recording: text },
 })
 const options = {
   rounds: +(values.rounds ?? 5),
   ms: +(values.ms ?? 700),
   cases: values.cases?.split(','),
+  wav: values.recording,
   chartFile: values.chart,
   only: values.only?.split(','),
 }

@@ -5,6 +5,18 @@ const SMALL = { kernel: 'bench/kernels/small.ts', size: 128, overlap: 32 }
 export const POOLS = ['Piscina', 'Tinypool', 'workerpool', 'Comlink']
 const ALL = ['st', 'mt', 'map', ...POOLS]
 
+/** Recursive kernels, exactly: with no tolerance. */
+const onRecording = (id, title, kernel, more) => ({
+  id,
+  title: `${title}, a 10-minute recording at 48 kHz`,
+  kernel,
+  size: 1024,
+  query: '',
+  frames: (600 * 48_000) / 1024,
+  contenders: ['process'],
+  ...more,
+})
+
 /** `overlap` is what a pipeline written by hand replays, in samples. Each case also runs `plain` and `ceiling`. */
 export const CASES = [
   {
@@ -70,4 +82,10 @@ export const CASES = [
     frames: Math.ceil((600 * 48_000) / 2048),
     contenders: ['process'],
   },
+  onRecording('equaliser', 'Equaliser', 'playground/src/kernels/equaliser.ts', { channels: 2 }),
+  onRecording('compressor', 'Compressor', 'bench/kernels/compressor.ts'),
+  onRecording('combs', 'Comb-filter reverb', 'bench/kernels/combs.ts'),
+  onRecording('meter', 'States that never meet', 'bench/kernels/meter.ts', {
+    contenders: ['process', 'one lane'],
+  }),
 ]

@@ -4,6 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks'
 import { fileURLToPath } from 'node:url'
 import { setEnvironmentData, Worker } from 'node:worker_threads'
 import { timePipeline } from './pipeline.mjs'
+import { sourceOf } from './source.mjs'
 import { digestOf, makeFrames, makeSignal, Meter, ROTATION, timeCalls, timeSignal } from './work.mjs'
 
 const job = JSON.parse(process.argv[2])
@@ -25,11 +26,24 @@ async function timeMt(overrides) {
   return timeCalls(mt, frames, rest, job.ms, mt.latency)
 }
 
+/** The whole call is timed, with the JIT's warming up, and so is the event loop's delay meanwhile. */
+async function timeProcess(overrides) {
+  const count = job.frames ?? Math.max(200, Math.ceil((2000 * job.ms) / job.plainMicros))
+  const signal = makeSignal(job, count, sourceOf(job))
+  const mt = await started(overrides)
+  const delay = monitorEventLoopDelay({ resolution: 1 })
+  delay.enable()
+  const start = performance.now()
+  const result = await mt.process(signal, ...rest)
+  const micros = (1000 * (performance.now() - start)) / count
+  return { micros, delay: delay.percentile(99) / 1e6, ...digestOf(result, job.size), stats: mt.stats }
+}
+
 const CONTENDERS = {
   async plain() {
     const { default: kernel } = await import(job.plain)
     return job.frames
-      ? timeSignal(kernel, makeSignal(frames, job.frames), job.size, rest)
+      ? timeSignal(kernel, makeSignal(job, job.frames, sourceOf(job)), job.size, rest)
       : timeCalls(kernel, frames, rest, job.ms)
   },
   st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
@@ -55,18 +69,8 @@ const CONTENDERS = {
     return meter
   },
 
-  /** The whole call is timed, with the JIT's warming up, and so is the event loop's delay meanwhile. */
-  async process() {
-    const count = job.frames ?? Math.max(200, Math.ceil((2000 * job.ms) / job.plainMicros))
-    const signal = makeSignal(frames, count)
-    const mt = await started()
-    const delay = monitorEventLoopDelay({ resolution: 1 })
-    delay.enable()
-    const start = performance.now()
-    const result = await mt.process(signal, ...rest)
-    const micros = (1000 * (performance.now() - start)) / count
-    return { micros, digest: digestOf(result, job.size), delay: delay.percentile(99) / 1e6 }
-  },
+  process: () => timeProcess(),
+  'one lane': () => timeProcess({ threads: 1 }),
 
   async Piscina() {
     const workers = new (await import('piscina')).Piscina(pool)
@@ -95,5 +99,5 @@ const CONTENDERS = {
   },
 }
 
-const { micros, digest, delay } = await CONTENDERS[job.contender]()
-process.stdout.write(JSON.stringify({ micros, digest, delay }), () => process.exit())
+const { micros, digest, all, delay, stats } = await CONTENDERS[job.contender]()
+process.stdout.write(JSON.stringify({ micros, digest, all, delay, stats }), () => process.exit())

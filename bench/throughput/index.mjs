@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import wavefile from 'wavefile'
 import { chart } from '../chart.mjs'
-import { bundle, inOwnProcess, median, printTable, ROOT, spread } from '../tools.mjs'
+import { bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
 
 const url = async (path) => pathToFileURL(await path).href
@@ -25,7 +27,8 @@ export async function measure(job, contenders, rounds, time) {
     for (const contender of round % 2 ? names.toReversed() : names) {
       const run = await time({ ...job, contender, plainMicros: runs.plain[0]?.micros })
       runs[contender].push(run)
-      if (run.digest !== runs.plain[0].digest) {
+      const isWhole = job.frames && contender !== 'ceiling'
+      if (run.digest !== runs.plain[0].digest || (isWhole && run.all !== runs.plain[0].all)) {
         throw new Error(`${contender} gave wrong outputs on ${job.id}.`)
       }
     }
@@ -62,6 +65,11 @@ export function report(job, runs) {
         1,
       )} ms`,
     )
+  if (job.frames)
+    console.log(
+      `frames by lane: ${runs.process[0].stats.framesByLane}; repairs: ${runs.process[0].stats.repairs}`,
+    )
+  if (runs['one lane']) console.log(`against one lane: ${spread(against('one lane', 'process'))}×`)
   const speedup = (name) => name && runs[name] && median(against('plain', name))
   return {
     title: job.title,
@@ -87,14 +95,26 @@ function predicted({ kernel, size, query, repetition }) {
   )
 }
 
-export async function throughput({ rounds, ms, cases, only, chartFile }) {
+/** A WAV file's first channel as a file of doubles, which each contender reads quickly. */
+function decode(path) {
+  const samples = [new wavefile.WaveFile(readFileSync(path)).getSamples()].flat()[0]
+  const peak = samples.reduce((most, v) => Math.max(most, Math.abs(v)), 0)
+  writeFileSync(
+    join(OUT, 'recording.f64'),
+    samples.map((v) => v / peak),
+  )
+  return join(OUT, 'recording.f64')
+}
+
+export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
+  const recording = wav && decode(wav)
   const results = []
   for (const each of CASES.filter(({ id }) => !cases || cases.includes(id))) {
-    const job = await prepare(each, ms)
+    const job = { ...(await prepare(each, ms)), recording }
     const contenders = job.contenders.filter((name) => only?.includes(name) ?? true)
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
     results.push(report(job, await measure(job, contenders, rounds, time)))
-    if (!only && job.contenders.length > 1)
+    if (!only && !job.frames && job.contenders.length > 1)
       console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
   if (chartFile)

@@ -2,7 +2,7 @@
 export const ROTATION = 16
 /** The outputs that are compared with the plain function's. */
 const CHECKED = 200
-const WARM_UP_MS = 400
+const WARM_UP_MS = 1200
 
 export function makeFrames({ size, channels }) {
   const samples = (type, seed) => type.from({ length: size }, (_, n) => Math.sin(seed + n * n))
@@ -52,27 +52,44 @@ export function timeCalls(call, frames, rest, ms, latency = 0) {
   return meter
 }
 
-export function makeSignal(frames, count) {
-  const signal = new Float64Array(count * frames[0].length)
-  for (let i = 0; i < count; i++) signal.set(frames[i % ROTATION], i * frames[0].length)
-  return signal
+/** So many frames of `source`, repeated. A second channel begins a second later. */
+export function makeSignal({ size, channels }, count, source) {
+  const channel = (type, c) => {
+    const signal = new type(count * size)
+    for (
+      let at = 0, from = (48_000 * c) % source.length;
+      at < signal.length;
+      at += source.length - from, from = 0
+    )
+      signal.set(source.subarray(from, from + signal.length - at), at)
+    return signal
+  }
+  return channels
+    ? Array.from({ length: channels }, (_, c) => channel(Float32Array, c))
+    : channel(Float64Array, 0)
 }
 
+const slice = (signal, from, to) =>
+  signal.buffer ? signal.subarray(from, to) : signal.map((each) => slice(each, from, to))
+
+/** Of the first outputs. `all` is of every sample, where the outputs are a signal. */
 export function digestOf(result, size) {
   const meter = new Meter(Infinity)
-  for (let i = 0; i < CHECKED; i++)
-    meter.add(result.buffer ? result.subarray(i * size, (i + 1) * size) : result[i])
-  return meter.digest
+  const isSignal = ArrayBuffer.isView(result) || ArrayBuffer.isView(result[0])
+  for (let i = 0; i < CHECKED; i++) meter.add(isSignal ? slice(result, i * size, (i + 1) * size) : result[i])
+  let all = 0
+  for (const channel of isSignal ? [result].flat() : [])
+    for (const word of new Int32Array(channel.buffer)) all = (Math.imul(all, 31) + word) | 0
+  return { digest: meter.digest, all }
 }
 
 /** The plain function over a whole signal, into one result: the job that `process` does. */
 export function timeSignal(kernel, signal, size, rest) {
   const start = performance.now()
-  const result = new Float64Array(signal.length)
-  for (let at = 0; at < signal.length; at += size)
-    result.set(kernel(signal.subarray(at, at + size), ...rest), at)
-  return {
-    micros: (1000 * size * (performance.now() - start)) / signal.length,
-    digest: digestOf(result, size),
-  }
+  const result = [signal].flat().map((channel) => new channel.constructor(channel.length))
+  const { length } = result[0]
+  for (let at = 0; at < length; at += size)
+    [kernel(slice(signal, at, at + size), ...rest)].flat().forEach((y, c) => result[c].set(y, at))
+  const micros = (1000 * size * (performance.now() - start)) / length
+  return { micros, ...digestOf(signal.buffer ? result[0] : result, size) }
 }

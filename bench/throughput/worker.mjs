@@ -1,4 +1,5 @@
 // A worker of the ceiling, or of one of the pools.
+import { sourceOf } from './source.mjs'
 import { getEnvironmentData, parentPort } from 'node:worker_threads'
 import { runBlock, transfersOf } from './pipeline.mjs'
 import { makeFrames, makeSignal, timeCalls, timeSignal } from './work.mjs'
@@ -10,7 +11,7 @@ const run = (block) => runBlock(kernel, job.rest, job, block)
 const SET_UP = {
   ceiling() {
     const frames = makeFrames(job)
-    const half = job.frames && makeSignal(frames, job.frames >> 1)
+    const half = job.frames && makeSignal(job, job.frames >> 1, sourceOf(job))
     parentPort.postMessage('up')
     parentPort.once('message', () => {
       const { micros, digest } = half
