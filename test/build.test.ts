@@ -45,7 +45,7 @@ describe('the cache', () => {
 
     for (const [change, state] of [
       [{ 'src/lag.ts': 'export const lag = 5' }, '5 samples'],
-      [{ 'src/taps.csv': '1,0\n' }, '0 frames'],
+      [{ 'src/taps.csv': '1,0\n' }, '0 samples'],
       [{ 'src/fcn.ts': files['src/fcn.ts'].replace('randn(32)', 'randn(48)') }, '3 samples'],
       [{ 'src/main.js': importing('&frames=false') }, '1 frame'],
     ]) {

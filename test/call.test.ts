@@ -129,6 +129,8 @@ describe('members', async () => {
       state: 2,
       unit: 'samples',
       parallel: true,
+      verified: true,
+      replay: 2,
     })
     delayedOutputsOf(mt, calls)
     expect(mt.stats.frames).toBe(40)

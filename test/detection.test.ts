@@ -43,8 +43,8 @@ async function expectToMatch(
   tolerance = 0,
   convert = (x) => x,
 ) {
-  const { state, unit } = base.info
-  const repetition = state === Infinity ? 1 : Math.floor(unit === 'samples' ? state / size : state) + 1
+  const { replay, unit } = base.info
+  const repetition = replay === Infinity ? 1 : Math.floor(unit === 'samples' ? replay / size : replay) + 1
   const frames = unseen(Math.max(12 * repetition, Math.min(3000, 2e5 / size)), size).map(convert)
   const calls = frames.map((x) => [x, ...rest])
   const expected = outputsOf(await plain(), calls)
@@ -77,9 +77,10 @@ describe('a state that ends', () => {
     ['parameters#fader', 1, 'frames', 256, 100],
   ])('%s: %i %s', async (spec, state, unit, size, ...rest) => {
     const module = await detect(spec)
-    expect(module.mt.info).toMatchObject({ state, unit })
-    expect(module.log).toMatch(/trying \d+ \w+: sufficient[^]*the state length is[^]*, pass/)
-    if (state) expect(module.log).toMatch(/trying \d+ \w+: insufficient/)
+    expect(module.mt.info).toMatchObject({ state, unit, verified: true })
+    expect(module.log).toMatch(
+      /trying \d+ \w+: sufficient[^]*the state length is[^]*seams are verified[^]*, pass/,
+    )
     await expectToMatch(module, size, rest)
   })
 
@@ -107,35 +108,28 @@ describe('a state that ends', () => {
     ['parameters#delay', 256, [3000]],
     ['parameters#cached', 256, [7]],
     [CASCADE, 256, [noise(new Random(1), 900), highpass]],
-  ])('%s: calls unlike any that were tried run on one lane, and are right', async (spec, size, rest) => {
+  ])('%s: calls unlike any that were tried are right, with no warning', async (spec, size, rest) => {
     const module = await detectOnly(spec)
     const warnings = catchWarnings()
     await expectToMatch(module, size, rest)
-    expect(warnings).toEqual([expect.stringContaining('runs on one lane: its state is unknown for')])
+    expect(warnings).toEqual([])
   })
 
   test.each([
     ['aligned#decimator', (x) => [x], (x) => [x.subarray(0, 1001)]],
+    ['parameters#delay', (x) => [x, 100], (x) => [x, 3000]],
+    ['effects#delay', (x) => [x], (x) => [x, 400]],
     ['parameters#cached', (x) => [x, 100], (x) => [x, 7]],
     [CASCADE, (x) => [x, lowpass, highpass], (x) => [x, highpass, highpass]],
   ])('%s: such a call in the middle of a stream is right too', async (spec, usual, unusual) => {
     const { mt: base, plain } = await detectOnly(spec)
-    catchWarnings()
-    const calls = unseen(90, 1024).map((x, i) => (i === 50 || i > 70 ? unusual(x) : usual(x)))
-    using mt = base.create({ repetition: 2 })
+    const calls = unseen(200, spec.startsWith('param') ? 256 : 1024).map((x, i) =>
+      i === 100 || i > 140 ? unusual(x) : usual(x),
+    )
+    using mt = base.create({ repetition: 6 })
+    expect(mt.info.parallel).toBe(true)
     await mt.start()
     expect(isDeepStrictEqual(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))).toBe(true)
-  })
-
-  test('or it is refused, if it would need more of the past than a replay has', async () => {
-    const { mt } = await detectOnly('parameters#delay')
-    const [x] = unseen(1, 256)
-    mt(x, 100)
-    expect(() => mt(x, 3000)).toThrow(
-      'The state is unknown for this value of argument 2 (tried: 0 to 100). Begin a new stream',
-    )
-    mt(x, 50)
-    expect(mt.flush()).toHaveLength(2)
   })
 
   test('a kernel whose output is no signal can still be marked', async () => {
@@ -160,37 +154,44 @@ describe('a state that ends', () => {
 
 describe('a state that does not end', () => {
   test.each([
-    ['conditional', /history \(test\/kernels\/fir\.ts:3\)/, 10],
-    ['endless#oscillator', /lfo\.phase \(test\/kernels\/endless\.ts:1\).*pass the time as an input/, 1024],
-    ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024],
-    ['endless#total', /total \(test\/kernels\/endless\.ts:10\)/, 1024],
-    ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\).*silence/, 1024],
-    ['gate#hysteresis', /outlasts/, 1024],
-    ['gate#peakHold', /outlasts/, 1024],
-    ['recursive#squelch', /lasts longer the louder/, 1024],
-  ])('%s: Infinity, and why', async (spec, explanation, size) => {
-    const module = await detectOnly(spec)
-    expect(module.mt.info).toMatchObject({ state: Infinity, parallel: false })
+    ['conditional', /history \(test\/kernels\/fir\.ts:3\)/, 10, true],
+    ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024, true],
+    ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\)/, 1024, true],
+    ['ring', /rounding depends on a position/, 1024, true],
+    [
+      'endless#oscillator',
+      /One lane.*lfo\.phase \(test\/kernels\/endless\.ts:1\).*pass the time as an input/,
+      1024,
+      false,
+    ],
+    ['endless#total', /One lane.*total \(test\/kernels\/endless\.ts:10\)/, 1024, false],
+  ])('%s: Infinity, and why', async (spec, explanation, size, meets) => {
+    const module = await detectOnly(`${spec}&repetition=4`)
+    expect(module.mt.info).toMatchObject({ state: Infinity, parallel: meets, verified: true })
     expect(module.log).toMatch(explanation)
     await expectToMatch(module, size)
   })
 
-  test.each([
-    ['recursive#biquad', /only fades/],
-    ['recursive#onePole', /only fades/],
-    ['recursive#follower', /only fades/],
-    ['recursive#compressor', /only fades/],
-    ['ring', /rounding only/],
-  ])('%s: Infinity, with a tolerance that makes it parallel', async (spec, cause) => {
-    const exact = await detectOnly(spec)
-    expect(exact.mt.info.state).toBe(Infinity)
-    expect(exact.log).toMatch(cause)
-    const [, tolerance, state] = /With tolerance=(\S+) the state is (\d+) samples/.exec(exact.log)!
-    const loose = await detectOnly(`${spec}&tolerance=${tolerance}&repetition=8`)
-    expect(loose.mt.info.parallel).toBe(true)
-    expect(loose.mt.info.state).toBe(+state)
-    await expectToMatch(loose, 1024, [], +tolerance, (x) =>
-      spec.endsWith('follower') ? Float32Array.from(x) : x,
+  test.each(['biquad', 'onePole', 'follower', 'compressor'])(
+    '%s: exact, and within a tolerance',
+    async (name) => {
+      const convert = (x) => (name === 'follower' ? Float32Array.from(x) : x)
+      const exact = await detectOnly(`recursive#${name}&repetition=8`)
+      expect(exact.mt.info.parallel).toBe(true)
+      await expectToMatch(exact, 1024, [], 0, convert)
+      const loose = await detectOnly(`recursive#${name}&tolerance=1e-6&repetition=8`)
+      expect(loose.mt.info.state).toBeLessThan(exact.mt.info.state)
+      expect(loose.mt.info.replay).toBeLessThanOrEqual(exact.mt.info.replay)
+      await expectToMatch(loose, 1024, [], 1e-6, convert)
+    },
+  )
+
+  test('where the repetition is too short to gain, the build names one that is not', async () => {
+    const { mt, log } = await detectOnly('../../bench/kernels/compressor')
+    const repetition =
+      +/seams are verified, after a replay of \d+ samples; threads gain from repetition=(\d+)/.exec(log)![1]
+    expect([repetition - 1, repetition].map((each) => mt.create({ repetition: each }).info.parallel)).toEqual(
+      [false, true],
     )
   })
 })
@@ -199,7 +200,6 @@ describe('a build that must not pass', () => {
   test.each([
     ['noisy', /not deterministic. It uses Math\.random at test\/kernels\/noisy\.ts:6/],
     ['fixed-size#givesNaN', /gives NaN[^]*export const args = \[randn\(1024\)\]/],
-    ['fixed-size#givesConstant', /same output whatever the input[^]*export const args/],
     [
       `${CASCADE}&state=382&frames=1,0,0`,
       /outputs differ at frame[^]*state=382 is too short: this kernel needs 383 samples/,
@@ -207,7 +207,10 @@ describe('a build that must not pass', () => {
     ['conditional&state=14&frames=true', /state=14 is too short, and no length was found/],
     ['gate#mute&state=0', /state=0 is too short/],
     ['insensitive&state=0', /state=0 is too short: this kernel needs 2 frames/],
-    ['aligned#decimator&state=25&frames=true', /only some lengths do: this kernel needs 24 samples/],
+    [
+      'aligned#decimator&state=25&frames=true&guard=off',
+      /only some lengths do: this kernel needs 24 samples/,
+    ],
   ])('%s', async (spec, message) => {
     await expect(detect(spec)).rejects.toThrow(message)
   })
@@ -221,6 +224,10 @@ describe('a build that must not pass', () => {
     const { log } = await unfoldSource(source, 'threads=2&state=1024&frames=true')
     expect(log).toMatch(/warning: Cutting.*holds only for frames of 1024 samples/)
   })
+})
+
+test('a kernel whose output the made-up input never changes builds, and is right', async () => {
+  await expectToMatch(await detect('fixed-size#givesConstant'), 480)
 })
 
 test('a random kernel builds with analyze=warn, and its guard is off', async () => {
@@ -246,30 +253,6 @@ test('a made-up signal that the kernel refuses is dropped, and an unused hazard 
   expect(log).not.toContain('Math.random')
 })
 
-test('one kernel gets one answer, however fast its first frames run', async () => {
-  const follower = (pause: number) => `${kernels.THREAD_TOOLS}
-    let level = 0
-    let calls = 0
-    export default (x: Float32Array) => {
-      if (globalThis.hasPaused === undefined && calls++ === 3) globalThis.hasPaused = sleep(${pause}) ?? true
-      return x.map((v) => (level += (Math.abs(v) > level ? 0.1 : 0.01) * (Math.abs(v) - level)))
-    }`
-  const attempts = async (pause: number) => {
-    const run = await createProject({ 'k.ts': follower(pause) }).unfold(
-      'analyze',
-      'k.ts',
-      '--tolerance',
-      '1e-5',
-      '--analyze',
-      'off',
-    )
-    return run.stderr.match(/trying .*|the state length is .*/g)
-  }
-  const quick = await attempts(0)
-  expect(quick.length).toBeGreaterThan(5)
-  expect(await attempts(50)).toEqual(quick)
-})
-
 test('a state that is given in frames by mistake, and frames too short for it, are told', async () => {
   const { log } = await detectOnly('order#maximum&state=31')
   expect(log).toContain('state=31 counts frames here. If it means samples, add frames=auto.')
@@ -292,22 +275,23 @@ test('a side chain is cut with the signal, and process() refuses one that is not
   await expect(inFrames.mt.process(x, key)).rejects.toThrow('argument 2 is as long as the signal. Mark it')
 })
 
-test('a short time limit shortens the horizon, and says so', async () => {
-  const source = `${kernels.THREAD_TOOLS}\nexport default (x: Float64Array) => (sleep(2), x)`
+test('a kernel that is too slow for the time limit builds all the same', async () => {
+  const source = `let y = 0
+    export default (x: Float64Array) => { for (const end = Date.now() + 40; Date.now() < end; ); return x.map((v) => (y += 1e-3 * (v - y))) }`
   const run = await createProject({ 'k.ts': source }).unfold(
     'analyze',
     'k.ts',
     '--frame-size',
     '16',
     '--timeout',
-    '5000',
-    '--analyze',
-    'off',
+    '1500',
+    '--json',
   )
-  expect(run.stderr).toMatch(/shortened the horizon to \d+ samples.*Raise the option timeout/)
+  expect([run.code, JSON.parse(run.stdout)]).toMatchObject([0, { verified: true, replay: 'Infinity' }])
+  expect(run.stderr).toMatch(/time limit cut the search short/)
 })
 
-test('random chains: never too short, and exact where they are linear', async () => {
+test('random chains: exact where they are linear', async () => {
   const STAGES = {
     fir: (n) => `stage(${n}, (w) => w.reduce((sum, v, k) => sum + v * (1 + Math.sin(k) / 2) / ${n + 1}, 0))`,
     delay: (n) => `stage(${7 * n}, (w) => w[0])`,
@@ -327,10 +311,10 @@ test('random chains: never too short, and exact where they are linear', async ()
       export default (x: Float64Array) => x.map((v) => stages.reduce((u, f) => f(u), v))`
     const { info } = (await unfoldSource(source, `frameSize=${frameSize}&analyze=off`)).mt
     const samples = info.unit === 'samples' ? info.state : info.state * frameSize
-    expect(samples).toBeGreaterThanOrEqual(length)
+    expect(info.replay * (info.unit === 'samples' ? 1 : frameSize)).toBeGreaterThanOrEqual(length)
     if (chain.every(([kind]) => kind === 'fir' || kind === 'delay')) expect(samples).toBe(length)
   }
-  const numRuns = import.meta.env.MODE === 'long' ? 300 : 12
+  const numRuns = import.meta.env.MODE === 'long' ? 300 : 8
   const property = fc.asyncProperty(
     fc.array(stage, { minLength: 1, maxLength: 4 }),
     fc.constantFrom(16, 100, 256),

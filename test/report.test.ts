@@ -131,6 +131,7 @@ describeInBrowser('the page', () => {
       'Signature',
       'Options',
       'Why this state length',
+      'Seams',
       'Error against replay length',
       'Speed-up against latency',
       'Where the time goes',

@@ -136,7 +136,7 @@ test('channels are cut together, and marked inputs must be equally long', async 
 
 test('a kernel may take no arguments', async () => {
   const { mt } = await unfoldSource('let n = 0\nexport default () => ++n', 'threads=2')
-  expect(mt.info).toMatchObject({ state: Infinity, parallel: false })
+  expect(mt.info).toMatchObject({ state: Infinity, replay: 0, parallel: true })
   expect([mt(), mt(), mt(), mt(), mt(), ...mt.flush()]).toEqual([0, 0, 0, 0, 1, 2, 3, 4, 5])
 })
 

@@ -13,6 +13,7 @@ declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" 
    * - threads: 2
    * - repetition: 2
    * - state: 383 samples
+   * - seams: verified
    * - latency: 8 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -34,6 +35,7 @@ declare module "*/kernels/cascade.ts?unfold" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
    * - state: 383 samples
+   * - seams: verified
    * - latency: 2 × threads × 1 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -55,6 +57,7 @@ declare module "*/kernels/cascade.ts?unfold" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
    * - state: 383 samples
+   * - seams: verified
    * - latency: 2 × threads × 1 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -78,6 +81,7 @@ declare module "*/kernels/cascade.ts?unfold=mt" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 1
    * - state: 383 samples
+   * - seams: verified
    * - latency: 2 × threads × 1 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -98,6 +102,7 @@ declare module "*/kernels/dct-peak.ts?unfold&repetition=8" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
    * - state: 0 frames
+   * - seams: verified
    * - latency: 2 × threads × 8 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -117,6 +122,7 @@ declare module "*/kernels/dct-peak.ts?unfold&repetition=8" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
    * - state: 0 frames
+   * - seams: verified
    * - latency: 2 × threads × 8 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -138,6 +144,7 @@ declare module "*/kernels/dct-peak.ts?unfold=mt&repetition=8" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 8
    * - state: 0 frames
+   * - seams: verified
    * - latency: 2 × threads × 8 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -157,7 +164,8 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
-   * - state: 3488 samples
+   * - state: 3547 samples
+   * - seams: verified
    * - tolerance: 0.000001
    * - latency: 2 × threads × 16 frames
    *
@@ -177,7 +185,8 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
    * - output y: Float32Array(1024)[2]
    * - threads: auto (the cores available where it runs)
    * - repetition: 16
-   * - state: 3488 samples
+   * - state: 3547 samples
+   * - seams: verified
    * - tolerance: 0.000001
    * - latency: 2 × threads × 16 frames
    *
@@ -199,7 +208,8 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&toler
    * - output y: Float32Array(1024)[2]
    * - threads: 2
    * - repetition: 4
-   * - state: 3488 samples
+   * - state: 3547 samples
+   * - seams: verified
    * - tolerance: 0.000001
    * - latency: 16 frames
    *
@@ -220,6 +230,7 @@ declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&fr
    * - threads: 4
    * - repetition: 8
    * - state: 12000 samples
+   * - seams: verified
    * - latency: 64 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -239,6 +250,7 @@ declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&fr
    * - threads: 4
    * - repetition: 8
    * - state: 12000 samples
+   * - seams: verified
    * - latency: 64 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -260,6 +272,7 @@ declare module "*/kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12
    * - threads: 4
    * - repetition: 8
    * - state: 12000 samples
+   * - seams: verified
    * - latency: 64 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -279,6 +292,7 @@ declare module "*/kernels/spectrum.ts?unfold&repetition=4" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 4
    * - state: 0 frames
+   * - seams: verified
    * - latency: 2 × threads × 4 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -298,6 +312,7 @@ declare module "*/kernels/spectrum.ts?unfold&repetition=4" {
    * - threads: auto (the cores available where it runs)
    * - repetition: 4
    * - state: 0 frames
+   * - seams: verified
    * - latency: 2 × threads × 4 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.

@@ -1,3 +1,5 @@
+import type { Exposure } from '../compile/state/index.ts'
+import { clone } from '../runtime/values/values.ts'
 import { Random } from '../kernel/random.ts'
 import type { Kernel } from '../runtime/program.ts'
 import { State, type Layout } from '../runtime/state/state.ts'
@@ -23,6 +25,7 @@ export class Bench {
 
   constructor(
     readonly subject: Subject,
+    readonly exposure: Exposure,
     readonly signals: Signals,
     readonly clock: Clock,
     readonly tolerance: number,
@@ -31,14 +34,17 @@ export class Bench {
   async create(subject = this.subject): Promise<Instance> {
     const { signals } = this
     const kernel: Kernel = await subject.create()
-    const constants = signals.constants.map((position) => signals.examples[0][position])
+    const constants = signals.constants.map((position): [number, unknown] => [
+      position,
+      clone(signals.examples[0][position]),
+    ])
     const state = new State(kernel, subject.text, this.layout, constants)
     const call = (args: unknown[]): unknown => {
       subject.beat()
       state.frames++
       state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
       const own = signals.copy(args)
-      signals.constants.forEach((position, i) => (own[position] = constants[i]))
+      for (const [position, value] of constants) own[position] = value
       return kernel(...own)
     }
     return { state, call }

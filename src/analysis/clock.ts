@@ -26,11 +26,13 @@ export class Clock {
   }
 
   /** For calls that no user would make, from which a kernel may never return. Undefined if time runs out or it throws. */
-  attempt<T>(work: () => T): T | undefined {
+  attempt<T>(work: () => T, most = Infinity): T | undefined {
     if (this.isUp) return
     context.run = work
     try {
-      return RUN.runInContext(context, { timeout: Math.ceil(Math.max(1, this.#left / 2)) }) as T
+      return RUN.runInContext(context, {
+        timeout: Math.ceil(Math.max(1, Math.min(most, this.#left / 2))),
+      }) as T
     } catch {
       return undefined
     }

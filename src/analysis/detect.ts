@@ -96,7 +96,8 @@ async function seamsFor(
   frames: number,
   key: 'meeting' | 'showing',
 ): Promise<Seam[]> {
-  const slowest = trails.filter((trail) => trail[key] <= frames).sort((a, b) => b[key] - a[key])
+  // A long trial is looked at only now and then, so its length may be a little over.
+  const slowest = trails.filter((trail) => trail[key] <= 1.1 * frames).sort((a, b) => b[key] - a[key])
   const chosen = slowest.slice(0, frames > 2 && !bench.clock.isEarly ? 1 : 4)
   const seams = await Promise.all(chosen.map(({ trial }) => Seam.at(bench, trial, frames)))
   return seams.filter((seam) => seam !== undefined)

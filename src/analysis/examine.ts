@@ -1,6 +1,6 @@
 import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
-import { isUnfoldError } from '../runtime/errors.ts'
+import { isUnfoldError, messageOf } from '../runtime/errors.ts'
 import { Bench } from './bench.ts'
 import { Clock } from './clock.ts'
 import { findMarks } from './cutting.ts'
@@ -12,7 +12,7 @@ import { checkOutArguments } from './out-arguments.ts'
 import { Signals } from './signals.ts'
 import { watchGlobals } from './state/visibility.ts'
 import { Subject } from './subject.ts'
-import { survey } from './survey.ts'
+import { survey, type Surroundings } from './survey.ts'
 import type { Attempt, ExamineJob, Findings } from './types.ts'
 import { detected, given, type Answer } from './verdict.ts'
 
@@ -50,8 +50,7 @@ type Result = Answer & Partial<Pick<Findings, 'parts' | 'coverage' | 'names' | '
 async function answer(
   job: ExamineJob,
   bench: Bench,
-  exposure: Exposure,
-  planted: string[],
+  around: Surroundings,
   log: (attempt: Attempt) => void,
 ): Promise<Result> {
   const { state } = job.options
@@ -61,12 +60,10 @@ async function answer(
   if (!(await isDeterministic(bench)))
     return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
   if (state === Infinity) return declared
-  const found = await survey(bench, exposure, planted, state === 'auto' ? log : () => {})
+  const found = await survey(bench, around, state === 'auto' ? log : () => {})
   const { parts, coverage, names, horizon } = found
   const verdict =
-    state === 'auto'
-      ? detected(bench, found, exposure)
-      : await given(bench, found, exposure, [state, !job.trusts], log)
+    state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
     ...(verdict.seams && { parts, coverage }),
@@ -100,12 +97,24 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
-  const bench = new Bench(new Subject(exposure.program(), beat), signals, clock, options.tolerance)
+  let subject: Subject
+  let obstacle: Surroundings['obstacle']
+  try {
+    subject = new Subject(exposure.program(), beat)
+    await runExamples(subject, await readExamples(job.examples), job.advice)
+  } catch (error) {
+    // As when it makes code from a function's text.
+    subject = new Subject({ ...job.kernel, visible: { globals: [], names: [], parameters: [] } }, beat)
+    obstacle = {
+      name: `all of it, as the rewriting that shows it fails: ${messageOf(error).split('\n')[0].slice(0, 200)}`,
+    }
+  }
+  const bench = new Bench(subject, exposure, signals, clock, options.tolerance)
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
   const attempts: Attempt[] = []
-  const found = await answer(job, bench, exposure, plantedSince(), (attempt) => {
+  const found = await answer(job, bench, { planted: plantedSince(), obstacle }, (attempt) => {
     attempts.push(attempt)
     onAttempt(attempt)
   })

@@ -9,12 +9,11 @@ import { detect, saysMuch, shortestReplay, type Lengths } from './detect.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findCounters } from './state/counters.ts'
-import { distinct, isSamples, placesOf, slotName } from './state/places.ts'
+import { closuresOf, distinct, isSamples, placesOf, slotName } from './state/places.ts'
 import { confirmScratch, findScratch } from './state/scratch.ts'
-import { hiddenIn, namesOnArrays, reachableCode } from './state/visibility.ts'
+import { hiddenIn, holderOfGlobal, namesOnArrays, reachableCode } from './state/visibility.ts'
 import { Subject } from './subject.ts'
 import type { Attempt, StateParts } from './types.ts'
-import { closureOf } from '../runtime/state/hooks.ts'
 import { isObject } from '../runtime/state/members.ts'
 import type { State } from '../runtime/state/state.ts'
 
@@ -24,6 +23,14 @@ const INPUT_PER_STATE = 16
 /** Leaving scratch out is worth an assumption from this share of a frame, or this many numbers, on. */
 const LEAST_SAVING = 1 / 32
 const LARGE_STATE = 2 ** 12
+
+/** What loading the kernel has shown. */
+export interface Surroundings {
+  /** The globals that it has set. */
+  planted: string[]
+  /** Why it cannot be rewritten, if so. */
+  obstacle?: Named
+}
 
 export interface Survey extends Lengths {
   /** What keeps seams from being verified. */
@@ -36,12 +43,11 @@ export interface Survey extends Lengths {
 }
 
 /** The tables that no call can change. */
-function constantsOf({ census }: State, exposure: Exposure): Named[] {
-  const closures = census.named.flatMap((each) => (isObject(each) && closureOf(each)) || [])
+function constantsOf(state: State, exposure: Exposure): Named[] {
   const isTable = (value: unknown): boolean =>
-    census.fixed.has(value) && (isTyped(value) || Array.isArray(value))
+    state.census.fixed.has(value) && (isTyped(value) || Array.isArray(value))
   return distinct(
-    closures.flatMap((closure) =>
+    closuresOf(state).flatMap((closure) =>
       closure.get().flatMap((value, i) => (isTable(value) && slotName(exposure, closure, i)) || []),
     ),
   )
@@ -49,15 +55,18 @@ function constantsOf({ census }: State, exposure: Exposure): Named[] {
 
 export async function survey(
   bench: Bench,
-  exposure: Exposure,
-  planted: string[],
+  { planted, obstacle }: Surroundings,
   log: (attempt: Attempt) => void,
 ): Promise<Survey> {
-  const { layout, signals, subject } = bench
+  const { layout, signals, subject, exposure } = bench
   const { state: sample, call } = await bench.create()
   const reachable = reachableCode(sample, exposure)
   const output = [0, 1].map((frame) => call(signals.examples[frame % signals.examples.length]))[1]
-  let hidden = exposure.leakIn(reachable, planted) ?? hiddenIn(sample, exposure)
+  let hidden =
+    obstacle ??
+    exposure.leakIn(reachable, planted) ??
+    holderOfGlobal(sample, exposure) ??
+    hiddenIn(sample, exposure)
   const places = placesOf(sample, exposure)
   const longestArray = Math.min(
     2 ** 24,
@@ -71,7 +80,7 @@ export async function survey(
         [NOISE, ['bursts']],
         [['example'], ['example']],
       ] as const)) {
-    const found = await findCounters(bench, exposure, longestArray, [[...sounds[0]], [...sounds[1]]])
+    const found = await findCounters(bench, longestArray, [[...sounds[0]], [...sounds[1]]])
     if (!found) continue
     layout.counters = found.counters
     predicted = distinct(found.places)
@@ -79,7 +88,7 @@ export async function survey(
   }
   if (!hidden) bench.bound = await measureBound(bench, output)
   const lengths = await detect(bench, longestArray, log)
-  const ends = [sample, ...lengths.trails.map(({ instances }) => instances[0].state)]
+  const ends = [sample, ...lengths.trails.map(({ state }) => state)]
   for (const each of ends) hidden ??= hiddenIn(each, exposure)
   const isTelling = await saysMuch(bench)
   if (hidden)
@@ -105,7 +114,7 @@ export async function survey(
   const mayGain =
     lengths.replay - lengths.state > LEAST_SAVING * perFrame || (words > LARGE_STATE && frames <= 1)
   if (mayGain && frames && frames < Infinity && signals.examples.every((args) => shapeOf(args) === shape)) {
-    const arrays = await findScratch(bench, exposure, frames)
+    const arrays = await findScratch(bench, frames)
     const seen =
       arrays.length &&
       (await confirmScratch(bench, new Subject(exposure.program('all'), subject.beat), frames))

@@ -1,4 +1,7 @@
 // A trial is a seam: two instances with different pasts get the same input from there on.
+import type { Named } from '../compile/state/index.ts'
+import type { State } from '../runtime/state/state.ts'
+import { differing } from './state/places.ts'
 import { FLAGS, HIDDEN, isSameState, type Snapshot } from '../runtime/state/snapshot.ts'
 import { difference } from '../runtime/values/compare.ts'
 import { cutMarked } from '../runtime/values/samples.ts'
@@ -52,10 +55,12 @@ export interface Trail {
   meeting: number
   /** Until the outputs are, with nothing predicted. It has a fraction where the output has samples. */
   showing: number
-  /** The last difference in the outputs. */
+  /** The largest difference in the outputs that was left at the end, or else the last. */
   error: number
-  /** As they were left: the reference, the lane with predicted counters, and the lane without. */
-  instances: [Instance, Instance, Instance]
+  /** Where the states were left apart, with counters predicted and without. */
+  apart: { predicted: Named[]; plain: Named[] }
+  /** The reference's. */
+  state: State
 }
 
 /** An instance at the start of a trial. Both sides begin alike, as a lane begins from a verified state. */
@@ -90,13 +95,18 @@ export async function follow(
       meeting: Infinity,
       showing: 0,
       error: 0,
-      instances: [reference, lane, plain],
+      apart: { predicted: [], plain: [] },
+      state: reference.state,
     }
     let frame = 0
+    let end = Infinity
     const note: OnError = (error, index, count) => {
       onError?.(error, frame + (index + 1) / count)
       if (error > bench.tolerance)
-        Object.assign(trail, { error, showing: Math.max(trail.showing, frame + (index + 1) / count) })
+        Object.assign(trail, {
+          error: trail.showing > end ? Math.max(error, trail.error) : error,
+          showing: Math.max(trail.showing, frame + (index + 1) / count),
+        })
     }
     const advance = (args: unknown[]): void => {
       const expected = clone(reference.call(args))
@@ -112,8 +122,14 @@ export async function follow(
       trail.meeting = frame
       break
     }
-    const end = frame
-    if (trail.meeting === Infinity || lane !== plain) probesFor(bench).forEach(advance)
+    end = frame
+    if (trail.meeting === Infinity || lane !== plain) {
+      const [predicted, unpredicted] = [lane, plain].map(({ state }) =>
+        differing(reference.state, state, bench.exposure),
+      )
+      trail.apart = { predicted, plain: unpredicted }
+      probesFor(bench).forEach(advance)
+    }
     if (trail.showing > (trail.meeting < Infinity ? end : 0.75 * end)) trail.showing = Infinity
     return trail
   } catch {

@@ -1,12 +1,11 @@
 // What a survey means for the user: for a state that is detected, and for one that is given.
-import type { Exposure, Named } from '../compile/state/index.ts'
+import type { Named } from '../compile/state/index.ts'
 import { sampleCount } from '../runtime/values/samples.ts'
 import type { Bench } from './bench.ts'
 import { canCut } from './cutting.ts'
 import { count, listNamed, unitOf } from './describe.ts'
-import { differing } from './state/places.ts'
 import type { Survey } from './survey.ts'
-import { Seam, type Trail } from './trials.ts'
+import { Seam } from './trials.ts'
 import type { Attempt, Findings } from './types.ts'
 
 export type Answer = Pick<Findings, 'verdict' | 'state' | 'replay' | 'explanation' | 'seams' | 'whyNot'> & {
@@ -17,17 +16,10 @@ const CANNOT_CUT = 'Cutting the inputs marked in frames changes the result. Use 
 /** An error that stays below this for good is one of rounding. */
 const ROUNDING = 1e-9
 
-function heldIn(trail: Trail | undefined, lane: 1 | 2, exposure: Exposure): Named[] {
-  return trail ? differing(trail.instances[0].state, trail.instances[lane].state, exposure) : []
-}
-
 /** Why the outputs depend on all of the past. */
-function explainInfinity(
-  { trails, fades }: Survey,
-  exposure: Exposure,
-): Pick<Answer, 'verdict' | 'explanation'> {
+function explainInfinity({ trails, fades }: Survey): Pick<Answer, 'verdict' | 'explanation'> {
   const lasting = trails.find(({ showing }) => showing === Infinity)
-  const names = heldIn(lasting, 2, exposure)
+  const names = lasting?.apart.plain ?? []
   const where = names.length ? ` It is kept in ${listNamed(names)}.` : ''
   if (fades) return { verdict: 'fades', explanation: 'The state only fades, as in a recursive filter.' }
   if (!lasting) return { verdict: 'unknown', explanation: 'The outputs say too little of the state.' }
@@ -40,10 +32,10 @@ function cannotSee({ name, at }: Named): string {
   return `some of its state cannot be seen: ${name}${at ? ` (${at})` : ''}`
 }
 
-export function detected(bench: Bench, survey: Survey, exposure: Exposure): Answer {
+export function detected(bench: Bench, survey: Survey): Answer {
   const { state, replay, seams, hidden, trails, horizon } = survey
   const finding =
-    state === Infinity ? explainInfinity(survey, exposure) : { verdict: 'finite' as const, explanation: '' }
+    state === Infinity ? explainInfinity(survey) : { verdict: 'finite' as const, explanation: '' }
   if (replay < Infinity) return { state, replay, seams, ...finding }
   const marks = bench.signals.examples[0].map((_, i) => +bench.marked.includes(i))
   const onTrust =
@@ -52,7 +44,7 @@ export function detected(bench: Bench, survey: Survey, exposure: Exposure): Answ
       : 'a state= of your own'
   const reach =
     bench.signals.signal < 0 ? count(horizon, 'frames') : count(horizon * bench.signals.frameSize, 'samples')
-  const names = heldIn(trails[0], 1, exposure)
+  const names = trails[0]?.apart.predicted ?? []
   const cause = hidden
     ? cannotSee(hidden)
     : `its states did not meet within ${reach}${names.length ? `: ${listNamed(names)} stayed apart` : ''}`
@@ -67,7 +59,6 @@ export function detected(bench: Bench, survey: Survey, exposure: Exposure): Answ
 export async function given(
   bench: Bench,
   survey: Survey,
-  exposure: Exposure,
   [state, mayVerify]: [number, boolean],
   log: (attempt: Attempt) => void,
 ): Promise<Answer> {
@@ -114,11 +105,7 @@ export async function given(
     sampleCount((await bench.create()).call(signals.examples[0])) === signals.frameSize
   const cuts = !isSignal || (await canCut(bench, marked))
   if (!error) {
-    const names = heldIn(
-      survey.trails.find(({ meeting }) => meeting > frames),
-      1,
-      exposure,
-    )
+    const names = survey.trails.find(({ meeting }) => meeting > frames)?.apart.predicted ?? []
     const differs = names.length ? names : (survey.parts?.compared ?? [])
     const whyNot = survey.hidden
       ? `${cannotSee(survey.hidden)}.`
@@ -138,7 +125,7 @@ export async function given(
   const problem = needed > state ? 'is too short' : 'does not work, as only some lengths do'
   const explanation =
     needed === Infinity
-      ? `state=${state} is too short, and no length was found that works. ${explainInfinity(survey, exposure).explanation} state=auto is always right.`
+      ? `state=${state} is too short, and no length was found that works. ${explainInfinity(survey).explanation} state=auto is always right.`
       : `state=${state} ${problem}: this kernel needs ${count(needed, unit)}. Use state=${needed} or state=auto.`
   return { ...lengths, verdict: 'too-short', explanation }
 }

@@ -21,8 +21,8 @@ export async function traceDecay(
   beat: () => void,
 ): Promise<Decay> {
   const signals = new Signals(examples, plan.signal)
-  const subject = new Subject(new Exposure(kernel).program(), beat)
-  const bench = new Bench(subject, signals, new Clock(Infinity), 0)
+  const exposure = new Exposure(kernel)
+  const bench = new Bench(new Subject(exposure.program(), beat), exposure, signals, new Clock(Infinity), 0)
   // Only errors that no later one exceeds are kept, so they fall from first to last.
   const peaks: { at: number; error: number }[] = []
   const trail = await follow(

@@ -23,8 +23,15 @@ export interface ProgramText {
   freshOutput: boolean
   /** The parameters that provably keep no reference to a typed array after the call. */
   borrowed: number[]
-  /** Present if the factory shows its state: the globals that it names, and the properties that it may give to arrays. */
-  visible?: { globals: string[]; names: string[] }
+  /** Present if the factory shows its state. */
+  visible?: {
+    /** The built-ins that it names. */
+    globals: string[]
+    /** The properties that it may give to arrays. */
+    names: string[]
+    /** What it does with each argument. */
+    parameters: number[]
+  }
   files: string[]
   /** Groups of four: from this line (as a step) and column of `source` on, this file and line (as a step). */
   lines: number[]

@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { format } from 'node:util'
 import { build } from 'rolldown'
@@ -19,7 +20,14 @@ export async function unfoldFile(path: string, query = '') {
   const log = await logOf(() => build({ input, plugins, output: { file } }))
   const name = new URLSearchParams(query).get('export') ?? 'default'
   const plain = async () => (await import(/* @vite-ignore */ `${path}?copy=${copies++}`))[name]
-  return { ...(await import(/* @vite-ignore */ file)), plain, log }
+  /** The same module with the build's guess at the replay changed, as no option can. */
+  const guessing = async (replay: number) => {
+    const code = readFileSync(file, 'utf8')
+    const changed = code.replace(/(?<=\n\s*state: [^,]+,\s*replay: )[^,]+/g, `${replay}`)
+    writeFileSync(`${file}.${replay}.mjs`, changed)
+    return import(/* @vite-ignore */ `${file}.${replay}.mjs`)
+  }
+  return { ...(await import(/* @vite-ignore */ file)), plain, log, guessing }
 }
 
 /** The same for source text. */

@@ -8,6 +8,11 @@ const load = (word: number) => [...ZERO, 0x2b, 3, ...leb(8 * word)]
 const store = (word: number, value: number[]) => [...ZERO, ...value, 0x39, 3, ...leb(8 * word)]
 const [add, sub, mul] = [0xa0, 0xa1, 0xa2].map((code) => (a: number[], b: number[]) => [...a, ...b, code])
 
+function assemble(sections: Record<number, number[]>) {
+  const body = Object.entries(sections).flatMap(([id, bytes]) => [+id, ...sized(bytes)])
+  return Uint8Array.from([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, ...body])
+}
+
 /** `fft()` takes 8 real doubles at word 0 and 4 twiddles at word 32, and leaves 8 complex ones at word 16. */
 export function createFftModule() {
   const [OUT, TWIDDLES, TEMP] = [16, 32, 40]
@@ -35,6 +40,20 @@ export function createFftModule() {
     7: [2, ...name('fft'), 0, 0, ...name('memory'), 2, 0],
     10: [1, ...sized([0, ...code, 0x0b])],
   }
-  const body = Object.entries(sections).flatMap(([id, bytes]) => [+id, ...sized(bytes)])
-  return Uint8Array.from([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, ...body])
+  return assemble(sections)
+}
+
+/** Keeps a double in a global and one in its memory, and exports neither: only a getter and a setter for each. */
+export function createCounterModule() {
+  const ARGUMENT = [0x20, 0]
+  const bodies = [[0x23, 0], [...ARGUMENT, 0x24, 0], load(3), store(3, ARGUMENT)]
+  const names = ['getGlobal', 'setGlobal', 'getMemory', 'setMemory']
+  return assemble({
+    1: [2, 0x60, 0, 1, 0x7c, 0x60, 1, 0x7c, 0],
+    3: [4, 0, 1, 0, 1],
+    5: [1, 0, 1],
+    6: [1, 0x7c, 1, 0x44, ...Array(8).fill(0), 0x0b],
+    7: [4, ...names.flatMap((each, i) => [...name(each), 0, i])],
+    10: [4, ...bodies.flatMap((code) => sized([0, ...code, 0x0b]))],
+  })
 }

@@ -1,6 +1,5 @@
 // Finds the whole numbers in a state that step evenly whatever the signal, such as a ring buffer's position.
 // A lane sets them before it replays. That is verified like the rest, so a wrong find costs only time.
-import type { Exposure } from '../../compile/state/index.ts'
 import { Random } from '../../kernel/random.ts'
 import type { Counter } from '../../runtime/state/state.ts'
 import { cutMarked, sampleCount } from '../../runtime/values/samples.ts'
@@ -12,6 +11,9 @@ import { placesOf, type Place } from './places.ts'
 const SETTLING = 2
 const FRAMES = 8
 const ODD_SIZES = 12
+/** In samples: how far ahead a counter that does not wrap is tried, and for how long. */
+const FAR = 2 ** 29
+const PATIENCE_MS = 500
 
 /** A variable's value after a frame of this size. */
 type Reading = [size: number, value: number]
@@ -60,10 +62,32 @@ function generalise(found: [Place, Counter][]): Counter[] {
   return [...new Map(general.map((counter) => [keyOf(counter), counter])).values()]
 }
 
+/** A countdown or a fade-in ends. Predicted past its end, it is in a state that the kernel may never return from. */
+async function stepsOnFarAhead(bench: Bench, counters: Counter[]): Promise<boolean> {
+  const { state, call } = await bench.create()
+  const [first, ...rest] = bench.frames(['example'], 3, 8)
+  const began = performance.now()
+  call(first)
+  const patience = PATIENCE_MS + 10 * (performance.now() - began)
+  bench.layout.counters = counters
+  const read = (): string => `${counters.map(({ path }) => state.find(path)[0]?.[0])}`
+  const stepsEvenly = (): boolean => {
+    const { frames, samples } = state
+    const far = Math.max(1, bench.framesFor(FAR))
+    state.jump(frames + far, samples + far * samples)
+    rest.forEach(call)
+    state.jump(frames, samples)
+    return read() === start
+  }
+  const start = read()
+  const result = bench.clock.attempt(stepsEvenly, patience)
+  bench.layout.counters = []
+  return !!result
+}
+
 /** Undefined if the kernel refuses the sounds. */
 export async function findCounters(
   bench: Bench,
-  exposure: Exposure,
   longestArray: number,
   sounds: [Sound, Sound],
 ): Promise<{ counters: Counter[]; places: Place[] } | undefined> {
@@ -89,7 +113,9 @@ export async function findCounters(
   }
   const fixed = clock.attempt(() => {
     for (let frame = 0; frame < SETTLING; frame++) advance(frameSize)
-    const places = placesOf(instances[0].state, exposure).filter(({ value }) => Number.isSafeInteger(value))
+    const places = placesOf(instances[0].state, bench.exposure).filter(({ value }) =>
+      Number.isSafeInteger(value),
+    )
     candidates = places.map((place) => ({ place, readings: [] }))
     for (let frame = 0; frame < FRAMES && candidates.length; frame++) read(frameSize)
     // A position in a long buffer shows its period only once it has wrapped.
@@ -122,5 +148,13 @@ export async function findCounters(
       signals.signal < 0 ? fit(all, false) : (fit(all, true) ?? fit(all, false) ?? fit(readings, true))
     return counter ? [[place, { ...counter, path: place.path }]] : []
   })
-  return { counters: generalise(found), places: found.map(([place]) => place) }
+  const isEndless = ([, { period }]: [Place, Counter]): boolean => period === Infinity
+  const goesOn =
+    !found.some(isEndless) ||
+    (await stepsOnFarAhead(
+      bench,
+      found.map(([, counter]) => counter),
+    ))
+  const kept = goesOn ? found : found.filter((each) => !isEndless(each))
+  return { counters: generalise(kept), places: kept.map(([place]) => place) }
 }

@@ -25,6 +25,13 @@ export const isSamples = (value: unknown): value is number[] =>
 
 export const siteIndex = ({ site }: Closure): number => (site % SITE_STEP ? -1 : site / SITE_STEP - 1)
 
+/** Those that the loaded kernel leads to, and whose variables can all be read. */
+export function closuresOf({ census }: State): Closure[] {
+  return census.named.flatMap(
+    (each) => (isObject(each) && closureOf(each) && membersOf(each, []) && closureOf(each)) || [],
+  )
+}
+
 export function slotName(exposure: Exposure, closure: Closure, index: number): Named | undefined {
   const slot = exposure.slot(siteIndex(closure), index)
   return slot && slot.at ? { name: unnumbered(slot.name), at: slot.at } : undefined

@@ -1,7 +1,6 @@
 // Finds the parts of arrays that calls overwrite before they read them, by overwriting them between calls.
 // Leaving those out of snapshots is an assumption, so it is made narrowly: only of a part that is the same in
 // every call, and only for calls of the examples' shape that stay on the branches which ran here.
-import type { Exposure } from '../../compile/state/index.ts'
 import { Random } from '../../kernel/random.ts'
 import { hooks, wayOf } from '../../runtime/state/hooks.ts'
 import { isSameState, type Snapshot } from '../../runtime/state/snapshot.ts'
@@ -107,7 +106,7 @@ class Search {
 }
 
 /** Fills in the bench's layout, and returns the arrays. `frames` is the replay that fills every buffer. */
-export async function findScratch(bench: Bench, exposure: Exposure, frames: number): Promise<Place[]> {
+export async function findScratch(bench: Bench, frames: number): Promise<Place[]> {
   const { layout, clock } = bench
   const [reference, probe] = [await bench.create(), await bench.create()]
   const found: [Place, Scratch][] = []
@@ -125,7 +124,7 @@ export async function findScratch(bench: Bench, exposure: Exposure, frames: numb
       return { before: state.capture(false).slice(), args: stream.next().value }
     })
     const search = new Search(bench, reference, probe, cases)
-    const places = placesOf(state, exposure)
+    const places = placesOf(state, bench.exposure)
     const arrays = places.filter(({ value }) => isSamples(value) && value.length >= SHORTEST)
     const lengthOf = ({ value }: Place): number => (value as number[]).length
     for (const place of arrays.sort((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_ARRAYS)) {

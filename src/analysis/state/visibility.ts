@@ -1,11 +1,12 @@
+import { isShared } from '../../runtime/state/capture.ts'
 import type { Coverage } from '../../compile/state/branches.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { bufferOf } from '../../runtime/state/census.ts'
-import { closureOf } from '../../runtime/state/hooks.ts'
-import { isMemory, isObject } from '../../runtime/state/members.ts'
+import { closureOf, TOUCHES, usesOf } from '../../runtime/state/hooks.ts'
+import { isMemory, isObject, membersOf } from '../../runtime/state/members.ts'
 import { FLAGS, HIDDEN } from '../../runtime/state/snapshot.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { isSamples, placesOf, siteIndex, type Place } from './places.ts'
+import { closuresOf, isSamples, placesOf, siteIndex, slotName, type Place } from './places.ts'
 
 const TYPED = Object.getPrototypeOf(Float64Array.prototype) as object
 const OWNERS = [
@@ -37,11 +38,26 @@ export function watchGlobals(): () => string[] {
 }
 
 /** The code that a call can reach: the closures that the loaded kernel leads to, with all that they can make. */
-export function reachableCode({ census }: State, exposure: Exposure): Coverage['reachable'] {
-  const closures = census.named.flatMap((each) => (isObject(each) && closureOf(each)) || [])
-  return closures
+export function reachableCode(state: State, exposure: Exposure): Coverage['reachable'] {
+  return closuresOf(state)
     .map((closure) => exposure.rangeOf(siteIndex(closure)))
     .filter((range) => range !== undefined)
+}
+
+/** A variable or a field that holds the global object, through which a call might store to it. */
+export function holderOfGlobal(state: State, exposure: Exposure): Named | undefined {
+  const variables = closuresOf(state).flatMap((closure) =>
+    closure
+      .get()
+      .flatMap(
+        (value, i) =>
+          (value === globalThis && usesOf(closure, i) & TOUCHES && slotName(exposure, closure, i)) || [],
+      ),
+  )
+  const holds = ({ value }: Place): boolean =>
+    isObject(value) && !closureOf(value) && !isSamples(value) && !!membersOf(value, [])?.includes(globalThis)
+  const [holder] = [...variables, ...placesOf(state, exposure).filter(holds)]
+  return holder && { name: `the global object in ${holder.name}`, at: holder.at }
 }
 
 function describeHidden({ value }: Place, places: Place[]): string {
@@ -58,9 +74,11 @@ function describeHidden({ value }: Place, places: Place[]): string {
 export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
   if (!(state.capture(false)[FLAGS] & HIDDEN)) return
   const places = placesOf(state, exposure)
-  const isShared = (value: unknown): boolean =>
-    isObject(value) && isMemory(value) && !(bufferOf(value) instanceof ArrayBuffer)
-  const place = places.find(({ isHidden, value }) => isHidden || isShared(value) || typeof value === 'symbol')
+  const isSharedMemory = (value: unknown): boolean =>
+    isObject(value) && isMemory(value) && isShared(bufferOf(value), true)
+  const place = places.find(
+    ({ isHidden, value }) => isHidden || isSharedMemory(value) || typeof value === 'symbol',
+  )
   if (!place) return { name: 'a variable that is never initialised' }
   const holders = places.filter(({ path }) => path.every((step, i) => step === place.path[i]))
   const holder = holders.findLast(({ value }) => isObject(value) && Symbol.toStringTag in value) ?? place

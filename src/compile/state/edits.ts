@@ -22,7 +22,7 @@ export class Edits {
     this.text = new MagicString(code)
   }
 
-  /** Of two around one node, the later is the outer. */
+  /** Of two around the same text, a block is the outer, or else the later one. */
   wrap(node: ES.Node, before: string, after: string): void {
     const [start, end] = span(node)
     this.#wrappings.unshift({ start, end, before, after })
@@ -50,7 +50,7 @@ export class Edits {
       }
     }
     for (const { start, end, before, after } of this.#wrappings.sort(
-      (a, b) => a.start - b.start || b.end - a.end,
+      (a, b) => a.start - b.start || b.end - a.end || +b.before.startsWith('{') - +a.before.startsWith('{'),
     ))
       this.text.appendRight(start, before).prependLeft(end, after)
     return this.text

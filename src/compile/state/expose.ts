@@ -3,7 +3,7 @@ import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import wasmScript from 'script:./wasm.ts'
 import { ASSIGNED, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
-import { propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
+import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { flagBranches, type Coverage } from './branches.ts'
 import { Edits, HOOKS } from './edits.ts'
@@ -121,7 +121,9 @@ function exposeBuiltins(module: Module, edits: Edits): void {
           `(function (t, h) { return ${HOOKS}.close(new `,
           `(t, h), ${FOREIGN}, "", () => [t, h]) })`,
         )
-      if (module.isGlobal(node.callee, /^Text(En|De)coder$/) && !decodesStreams)
+      const isFormat =
+        node.callee.type === 'MemberExpression' && module.isGlobal(node.callee.object, /^Intl$/)
+      if (isFormat || (module.isGlobal(node.callee, /^Text(En|De)coder$/) && !decodesStreams))
         edits.wrap(node, ` ${HOOKS}.outside(`, ')')
     }
     if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return
@@ -130,7 +132,13 @@ function exposeBuiltins(module: Module, edits: Edits): void {
     const isChained = /\?\./.test(module.code.slice(...span(node.callee))) || node.optional || optional
     if (name === 'getBuiltinModule' && (!isChained || parent!.type === 'ChainExpression'))
       edits.wrap(node, ` ${HOOKS}.outside(`, ')')
-    if (name === 'bind' && !isChained && object.type !== 'Super' && !node.callee.computed) {
+    if (
+      name === 'bind' &&
+      property.type === 'Identifier' &&
+      !isChained &&
+      object.type !== 'Super' &&
+      !node.callee.computed
+    ) {
       const dot = module.code.lastIndexOf('.', span(property)[0])
       edits.wrap(node, ` ${HOOKS}.bind(${SITE_STEP - 1}, `, '')
       edits.text.overwrite(dot, module.code.indexOf('(', dot) + 1, ', ', { contentOnly: true })
@@ -145,8 +153,11 @@ export function expose(module: Module, sites: Site[], branches?: Coverage | 'all
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
   if (module.scopes.globalScope!.through.some(({ identifier }) => identifier.name === 'WebAssembly'))
     edits.open(factory, `let ${HOOKS}wasm; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm;`)
-  for (const scope of new Set(sites.flatMap((site) => site.scopes)))
-    edits.open(scope, `const ${tokenOf(scope)} = {};`)
+  for (const scope of new Set(sites.flatMap((site) => site.scopes))) {
+    const token = `const ${tokenOf(scope)} = {};`
+    if (isFunction(scope) || scope.type.includes('Block')) edits.open(scope, token)
+    else edits.wrap(scope, `{ ${token} `, ' }')
+  }
   sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
   exposeBuiltins(module, edits)
   if (branches) flagBranches(module, edits, branches === 'all' ? undefined : branches)

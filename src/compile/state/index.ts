@@ -1,3 +1,5 @@
+import { kernelOf } from '../kernel-ast.ts'
+import { usesOfParameters } from './uses.ts'
 import { encodedMappings, TraceMap, traceSegment, type SourceMapSegment } from '@jridgewell/trace-mapping'
 import type * as ES from 'estree'
 import { locate, type ProgramText } from '../../runtime/program.ts'
@@ -78,6 +80,7 @@ export class Exposure {
   #programOf(code: string, names: string[] = []): ProgramText {
     const visible = {
       globals: builtinsNamed(this.#module),
+      parameters: usesOfParameters(this.#module, kernelOf(this.#module)),
       names: [...new Set([...namesStored(this.#module), ...names])],
     }
     return { ...this.text, source: code.slice(1, -1), visible }

@@ -48,6 +48,11 @@ export function findLeaks(module: Module): Leak[] {
       !(parent?.type === 'NewExpression' && parent.callee === node)
     )
       leaks.push({ what: 'a Proxy', node, isAlways: true })
+    else if (
+      module.isGlobal(node, /^(globalThis|self|global)$/) &&
+      !/^(Member|Unary|Binary)Expression$/.test(parent!.type)
+    )
+      leaks.push({ what: 'the global object, handed on', node })
     else if (module.isGlobal(node, /^eval$/) && !isTested) leaks.push({ what: 'eval', node })
     else if (module.isGlobal(node, /./) && isStoredTo(module, node)) write(node)
     if (node.type === 'MemberExpression' && isStoredTo(module, node) && isOfGlobal(module, node.object))

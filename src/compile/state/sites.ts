@@ -43,8 +43,16 @@ function usesThis(fn: FunctionNode): boolean {
   return found
 }
 
-/** Undefined if a scope of it cannot be given an object, as that of a `switch` cannot. */
-function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site | undefined {
+/** The variables in the head of a loop or a `catch` are new whenever its body runs. */
+const blockOf = (scope: ES.Node): ES.Node =>
+  /^(For|Catch)/.test(scope.type) ? (Reflect.get(scope, 'body') as ES.Node) : scope
+
+/** Of two declarations of one name, only the last makes a function. */
+const isReplaced = (module: Module, fn: FunctionNode): boolean =>
+  fn.type === 'FunctionDeclaration' &&
+  variableBoundBy(module, fn.id)!.defs.findLast(({ type }) => type === 'FunctionName')!.node !== fn
+
+function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site {
   const variables = new Map<Variable, number>()
   const free = parts.flatMap((part): Reference[] => module.scopes.acquire(part)!.through)
   for (const use of free) {
@@ -55,14 +63,14 @@ function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site | un
   const scopes = new Set<ES.Node>()
   const slots = [...variables].map(([variable, uses]): Captured => {
     const assigned = isAssigned(variable)
-    if (assigned && variable.scope.block !== factoryOf(module)) scopes.add(variable.scope.block as ES.Node)
+    if (assigned && variable.scope.block !== factoryOf(module))
+      scopes.add(blockOf(variable.scope.block as ES.Node))
     return {
       name: variable.name,
       uses: uses | (assigned ? ASSIGNED : 0),
       declaration: variable.identifiers[0],
     }
   })
-  if ([...scopes].some((scope) => !isFunction(scope) && scope.type !== 'BlockStatement')) return
   if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this', uses: TOUCHES })
   const ownUses =
     node.type === 'FunctionExpression' && node.id ? variableBoundBy(module, node.id)!.references : []
@@ -72,7 +80,7 @@ function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site | un
 
 export function findSites(module: Module): Site[] {
   const escaping = escapingFunctions(module)
-  const sites: (Site | undefined)[] = []
+  const sites: Site[] = []
   walk(factoryOf(module).body, (node, parent) => {
     if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression')
       sites.push(siteOf(module, node, [node]))
@@ -81,8 +89,9 @@ export function findSites(module: Module): Site[] {
       if (methods.length) sites.push(siteOf(module, node, methods))
     } else if (isFunction(node) && escaping.has(node)) {
       const isMember = parent!.type === 'MethodDefinition' || isMethod(parent!)
-      if (!isMember && parent!.type !== 'SwitchCase') sites.push(siteOf(module, node, [node]))
+      if (!isMember && parent!.type !== 'SwitchCase' && !isReplaced(module, node))
+        sites.push(siteOf(module, node, [node]))
     }
   })
-  return sites.filter((site) => site !== undefined)
+  return sites
 }

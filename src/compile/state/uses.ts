@@ -90,3 +90,9 @@ export function usesAt(module: Module, node: ES.Node, seen = new Set<Variable>()
       return TOUCHES
   }
 }
+
+/** What a function does with each argument, where the source tells. */
+export function usesOfParameters(module: Module, fn: ES.Node | undefined): number[] {
+  if (!namesAllArguments(module, fn)) return []
+  return fn.params.map((parameter) => usesOfAlias(module, variableBoundBy(module, parameter), new Set()))
+}

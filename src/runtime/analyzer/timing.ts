@@ -76,13 +76,19 @@ export async function measureCosts(
 /** In microseconds. Undefined where seams are not verified. */
 export async function timeSnapshot(
   program: Program,
-  { seams }: Plan,
+  { seams, constants }: Plan,
   argsAt: ArgumentsAt,
 ): Promise<number | undefined> {
   if (!seams) return
   const kernel = await program.create()
-  const state = new State(kernel, program.text, seams, [])
-  kernel(...clone(argsAt(0)))
+  const args = clone(argsAt(0))
+  const state = new State(
+    kernel,
+    program.text,
+    seams,
+    constants.map((position) => [position, args[position]]),
+  )
+  kernel(...args)
   return timeCalls(
     () => state.capture(!!seams.assumed),
     () => [],

@@ -123,7 +123,7 @@ export class Runner implements Executor {
     this.#isPartial = isPartial
     evidence.before =
       showsBefore && this.#prepare() && !this.#failure ? this.state!.capture(isPartial) : undefined
-    const isUsual = !isPartial || shapeOf(args) === this.seams!.assumed!.shape
+    const isUsual = !isPartial || shapeOf(this.#addConstants(args)) === this.seams!.assumed!.shape
     hooks.strayed = false
     this.#output = this.#call(args, size, '')
     // That one lane of several has no instance is no error of the stream's.
@@ -173,8 +173,7 @@ export class Runner implements Executor {
   #call(args: unknown[], size: number, when: string): unknown {
     if (!this.#prepare() || this.#failure) return
     const { state } = this
-    const own = this.#own
-    for (let i = 0; i < own.length; i++) if (own[i][0] < args.length) args[own[i][0]] = own[i][1]
+    this.#addConstants(args)
     if (state) {
       state.frames++
       state.samples += size
@@ -185,6 +184,12 @@ export class Runner implements Executor {
     } catch (thrown) {
       this.#failure = this.#threw(thrown, when)
     }
+  }
+
+  #addConstants(args: unknown[]): unknown[] {
+    const own = this.#own
+    for (let i = 0; i < own.length; i++) if (own[i][0] < args.length) args[own[i][0]] = own[i][1]
+    return args
   }
 
   #threw(thrown: unknown, when: string): Failure {

@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.ts'
+import { isUnfoldError, messageOf } from '../errors.ts'
 import { Failure, formOf, OUTPUT, pack, type Evidence } from '../lanes/outcome.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { measure } from '../values/values.ts'
@@ -42,17 +42,15 @@ export class Committer {
     const needed = VALUE + (words || measure(value))
     // Taken out of the cell, so that no other lane writes to it, however late this one is.
     let region = Atomics.exchange(control, cell + SPARE, 0) || this.#spares.pop()
-    let before: number
-    let after: number
     try {
       if (!region || heap.reach(region).words[region] < needed) region = heap.allocate(needed)
-      before = this.#store(evidence.before)
-      after = this.#store(evidence.after)
     } catch (error) {
       if (outcome instanceof Failure) throw error
       // Accepted as it is, as a repair would fare no better.
       return this.commit(tag, new Failure('LIMIT', messageOf(error)), 0, { passage: 0, traits: EXACT })
     }
+    const before = this.#store(evidence.before)
+    const after = this.#store(evidence.after)
     const all = heap.words
     all[region + FORM] = form
     all[region + LANE] = this.lane
@@ -80,7 +78,13 @@ export class Committer {
     const { heap } = ring
     const needed = SNAPSHOT + snapshot.length
     let region = this.#snapshots.find((each) => heap.words[each] >= needed && !ring.hold(each, 0))
-    if (!region) this.#snapshots.push((region = heap.allocate(needed)))
+    try {
+      if (!region) this.#snapshots.push((region = heap.allocate(needed)))
+    } catch (error) {
+      // Without it the seam fails, and is repaired.
+      if (isUnfoldError(error)) return 0
+      throw error
+    }
     ring.hold(region, 1)
     heap.words[region + LENGTH] = snapshot.length
     heap.words.set(snapshot, region + SNAPSHOT)

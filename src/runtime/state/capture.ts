@@ -29,6 +29,15 @@ function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBuf
   return whole
 }
 
+/** Whether others have a part in a buffer: another thread, or whoever else takes small Buffers from Node's pool. */
+export function isShared(buffer: ArrayBufferLike, isWhole: boolean): boolean {
+  const { Buffer: type } = globalThis
+  return (
+    !(buffer instanceof ArrayBuffer) ||
+    (isWhole && builtinIds.has(type) && buffer.byteLength === type.poolSize)
+  )
+}
+
 const isNumbers = (memory: object): memory is Typed => isTyped(memory) && typeof memory[0] !== 'bigint'
 
 /** Where the numbers of a state that is only variables and typed arrays are in its snapshot. */
@@ -134,8 +143,7 @@ export class Camera {
     const firsts = new Map<ArrayBufferLike, number>()
     for (const memory of memories) {
       const buffer = bufferOf(memory)
-      // Another thread can change it, and loading it would change that thread's.
-      if (!(buffer instanceof ArrayBuffer)) this.#flags |= format.HIDDEN
+      if (isShared(buffer, whole.has(buffer))) this.#flags |= format.HIDDEN
       else if (whole.has(buffer)) {
         const isFirst = !firsts.has(buffer)
         if (isFirst) firsts.set(buffer, this.#objects.get(memory)!)

@@ -52,13 +52,18 @@ function rootOver(slots: Slot[]): object {
   return close({}, OUTSIDE, uses, () => slots.map(([closure, index]) => closure.get()[index]), set)
 }
 
-/** Before the instance's first call. `constants` are the arguments that it gets in every call. */
-export function takeCensus(kernel: object, names: string[], constants: unknown): Census {
+/** Before the instance's first call. `constants` are the arguments that it gets in every call, with a digit for the use of each. */
+export function takeCensus(
+  kernel: object,
+  names: string[],
+  constants: unknown[],
+  constantUses: string,
+): Census {
   const start = close(
     () => {},
     OUTSIDE,
-    `${CALLS}`,
-    () => [kernel],
+    CALLS + constantUses,
+    () => [kernel, ...constants],
   )
   // For each object, all that those who hold it may do with it.
   const uses = new Map<object, number>([[start, CALLS]])
@@ -104,9 +109,6 @@ export function takeCensus(kernel: object, names: string[], constants: unknown):
       usesOf(closure as Closure, i) & ASSIGNED || isOpen(value) ? [[closure as Closure, i]] : [],
     )
   })
-  const fix = (value: unknown): unknown =>
-    isObject(value) && fixed.add(value) && (isTyped(value) || Object.values(value).forEach(fix))
-  fix(constants)
   const root = rootOver(slots)
   const all = [...new Set([root, ...named, ...fixed])]
   return { named: all, ids: new Map(all.map((each, id) => [each, id])), fixed, slots, root }

@@ -94,7 +94,7 @@ function bind(entries: Entry[], census: Census, names: string[]): boolean {
       (entry.isBound || prototype instanceof Entry
         ? old instanceof type || !entry.base
         : had[PROTOTYPE] === prototype) &&
-      (type !== (RegExp as unknown) || `${had}` === `${members}`)
+      (!(old instanceof RegExp) || had[SLOTS] === members[SLOTS])
     const slots = members.slice(SLOTS, members[PROPERTIES] as number)
     if (owner || entry.content) {
       fits &&= had![SLOTS] === slots[0]
@@ -109,9 +109,8 @@ function bind(entries: Entry[], census: Census, names: string[]): boolean {
       if (!fits) entry.object = type === (ArrayBuffer as unknown) ? owner!.buffer : new type(...slots)
       used.add(bufferOf(entry.object!))
     } else if (!fits) {
-      // Only the kernel's own code can make a closure, private fields or a promise.
-      if (members[SITE] !== undefined || type === (Promise as unknown)) return false
-      entry.object = type === (RegExp as unknown) ? new type(...slots) : new type()
+      if (members[SITE] !== undefined) return false
+      entry.object = new type()
     }
     used.add(entry.object)
     if (!fits) continue

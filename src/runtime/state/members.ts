@@ -7,7 +7,7 @@ import { closureOf, privateFields, type PrivateFields } from './hooks.ts'
 export type Members = unknown[]
 export const PROTOTYPE = 0
 export const EXTENSIBLE = 1
-/** Of its closure. It is 0 for an object with private fields, and undefined for one that anybody can make. */
+/** Of its closure. It is 0 for another object that only the kernel can make, and undefined for the rest. */
 export const SITE = 2
 /** Where the properties begin. */
 export const PROPERTIES = 3
@@ -35,6 +35,14 @@ export const isObject = (value: unknown): value is object =>
 export const isPlain = (base: unknown): boolean =>
   !base || base === Object.prototype || base === Function.prototype
 
+/** A generator or an async function. Its prototypes are the engine's, and hold no state. */
+const isSpecialFunction = (object: object): boolean =>
+  typeof object === 'function' && Symbol.toStringTag in object
+
+/** The built-in methods, as a subclass's may do anything. */
+const collectionOf = (object: object): Map<unknown, unknown> & Set<unknown> =>
+  (object instanceof Map ? Map : Set).prototype as never
+
 function classesOf(object: object): [base: unknown, fields: PrivateFields[]] {
   const fields: PrivateFields[] = []
   let base = Object.getPrototypeOf(object) as object | null
@@ -53,18 +61,20 @@ function addSlots(members: Members, object: object, base: unknown): boolean {
       members.push(object[i] !== undefined || i in object ? object[i] : HOLE)
   } else if (isPlain(base) || Object.hasOwn(object, 'constructor')) return true
   else if (object instanceof Map || object instanceof Set) {
-    object.forEach((value: unknown, key: unknown) => members.push(key, value))
+    collectionOf(object).forEach.call(object, (value, key) => members.push(key, value))
   } else if (object instanceof Date) members.push(+object)
-  else if (object instanceof RegExp) members.push(object.source, object.flags)
-  // What a promise holds is out of reach of a synchronous call.
-  else return object instanceof Error || object instanceof Promise
+  else {
+    members[SITE] = 0
+    if (object instanceof RegExp) members.push(`${object}`)
+    // What a promise holds is out of reach of a synchronous call.
+    else return object instanceof Error || object instanceof Promise
+  }
   return true
 }
 
 function keysOf(object: object, names: string[]): (string | symbol)[] {
   if (typeof object === 'function') {
-    // The prototype of a generator function is no constructor's, and nothing in it is state.
-    const implied = Symbol.toStringTag in object ? /^(length|name|prototype)$/ : /^(length|name)$/
+    const implied = isSpecialFunction(object) ? /^(length|name|prototype)$/ : /^(length|name)$/
     return Reflect.ownKeys(object).filter((key) => typeof key === 'symbol' || !implied.test(key))
   }
   if (!isTyped(object) && !Array.isArray(object)) return Reflect.ownKeys(object)
@@ -89,11 +99,13 @@ export function membersOf(object: object, names: string[]): Members | undefined 
     const prototype = Object.getPrototypeOf(object) as object | null
     const members: Members = [prototype, Object.isExtensible(object), closure?.site, 0]
     if (closure) {
-      if (!prototype || !closureOf(prototype)) members[PROTOTYPE] = null
+      if (isSpecialFunction(object)) members[PROTOTYPE] = null
       members.push(...closure.get())
     } else {
       const [base, classes] = classesOf(object)
       if (typeof object === 'function' || !addSlots(members, object, base)) return
+      // An instance of a subclass of a built-in.
+      if (base !== prototype && !isPlain(base)) members[SITE] = 0
       for (const [get] of classes) if (members.length < members.push(...get(object))) members[SITE] = 0
     }
     members[PROPERTIES] = members.length
@@ -121,8 +133,8 @@ export function setMembers(object: object, members: Members, names: string[]): v
   const slots = members.slice(SLOTS, end)
   closure?.set?.(slots)
   if (closure && closure.site < 0) return
+  if (!isSpecialFunction(object)) Reflect.setPrototypeOf(object, members[PROTOTYPE] as object)
   if (!closure) {
-    Reflect.setPrototypeOf(object, members[PROTOTYPE] as object)
     for (const [get, set] of classesOf(object)[1].reverse()) {
       const { length } = get(object)
       if (length) set(object, slots.splice(-length))
@@ -136,11 +148,9 @@ export function setMembers(object: object, members: Members, names: string[]): v
       // A prototype is no instance of the class that it extends.
     } else if (object instanceof Date) object.setTime(slots[0] as number)
     else if (object instanceof Map || object instanceof Set) {
-      object.clear()
-      for (let i = 0; i < slots.length; i += 2) {
-        if (object instanceof Map) object.set(slots[i], slots[i + 1])
-        else object.add(slots[i])
-      }
+      const { clear, set, add } = collectionOf(object)
+      clear.call(object)
+      for (let i = 0; i < slots.length; i += 2) Reflect.apply(set ?? add, object, slots.slice(i, i + 2))
     }
   }
   // The order of keys is state too.

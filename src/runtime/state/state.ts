@@ -1,4 +1,4 @@
-import { closureOf } from './hooks.ts'
+import { closureOf, TOUCHES } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
@@ -60,11 +60,17 @@ export class State {
     kernel: object,
     { visible, pooled }: ProgramText,
     readonly layout: Layout,
-    constants: unknown,
+    constants: [position: number, value: unknown][],
   ) {
     learnBuiltins(visible!.globals)
     this.#names = visible!.names
-    this.census = takeCensus(kernel, this.#names, constants)
+    const uses = constants.map(([position]) => visible!.parameters[position] ?? TOUCHES).join('')
+    this.census = takeCensus(
+      kernel,
+      this.#names,
+      constants.map(([, value]) => value),
+      uses,
+    )
     this.#slots = closureOf(this.census.root)!.get
     this.#scratch = layout.scratch
     this.#cameras = [0, 1].map(() => new Camera(this.census, this.#names, !pooled))

@@ -45,14 +45,14 @@ export function stripConstants(
 }
 
 /** The frame's size in samples, or 0 if it has none. */
-export function frameSizeOf({ marked, signal, isDetected }: Plan, args: readonly unknown[]): number {
+export function frameSizeOf({ marked, signal, state, isDetected }: Plan, args: readonly unknown[]): number {
   if (!marked.length) return signal < 0 ? 0 : Math.max(0, sampleCount(args[signal]))
   const size = sampleCount(args[marked[0]])
   for (let i = 0; i < marked.length; i++) {
     const value = args[marked[i]]
     const own = i ? sampleCount(value) : size
-    // After a detected length the cut is only a guess, like the rest of the replay.
-    if (own >= 0 && (own === size || isDetected)) continue
+    // Where no length was found, nothing has told the user to keep them equal, and the cut is only a guess.
+    if (own >= 0 && (own === size || (isDetected && !(state > 0 && state < Infinity)))) continue
     const cause =
       own >= 0
         ? `has ${own} samples, and argument ${marked[0] + 1} has ${size}. Make them equally long`

@@ -112,10 +112,11 @@ export class RingTransport implements Transport {
     const { words } = this.ring.heap
     const lane = words[region + LANE]
     const slot = tagOf(window.owed) & (this.ring.layout.cells - 1)
+    const isOutput = words[region + FORM] === OUTPUT
     // A witness is kept until the next frame.
-    const lends = this.options.lends && words[region + FORM] === OUTPUT
+    const lends = this.options.lends && isOutput
     const outcome =
-      lane === CALLER ? this.#own[slot] : window.outcome(region, lends ? this.#lend() : undefined)
+      lane === CALLER && isOutput ? this.#own[slot] : window.outcome(region, lends ? this.#lend() : undefined)
     this.#own[slot] = undefined
     this.lane = Math.max(0, lane)
     window.pass(this.#rescueUntil < Infinity ? this.verifier?.anchor.number : this.#ownLane.cursor.position)
@@ -214,14 +215,14 @@ export class RingTransport implements Transport {
     const { owed } = this.#window
     const { run, guard } = ring.layout
     const tag = tagOf(owed)
-    const witnesses = guard === 'strict' && (owed + 1) % run === 0 && ring.isPublished(tagOf(owed + 1))
     // From here the wait measures what the frame costs, not how long its worker was away.
     this.#waitingSince = now()
     if (verifier) {
       if (!verifier.isKept || owed >= verifier.until) verifier.rescue()
-      this.#isLost = !verifier.repair(witnesses)
+      this.#isLost = !verifier.repair()
     } else if (this.ring.canRebuild || this.#takeAllBack()) {
       const lane = this.#ownLane
+      const witnesses = guard === 'strict' && (owed + 1) % run === 0 && ring.isPublished(tagOf(owed + 1))
       const frame = lane.read(tag, tag)
       if (frame && lane.begin(frame)) lane.end(tag, frame, false, witnesses)
     }

@@ -74,7 +74,7 @@ export class Verifier {
   }
 
   /** Has the keeper compute the owed frame. Returns false if it cannot reach the true state. */
-  repair(witnesses: boolean): boolean {
+  repair(): boolean {
     const keeper = this.keeper!
     const { owed } = this.window
     const tag = tagOf(owed)
@@ -84,7 +84,7 @@ export class Verifier {
     if (keeper.cursor.position !== owed) keeper.passage.end = -1
     if (!keeper.cursor.reach(frame, this.anchor.number, this.#snapshotOf(this.anchor))) return false
     keeper.call(frame)
-    keeper.end(tag, frame, owed + 1 === this.until, witnesses && owed + 1 === this.until)
+    keeper.end(tag, frame, owed + 1 === this.until, false)
     return true
   }
 

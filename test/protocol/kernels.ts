@@ -1,0 +1,42 @@
+// Kernels as the rewriting leaves them. Called with hooks that do nothing, each is its own plain function.
+const kernel = (variables: string, uses: string, body: string) => {
+  const names = variables.match(/\w+(?= =)/g)
+  return `function (_, hooks) {
+    let ${variables}
+    const kernel = ([[x]]) => { ${body}; return [Float32Array.of(y)] }
+    return hooks.close(kernel, 4096, '${uses}', () => [${names}], (slots) => ([${names}] = slots))
+  }`
+}
+
+export const KERNELS = {
+  // The input is 1 to 9. A 9 sets a latch and a 1 skips the delay, so a replay of two frames is often too short.
+  latch: kernel(
+    'a = 0, b = 0, latch = 0, y = 0',
+    'aaaa',
+    'y = x + 10 * b + 100 * latch; if (x === 9) latch = a; if (x > 1) [a, b] = [x, a]',
+  ),
+  // Only an instance that has seen an 8 has the closure.
+  closure: kernel(
+    'extra = null, y = 0',
+    'ca',
+    `y = x + (extra?.(x) ?? 0)
+    if (x === 8 && !extra) { let last = 7; extra = hooks.close((v) => 10 * last + 0 * (last = v), 8192, 'a', () => [last], ([v]) => (last = v)) }`,
+  ),
+  // From a 7 to the next 2, its state cannot be seen.
+  hidden: kernel(
+    'box = null, y = 0',
+    'ca',
+    `y = x + 10 * (box?.get(Math) ?? 0)
+    box = x === 7 ? new WeakMap() : x === 2 ? null : box
+    box?.set(Math, x + (box.get(Math) ?? 0))`,
+  ),
+  // Its array is scratch, except to a 6.
+  scratch: kernel(
+    'work = new Float64Array(1), y = 0',
+    'ca',
+    'y = x + (hooks.branch(x === 6, 6) ? 10 * work[0] : 0); work[0] = x',
+  ),
+}
+
+export const plainOf = (name: string) =>
+  (0, eval)(`(${KERNELS[name]})`)([], { close: (fn) => fn, branch: (condition) => condition })

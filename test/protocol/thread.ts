@@ -1,0 +1,82 @@
+// One thread of a scheduled stream: the caller or a lane, each the runtime's own code.
+import { parentPort } from 'node:worker_threads'
+import { LiveFeed } from '../../src/runtime/audio/feeds.ts'
+import { Lane } from '../../src/runtime/lanes/lane.ts'
+import { Repairer } from '../../src/runtime/lanes/repairer.ts'
+import { Runner } from '../../src/runtime/lanes/runner.ts'
+import { serve } from '../../src/runtime/lanes/serve.ts'
+import { Program } from '../../src/runtime/program.ts'
+import { Committer } from '../../src/runtime/ring/committer.ts'
+import { Ring } from '../../src/runtime/ring/ring.ts'
+import { hooks } from '../../src/runtime/state/hooks.ts'
+import { SeamGuard } from '../../src/runtime/streams/guard.ts'
+import { RingTransport } from '../../src/runtime/streams/ring-transport.ts'
+import { measureArguments } from '../../src/runtime/values/values.ts'
+import { install, pause, takePart, tick } from './scheduler.ts'
+
+const settingsOf = (window) => ({ name: 'k', guard: 'off', tolerance: 0, marked: [], latency: window })
+
+function call(program, ring, { inputs, window, mode }, result) {
+  const team = { isAtWork: true, patrol() {}, close() {} }
+  const transport = new RingTransport(program, ring, [], { callerWorks: mode === 'call', team })
+  const guard = new SeamGuard(settingsOf(window), { mismatches: 0 })
+  for (let n = 0; n < inputs.length + window; n++) {
+    const args = [[Float32Array.of(inputs[n])]]
+    if (n < inputs.length) transport.push(args, measureArguments(args), 1)
+    if (n < window) continue
+    result.outputs.push(guard.outputOf(transport.take(), n - window)[0][0])
+    tick()
+  }
+  result.repairs = transport.verifier?.repairs
+}
+
+function play(ring, { inputs, window }, result) {
+  const options = { settings: settingsOf(window), channels: 1, frameSize: 1 }
+  const feed = new LiveFeed(ring, options, new Int32Array(1))
+  const output = [new Float32Array(1)]
+  inputs.forEach((x, n) => {
+    const args = [[Float32Array.of(x)]]
+    feed.push(args, measureArguments(args), 1)
+    for (let quantum = 0; quantum < 4; quantum++) {
+      pause(8)
+      feed.collect()
+    }
+    if (n < window - 1) return
+    feed.takeInto(output)
+    result.outputs.push(output[0][0])
+    tick()
+  })
+}
+
+install()
+parentPort!.on('message', ({ me, schedule, layout, source, job }) => {
+  const text = {
+    name: 'k',
+    source,
+    data: [],
+    borrowed: [],
+    pooled: true,
+    visible: { globals: [], names: [], parameters: [] },
+  }
+  const program = new Program(text, (0, eval)(`(${source})`), hooks)
+  program.evalRefused = true
+  const ring = new Ring(layout)
+  const result = { outputs: [], steps: 0, error: undefined }
+  try {
+    result.steps = takePart(schedule, me, () => {
+      if (me) {
+        const committer = new Committer(ring, me)
+        const runner = new Runner(program, [], committer.commit.bind(committer), layout.seams, true)
+        runner.instantiate()
+        const lane = new Lane(ring, me, runner, () => program.createAllocator(), true)
+        return serve(lane, new Repairer(lane, runner))
+      }
+      if (job.mode === 'live') play(ring, job, result)
+      else call(program, ring, job, result)
+      ring.close()
+    })
+  } catch (error) {
+    result.error = error.stack
+  }
+  parentPort!.postMessage(result)
+})
