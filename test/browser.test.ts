@@ -53,21 +53,24 @@ describeInBrowser('in a page', () => {
       expect(result).toMatchObject({ latency: 16 * 192, underruns: 0, messages: [] })
     })
 
-    test('late live audio is silence, and what follows is on time and right', async () => {
-      const { input, output, latency, underruns } = await app('live')
-      const plain = (n: number, gain: number) =>
-        Math.fround(gain * input[n - latency] + 0.5 * input[n - latency - 100])
-      const kinds = { right: 0, silent: 0, wrong: 0, lastSilent: 0, rightAfter: 0 }
-      for (let n = latency + 100; n < output.length; n++) {
-        if (output[n] === plain(n, 1) || output[n] === plain(n, 200)) kinds.right++
-        else kinds[output[n] ? 'wrong' : 'silent']++
-        if (kinds.silent && output[n] && output[n] === plain(n, 1)) kinds.rightAfter++
-      }
-      expect(kinds.wrong).toBe(0)
-      expect(kinds.silent).toBeGreaterThan(0)
-      expect(kinds.silent).toBeLessThanOrEqual(underruns * 192)
-      expect(kinds.rightAfter).toBeGreaterThan(0)
-    })
+    test.each([false, true])(
+      'late live audio is silence, and what follows is on time and right, state=auto: %s',
+      async (isDetected) => {
+        const { input, output, latency, underruns } = await app('live', isDetected)
+        const plain = (n: number, gain: number) =>
+          Math.fround(gain * input[n - latency] + 0.5 * input[n - latency - 100])
+        const kinds = { right: 0, silent: 0, wrong: 0, lastSilent: 0, rightAfter: 0 }
+        for (let n = latency + 100; n < output.length; n++) {
+          if (output[n] === plain(n, 1) || output[n] === plain(n, isDetected ? 20 : 200)) kinds.right++
+          else kinds[output[n] ? 'wrong' : 'silent']++
+          if (kinds.silent && output[n] && output[n] === plain(n, 1)) kinds.rightAfter++
+        }
+        expect(kinds.wrong).toBe(0)
+        expect(kinds.silent).toBeGreaterThan(0)
+        expect(kinds.silent).toBeLessThanOrEqual(underruns * 192)
+        expect(kinds.rightAfter).toBeGreaterThan(0)
+      },
+    )
 
     test.each([false, true])("a kernel's error reaches the page, live: %s", async (isLive) => {
       expect(await app('failing', isLive)).toMatchObject({

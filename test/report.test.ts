@@ -163,6 +163,11 @@ describeInBrowser('the page', () => {
     expect(await texts('#k1 .line.unrun code')).toEqual([kernel[5]])
   })
 
+  test('shows what becomes of the state at a seam', async () => {
+    expect((await texts('#k1 p')).join()).toContain('Seams are verified, after a replay of 1 sample.')
+    expect(await texts('#k1 h3:text-is("Seams") ~ * tr:has-text("compared") code')).toEqual(['last'])
+  })
+
   test('plots the error, and the projection beside the measured point', async () => {
     const { page } = opened
     const box = async (selector: string) => (await page.locator(`#k1 svg ${selector}`).first().boundingBox())!

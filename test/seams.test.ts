@@ -147,7 +147,10 @@ describe('state behind a rare input', () => {
       const source = (function* () {
         for (const x of frames) {
           const victim = random.below(150) ? undefined : random.pick([...workers.alive])
-          if (workers.alive.delete(victim)) (kills++, void victim.terminate())
+          if (workers.alive.delete(victim)) {
+            kills++
+            void victim.terminate()
+          }
           yield x
         }
       })()

@@ -74,6 +74,7 @@ test('with no arguments, shows the analysis and two kernels that equal their pla
   expect(output).toMatch(/\[unfold\] cascade: .*speed-up .*, pass/)
   expect(output).toContain('identical to the plain function in 960,000 samples')
   expect(output).toContain('identical to the plain function in 234 frames')
+  expect(output).toMatch(/seams +each verified against the state, 0 repaired/)
   expect(code).toBe(0)
 })
 

@@ -179,7 +179,7 @@ export async function detect(
     state = await stateInSamples(bench, trails, showing, log)
 
   let replay = meeting * perFrame
-  const isShort = meeting <= 2
+  const isShort = meeting <= 8
   if (meeting && meeting < Infinity && (isShort || !fades))
     replay = await shortestReplay(bench, fades ? lively : met, replay, state, false)
   if (fades && replay < Infinity) replay = Math.ceil(MARGIN * replay)

@@ -39,8 +39,14 @@ async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
     ...(kernel === 'scratch' && SCRATCH),
   }
   const layout = createLayout(mode === 'live' ? frames : window, true, {
-    ...{ lanes: threads, cores: threads, run, replay, marked: [], spin: random.pick([0, 2]) },
-    ...{ guard: random.pick(['off', 'strict']), seams: isTrusted ? undefined : seams },
+    lanes: threads,
+    cores: threads,
+    run,
+    replay,
+    marked: [],
+    spin: random.pick([0, 2]),
+    guard: random.pick(['off', 'strict']),
+    seams: isTrusted ? undefined : seams,
   })
   const board = new Int32Array(new SharedArrayBuffer(64)).fill(READY, THREADS)
   board[SEED] = seed

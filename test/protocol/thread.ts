@@ -14,7 +14,14 @@ import { RingTransport } from '../../src/runtime/streams/ring-transport.ts'
 import { measureArguments } from '../../src/runtime/values/values.ts'
 import { install, pause, takePart, tick } from './scheduler.ts'
 
-const settingsOf = (window) => ({ name: 'k', guard: 'off', tolerance: 0, marked: [], latency: window })
+const settingsOf = (window) => ({
+  name: 'k',
+  guard: 'off',
+  tolerance: 0,
+  marked: [],
+  isDetected: true,
+  latency: window,
+})
 
 function call(program, ring, { inputs, window, mode }, result) {
   const team = { isAtWork: true, patrol() {}, close() {} }

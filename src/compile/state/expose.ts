@@ -152,7 +152,10 @@ export function expose(module: Module, sites: Site[], branches?: Coverage | 'all
   const factory = factoryOf(module)
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
   if (module.scopes.globalScope!.through.some(({ identifier }) => identifier.name === 'WebAssembly'))
-    edits.open(factory, `let ${HOOKS}wasm; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm;`)
+    edits.open(
+      factory,
+      `const ${HOOKS}wasm = {}; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm.global;`,
+    )
   for (const scope of new Set(sites.flatMap((site) => site.scopes))) {
     const token = `const ${tokenOf(scope)} = {};`
     if (isFunction(scope) || scope.type.includes('Block')) edits.open(scope, token)

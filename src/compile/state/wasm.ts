@@ -3,7 +3,7 @@
 import { FOREIGN, type Hooks } from '../../runtime/state/hooks.ts'
 
 declare const unfold$: Hooks
-declare let unfold$wasm: unknown
+declare const unfold$wasm: { global?: unknown }
 
 const IMPORTS = 2
 const EXPORTS = 7
@@ -137,5 +137,4 @@ const replacements = real && {
   }),
 }
 
-// oxlint-disable-next-line prefer-const, no-unused-vars
-unfold$wasm = real && outside(Object.assign(Object.create(real) as object, replacements))
+unfold$wasm.global = real && outside(Object.assign(Object.create(real) as object, replacements))

@@ -59,7 +59,7 @@ export class ExactFeed implements Feed {
 }
 
 /**
- * Never waits. A frame that is late becomes silence. Unless a replay is trusted to rebuild the state, that frame
+ * Never waits. A frame that is late becomes silence. Unless the user has given the length, that frame
  * is still computed, as those after it need its state.
  */
 export class LiveFeed implements Feed {
@@ -119,14 +119,20 @@ export class LiveFeed implements Feed {
     }
     if (!isLate) return void (this.#patience = 0)
     Atomics.add(this.underruns, 0, 1)
-    if (!this.#verifier && this.ring.canRebuild) {
-      this.#guard.skip()
-      window.pass()
-    } else if (++this.#stalled > this.#ready.length + this.#patience) {
+    if (this.#skips()) this.#guard.skip()
+    else if (++this.#stalled > this.#ready.length + this.#patience) {
       // A slow lane looks the same as a lost one, so each try waits longer.
       this.#patience += this.#stalled
       this.#verifier?.rescue()
     }
+  }
+
+  /** Drops the owed frame, if the user has vouched for a length that rebuilds the state. */
+  #skips(): boolean {
+    const { isDetected, seams } = this.#settings
+    if (this.#verifier) return !isDetected && !seams!.counters.length && this.#verifier.skip()
+    if (this.ring.canRebuild) this.#window.pass()
+    return this.ring.canRebuild
   }
 
   /** The lanes are as far behind as the ring can hold. */

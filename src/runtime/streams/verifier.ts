@@ -32,6 +32,8 @@ export class Verifier {
   #accepted = -1
   /** Scratch is left out of snapshots. */
   #assumes: boolean
+  /** A frame was dropped, and there is no anchor yet. */
+  #isAdrift = false
   readonly #ring: Ring
   readonly #seams: Seams
   readonly #pace: Pace
@@ -99,6 +101,17 @@ export class Verifier {
     this.#offer(0, 0, 0)
   }
 
+  /** Drops the owed frame, unless it is being repaired. Until there is a new anchor, the replay is trusted. */
+  skip(): boolean {
+    const { window } = this
+    if (window.owed < window.reopenedUntil) return false
+    this.#isAdrift = true
+    this.#setAfter(0)
+    this.#offer(0, 0, 0)
+    window.pass()
+    return true
+  }
+
   /** Gives up the state: the stream begins anew at the owed frame. */
   restart(): void {
     this.#passage = -1
@@ -114,7 +127,7 @@ export class Verifier {
     const traits = words[region + TRAITS]
     // No seam is before the first frame, which often takes branches of its own.
     if (traits & UNUSUAL && this.window.owed) this.compareAll()
-    if (traits & EXACT || words[region + PASSAGE] === this.#passage) return true
+    if (traits & EXACT || this.#isAdrift || words[region + PASSAGE] === this.#passage) return true
     const before = words[region + BEFORE]
     if (!before || !this.#after || (!this.#assumes && this.#flagsOf(before) & PARTIAL)) return false
     return isSameState(ring.snapshot(this.#after), ring.snapshot(before), this.#seams.bound)
@@ -139,7 +152,7 @@ export class Verifier {
       if (flags & HIDDEN && this.#assumes) return this.compareAll()
       // Without a keeper, a hidden state is within reach only of the lane that repairs, and so keeps it.
       const isUsable = flags & HIDDEN ? this.keeper || owed < this.until : this.#assumes || !(flags & PARTIAL)
-      const isWanted = flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
+      const isWanted = this.#isAdrift || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
       if (isUsable && isWanted && !(lag && next.region) && !(words[region + TRAITS] & UNUSUAL))
         this.#offer(state, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
     }
@@ -172,6 +185,7 @@ export class Verifier {
     anchor.region = next.region
     anchor.number = next.number
     next.region = 0
+    this.#isAdrift = false
   }
 
   #order(until: number, isOverdue: boolean): void {

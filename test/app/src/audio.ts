@@ -1,6 +1,8 @@
 import st from './effect.ts?unfold=st'
 import { createAudioNode } from './effect.ts?unfold=audio&threads=2&repetition=4&frameSize=192&state=100&frames=true'
 
+import { createAudioNode as createDetected } from './effect.ts?unfold=audio&threads=2&repetition=4&frameSize=192'
+
 const FRAME = 192
 const RATE = 48000
 const sample = (c: number, n: number) => Math.fround(Math.sin(c + 0.001 * n * n))
@@ -64,10 +66,10 @@ export const audio = {
   },
 
   /** Plays in real time with a spell of slow frames. Gives what went into the node and what came out. */
-  async live() {
+  async live(isDetected: boolean) {
     const context = new AudioContext({ sampleRate: RATE })
     await context.audioWorklet.addModule(`${import.meta.env.BASE_URL}recorder.js`)
-    const node = await createAudioNode(context, { channels: 1, args: [1] })
+    const node = await (isDetected ? createDetected : createAudioNode)(context, { channels: 1, args: [1] })
     const recorder = new AudioWorkletNode(context, 'recorder', { numberOfInputs: 2 })
     const [input, output]: number[][] = [[], []]
     recorder.port.onmessage = ({ data }) => (input.push(...data[0]), output.push(...data[1]))
@@ -78,10 +80,12 @@ export const audio = {
       for (const end = input.length + samples; input.length < end;) await sleep(10)
     }
     await record(RATE / 4)
-    node.setArgs(200)
-    while (!node.underruns) await sleep(5)
+    // A busy machine may have made a frame late already, before the source began.
+    const before = node.underruns
+    node.setArgs(isDetected ? 20 : 200)
+    while (node.underruns === before) await sleep(5)
     node.setArgs(1)
-    await record(RATE)
+    await record(isDetected ? 2 * RATE : RATE)
     const { latency, underruns } = node
     node.close()
     await context.close()
