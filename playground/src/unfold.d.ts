@@ -197,8 +197,8 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
   export default mt
 }
 
-// unfold {"kernel":"kernels/equaliser.ts","imports":[["page/catalogue.ts","../kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&tolerance=1e-6"]]}
-declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&tolerance=1e-6" {
+// unfold {"kernel":"kernels/equaliser.ts","imports":[["page/catalogue.ts","../kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&tolerance=1e-6"]]}
+declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&tolerance=1e-6" {
   /**
    * Makes an AudioWorkletNode that runs the kernel on several threads.
    *
@@ -207,11 +207,11 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&toler
    * - input channels: Float32Array(1024)[2], cut into samples
    * - output y: Float32Array(1024)[2]
    * - threads: 2
-   * - repetition: 4
+   * - repetition: 8
    * - state: 3547 samples
    * - seams: verified
    * - tolerance: 0.000001
-   * - latency: 16 frames
+   * - latency: 32 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
    */

@@ -43,7 +43,7 @@ function createBand(hertz: number, decibels: number): Filter {
 
 const chains: Filter[][] = []
 
-/** Seven recursive bands. They never quite forget, so the import gives a tolerance. */
+/** Seven recursive bands. They take seconds to forget to the last bit, so an import with a short latency gives a tolerance. */
 export default function equaliser(channels: Float32Array[]): Float32Array[] {
   return channels.map((input, c) => {
     chains[c] ??= BANDS.map(([hertz, decibels]) => createBand(hertz, decibels))

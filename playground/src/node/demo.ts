@@ -2,7 +2,7 @@ import { count } from '../count.ts'
 import dctPeak from '../kernels/dct-peak.ts'
 import dctPeakMt from '../kernels/dct-peak.ts?unfold=mt&repetition=8'
 import { sweep } from '../signals.ts'
-import { filter, filterPlainly, passband, state, threads, unit } from './filter.ts'
+import { describeSeams, filter, filterPlainly, passband, state, threads, unit } from './filter.ts'
 import { countDifferences, heading, row, verdict } from './report.ts'
 
 const SAMPLE_RATE = 48_000
@@ -13,10 +13,11 @@ type Peak = ReturnType<typeof dctPeak>
 
 async function showCascade(signal: Float64Array): Promise<void> {
   heading(`FIR cascade, passing ${passband(SAMPLE_RATE)}, over a ${SECONDS} s sweep: mt.process(signal)`)
-  const { output, framesByLane } = await filter(signal)
+  const { output, framesByLane, repairs } = await filter(signal)
   row('threads', `${threads}`)
   row('state', `${state} ${unit}`)
   row('frames by lane', framesByLane.join(', '))
+  row('seams', describeSeams(repairs))
   verdict(countDifferences(output, filterPlainly(signal)), signal.length, 'sample')
 }
 

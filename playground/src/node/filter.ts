@@ -5,17 +5,23 @@ import { highpass, lowpass } from '../kernels/taps.ts'
 export interface Filtered {
   output: Float64Array
   framesByLane: number[]
+  repairs: number
 }
 
 const FRAME_SIZE = 2048
 
 export const { threads, state, unit } = mt.info
 
+/** How the threads' seams went. */
+export function describeSeams(repairs: number): string {
+  return mt.info.verified ? `each verified against the state, ${repairs} repaired` : 'trusted'
+}
+
 /** One channel through the FIR cascade, on threads. */
 export async function filter(signal: Float64Array): Promise<Filtered> {
   await mt.start()
   const output = await mt.process(signal, lowpass, highpass)
-  return { output, framesByLane: mt.stats.framesByLane }
+  return { output, ...mt.stats }
 }
 
 /** The same through the function as it is written, which knows nothing of threads. */

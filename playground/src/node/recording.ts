@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { count } from '../count.ts'
 import { checkOutput, readInput, writeOutput } from './files.ts'
-import { filter, filterPlainly, passband, threads } from './filter.ts'
+import { describeSeams, filter, filterPlainly, passband, threads } from './filter.ts'
 import { countDifferences, heading, row, verdict } from './report.ts'
 import { Wav } from './wav.ts'
 
@@ -29,18 +29,20 @@ export async function filterRecording(inputPath: string, outputPath: string): Pr
     `${count(channels, 'channel')}, ${sampleRate} Hz, ${depth}, ${(length / sampleRate).toFixed(2)} s`,
   )
 
-  const total = { differences: 0, clipped: 0, energyIn: 0, energyOut: 0 }
+  const total = { differences: 0, repairs: 0, clipped: 0, energyIn: 0, energyOut: 0 }
   const lanes = new Array<number>(threads).fill(0)
   for (let channel = 0; length && channel < channels; channel++) {
     const input = wav.read(channel)
-    const { output, framesByLane } = await filter(input)
+    const { output, framesByLane, repairs } = await filter(input)
     framesByLane.forEach((frames, lane) => (lanes[lane] += frames))
+    total.repairs += repairs
     total.differences += countDifferences(output, filterPlainly(input))
     total.energyIn += energyOf(input)
     total.energyOut += energyOf(output)
     total.clipped += wav.write(channel, output)
   }
   row('frames by lane', lanes.join(', '))
+  row('seams', describeSeams(total.repairs))
   verdict(total.differences, channels * length, 'sample')
   if (total.differences) return
   reportLevel(10 * Math.log10(total.energyOut / total.energyIn), sampleRate)

@@ -48,14 +48,14 @@ export const CATALOGUE: Record<KernelId, Entry> = {
   },
   equaliser: {
     title: 'Recursive equaliser',
-    summary: 'Seven biquads that never quite forget, so it has a tolerance.',
+    summary: 'Seven biquads that forget slowly. A tolerance keeps the latency short.',
     plotted: 'left channel',
     signal: 'plucks',
     repetition: 16,
     tolerance: 1e-6,
     async createNode(context) {
       const { createAudioNode } =
-        await import('../kernels/equaliser.ts?unfold=audio&threads=2&repetition=4&tolerance=1e-6')
+        await import('../kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&tolerance=1e-6')
       return createAudioNode(context, { channels: 2 })
     },
   },
