@@ -26,6 +26,8 @@ export interface Lengths {
   trails: Trail[]
   /** How far the longest trial went, in frames. */
   horizon: number
+  /** It stopped for lack of time. */
+  isCutShort: boolean
 }
 
 const longest = (lengths: number[]): number => Math.max(0, ...lengths)
@@ -47,7 +49,10 @@ export async function saysMuch(bench: Bench): Promise<boolean> {
   )
 }
 
-async function followAll(bench: Bench, longestArray: number): Promise<Pick<Lengths, 'trails' | 'horizon'>> {
+async function followAll(
+  bench: Bench,
+  longestArray: number,
+): Promise<Pick<Lengths, 'trails' | 'horizon' | 'isCutShort'>> {
   const { clock } = bench
   const far = Math.min(
     Math.max(MOST_FRAMES, 2 * bench.framesFor(longestArray)),
@@ -73,7 +78,7 @@ async function followAll(bench: Bench, longestArray: number): Promise<Pick<Lengt
     const trail = await follow(bench, trial, isFar)
     if (trail) trails.push(trail)
   }
-  return { trails, horizon }
+  return { trails, horizon, isCutShort: horizon < far }
 }
 
 /** The shortest length below `passing` that passes too. Round lengths come first, as only they may suit a hop. */
@@ -146,7 +151,7 @@ export async function detect(
   longestArray: number,
   log: (attempt: Attempt) => void,
 ): Promise<Lengths> {
-  const { trails, horizon } = await followAll(bench, longestArray)
+  const { trails, horizon, isCutShort } = await followAll(bench, longestArray)
   const perFrame = bench.marked.length ? bench.signals.frameSize : 1
   const showing = trails.length ? longest(trails.map((trail) => trail.showing)) : Infinity
   const silent = trails.find(({ trial }) => trial === SILENT)
@@ -183,5 +188,5 @@ export async function detect(
   if (meeting && meeting < Infinity && (isShort || !fades))
     replay = await shortestReplay(bench, fades ? lively : met, replay, state, false)
   if (fades && replay < Infinity) replay = Math.ceil(MARGIN * replay)
-  return { state, replay, fades, trails, horizon }
+  return { state, replay, fades, trails, horizon, isCutShort }
 }

@@ -101,6 +101,7 @@ export async function survey(
       Math.log2(Math.max(LEAST_INTERVAL, (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + 8))),
     )
   const seams: Seams = { ...layout, bound: bench.bound, interval, frames: 0 }
+  if (lengths.replay === Infinity && lengths.isCutShort) seams.mayMeet = true
   const result: Survey = {
     ...lengths,
     seams,

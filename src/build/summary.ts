@@ -46,7 +46,7 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
   const settings = settle(plan, countCores())
   const { seams, replay, marked, threads, repetition } = settings
   if (replay === Infinity)
-    return `one lane runs, so there are no seams${seams ? '; process() tries more, with seams verified' : ''}`
+    return `one lane runs, so there are no seams${seams?.mayMeet ? '; process() tries more, with seams verified' : ''}`
   const untested =
     options.analyze === 'off'
       ? 'analyze=off left it untested.'

@@ -118,7 +118,10 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }
     },
     async start(): Promise<void> {
-      await Promise.all([program.prepare(), pool.start(gains || (seams && plan.isDetected) ? threads : 1)])
+      await Promise.all([
+        program.prepare(),
+        pool.start(gains || (seams && (replay < Infinity || seams.mayMeet)) ? threads : 1),
+      ])
     },
     flush(): unknown[] {
       const outputs = stream?.flush() ?? []

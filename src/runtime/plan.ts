@@ -11,6 +11,8 @@ export interface Seams extends Layout {
   interval: number
   /** The replay in whole frames. */
   frames: number
+  /** The states had not met when the build ran out of time, so they may yet. */
+  mayMeet?: boolean
   /** Present while `scratch` is left out. */
   assumed?: {
     /** The replay after which that meets too, in the plan's unit and in whole frames. */

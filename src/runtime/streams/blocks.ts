@@ -14,8 +14,8 @@ const GUESS_SHARE = 128
 /** Longer blocks replay less, but take more memory, and leave more lanes idle at the end. This balances them. */
 export function blocksFor(planned: Settings, frames: number, frameWords: number): Blocks {
   const { threads, frameSize, marked, seams, isDetected } = planned
-  // States that never met on made-up signals may on this one. If not, the lanes soon rest.
-  const tries = planned.replay === Infinity && seams && isDetected && hasSharedMemory()
+  // A whole signal leaves more room than the build had time for. If states do not meet here either, the lanes soon rest.
+  const tries = planned.replay === Infinity && seams?.mayMeet && isDetected && hasSharedMemory()
   const guess = Math.ceil(frames / threads / GUESS_SHARE) * (marked.length ? frameSize : 1)
   const settings = tries ? { ...planned, replay: guess } : planned
   const replay = settings.replay < Infinity ? replayInFrames(settings) : 0
