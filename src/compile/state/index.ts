@@ -67,14 +67,16 @@ export class Exposure {
     const { code } = this.#module
     const isReached = (node: ES.Node): boolean =>
       reachable.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)
-    const leak = findLeaks(this.#module).find(({ node, isAlways }) => isAlways || isReached(node))
+    const leaks = findLeaks(this.#module)
+    const leak = leaks.find(({ node, isAlways }) => isAlways || isReached(node))
     if (leak) return { name: leak.what, at: this.#where(leak.node) }
     const words = new Set(
       planted.length ? reachable.flatMap((range) => code.slice(...range).match(/[\w$]+/g)) : [],
     )
     const name = planted.find((each) => words.has(each))
-    const setting = findLeaks(this.#module).find(({ what }) => what.includes(name!))
-    return name ? { name: `the global ${name}`, at: setting && this.#where(setting.node) } : undefined
+    if (!name) return
+    const setting = leaks.find(({ what }) => what.includes(name))
+    return { name: `the global ${name}`, at: setting && this.#where(setting.node) }
   }
 
   #programOf(code: string, names: string[] = []): ProgramText {

@@ -28,7 +28,7 @@ export class Cursor {
 
   constructor(
     private readonly ring: Ring,
-    readonly executor: Executor,
+    private readonly executor: Executor,
     private readonly forReplay: AllocatorFor,
   ) {}
 

@@ -20,7 +20,7 @@ const ANCHOR_STEP = 8
 export class Verifier {
   /** Seams that have failed. */
   repairs = 0
-  anchor: Mark = { region: 0, number: 0, previous: 0 }
+  readonly anchor: Omit<Mark, 'previous'> = { region: 0, number: 0 }
   /** The end of the open order, and whether it is the keeper's. */
   until = 0
   isKept = false
@@ -217,7 +217,7 @@ export class Verifier {
     return region && this.#ring.heap.reach(region).words[region + SNAPSHOT + FLAGS]
   }
 
-  #snapshotOf({ region }: Mark): Snapshot | undefined {
+  #snapshotOf({ region }: Pick<Mark, 'region'>): Snapshot | undefined {
     return region ? this.#ring.snapshot(region) : undefined
   }
 }
