@@ -1,30 +1,21 @@
 import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { buildSync } from 'esbuild'
 import { defineConfig, type Options } from 'tsup'
+import { scriptText } from './scripts/script-text.ts'
 
-/** `import text from 'script:./worker.ts'`: the module and its imports as one minified classic script. */
 const scripts: NonNullable<Options['esbuildPlugins']>[number] = {
   name: 'scripts',
   setup(build) {
     build.onResolve({ filter: /^script:/ }, ({ path, resolveDir }) => ({
-      path: path.replace(/^script:\.\//, ''),
+      path: path.slice('script:'.length),
       namespace: 'script',
       pluginData: resolveDir,
     }))
-    build.onLoad({ filter: /./, namespace: 'script' }, ({ path, pluginData }) => {
-      const entryPoints = [resolve(pluginData as string, path)]
-      const { outputFiles } = buildSync({
-        entryPoints,
-        bundle: true,
-        minify: true,
-        format: 'iife',
-        target: 'es2022',
-        write: false,
-      })
-      return { contents: outputFiles[0].text, loader: 'text' }
-    })
+    build.onLoad({ filter: /./, namespace: 'script' }, ({ path, pluginData }) => ({
+      contents: scriptText(resolve(pluginData as string, path)),
+      loader: 'text',
+    }))
   },
 }
 
@@ -90,6 +81,7 @@ export default defineConfig([
       ...Object.fromEntries(['program', 'st', 'mt', 'hot'].map((name) => [name, `src/runtime/${name}.ts`])),
       analyzer: 'src/runtime/analyzer/analyzer.ts',
       hooks: 'src/runtime/state/hooks.ts',
+      native: 'src/runtime/native/support.ts',
       audio: 'src/runtime/audio/node.ts',
     },
     outDir: 'dist/runtime',

@@ -19,6 +19,15 @@ export function factoryOf(module: Module): ES.FunctionExpression {
   return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression
 }
 
+/** The name of the factory's parameter for the long strings. */
+export const dataOf = (module: Module): string => (factoryOf(module).params[0] as ES.Identifier).name
+
+/** The statement that a loop is, with its labels. */
+export function withLabels(module: Module, node: ES.Node): ES.Node {
+  const parent = module.parentOf(node)!
+  return parent.type === 'LabeledStatement' ? withLabels(module, parent) : node
+}
+
 export function kernelOf(module: Module): ES.Node | undefined {
   return module.resolve((factoryOf(module).body.body.at(-1) as ES.ReturnStatement).argument!)
 }

@@ -1,6 +1,6 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
-import { isFunction, span } from '../ast.ts'
+import { isFunction, Module, span, walk } from '../ast.ts'
 
 /** The factory's parameter for the runtime's hooks. Every name that the rewriting adds begins with it. */
 export const HOOKS = 'unfold$'
@@ -11,6 +11,11 @@ interface Wrapping {
   before: string
   after: string
 }
+
+type Span = [start: number, end: number]
+
+/** An edit that can be kept in the cache: a wrapping, or a statement at the start of a block or a class's body. */
+export type Insertion = { around: Span; before: string; after: string } | { block: Span; statement: string }
 
 /** Gathers insertions in any order, and applies them so that they nest as their nodes do. */
 export class Edits {
@@ -31,6 +36,17 @@ export class Edits {
   /** Puts a statement at the start of a block, a class's body or a function. */
   open(node: ES.Node, statement: string): void {
     this.#openings.set(node, [...(this.#openings.get(node) ?? []), statement])
+  }
+
+  insert(program: ES.Node, insertions: Insertion[]): void {
+    const blocks = new Map<number, ES.Node>()
+    walk(program, (node) => {
+      if (node.type === 'BlockStatement' || node.type === 'ClassBody') blocks.set(span(node)[0], node)
+    })
+    for (const each of insertions) {
+      if ('block' in each) this.open(blocks.get(each.block[0])!, each.statement)
+      else this.#wrappings.unshift({ ...each, start: each.around[0], end: each.around[1] })
+    }
   }
 
   apply(): MagicString {
@@ -55,4 +71,12 @@ export class Edits {
       this.text.appendRight(start, before).prependLeft(end, after)
     return this.text
   }
+}
+
+/** A factory, in parentheses, with insertions. */
+export function insertInto(source: string, insertions: Insertion[]): MagicString {
+  const module = new Module(`(${source})`, 'kernel.js')
+  const edits = new Edits(module.code)
+  edits.insert(module.program, insertions)
+  return edits.apply()
 }

@@ -1,0 +1,102 @@
+// What a trip of a loop costs, in cycles, as JavaScript and as WebAssembly. These are estimates from the form
+// alone, so that a build always decides the same. docs/native.md says how they were fitted.
+import { writtenBy } from './flow.ts'
+import { allOf, childrenOf, get, isLoop, keyOf, termsOf, transform, type Account } from './form.ts'
+import type { Loop, Repeat, Statement, Term } from './form.ts'
+import { integer, most, times } from './integers.ts'
+
+/** Tallies are whole numbers of these parts of a cycle. */
+export const PARTS = 16
+
+/** By operation: what it takes of the processor as JavaScript and compiled, and how long its result takes. */
+const COSTS: [op: RegExp, script: number, native: number, latency: number][] = [
+  [/^(get|number)$|const|wrap|extend/, 0, 0, 0],
+  [/load|store/, 1, 0.4, 0],
+  [/^call/, 30, 70, 30],
+  [/rem/, 5, 8, 0],
+  [/div|sqrt/, 4, 4, 14],
+  [/(^|f64.*)(min|max)$/, 1.5, 1.5, 3],
+  [/fround|promote|demote|convert|trunc|floor|ceil|round|nearest/, 0.7, 0.6, 4],
+  [/(^|f64.*)(add|sub|mul|square)$/, 0.3, 0.3, 3],
+  [/./, 0.3, 0.2, 1],
+]
+const SCRIPT = 1
+const NATIVE = 2
+const LATENCY = 3
+/** The test, the jump and the engine's look at its stack. */
+const TRIP = 0.6
+/** A loop's last trip is seldom foreseen. */
+const ENTRY = 4
+/** From a store to a load of the same element. */
+const FORWARDING = 10
+
+const costOf = ({ op }: Term, column: 1 | 2 | 3): number =>
+  COSTS.find(([pattern]) => pattern.test(op))![column]
+
+/** Of one trip, without the loops inside. Each side of a condition counts half. */
+function work(statements: Statement[], column: 1 | 2): number {
+  let sum = 0
+  for (const each of statements) {
+    if (isLoop(each)) sum += ENTRY
+    else {
+      for (const term of termsOf(each)) sum += costOf(term, column)
+      sum += work(childrenOf(each), column) / (each.kind === 'if' ? 2 : 1)
+    }
+  }
+  return sum
+}
+
+/** How long a trip must wait for the doubles of the one before. No compiler shortens that. */
+function chain({ body }: Loop | Repeat): number {
+  const own = (list: Statement[]): Statement[] =>
+    list.flatMap((each) => (isLoop(each) ? [] : [each, ...own(childrenOf(each))]))
+  const statements = own(body)
+  const placeOf = ({ op, args }: Term): string =>
+    args
+      .slice(0, op.includes('.') ? 1 : 3)
+      .map(keyOf)
+      .join()
+  const stored = new Set(statements.flatMap((each) => (each.kind === 'store' ? placeOf(each.value) : [])))
+  const written = writtenBy(statements)
+  const ready = new Map<unknown, number>()
+  const readyAt = (term: Term): number => {
+    if (term.variable) return ready.get(term.variable) ?? 0
+    // An element that is updated in place is another on each trip.
+    if (term.region)
+      return written.has(term.region) && !stored.has(placeOf(term)) ? (ready.get(term.region) ?? 0) : 0
+    return Math.max(0, ...term.args.map(readyAt)) + costOf(term, LATENCY)
+  }
+  const trip = (): number => {
+    for (const each of statements) {
+      if (each.kind === 'set' && each.variable.type !== 'i64') ready.set(each.variable, readyAt(each.value))
+      if (each.kind === 'store') ready.set(each.value.region, readyAt(each.value.args.at(-1)!) + FORWARDING)
+    }
+    return Math.max(0, ...ready.values())
+  }
+  const ends = Array.from({ length: 8 }, trip)
+  return (ends[7] - ends[3]) / 4
+}
+
+const cyclesOf = (loop: Loop | Repeat, column: 1 | 2): number =>
+  Math.max(
+    chain(loop),
+    TRIP + work(loop.body, column) + (loop.kind === 'repeat' ? 0.2 * loop.steps.length : 0),
+  )
+
+/** Once the variables' types are chosen, but on JavaScript's operations. */
+export function priceScript(statements: Statement[]): void {
+  for (const each of allOf(statements)) if (each.kind === 'loop') each.origin.cycles = cyclesOf(each, SCRIPT)
+}
+
+/** Has each loop add what it costs to an account. */
+export function metered(statements: Statement[], account: Exclude<Account, 'strays'>): Statement[] {
+  return transform(statements, (each) => {
+    if (!isLoop(each)) return each
+    const parts = integer(
+      Math.round(PARTS * (account === 'script' ? each.origin!.cycles : cyclesOf(each, NATIVE))),
+    )
+    if (each.kind === 'loop')
+      return { ...each, body: [{ kind: 'tally', account, value: parts }, ...each.body] }
+    return [{ kind: 'tally', account, value: times(most(get(each.trips), integer(0)), parts) }, each]
+  })
+}

@@ -1,0 +1,34 @@
+// The script that a kernel with compiled loops begins with. compile/native/entry.ts writes the calls to it.
+import type { Input } from './contract.ts'
+import { field, isWritable } from './fields.ts'
+import { Map, Object, WeakMap } from './globals.ts'
+import { Memory } from './memory.ts'
+import { Site } from './site.ts'
+
+declare const unfold$runtime: object
+
+let memory: Memory | undefined
+const marks = new WeakMap<object, number>()
+const sites = new Map<string, Site>()
+
+const runtime = {
+  field,
+  isWritable,
+  marks,
+  sites,
+
+  /** Marks a function, or the one that an object has under `key`. */
+  mark<T extends object>(id: number, value: T, key?: keyof T): T {
+    marks.set(key ? (value[key] as object) : value, id)
+    return value
+  },
+
+  site(id: number, base64: string, inputs: Input[]): Site {
+    const key = `${id} ${base64}`
+    if (!sites.has(key)) sites.set(key, new Site(base64, inputs, () => (memory ??= new Memory())))
+    return sites.get(key)!
+  },
+}
+
+export type Runtime = typeof runtime
+Object.assign(unfold$runtime, runtime)

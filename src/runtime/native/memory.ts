@@ -1,0 +1,77 @@
+// The memory that all the nests of a kernel use on one thread. Nothing in it outlasts a run.
+import { ARRAYS, MARGIN, type ArrayInput } from './contract.ts'
+import { Array, ArrayBuffer, Float64Array, Int32Array, Math, Object, WebAssembly } from './globals.ts'
+
+export type Numbers = Float64Array<ArrayBufferLike> | number[]
+
+const PAGE = 65_536
+/** A memory never shrinks. Arrays that are larger together stay in JavaScript. */
+const MOST_PAGES = 4096
+
+// In cycles.
+const PER_ARRAY = 150
+const PER_COPY = 0.4
+const PER_CONVERSION = 2.5
+const PER_ELEMENT = 4
+
+export function isSuitable(value: unknown, { type, use }: ArrayInput): value is Numbers {
+  const name = Array.isArray(value) ? 'Array' : ArrayBuffer.isView(value) && value.constructor.name
+  if (!name || (type ? name !== type : !/^(Float|Int|Uint|Array)/.test(name))) return false
+  if (name !== 'Array' || !use) return true
+  for (const each of value as unknown[]) if (typeof each !== 'number') return false
+  return use === 'read' || Object.isExtensible(value)
+}
+
+/** Whether writing to one could change the other. Two shared buffers may be the same memory. */
+export function overlap(a: Numbers, b: Numbers): boolean {
+  if (Array.isArray(a) || Array.isArray(b)) return a === b
+  const [first, second] = [a.buffer, b.buffer]
+  if (first !== second) return 'grow' in first && 'grow' in second
+  return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength
+}
+
+export class Memory {
+  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES })
+  doubles = new Float64Array(this.memory.buffer)
+  words = new Int32Array(this.memory.buffer)
+  /** What the copying since `clear` has cost, or will. */
+  cycles = 0
+  #end = ARRAYS
+
+  clear(): void {
+    this.#end = ARRAYS
+    this.cycles = 0
+  }
+
+  /** Returns the address. */
+  reserve(bytes: number): number {
+    const address = this.#end
+    // Whole cache lines, and one more, so that arrays of round sizes do not compete for the same ones.
+    this.#end += 64 * Math.ceil(bytes / 64 + 1)
+    const lacking = this.#end + MARGIN - 8 * this.doubles.length
+    if (lacking > 0) {
+      this.memory.grow(Math.ceil(lacking / PAGE))
+      this.doubles = new Float64Array(this.memory.buffer)
+      this.words = new Int32Array(this.memory.buffer)
+    }
+    return address
+  }
+
+  copyIn(array: Numbers, { isWhole, use }: ArrayInput): number {
+    const { length } = array
+    const address = this.reserve(length * (isWhole ? 4 : 8))
+    if (isWhole) this.words.set(array, address / 4)
+    else this.doubles.set(array, address / 8)
+    const isSame = (array as Float64Array).BYTES_PER_ELEMENT === (isWhole ? 4 : 8)
+    const each = isSame ? PER_COPY : Array.isArray(array) ? PER_ELEMENT : PER_CONVERSION
+    this.cycles += (PER_ARRAY + each * length) * (use === 'write' ? 2 : 1)
+    return address
+  }
+
+  copyOut(array: Numbers, address: number, isWhole?: boolean): void {
+    const from = address / (isWhole ? 4 : 8)
+    const source = isWhole ? this.words : this.doubles
+    if (!Array.isArray(array)) array.set(source.subarray(from, from + array.length))
+    else for (let i = 0; i < array.length; i++) array[i] = source[from + i]
+  }
+}
