@@ -46,7 +46,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     const frames = analyzerFrames([], examples, job.plan)
     const argsAt = (frame: number): unknown[] => frames[frame % frames.length]
     costs = {
-      ...(await measureCosts(reference, argsAt, job.plan.constants)),
+      ...(await measureCosts(job.exposed.hasLoops ? program : reference, argsAt, job.plan.constants)),
       snapshot: await timeSnapshot(program, job.plan, argsAt),
     }
     choice = choose(costs, job.plan, job.maxLatency)
@@ -56,7 +56,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
   if (!job.runAnalyzer) return { costs: costs!, choice, cores, warnings: [] }
   await program.prepare()
   const result = await analyze(reference, program, plan, { zeros: () => undefined }, examples, [])
-  const { speedup, repairs, warnings, mismatch } = result
+  const { speedup, stSpeedup, repairs, warnings, mismatch } = result
   const found = mismatch && {
     frame: mismatch.frame,
     path: mismatch.path,
@@ -67,6 +67,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     choice,
     cores,
     speedup,
+    stSpeedup,
     repairs,
     warnings,
     mismatch: found ?? undefined,

@@ -118,6 +118,8 @@ export interface Measurement {
   choice?: Pick<Plan, 'repetition' | 'onCaller' | 'maxThreads'>
   /** Absent if the analyzer did not run. */
   speedup?: number
+  /** Of one thread, where loops are compiled. */
+  stSpeedup?: number
   /** The seams that failed in its run. */
   repairs?: number
   mismatch?: { frame: number; path: string; text: string }

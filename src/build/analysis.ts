@@ -8,6 +8,7 @@ import { MAX_THREADS } from '../runtime/limits.ts'
 import { settle, type Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Cache } from './cache.ts'
+import { loopsForLanes, type Native } from './loops.ts'
 import type { Log } from './log.ts'
 import { runInSandbox } from './sandbox.ts'
 
@@ -16,7 +17,8 @@ export interface Analysis {
   file: string
   options: KernelOptions
   kernel: CompiledKernel
-  /** The kernel with its state made visible. Absent unless seams are verified. */
+  native: Native
+  /** The kernel with its state made visible, and its loops compiled. Absent unless seams are verified. */
   exposed?: Compiled
   examples: CompiledExamples
   findings: Findings
@@ -34,6 +36,10 @@ export interface Tools {
   timeout: number
   root: string
 }
+
+/** The form of the kernel that `mt` and the audio node run. */
+export const formForLanes = ({ exposed, native, kernel }: Analysis): Compiled =>
+  exposed ?? native.kernel ?? kernel
 
 function attemptLine(attempt: Attempt): string {
   return `trying ${count(attempt.length, attempt.unit)}: ${describeResult(attempt)}`
@@ -98,20 +104,33 @@ async function examine(
 
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
-  { text, map }: Compiled,
+  { kernel: { text, map }, examples }: Inputs,
+  native: Native,
   { names, coverage }: Findings,
   key: string,
-  { cache, root }: Tools,
+  tools: Tools,
 ): Promise<Compiled> {
-  const { mappings, ...changed } = await cache.remember([key, names, coverage, map.mappings], async () => {
-    const { Exposure } = await import('../compile/state/index.ts')
-    return new Exposure(text).shipped(map, root, names, coverage)
-  })
-  return { text: { ...text, ...changed }, map: { ...map, mappings, names: [] } }
+  const { cache, root } = tools
+  const { insertions } = await loopsForLanes(
+    native,
+    { kernel: text, examples: examples.text, coverage },
+    tools,
+  )
+  const { mappings, ...changed } = await cache.remember(
+    [key, names, coverage, insertions, map.mappings],
+    async () => {
+      const { Exposure } = await import('../compile/state/index.ts')
+      return new Exposure(text).shipped(map, root, names, coverage, insertions)
+    },
+  )
+  return {
+    text: { ...text, ...changed, ...(insertions.length && { hasLoops: true }) },
+    map: { ...map, mappings, names: [] },
+  }
 }
 
 /** Detects and analyses, from the cache where it can. A hit runs no kernel code. */
-export async function analyse(compiled: Inputs, tools: Tools): Promise<Analysis> {
+export async function analyse(compiled: Inputs, compiling: Promise<Native>, tools: Tools): Promise<Analysis> {
   const { cache, log, timeout } = tools
   const { options, kernel, examples } = compiled
   const { state, frames, frameSize, tolerance } = options
@@ -135,16 +154,30 @@ export async function analyse(compiled: Inputs, tools: Tools): Promise<Analysis>
     const job = { ...texts, ...given, advice, inspection: kernel.inspection, timeout }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const plan = planFor(compiled, findings)
-    const exposed = findings.seams && (await expose(kernel, findings, key, tools))
-    const analysis = { ...compiled, exposed, findings, plan, cached: { findings: hit, measurement: false } }
+    const native = await compiling
+    const exposed = findings.seams && (await expose(compiled, native, findings, key, tools))
+    const analysis = {
+      ...compiled,
+      native,
+      exposed,
+      findings,
+      plan,
+      cached: { findings: hit, measurement: false },
+    }
     const maxLatency = options.repetition === 'auto' ? options.maxLatency : undefined
     if (!runAnalyzer && !maxLatency) return analysis
 
-    const timingKey = cache.key([key, { ...plan, name: '', guard: '' }, maxLatency, runAnalyzer])
+    const timingKey = cache.key([
+      key,
+      { ...plan, name: '', guard: '' },
+      maxLatency,
+      runAnalyzer,
+      !!native.kernel,
+    ])
     let measurement = await cache.read<Measurement>(timingKey)
     analysis.cached.measurement = !!measurement
     if (!measurement) {
-      const timed = { ...texts, exposed: (exposed ?? kernel).text, plan, maxLatency, runAnalyzer }
+      const timed = { ...texts, exposed: formForLanes(analysis).text, plan, maxLatency, runAnalyzer }
       measurement = await runInSandbox('measure', timed, {
         timeout,
         threads: settle(plan, countCores()).threads,

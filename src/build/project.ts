@@ -1,14 +1,21 @@
 import { resolve } from 'node:path'
+import { NO_LOOPS } from '../analysis/loops/types.ts'
 import type { BundleContext } from '../compile/bundle/bundle.ts'
-import { compileExamples, compileKernel, type CompiledKernel } from '../compile/index.ts'
+import {
+  compileExamples,
+  compileKernel,
+  type CompiledExamples,
+  type CompiledKernel,
+} from '../compile/index.ts'
 import type { KernelOptions, PluginOptions } from '../options/resolve.ts'
 import { relativeTo } from '../paths.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
-import { analyse, type Analysis } from './analysis.ts'
+import { analyse, type Analysis, type Tools } from './analysis.ts'
 import { Cache } from './cache.ts'
 import { Log } from './log.ts'
+import { compileNative, type Native } from './loops.ts'
 import { Memo } from './memo.ts'
-import { choiceLine, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
+import { choiceLine, loopLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export type Surroundings = Pick<BundleContext, 'watch' | 'resolve' | 'define'>
@@ -27,6 +34,8 @@ export class Project {
   readonly outcomes = new Map<string, Outcome>()
   readonly #cache: Cache
   readonly #kernels = new Memo<CompiledKernel>()
+  readonly #madeExamples = new Memo<CompiledExamples>()
+  readonly #natives = new Memo<Native>()
   readonly #analyses = new Memo<Analysis>()
 
   constructor(
@@ -43,6 +52,17 @@ export class Project {
       watch(file)
       const context = this.#context(options, { ...around, watch })
       return compileKernel(file, options, context, (inputs, work) => this.#cache.remember(inputs, work))
+    })
+  }
+
+  /** The kernel's hot loops, compiled. `st` needs nothing more. */
+  native(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
+    if (!options.native) return this.compile(file, options, around).then(() => NO_LOOPS)
+    const key = JSON.stringify([file, options.export, options.name, options.frameSize, around.define])
+    return this.#natives.get(key, around.watch, async (watch) => {
+      const kernel = await this.compile(file, options, { ...around, watch })
+      const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
+      return examples ? compileNative(kernel, examples, this.#tools(options)) : NO_LOOPS
     })
   }
 
@@ -63,18 +83,22 @@ export class Project {
 
   async #analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
     const compiling = this.compile(file, options, around)
-    const making = compileExamples(file, options, this.#context(options, around))
+    const making = this.#examples(file, options, around)
     // Side by side, but the kernel's error is the one to report.
     await Promise.allSettled([compiling, making])
     const [kernel, examples] = [await compiling, await making]
-    const log = this.#log(options)
-    const tools = { cache: this.#cache, log, timeout: this.options.timeout, root: this.root }
-    const analysis = await analyse({ file, options, kernel, examples }, tools).catch((error: unknown) => {
-      throw isUnfoldError(error)
-        ? new UnfoldError(error.code, `${relativeTo(this.root, file)}: ${error.message}`)
-        : error
-    })
+    const tools = this.#tools(options)
+    const { log } = tools
+    const native = this.native(file, options, around)
+    const analysis = await analyse({ file, options, kernel, examples }, native, tools).catch(
+      (error: unknown) => {
+        throw isUnfoldError(error)
+          ? new UnfoldError(error.code, `${relativeTo(this.root, file)}: ${error.message}`)
+          : error
+      },
+    )
     if (analysis.measurement?.choice) log.info(choiceLine(analysis))
+    for (const line of loopLines(analysis)) log.info(line)
     log.info(seamsLine(analysis))
     log.info(summaryLine(analysis))
     const problem = problemOf(analysis)
@@ -82,6 +106,17 @@ export class Project {
     else if (problem) return analysis
     for (const warning of warningsOf(analysis)) log.warn(warning)
     return analysis
+  }
+
+  #examples(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledExamples> {
+    const key = JSON.stringify([file, options.export, options.name, options.frameSize, around.define])
+    return this.#madeExamples.get(key, around.watch, (watch) =>
+      compileExamples(file, options, this.#context(options, { ...around, watch })),
+    )
+  }
+
+  #tools(options: KernelOptions): Tools {
+    return { cache: this.#cache, log: this.#log(options), timeout: this.options.timeout, root: this.root }
   }
 
   #log({ name, verbose }: KernelOptions): Log {

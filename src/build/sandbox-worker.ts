@@ -1,6 +1,8 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
 import { examine as examineKernel } from '../analysis/examine.ts'
+import { compileLoops } from '../analysis/loops/index.ts'
+import type { CompiledLoops, LoopsJob } from '../analysis/loops/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
 import type { ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import type { RecordJob, Recording } from '../profile/record.ts'
@@ -31,6 +33,10 @@ async function report<Value>(work: Promise<Value>): Promise<Result<Value>> {
 export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findings>> {
   const beat = (): void => void pulse[0]++
   return report(examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt })))
+}
+
+export async function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
+  return report(compileLoops(job, () => void pulse[0]++))
 }
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {

@@ -1,4 +1,5 @@
 import { count, describeState } from '../analysis/describe.ts'
+import type { LoopReport } from '../analysis/loops/types.ts'
 import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
@@ -41,6 +42,17 @@ export function choiceLine({ plan, measurement }: Analysis): string {
   return `repetition=auto chose ${plan.repetition} for ${cost}${plan.onCaller ? '; threads cannot pay, so it runs on the caller' : ''}`
 }
 
+export function describeLoop({ native, vector, reason }: LoopReport): string {
+  if (!native) return `stays in JavaScript, as ${reason}`
+  return vector ? 'is compiled, with SIMD' : `is compiled, without SIMD, as ${reason}`
+}
+
+/** The reasons are for those who ask, with `unfold analyze`. */
+export function loopLines({ native: { loops } }: Analysis): string[] {
+  const places = loops.flatMap(({ at, native, vector }) => (native ? `${at}${vector ? ' (SIMD)' : ''}` : []))
+  return places.length ? [`loops compiled to WebAssembly: ${places.join(', ')}`] : []
+}
+
 /** Whether seams are verified or trusted, and what they cost. */
 export function seamsLine({ plan, findings, options }: Analysis): string {
   const settings = settle(plan, countCores())
@@ -66,6 +78,7 @@ export function summaryLine(analysis: Analysis): string {
     `latency ${latency} frames (${count(threads, 'threads')}, repetition ${repetition})`,
   ]
   if (measurement?.speedup === undefined) return [...parts, 'analyzer off'].join(', ')
-  const speedup = `speed-up ${measurement.speedup.toFixed(2)}×${cached.measurement ? ' (cached timing)' : ''}`
+  const twin = measurement.stSpeedup ? ` (st alone ${measurement.stSpeedup.toFixed(2)}×)` : ''
+  const speedup = `speed-up ${measurement.speedup.toFixed(2)}×${twin}${cached.measurement ? ' (cached timing)' : ''}`
   return [...parts, speedup, problemOf(analysis) ? 'FAIL' : 'pass'].join(', ')
 }

@@ -1,6 +1,6 @@
 import { unitOf } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
-import { problemOf, seamsLine, summaryLine, warningsOf } from '../build/summary.ts'
+import { describeLoop, problemOf, seamsLine, summaryLine, warningsOf } from '../build/summary.ts'
 import { helpText } from '../emit/help.ts'
 import { relativeTo } from '../paths.ts'
 import { predict } from '../runtime/analyzer/cost-model.ts'
@@ -42,6 +42,7 @@ export function analysisAsJson(analysis: Analysis, root: string): string {
     verdict: findings.verdict,
     explanation: problem ?? findings.explanation,
     speedup: measurement?.speedup ?? null,
+    stSpeedup: measurement?.stSpeedup ?? null,
     pass: measurement?.speedup === undefined ? null : !problem,
     mismatch: measurement?.mismatch ?? null,
     warnings: warningsOf(analysis),
@@ -50,6 +51,7 @@ export function analysisAsJson(analysis: Analysis, root: string): string {
     attempts: findings.attempts,
     variables: kernel.inspection.variables.map(({ name, at }) => ({ name, at })),
     hazards: kernel.inspection.hazards,
+    loops: analysis.native.loops,
     microseconds: measurement?.costs ?? null,
     projections: projections(analysis),
   }
@@ -69,6 +71,7 @@ export function analysisAsText(analysis: Analysis): string {
         .slice(0, 8)
         .map(({ name, at }) => `${name} (${at})`)
         .join(', ')}`,
+    ...analysis.native.loops.map((loop) => `- the loop at ${loop.at} ${describeLoop(loop)}`),
     projected.length && `- projected speed-up by cores (a model, not a measurement): ${projected.join(', ')}`,
     projected.join().includes('*') && '  * the calling thread is the limit',
     `\n${seamsLine(analysis)}`,

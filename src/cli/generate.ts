@@ -4,7 +4,7 @@ import type { Analysis } from '../build/analysis.ts'
 import { declarations } from '../emit/declarations.ts'
 import { helpText } from '../emit/help.ts'
 import { literal } from '../emit/literal.ts'
-import { emitData, emitProgram, emitSt, EMITTERS } from '../emit/modules.ts'
+import { emitData, emitNative, emitProgram, emitSt, EMITTERS } from '../emit/modules.ts'
 import { readIfPresent, writeAtomically } from '../files.ts'
 import { UnfoldError } from '../runtime/errors.ts'
 
@@ -19,6 +19,7 @@ async function standalone(analysis: Analysis, part: (typeof PARTS)[number]): Pro
     [PREFIX]: `export { default } from ${literal(PREFIX + part)}\nexport const help = ${literal(helpText(analysis))}`,
     [PREFIX + part]: (part === 'st' ? emitSt(context) : EMITTERS[part](analysis, context)).code,
     [`${PREFIX}_program`]: emitProgram(analysis.kernel, context).code,
+    [`${PREFIX}_native`]: emitNative(analysis.native, context).code,
     [`${PREFIX}_exposed`]: EMITTERS._exposed(analysis, context).code,
     [`${PREFIX}_data`]: emitData(analysis.kernel).code,
   }

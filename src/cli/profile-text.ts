@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { Analysis } from '../build/analysis.ts'
+import { describeLoop } from '../build/summary.ts'
 import { relativeTo } from '../paths.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
@@ -45,6 +46,7 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
     ...ACTIVITIES.map((activity) => percent(each[activity])),
     each.lane ? '' : 'the calling thread',
   ])
+  const loops = analysis.native.loops.map((loop) => `The loop at ${loop.at} ${describeLoop(loop)}.`)
   const unused = lineRanges(profile.neverRan).map(rangeText)
   const more = unused.length > MOST_ROWS ? `, and ${unused.length - MOST_ROWS} more` : ''
   const text = [
@@ -52,6 +54,7 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
     table(2, ['time', 'a frame', 'line', ''], lines),
     table(3, ['self', 'total', 'calls a frame', 'function', ''], functions),
     table(6, ['lane', 'frames', ...ACTIVITIES, ''], lanes),
+    ...(loops.length ? [loops.join('\n')] : []),
     unused.length ? `Never ran: ${unused.slice(0, MOST_ROWS).join(', ')}${more}` : 'Every line ran.',
     ...profileAdvice(profile),
   ]
@@ -61,5 +64,9 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
 
 export function profileAsJson(profile: Profile, analysis: Analysis, root: string): string {
   const about = { name: analysis.plan.name, file: relativeTo(root, analysis.file) }
-  return JSON.stringify({ ...about, ...profile, advice: profileAdvice(profile) }, undefined, 2)
+  return JSON.stringify(
+    { ...about, ...profile, loops: analysis.native.loops, advice: profileAdvice(profile) },
+    undefined,
+    2,
+  )
 }

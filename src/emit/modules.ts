@@ -1,5 +1,6 @@
-import type { Analysis } from '../build/analysis.ts'
+import { formForLanes, type Analysis } from '../build/analysis.ts'
 import { digestOf } from '../build/cache.ts'
+import type { Native } from '../build/loops.ts'
 import type { SourceMap } from '../compile/bundle/bundle.ts'
 import type { Compiled } from '../compile/index.ts'
 import type { Part } from '../options/query.ts'
@@ -48,11 +49,12 @@ function withFactory(
   const shares = dataId && text.data.length > 0
   const imports = [
     text.visible ? runtime('hooks', 'hooks') : [],
+    text.hasLoops ? runtime('canRunNative', 'native') : [],
     shares ? `import data from ${literal(dataId)}` : [],
   ].flat()
   const head = [runtime('Program', 'program'), ...imports, ...before, 'const factory = (']
   const fields = literal({ ...text, noEval, ...(shares && { data: undefined }) })
-  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory${text.visible ? ', hooks' : ''})`
+  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory, ${text.visible && 'hooks'}, ${text.hasLoops && 'canRunNative'})`
   return {
     code: [...head, text.source, ')', after(expression)].join('\n'),
     map: { ...map, mappings: ';'.repeat(head.join('\n').split('\n').length) + map.mappings },
@@ -77,7 +79,7 @@ function scriptFile(
 
 function extras(analysis: Analysis, context: EmitContext): [preamble: string, expression: string] {
   const worker = scriptFile(context, analysis, 'worker', () =>
-    workerSource((analysis.exposed ?? analysis.kernel).text.source),
+    workerSource(formForLanes(analysis).text.source),
   )
   return [worker.preamble ?? '', `{ zeros: () => (${analysis.findings.zeros}), workerFile: ${worker.thunk} }`]
 }
@@ -90,17 +92,24 @@ export function emitProgram(kernel: Compiled, context: EmitContext): Emitted {
   return withFactory([], kernel, after, context.emitScript && true, context.idOf('_data'))
 }
 
-function emitExposed({ exposed }: Analysis, context: EmitContext): Emitted {
-  return exposed
-    ? emitProgram(exposed, context)
-    : { code: `export { default } from ${literal(context.idOf('_program'))}` }
+/** A form of the kernel, or else the one that it would have been made from. */
+function emitForm(form: Compiled | undefined, otherwise: Part, context: EmitContext): Emitted {
+  return form
+    ? emitProgram(form, context)
+    : { code: `export { default } from ${literal(context.idOf(otherwise))}` }
 }
+
+export const emitNative = ({ kernel }: Native, context: EmitContext): Emitted =>
+  emitForm(kernel, '_program', context)
+
+const emitExposed = ({ exposed }: Analysis, context: EmitContext): Emitted =>
+  emitForm(exposed, '_native', context)
 
 export function emitSt(context: EmitContext): Emitted {
   return {
     code: [
       runtime('createSt', 'st'),
-      importing(context, 'program', '_program'),
+      importing(context, 'program', '_native'),
       'export default /* @__PURE__ */ createSt(program)',
     ].join('\n'),
   }
@@ -132,7 +141,7 @@ function emitAnalyzer(analysis: Analysis, context: EmitContext): Emitted {
 }
 
 function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
-  const { source, data } = (analysis.exposed ?? analysis.kernel).text
+  const { source, data } = formForLanes(analysis).text
   const processor = `unfold-${digestOf(source + data.length)}`
   const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
   const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))

@@ -63,6 +63,7 @@ export const KERNEL_OPTIONS = {
     fallback: 'sample',
     summary: 'seam checks at run time',
   }),
+  native: row(kinds.boolean, { fallback: true, bare: true, summary: 'compile hot loops to WebAssembly' }),
   verbose: row(kinds.boolean, { flag: 'v', fallback: true, bare: true, summary: 'log each step' }),
 }
 

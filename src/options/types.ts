@@ -24,6 +24,8 @@ export interface Options {
   analyze?: 'error' | 'warn' | 'off'
   /** Seam checks at run time. @default 'sample' */
   guard?: Guard
+  /** Compile hot loops to WebAssembly, with identical results. @default true */
+  native?: boolean
   /** Log each step. @default true */
   verbose?: boolean
   /** @default 'node_modules/.cache/unplugin-unfold' */

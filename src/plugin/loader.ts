@@ -4,8 +4,16 @@ import { assertSound, Project, type Outcome } from '../build/project.ts'
 import type { Usage } from '../build/types-file.ts'
 import type { Declared } from '../emit/declarations.ts'
 import { helpText } from '../emit/help.ts'
-import { emitData, emitProgram, emitSt, EMITTERS, type EmitContext, type Emitted } from '../emit/modules.ts'
-import { formatRequest, parseRequest } from '../options/query.ts'
+import {
+  emitData,
+  emitNative,
+  emitProgram,
+  emitSt,
+  EMITTERS,
+  type EmitContext,
+  type Emitted,
+} from '../emit/modules.ts'
+import { formatRequest, parseRequest, type Part } from '../options/query.ts'
 import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
 import type { Host, HostConfig } from './host.ts'
 
@@ -42,17 +50,24 @@ export class Loader {
     const inFiles = this.options.worker === 'file'
     // All queries on one export share its program.
     const forProgram = { export: request.options.export, name: request.options.name }
+    const forNative = { ...forProgram, frameSize: request.options.frameSize, native: request.options.native }
+    const queries: Partial<Record<Part, typeof request.options>> = {
+      _program: forProgram,
+      _data: forProgram,
+      _native: forNative,
+    }
     const context: EmitContext = {
       idOf: (other) =>
         formatRequest({
           path,
           part: other,
-          options: other === '_program' || other === '_data' ? forProgram : request.options,
+          options: queries[other] ?? request.options,
         }),
       emitScript: inFiles ? host.emitScript : undefined,
     }
     if (part === '_data') return emitData(await this.#project.compile(path, options, around))
     if (part === '_program') return emitProgram(await this.#project.compile(path, options, around), context)
+    if (part === '_native') return emitNative(await this.#project.native(path, options, around), context)
 
     const declared = { part, kernel: path, exportName: options.export }
     this.#declared.set(formatRequest(request), declared)

@@ -1,4 +1,5 @@
 import type { Profiler } from 'node:inspector'
+import type { NestLines } from '../analysis/loops/types.ts'
 import { SOURCE_URL } from '../runtime/program.ts'
 import { SLEEP } from './inspector.ts'
 import type { KernelFunction, Outline } from './outline.ts'
@@ -23,7 +24,10 @@ export class Attribution {
   readonly #byLine = new Map<number, KernelFunction | undefined>()
   readonly #wasm = new Map<string, Callee>()
 
-  constructor(private readonly outline: Outline) {}
+  constructor(
+    private readonly outline: Outline,
+    private readonly nests: NestLines[],
+  ) {}
 
   /** `path` runs from the root of the tree to the node. */
   readingsOf(node: Profiler.ProfileNode, path: Frame[]): Reading[] {
@@ -39,7 +43,9 @@ export class Attribution {
     const last = at < 0 ? undefined : this.#functionOf(path[at])
     if (!last) return [{ activity, stack, weight: 1 }]
     const readings =
-      at === path.length - 1 ? this.#ownLines(last, node) : this.#callSites(last, path.slice(at + 1))
+      at === path.length - 1
+        ? this.#ownLines(last, node)
+        : (this.#compiledLoops(last, path.slice(at + 1)) ?? this.#callSites(last, path.slice(at + 1)))
     if (!readings.length) return [{ activity, stack, place: last.place, weight: 1 }]
     const depth = stack.lastIndexOf(last) + 1
     return readings.map(([line, weight]) => {
@@ -60,10 +66,24 @@ export class Attribution {
   }
 
   #wasmOf(frame: Frame): Callee | undefined {
-    if (!isWasm(frame) || frame.functionName.startsWith('js-to-wasm')) return
+    if (!isWasm(frame) || /^(js-to-wasm|wasm-to-js)/.test(frame.functionName) || this.#nestOf(frame)) return
     const key = `${frame.url} ${frame.functionName}`
     if (!this.#wasm.has(key)) this.#wasm.set(key, { name: `${frame.functionName} (WebAssembly)` })
     return this.#wasm.get(key)
+  }
+
+  #nestOf({ functionName }: Frame): NestLines | undefined {
+    return this.nests.find(({ name }) => name === functionName.replace(/^\$/, ''))
+  }
+
+  /** A compiled nest's time goes to its busiest line, and so does the copying for it. */
+  #compiledLoops(fn: KernelFunction, below: Frame[]): [line: number, weight: number][] | undefined {
+    if (!this.nests.length || !below.some((frame) => frame.url === KERNEL_URL || this.#nestOf(frame))) return
+    const own = this.nests.filter(({ entry }) => this.outline.ownerOf(entry) === fn)
+    const nests = [below.flatMap((frame) => this.#nestOf(frame) ?? []), own, this.nests].find(
+      (each) => each.length,
+    )!
+    return nests.map(({ busiest }) => [busiest, 1])
   }
 
   #ownLines(fn: KernelFunction, node: Profiler.ProfileNode): [line: number, weight: number][] {

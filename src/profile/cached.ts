@@ -23,7 +23,7 @@ export async function cachedProfile(
 ): Promise<Profiled> {
   const { kernel, examples, plan, findings } = analysis
   const unnamed = [kernel.text, examples.text, plan].map((each) => ({ ...each, name: '' }))
-  const key = cache.key(['profile', unnamed, findings.attempts, context.timeout])
+  const key = cache.key(['profile', unnamed, !!analysis.native.kernel, findings.attempts, context.timeout])
   const hit = await cache.read<Profiled>(key)
   if (hit) return hit
   let result: Profiled

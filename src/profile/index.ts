@@ -1,7 +1,11 @@
+import { NO_LOOPS } from '../analysis/loops/types.ts'
 import type { Analysis } from '../build/analysis.ts'
+import { Cache } from '../build/cache.ts'
 import { Log } from '../build/log.ts'
+import { findLoops } from '../build/loops.ts'
 import { runInSandbox } from '../build/sandbox.ts'
 import { othersAreWaiting } from '../build/turns.ts'
+import { insertInto } from '../compile/state/edits.ts'
 import { settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import { Attribution } from './attribute.ts'
@@ -45,10 +49,16 @@ export async function profileKernel(
   const log = new Log(options.name, options.verbose && !givesWay, logsToStderr)
   const stopper = new AbortController()
   log.info('profiling')
+  // Compiled again, as the layout moves the text. No line moves then, so both forms have the same ones.
+  const { insertions, nests } = analysis.native.kernel
+    ? await findLoops({ kernel: layout.text, examples: examples.text }, { cache: new Cache(false), timeout })
+    : NO_LOOPS
+  const source = insertInto(layout.text.source, insertions).toString().slice(1, -1)
   const recording = await runInSandbox(
     'profile',
     {
       kernel: layout.text,
+      native: { ...layout.text, source },
       examples: examples.text,
       plan,
       milliseconds,
@@ -65,7 +75,7 @@ export async function profileKernel(
     .finally(() => log.done())
 
   const outline = new Outline(layout)
-  const attribution = new Attribution(outline)
+  const attribution = new Attribution(outline, nests)
   const threads = recording.profiles.map((profile) => profile && new Samples(profile))
   const period = threads[0]!.periodOf(recording.marker)
   const lanes = threads.map((samples) => samples?.ticks(period, attribution) ?? [])

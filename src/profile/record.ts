@@ -27,6 +27,8 @@ const BATCH_MS = 1
 export interface RecordJob {
   /** Laid out. */
   kernel: ProgramText
+  /** The same with its compiled loops. It is sampled, but only the other can be counted line by line. */
+  native: ProgramText
   examples: ProgramText
   plan: Plan
   /** In frames, the longest replay whose error is wanted; 0 for none. */
@@ -101,7 +103,7 @@ export async function record(job: RecordJob, beat: () => void): Promise<Recordin
   const { kernel: text, plan, milliseconds } = job
   const examples = await readExamples(job.examples)
   const calls = analyzerFrames([], examples, plan)
-  const program = quietProgram(withProbe(text))
+  const program = quietProgram(withProbe(job.native))
   Reflect.set(globalThis, IS_SAMPLED, true)
   const mt = createMt(await program.prepare(), plan, { zeros: () => undefined })
   const sampled = await sample(mt, calls, milliseconds, beat).catch((error: unknown) => {

@@ -1,5 +1,5 @@
 import type { Analysis } from '../build/analysis.ts'
-import { emitProgram, emitSt, EMITTERS, type EmitContext } from '../emit/modules.ts'
+import { emitNative, emitProgram, emitSt, EMITTERS, type EmitContext } from '../emit/modules.ts'
 import { withoutMachinePaths, type Entry } from './entry.ts'
 import { markup, type Html } from './html.ts'
 import { shortened } from './source.ts'
@@ -16,6 +16,7 @@ export function generatedModules({ file, root }: Entry, analysis: Analysis): Htm
     ['st', 'on the calling thread', emitSt(context)],
     ['analyzer', 'with the example inputs', EMITTERS.analyzer(analysis, context)],
     ['_program', 'the kernel with its imports, as it is written', emitProgram(analysis.kernel, context)],
+    ['_native', 'the same with its compiled loops', emitNative(analysis.native, context)],
     ['_exposed', 'the same as each lane runs it', EMITTERS._exposed(analysis, context)],
   ] as const
   const listings = modules.map(([part, role, { code }]) => {

@@ -1,3 +1,5 @@
+import type { LoopReport } from '../analysis/loops/types.ts'
+import { describeLoop } from '../build/summary.ts'
 import { percent } from '../profile/format.ts'
 import type { Entry, SourceFile } from './entry.ts'
 import { markup, type Content, type Html } from './html.ts'
@@ -20,20 +22,30 @@ interface Marks {
   shares: Map<string | undefined, number>
   unrun: Set<string | undefined>
   hottest: number
+  /** What became of the hot loops that begin on a line. */
+  loops: [anchor: string | undefined, loop: LoopReport][]
 }
 
-function row(anchor: string, line: number, code: string, { shares, unrun, hottest }: Marks): Html {
+function row(anchor: string, line: number, code: string, { shares, unrun, hottest, loops }: Marks): Html {
   const share = shares.get(anchor) ?? 0
   const isTimed = share >= LEAST_SHARE
   // The root keeps a warm line visible beside a very hot one.
   const heat = isTimed && markup` style="--heat:${Math.sqrt(share / hottest).toFixed(2)}"`
   const label = unrun.has(anchor) ? 'not run' : isTimed && percent(share)
-  return markup`<div id="${anchor}" class="line${unrun.has(anchor) && ' unrun'}"${heat}><span>${label}</span><span>${line}</span><code>${shortened(code)}</code></div>`
+  const remarks = loops.map(
+    ([at, loop]) =>
+      at === anchor &&
+      markup`<div class="line loop"><span></span><span></span><em>This loop ${describeLoop(loop)}.</em></div>`,
+  )
+  return markup`<div id="${anchor}" class="line${unrun.has(anchor) && ' unrun'}"${heat}><span>${label}</span><span>${line}</span><code>${shortened(code)}</code></div>${remarks}`
 }
 
 function listing(entry: Entry, { name, lines }: SourceFile, marks: Marks): Html {
   const anchors = lines.map((_, i) => entry.anchor({ file: name, line: i + 1 })!)
-  const matters = anchors.map((anchor) => entry.linked.has(anchor) || marks.shares.has(anchor))
+  const matters = anchors.map(
+    (anchor) =>
+      entry.linked.has(anchor) || marks.shares.has(anchor) || marks.loops.some(([at]) => at === anchor),
+  )
   const isShown = (i: number): boolean =>
     lines.length <= LONG_FILE || matters.slice(Math.max(0, i - CONTEXT), i + CONTEXT + 1).includes(true)
   const rows = lines.map((code, i): Content => {
@@ -52,6 +64,10 @@ export function source(entry: Entry): Content {
   const marks = {
     shares: new Map(profile?.lines.map((each) => [entry.anchor(each), each.share])),
     unrun: new Set(profile?.neverRan.map((each) => entry.anchor(each))),
+    loops: (entry.outcome.analysis?.native.loops ?? []).map((loop): Marks['loops'][number] => {
+      const [, file, line] = /^(.*):(\d+)$/.exec(loop.at) ?? []
+      return [file && entry.anchor({ file, line: +line }), loop]
+    }),
     hottest: profile?.lines[0]?.share ?? 1,
   }
   const keys =

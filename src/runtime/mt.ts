@@ -113,6 +113,10 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       parallel: usesThreads(settings) && hasSharedMemory(),
       verified: !!seams,
       replay,
+      // Only when it is asked for, as a policy that forbids WebAssembly reports each attempt.
+      get native() {
+        return program.isNative()
+      },
     }),
     get stats() {
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }

@@ -32,6 +32,8 @@ export interface ProgramText {
     /** What it does with each argument. */
     parameters: number[]
   }
+  /** Some of its loops are compiled. */
+  hasLoops?: boolean
   files: string[]
   /** Groups of four: from this line (as a step) and column of `source` on, this file and line (as a step). */
   lines: number[]
@@ -57,7 +59,13 @@ export class Program {
     /** The same code as `text.source`, as the host bundled it. */
     readonly factory: Factory,
     private readonly hooks?: Hooks,
+    private readonly canRunNative?: (name: string) => boolean,
   ) {}
+
+  /** Whether compiled loops are in use here. It warns if there are some that cannot be. */
+  isNative(): boolean {
+    return !!this.canRunNative?.(this.text.name)
+  }
 
   /** For the arguments of one call at a time. */
   createAllocator(): AllocatorFor {
@@ -74,6 +82,7 @@ export class Program {
   }
 
   instantiate(factory: Factory): Kernel | Promise<Kernel> {
+    this.isNative()
     return factory(this.text.data, this.hooks)
   }
 

@@ -17,6 +17,8 @@ export interface Info {
   readonly verified: boolean
   /** The length that a lane replays at first: where states met in the build, or what was given. */
   readonly replay: number
+  /** Whether loops that were compiled to WebAssembly are in use here. */
+  readonly native: boolean
 }
 
 export interface Stats {

@@ -1,7 +1,7 @@
 // The branches of a kernel, so that a lane can tell when a call takes one that the build never ran.
 import type * as ES from 'estree'
 import { FALSY, NULLISH, TRUTHY } from '../../runtime/state/hooks.ts'
-import { isFunction, span, walk, type Module } from '../ast.ts'
+import { isFunction, span, walk, Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { HOOKS, type Edits } from './edits.ts'
 
@@ -57,16 +57,24 @@ export interface Coverage {
   reachable: [start: number, end: number][]
 }
 
+/** The branches that a call can reach and that have a way the build never saw, each with the conditions that it did. */
+export function unseenBranches(module: Module, { seen, reachable }: Coverage): [Branch, known: number][] {
+  return findBranches(module).flatMap((branch, number): [Branch, number][] => {
+    const taken = branch.ways.filter((way) => way & seen[number])
+    return taken.length < branch.ways.length && isWithin(branch.node, reachable)
+      ? [[branch, taken[0] ?? 0]]
+      : []
+  })
+}
+
+const isWithin = (node: ES.Node, spans: Coverage['reachable']): boolean =>
+  spans.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)
+
+export const hasUnseenBranch = (source: string, coverage: Coverage, spans: Coverage['reachable']): boolean =>
+  unseenBranches(new Module(`(${source})`, 'kernel.js'), coverage).some(([{ node }]) => isWithin(node, spans))
+
 /** With a coverage, flags each branch that it lacks. Without, has every branch give its number to the hooks. */
 export function flagBranches(module: Module, edits: Edits, coverage?: Coverage): void {
-  for (const [number, { node, ways, insert }] of findBranches(module).entries()) {
-    if (!coverage) {
-      insert(edits, number)
-      continue
-    }
-    const taken = ways.filter((way) => way & coverage.seen[number])
-    const [at] = span(node)
-    if (taken.length < ways.length && coverage.reachable.some(([start, end]) => at >= start && at < end))
-      insert(edits, taken[0] ?? 0)
-  }
+  if (coverage) for (const [{ insert }, known] of unseenBranches(module, coverage)) insert(edits, known)
+  else findBranches(module).forEach(({ insert }, number) => insert(edits, number))
 }

@@ -6,7 +6,7 @@ import { ASSIGNED, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks
 import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { flagBranches, type Coverage } from './branches.ts'
-import { Edits, HOOKS } from './edits.ts'
+import { Edits, HOOKS, type Insertion } from './edits.ts'
 import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
 
 const SLOTS = `${HOOKS}slots`
@@ -147,7 +147,12 @@ function exposeBuiltins(module: Module, edits: Edits): void {
 }
 
 /** `branches` is `'all'` for the build's own look at which of them run. */
-export function expose(module: Module, sites: Site[], branches?: Coverage | 'all'): MagicString {
+export function expose(
+  module: Module,
+  sites: Site[],
+  branches?: Coverage | 'all',
+  loops: Insertion[] = [],
+): MagicString {
   const edits = new Edits(module.code)
   const factory = factoryOf(module)
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
@@ -164,5 +169,6 @@ export function expose(module: Module, sites: Site[], branches?: Coverage | 'all
   sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
   exposeBuiltins(module, edits)
   if (branches) flagBranches(module, edits, branches === 'all' ? undefined : branches)
+  edits.insert(module.program, loops)
   return edits.apply()
 }

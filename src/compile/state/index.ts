@@ -1,15 +1,15 @@
-import { kernelOf } from '../kernel-ast.ts'
-import { usesOfParameters } from './uses.ts'
-import { encodedMappings, TraceMap, traceSegment, type SourceMapSegment } from '@jridgewell/trace-mapping'
 import type * as ES from 'estree'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { Module, span } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
-import { lineTable } from '../bundle/line-table.ts'
+import { kernelOf } from '../kernel-ast.ts'
+import { remap, type Remapped } from '../remap.ts'
 import type { Coverage } from './branches.ts'
+import type { Insertion } from './edits.ts'
 import { expose, slotsOf } from './expose.ts'
 import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
 import { findSites, type Site } from './sites.ts'
+import { usesOfParameters } from './uses.ts'
 
 /** Something in the source, with its `file:line`. */
 export interface Named {
@@ -37,19 +37,11 @@ export class Exposure {
     map: SourceMap,
     root: string,
     names: string[],
-    coverage?: Coverage,
-  ): Pick<ProgramText, 'source' | 'visible' | 'files' | 'lines'> & { mappings: string } {
-    const edited = expose(this.#module, this.#sites, coverage)
-    const { source, visible } = this.#programOf(edited.toString(), names)
-    const original = new TraceMap(map)
-    const lines = edited.generateDecodedMap({ hires: 'boundary' }).mappings.map((segments) =>
-      segments.flatMap(([column, , line, from]) => {
-        const found = traceSegment(original, line!, from!)
-        return found && found.length > 1 ? [[column, ...found.slice(1, 4)]] : []
-      }),
-    )
-    const mappings = encodedMappings(new TraceMap({ ...map, mappings: lines as SourceMapSegment[][] }))
-    return { source, visible, mappings, ...lineTable({ ...map, mappings }, root) }
+    coverage: Coverage | undefined,
+    loops: Insertion[],
+  ): Remapped & Pick<ProgramText, 'visible'> {
+    const edited = expose(this.#module, this.#sites, coverage, loops)
+    return { ...remap(edited, map, root), visible: this.#programOf('', names).visible }
   }
 
   /** A slot of the closure that the site with this index makes. */

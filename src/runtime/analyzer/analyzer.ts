@@ -74,7 +74,7 @@ export async function analyze(
   extras: Extras,
   examples: Examples,
   inputs: unknown[],
-): Promise<AnalyzerResult & { costs: Costs; repairs: number }> {
+): Promise<AnalyzerResult & { costs: Costs; repairs: number; stSpeedup?: number }> {
   const cores = countCores()
   const settings = settle(plan, cores)
   const { latency, threads, tolerance } = settings
@@ -89,7 +89,12 @@ export async function analyze(
   while (!inputs.length && examples.varies && frames.length < count) frames.push(examples.at(frames.length))
   const argsAt: ArgumentsAt = (frame) => frames[frame % frames.length]
   const expected = plainOutputs(reference, await reference.create(), argsAt, count)
-  const before = await measureCosts(reference, argsAt, plan.constants)
+  // Whether threads pay depends on what a frame costs a lane, and the speed-up on what it costs as it is written.
+  const measure = async (): Promise<Costs[]> => {
+    const plain = await measureCosts(reference, argsAt, plan.constants)
+    return [plain, program.text.hasLoops ? await measureCosts(program, argsAt, plan.constants) : plain]
+  }
+  const before = await measure()
 
   // Here a mismatch is a result, not a warning or an error.
   const mt = createMt(program, { ...settings, guard: 'off' }, extras)
@@ -101,18 +106,28 @@ export async function analyze(
     const { repairs } = mt.stats
     const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
-    const after = await measureCosts(reference, argsAt, plan.constants)
-    const costs = { ...cheaper(before, after), snapshot: await timeSnapshot(program, settings, argsAt) }
-    const speedup = costs.kernel / unfolded
+    const [plain, own] = (await measure()).map((after, i) => cheaper(before[i], after))
+    const costs = { ...own, snapshot: await timeSnapshot(program, settings, argsAt) }
+    const speedup = plain.kernel / unfolded
+    const stSpeedup = program.text.hasLoops && plain.kernel / own.kernel
     const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)
     const warnings = doubts(frames, expected, settings)
     if (advice) warnings.push(advice)
-    else if (mt.info.parallel && speedup < 1) {
+    else if (mt.info.parallel && own.kernel < unfolded) {
       const cause =
         threads > cores ? `there are ${threads} threads and ${cores} cores` : 'the cores were busy'
       warnings.push(`Threads were slower here, though they should pay. Perhaps ${cause}.`)
     }
-    return { latency, speedup, pass: !mismatch, mismatch, warnings, costs, repairs }
+    return {
+      latency,
+      speedup,
+      pass: !mismatch,
+      mismatch,
+      warnings,
+      costs,
+      repairs,
+      stSpeedup: stSpeedup || undefined,
+    }
   } finally {
     mt.close()
   }
@@ -135,12 +150,15 @@ export function createAnalyzer(
         warnings: [],
       }
     }
-    const {
-      costs: _,
-      repairs: __,
-      ...result
-    } = await analyze(reference, program, plan, extras, await loadExamples(examples), inputs)
-    return result
+    const { latency, speedup, pass, mismatch, warnings } = await analyze(
+      reference,
+      program,
+      plan,
+      extras,
+      await loadExamples(examples),
+      inputs,
+    )
+    return { latency, speedup, pass, mismatch, warnings }
   }
   return analyzer as Analyzer<Kernel>
 }

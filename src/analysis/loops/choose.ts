@@ -1,0 +1,110 @@
+// Decides which nests are compiled. The outermost is tried first, on the examples; if it does not pay, those inside it are.
+import { span } from '../../compile/ast.ts'
+import { prelude, SHARED } from '../../compile/native/entry.ts'
+import { Refusal } from '../../compile/native/form.ts'
+import { compileNest, type CompiledNest } from '../../compile/native/index.ts'
+import type { Nest } from '../../compile/native/lower/index.ts'
+import type { Insertion } from '../../compile/state/edits.ts'
+import { messageOf } from '../../runtime/errors.ts'
+import type { Failure, Ledger } from '../../runtime/native/contract.ts'
+import type { Runtime } from '../../runtime/native/loops.ts'
+import { difference } from '../../runtime/values/compare.ts'
+import type { Counted } from './hot.ts'
+import type { Rehearsal } from './rehearsal.ts'
+
+/** By the estimate, which may be off by about this much. */
+const LEAST_GAIN = 1.4
+
+const FAILED: Record<Failure, string> = {
+  index: 'it reads or writes outside an array on the examples. Keep the index in range, or write x[i] ?? 0',
+  number: 'an index or a counter is not a whole number of 32 bits on the examples',
+  lanes: 'trips of its outer loop use the same part of an array that they write to',
+  throw: 'it throws on the examples',
+  type: 'the types of its arrays, or the methods that it calls, change from call to call',
+  overlap: 'it writes to an array that overlaps another one that it uses',
+}
+
+/** The nest, or why it stays in JavaScript. */
+export type Decision = CompiledNest | string
+
+const reasonFor = (error: unknown): string =>
+  error instanceof Refusal ? error.message : `the compiler failed on it, which is a bug: ${messageOf(error)}`
+
+export function insertionsOf({ module }: Rehearsal, nests: CompiledNest[]): Insertion[] {
+  const all = nests.flatMap((each) => each.insertions)
+  // Two nests may mark one method.
+  return all.length
+    ? [prelude(module), ...new Map(all.map((each) => [JSON.stringify(each), each])).values()]
+    : []
+}
+
+export class Chooser {
+  readonly decisions = new Map<Counted, Decision>()
+  readonly #whyScalar = new Map<Counted, string>()
+
+  /** `expected` is absent if the kernel's outputs differ from run to run. */
+  constructor(
+    private readonly rehearsal: Rehearsal,
+    private readonly lowered: Map<Counted, Nest | Error>,
+    private readonly expected: unknown[] | undefined,
+  ) {}
+
+  async run(): Promise<void> {
+    for (let open = this.#open(); open.length; open = this.#open()) {
+      const trying = new Map<Counted, CompiledNest>()
+      for (const loop of open) {
+        const decision = this.#compile(loop)
+        if (typeof decision === 'string') this.decisions.set(loop, decision)
+        else trying.set(loop, decision)
+      }
+      if (trying.size) await this.#try(trying)
+    }
+  }
+
+  /** Those that JavaScript still enters, and that are not decided. */
+  #open(): Counted[] {
+    const isReached = (loop: Counted, seen: Counted[]): boolean =>
+      [...loop.parents].some((parent) => {
+        if (!parent) return true
+        const staysScript = typeof this.decisions.get(parent) === 'string' || !this.lowered.has(parent)
+        return staysScript && !seen.includes(parent) && isReached(parent, [...seen, parent])
+      })
+    return [...this.lowered.keys()].filter((loop) => !this.decisions.has(loop) && isReached(loop, [loop]))
+  }
+
+  #compile(loop: Counted): Decision {
+    const nest = this.lowered.get(loop)!
+    if (nest instanceof Error) return reasonFor(nest)
+    try {
+      return compileNest(this.rehearsal.module, loop.node, nest, this.#whyScalar.get(loop))
+    } catch (error) {
+      return reasonFor(error)
+    }
+  }
+
+  async #try(trying: Map<Counted, CompiledNest>): Promise<void> {
+    let sites: Runtime['sites'] = new Map()
+    const onLoaded = (data: object): void => {
+      ;({ sites } = Reflect.get(data, Symbol.for(SHARED)) as Runtime)
+      // What ran while the module loaded says nothing about its calls.
+      for (const site of sites.values()) site.reset()
+    }
+    const { outputs } = await this.rehearsal.run(insertionsOf(this.rehearsal, [...trying.values()]), {
+      onLoaded,
+    })
+    const isWrong = this.expected && difference(this.expected, outputs)
+    for (const [loop, nest] of trying) {
+      const ledger = [...sites].find(([key]) => parseInt(key) === span(loop.node)[0])![1]
+      if (isWrong) this.decisions.set(loop, 'its results differed on the examples, which is a bug')
+      else if (ledger.failure === 'lanes') this.#whyScalar.set(loop, FAILED.lanes)
+      else this.decisions.set(loop, this.#objection(ledger, nest) ?? nest)
+    }
+  }
+
+  #objection({ entries, script, native, failure }: Ledger, { reason }: CompiledNest): string | undefined {
+    if (!entries) return 'its module did not load, which is a bug'
+    if (script >= LEAST_GAIN * native) return
+    if (failure) return FAILED[failure]
+    return `it would gain too little to pay for copying its arrays${reason ? `. It would be scalar, as ${reason}` : ''}`
+  }
+}

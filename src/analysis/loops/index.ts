@@ -1,0 +1,60 @@
+import type * as ES from 'estree'
+import { Module, span } from '../../compile/ast.ts'
+import { unseenBranches } from '../../compile/state/branches.ts'
+import { locate } from '../../runtime/program.ts'
+import { difference } from '../../runtime/values/compare.ts'
+import { readExamples } from '../examples.ts'
+import { countLoops } from './hot.ts'
+import { Rehearsal } from './rehearsal.ts'
+import { NO_LOOPS, type CompiledLoops, type LoopReport, type LoopsJob } from './types.ts'
+
+/** Finds a kernel's hot loops, and compiles those that gain. */
+export async function compileLoops(
+  { kernel, examples, coverage }: LoopsJob,
+  beat: () => void,
+): Promise<CompiledLoops> {
+  const module = new Module(`(${kernel.source})`, 'kernel.js')
+  const rehearsal = new Rehearsal(module, kernel, await readExamples(examples), beat)
+  const { all, hot, outputs } = await countLoops(rehearsal)
+  if (!hot.length) return NO_LOOPS
+  const [{ lowerAll }, { Chooser, insertionsOf }, { functionNameOf }] = await Promise.all([
+    import('./sight.ts'),
+    import('./choose.ts'),
+    import('../../compile/native/index.ts'),
+  ])
+  const counts = new Map(all.map((each) => [each.node as ES.Node, each]))
+  const tripsOf = (node: ES.Node): number => (counts.get(node)?.trips ?? 0) / (counts.get(node)?.entries || 1)
+  const known = coverage && new Map(unseenBranches(module, coverage).map(([{ node }, ways]) => [node, ways]))
+  const { lowered, outputs: again } = await lowerAll(rehearsal, hot, { tripsOf, known })
+  const chooser = new Chooser(rehearsal, lowered, difference(outputs, again) ? undefined : outputs)
+  await chooser.run()
+
+  const where = ({ loc }: ES.Node): string =>
+    locate(kernel, loc!.start.line, loc!.start.column) ?? kernel.name
+  const decided = hot.flatMap((loop) =>
+    chooser.decisions.has(loop) ? { loop, decision: chooser.decisions.get(loop)! } : [],
+  )
+  const loops = decided.map(({ loop, decision }): LoopReport => {
+    const at = where(loop.node)
+    if (typeof decision === 'string') return { at, native: false, vector: false, reason: decision }
+    return { at, native: true, vector: decision.isVector, reason: decision.reason ?? null }
+  })
+  const compiled = decided.flatMap(({ loop, decision }) =>
+    typeof decision === 'string' ? [] : { ...decision, loop },
+  )
+  const busiest = (nodes: ES.Node[]): ES.Node => {
+    const workOf = (node: ES.Node): number => (counts.get(node)?.trips ?? 0) * (counts.get(node)?.size ?? 0)
+    const { body } = counts.get(nodes.toSorted((a, b) => workOf(b) - workOf(a))[0])!.node
+    return body.type === 'BlockStatement' ? (body.body[0] ?? body) : body
+  }
+  return {
+    loops,
+    insertions: insertionsOf(rehearsal, compiled),
+    spans: compiled.flatMap(({ sources }) => sources.map(span)),
+    nests: compiled.map(({ loop: { node }, sources }) => ({
+      name: functionNameOf(span(node)[0]),
+      entry: node.loc!.start.line,
+      busiest: busiest(sources).loc!.start.line,
+    })),
+  }
+}

@@ -1,0 +1,40 @@
+import type { Coverage } from '../../compile/state/branches.ts'
+import type { Insertion } from '../../compile/state/edits.ts'
+import type { ProgramText } from '../../runtime/program.ts'
+
+export interface LoopsJob {
+  kernel: ProgramText
+  examples: ProgramText
+  /** For the form that lanes run, in which a branch that the build never saw must be reported. */
+  coverage?: Coverage
+}
+
+/** What became of a hot loop. */
+export interface LoopReport {
+  /** `file:line` */
+  at: string
+  native: boolean
+  vector: boolean
+  /** What kept it in JavaScript, or scalar. */
+  reason: string | null
+}
+
+/** For the profile. Lines are the factory's. */
+export interface NestLines {
+  /** Of its function in WebAssembly. */
+  name: string
+  entry: number
+  /** Where most of its work is. */
+  busiest: number
+}
+
+export interface CompiledLoops {
+  loops: LoopReport[]
+  /** What makes the kernel use them. Empty if none is compiled. */
+  insertions: Insertion[]
+  /** The parts of the factory that are compiled. */
+  spans: [start: number, end: number][]
+  nests: NestLines[]
+}
+
+export const NO_LOOPS: CompiledLoops = { loops: [], insertions: [], spans: [], nests: [] }

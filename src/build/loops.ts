@@ -1,0 +1,67 @@
+import { NO_LOOPS, type CompiledLoops, type LoopsJob } from '../analysis/loops/types.ts'
+import type { Compiled } from '../compile/index.ts'
+import { remap } from '../compile/remap.ts'
+import { hasUnseenBranch } from '../compile/state/branches.ts'
+import { insertInto } from '../compile/state/edits.ts'
+import type { Cache } from './cache.ts'
+import { runInSandbox } from './sandbox.ts'
+
+/** A kernel's hot loops, and the kernel with those that are compiled. */
+export interface Native extends CompiledLoops {
+  /** Absent if none is. */
+  kernel?: Compiled
+}
+
+interface Tools {
+  cache: Cache
+  timeout: number
+  root: string
+}
+
+export async function findLoops(
+  job: LoopsJob,
+  { cache, timeout }: Omit<Tools, 'root'>,
+): Promise<CompiledLoops> {
+  if (!/\b(for|while)\b/.test(job.kernel.source)) return NO_LOOPS
+  const key = [
+    'loops',
+    job.kernel.source,
+    job.kernel.data,
+    job.kernel.files,
+    job.kernel.lines,
+    job.examples.source,
+    job.examples.data,
+    job.coverage,
+  ]
+  // A kernel that cannot run its examples keeps its JavaScript. If that is a fault, the analysis says what it is.
+  return cache
+    .inTurn(cache.key(key), () => cache.remember(key, () => runInSandbox('loops', job, { timeout })))
+    .catch(() => NO_LOOPS)
+}
+
+export async function compileNative(
+  { text, map }: Compiled,
+  examples: Compiled,
+  tools: Tools,
+): Promise<Native> {
+  const found = await findLoops({ kernel: text, examples: examples.text }, tools)
+  if (!found.insertions.length) return found
+  const { mappings, ...changed } = await tools.cache.remember(
+    [text.source, found.insertions, map.mappings, text.files],
+    () => remap(insertInto(text.source, found.insertions), map, tools.root),
+  )
+  return {
+    ...found,
+    kernel: { text: { ...text, ...changed, hasLoops: true }, map: { ...map, mappings, names: [] } },
+  }
+}
+
+/** The same for the form that lanes run. It differs only where a compiled loop has a branch that the build never saw. */
+export async function loopsForLanes(native: Native, job: LoopsJob, tools: Tools): Promise<CompiledLoops> {
+  const { coverage, kernel } = job
+  if (!coverage || !native.spans.length) return native
+  const isAffected = await tools.cache.remember([kernel.source, coverage, native.spans], () => [
+    hasUnseenBranch(kernel.source, coverage, native.spans),
+  ])
+  return isAffected[0] ? findLoops(job, tools) : native
+}
