@@ -1,6 +1,7 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
 import { examine as examineKernel } from '../analysis/examine.ts'
+import { readExamples } from '../analysis/examples.ts'
 import { compileLoops } from '../analysis/loops/index.ts'
 import type { CompiledLoops, LoopsJob } from '../analysis/loops/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
@@ -35,8 +36,11 @@ export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findin
   return report(examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt })))
 }
 
-export async function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
-  return report(compileLoops(job, () => void pulse[0]++))
+export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
+  const beat = (): void => void pulse[0]++
+  return report(
+    readExamples(job.examples).then((examples) => compileLoops(job.kernel, examples, job.coverage, beat)),
+  )
 }
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {

@@ -1,20 +1,22 @@
 import type * as ES from 'estree'
 import { Module, span } from '../../compile/ast.ts'
-import { unseenBranches } from '../../compile/state/branches.ts'
-import { locate } from '../../runtime/program.ts'
+import { unseenBranches, type Coverage } from '../../compile/state/branches.ts'
+import type { Examples } from '../../runtime/analyzer/examples.ts'
+import { locate, type ProgramText } from '../../runtime/program.ts'
 import { difference } from '../../runtime/values/compare.ts'
-import { readExamples } from '../examples.ts'
 import { countLoops } from './hot.ts'
 import { Rehearsal } from './rehearsal.ts'
-import { NO_LOOPS, type CompiledLoops, type LoopReport, type LoopsJob } from './types.ts'
+import { NO_LOOPS, type CompiledLoops, type LoopReport } from './types.ts'
 
 /** Finds a kernel's hot loops, and compiles those that gain. */
 export async function compileLoops(
-  { kernel, examples, coverage }: LoopsJob,
+  kernel: ProgramText,
+  examples: Examples,
+  coverage: Coverage | undefined,
   beat: () => void,
 ): Promise<CompiledLoops> {
   const module = new Module(`(${kernel.source})`, 'kernel.js')
-  const rehearsal = new Rehearsal(module, kernel, await readExamples(examples), beat)
+  const rehearsal = new Rehearsal(module, kernel, examples, beat)
   const { all, hot, outputs } = await countLoops(rehearsal)
   if (!hot.length) return NO_LOOPS
   const [{ lowerAll }, { Chooser, insertionsOf }, { functionNameOf }] = await Promise.all([

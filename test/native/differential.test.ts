@@ -1,0 +1,68 @@
+import { inspect } from 'node:util'
+import { expect, test } from 'vitest'
+import { Random } from '../../src/kernel/random.ts'
+import { compileForced } from './compile.ts'
+import { Generator } from './generate.ts'
+
+const NESTS = import.meta.env.MODE === 'long' ? 10_000 : 200
+const FIRST = +(process.env.UNFOLD_SEED ?? 1)
+const BATCH = 200
+const CALLS = 12
+
+/** All that a call returns, throws or changes. */
+function outcomeOf(kernel, given: unknown[]) {
+  const args = structuredClone(given)
+  try {
+    return { result: kernel(...args), args }
+  } catch (error) {
+    return { thrown: error.name, args }
+  }
+}
+
+/** NaN matches NaN, and −0 is not 0. */
+function firstDifference(a, b, path = '') {
+  if (typeof a !== 'object' || typeof b !== 'object')
+    return Object.is(a, b) ? undefined : `${path}: ${inspect(a)}, but natively ${inspect(b)}`
+  for (const key of Object.keys({ ...a, ...b })) {
+    const found = Object.is(a[key], b[key]) ? undefined : firstDifference(a[key], b[key], `${path}.${key}`)
+    if (found) return found
+  }
+}
+
+const batches = Array.from({ length: NESTS / BATCH }, (_, i) => FIRST + i * BATCH)
+
+test.each(batches)('compiled nests do what their source does, from seed %i', async (first) => {
+  const seen = { nests: 0, vector: 0, calls: 0, native: 0 }
+  for (let seed = first; seed < first + BATCH; seed++) {
+    const generator = new Generator(new Random(seed))
+    const source = generator.kernel()
+    const example = generator.args(0)
+    // Some nests throw on any data, and then the examples show nothing.
+    const compiled = await compileForced(
+      source,
+      () => structuredClone(example),
+      generator.pick([2, 4, 100, 100]),
+    ).catch((error) =>
+      (error.name === 'TypeError' && outcomeOf(new Function(source)(), example).thrown) ||
+      error.message === 'too large'
+        ? undefined
+        : Promise.reject(new Error(`seed ${seed}: ${error.stack}\n${source}`)),
+    )
+    if (!compiled) continue
+    const { plain, native, nests, sites } = compiled
+    seen.nests++
+    seen.vector += +nests[0].isVector
+    for (let call = 0; call < CALLS; call++) {
+      const args = generator.args(call < CALLS / 3 ? 0 : call / CALLS)
+      sites[0].reset()
+      const difference = firstDifference(outcomeOf(plain, args), outcomeOf(native, args))
+      if (difference) expect.fail(`seed ${seed}, call ${call}: ${difference}\n${source}`)
+      seen.calls++
+      seen.native += +(sites[0].entries > 0 && !sites[0].failure)
+    }
+  }
+  // Otherwise JavaScript was compared with itself.
+  expect(seen.nests).toBeGreaterThan(0.9 * BATCH)
+  expect(seen.vector).toBeGreaterThan(0.25 * BATCH)
+  expect(seen.native).toBeGreaterThan(0.5 * seen.calls)
+})

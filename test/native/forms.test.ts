@@ -1,0 +1,211 @@
+// The ways in which people write loops, through the compiler with its own judgement of what pays.
+import { describe, expect, test } from 'vitest'
+import { Random } from '../../src/kernel/random.ts'
+import { compileChosen } from './compile.ts'
+
+const SHARED = `
+  const TAPS = 48
+  const taps = Float64Array.from({ length: TAPS }, (_, k) => Math.sin(k + 1))
+  const list = [...taps]
+  const delays = Uint16Array.from(taps, (tap) => 24 + 23 * tap)
+  const rows = Array.from({ length: 20 }, (_, r) => taps.map((tap) => tap * r))
+  const ring = new Float32Array(64)
+  let position = 0`
+
+/** The loop has `x` and `y`, which are `N` long, and `line`, which is `x` after `TAPS` zeros. */
+const kernelWith = (loop: string, more = '', type = 'Float64Array') => `${SHARED}
+  ${more}
+  return function (input, channels = 2) {
+    const x = ${type}.from(input), N = x.length, y = new ${type}(N), line = new ${type}(TAPS + N)
+    line.set(x, TAPS)
+    ${loop}
+    return y
+  }`
+
+const outer = (body: string) => `for (let n = 0; n < N; n++) { ${body} }`
+const summing = (inner: string, result = 'sum') => outer(`let sum = 0; ${inner}; y[n] = ${result}`)
+const FOR_K = 'for (let k = 0; k < TAPS; k++)'
+const PRODUCT = 'taps[k] * line[n + TAPS - k]'
+
+const VECTOR = {
+  'counting up': [summing(`${FOR_K} sum += ${PRODUCT}`)],
+  'counting down': [
+    `for (let n = N - 1; n >= 0; --n) { let sum = 0; for (let k = TAPS; k--; ) sum += ${PRODUCT}; y[n] = sum }`,
+  ],
+  'var and while': [
+    `var n = 0, k, j, sum; while (n < N) { sum = 0; k = 0; j = n + TAPS; while (k < TAPS) sum += taps[k++] * line[j--]; y[n++] = sum }`,
+  ],
+  'summing in y[n]': [outer(`${FOR_K} y[n] += ${PRODUCT}`)],
+  'summing in a Float32Array': [outer(`${FOR_K} y[n] += ${PRODUCT}`), '', 'Float32Array'],
+  'several sums': [
+    summing(
+      `let energy = 0; ${FOR_K} { const v = line[n + k]; sum += taps[k] * v; energy += v ** 2 }`,
+      'sum / energy',
+    ),
+  ],
+  'two loops in a row': [summing(`${FOR_K} sum += ${PRODUCT}; sum *= 0.5; ${FOR_K} sum -= line[n + k]`)],
+  'a helper': [
+    outer('y[n] = dot(taps, line, n)'),
+    'function dot(h, v, at) { let s = 0; for (let k = 0; k < h.length; k++) s += h[k] * v[at + k]; return s }',
+  ],
+  'a method': [
+    outer('y[n] = fir.at(line, n)'),
+    'class Fir { h = taps; at(v, n) { const { h } = this; let s = 0; for (let k = 0; k < h.length; k++) s += h[k] * v[n + k]; return s } }; const fir = new Fir()',
+  ],
+  'a method on a prototype': [
+    outer('y[n] = fir.at(line, n)'),
+    'function Fir() { this.h = list }; Fir.prototype.at = function (v, n) { for (var s = 0, k = 0; k < this.h.length; k++) s += this.h[k] * v[n + k]; return s }; const fir = new Fir()',
+  ],
+  'private members': [
+    'fir.run(line, y)',
+    'class Fir { #h = taps; #last = 0; #at(v, n) { let s = 0; for (const tap of this.#h) s += tap * v[n++]; return s } run(v, y) { for (let n = 0; n < y.length; n++) y[n] = this.#last = this.#at(v, n) - 0.5 * this.#last } }; const fir = new Fir()',
+  ],
+  decimation: [
+    `for (let n = 0, m = 0; n < N; n += 3) { let sum = 0; ${FOR_K} sum += ${PRODUCT}; y[m++] = sum }`,
+  ],
+  'a stride that is an argument': [
+    `for (let m = 0; m < N / channels; m++) { let sum = 0; ${FOR_K} sum += taps[k] * line[m * channels + k]; y[m] = sum }`,
+  ],
+  'interleaved channels': [
+    `for (let n = 0; n < N >> 1; n++) for (let c = 0; c < channels; c++) { let sum = 0; for (let k = 0; k < 24; k++) sum += taps[k] * line[(n + k) * 2 + c]; y[n * channels + c] = sum }`,
+  ],
+  'an index table': [summing(`${FOR_K} sum += taps[k] * line[n + TAPS - delays[k]]`)],
+  '16-bit samples': [
+    summing(`${FOR_K} sum += ${PRODUCT}`, 'Math.max(-32768, Math.min(32767, Math.round(sum)))'),
+    '',
+    'Int16Array',
+  ],
+  'a test for the start of the frame': [summing(`${FOR_K} if (n - k >= 0) sum += taps[k] * x[n - k]`)],
+  'a break at the start of the frame': [summing(`${FOR_K} { if (k > n) break; sum += taps[k] * x[n - k] }`)],
+  'padding with ??': [summing(`${FOR_K} sum += taps[k] * (x[n - k] ?? 0)`)],
+  autocorrelation: [summing('for (let i = n; i < N; i++) sum += x[i] * x[i - n]')],
+  'abs and max': [summing(`${FOR_K} sum = Math.max(sum, Math.abs(line[n + k]))`)],
+  'a condition on the signal': [
+    summing(`${FOR_K} { const v = line[n + k]; if (v > sum) sum = v; else sum -= v < 0 ? 0.01 : 0.02 }`),
+  ],
+  'a matrix of rows': [
+    `for (let n = 0; n + 20 <= N; n += 20) for (let r = 0; r < rows.length; r++) { const row = rows[r]; let sum = 0; ${FOR_K} sum += row[k] * line[n + k]; y[n + r] = sum }`,
+  ],
+  'a beamformer': [summing(`for (let c = 0; c < 4; c++) ${FOR_K} sum += rows[c][k] * line[n + k]`)],
+  'taps in the outer loop': [`${FOR_K} for (let n = 0; n < N; n++) y[n] += ${PRODUCT}`],
+  'a recursive part': [summing(`${FOR_K} sum += ${PRODUCT}`, 'last = 0.5 * last + sum'), 'let last = 0'],
+}
+
+const SCALAR = {
+  'a circular buffer with %': [
+    outer(
+      `ring[position] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k + 60) % 60]; y[n] = sum; position = (position + 1) % 60`,
+    ),
+    /uses ring, which the loop also writes to/,
+  ],
+  'a circular buffer with a mask': [
+    outer(
+      `ring[position & 63] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k) & 63]; y[n] = sum; position++`,
+    ),
+    /uses ring, which the loop also writes to/,
+  ],
+  'trips that share an element': [
+    outer(`${FOR_K} y[n >> 1] += taps[k] * line[(n + k) % 40]`),
+    /same part of an array/,
+  ],
+}
+
+const REFUSED = {
+  'an allocation': [outer('y[n] = new Float64Array(4).length'), /`new Float64Array\(4\)` is not arithmetic/],
+  'a built-in': [outer('y[n] = x[n] + parseInt(n)'), /`parseInt` is not one of the kernel's own functions/],
+  'a getter': [
+    outer('y[n] = x[n] * knob.gain'),
+    /knob.gain is not a number when the loop begins, or is a getter/,
+    'const knob = { turns: 0, get gain() { return this.turns++ } }',
+  ],
+  'a closure': [
+    outer('y[n] = x[n] + next()'),
+    /`count` is a variable of a closure/,
+    'const next = ((count) => () => count++)(0)',
+  ],
+  'a read outside an array': [summing(`${FOR_K} sum += taps[k] * x[n - k]`), /outside an array/],
+  'overlapping arrays': [
+    `const z = line.subarray(1); ${outer(`let sum = 0; ${FOR_K} sum += ${PRODUCT}; z[n] = y[n] = sum`)}`,
+    /overlaps/,
+  ],
+  'a short recursion': [outer('y[n] = position = x[n] + 0.5 * position'), /would gain too little/],
+}
+
+const random = new Random(1)
+const frameOf = (length: number) => Float64Array.from({ length }, () => 1000 * random.gaussian())
+
+async function compiled(source: string) {
+  const example = frameOf(512)
+  const { loops, plain, native, sites } = await compileChosen(source, () => [example])
+  for (const length of [512, 0, 1, 15, 16, 17, 100, 333]) {
+    const frame = frameOf(length)
+    for (const site of sites) site.reset()
+    expect(native(frame)).toStrictEqual(plain(frame))
+    // It is not JavaScript that was compared.
+    if (length > 20) expect(sites.filter((site) => !site.entries || site.failure)).toEqual([])
+  }
+  return loops
+}
+
+describe('becomes vector code', () => {
+  test.each(Object.entries(VECTOR))('%s', async (_, form) => {
+    expect(await compiled(kernelWith(...form))).toMatchObject([{ native: true, vector: true, reason: null }])
+  })
+})
+
+describe('becomes scalar code', () => {
+  test.each(Object.entries(SCALAR))('%s', async (_, [loop, reason]) => {
+    expect(await compiled(kernelWith(loop))).toMatchObject([
+      { native: true, vector: false, reason: expect.stringMatching(reason) },
+    ])
+  })
+})
+
+describe('stays in JavaScript', () => {
+  test.each(Object.entries(REFUSED))('%s', async (_, [loop, reason, more]) => {
+    const [first] = await compiled(kernelWith(loop, more))
+    expect(first).toMatchObject({ native: false, vector: false, reason: expect.stringMatching(reason) })
+  })
+})
+
+describe('a compiled nest gives way to JavaScript', () => {
+  const source = `
+    class Fir { gain = 1; at(x, n) { let s = 0; for (let k = 0; k < 32; k++) s += this.gain * x[n + k]; return s } }
+    return function (x, change) {
+      const fir = new Fir(), meter = { peak: 0 }, y = new Float64Array(x.length - 32)
+      change?.(fir, meter)
+      for (let n = 0; n < y.length; n++) if ((y[n] = fir.at(x, n)) > meter.peak) meter.peak = y[n]
+      return [y, meter.peak]
+    }`
+  const counter = () =>
+    (
+      (count) => () =>
+        count++
+    )(0)
+
+  test.each([
+    ['when a method is replaced', (fir) => (fir.at = counter())],
+    ['when a field becomes a getter', (fir) => Object.defineProperty(fir, 'gain', { get: counter() })],
+    ['when a field becomes a string', (fir) => (fir.gain = '2')],
+    [
+      'when a field that it writes becomes an accessor',
+      (_, meter) => Object.defineProperty(meter, 'peak', { get: () => 7, set: () => {} }),
+    ],
+  ])('%s', async (_, change) => {
+    const frame = frameOf(512)
+    const { loops, plain, native } = await compileChosen(source, () => [frame])
+    expect(loops).toMatchObject([{ vector: true }])
+    expect(native(frame, change)).toStrictEqual(plain(frame, change))
+  })
+
+  test('for longer and longer while it loses, and comes back when it gains', async () => {
+    const frame = frameOf(512)
+    const { native, sites } = await compileChosen(source, () => [frame])
+    for (let i = 0; i < 1000; i++) native(frame.subarray(0, 33))
+    expect(sites[0].entries).toBeLessThan(12)
+    for (let i = 0; i < 1100; i++) native(frame)
+    sites[0].entries = 0
+    for (let i = 0; i < 10; i++) native(frame)
+    expect(sites[0].entries).toBe(10)
+  })
+})
