@@ -21,7 +21,7 @@ declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" 
   export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/cascade-audio.js"))["default"]>
 }
 
-// unfold {"kernel":"kernels/cascade.ts","imports":[["compare/subjects.ts","../kernels/cascade.ts?unfold"]]}
+// unfold {"kernel":"kernels/cascade.ts","imports":[["compare/subjects.ts","../kernels/cascade.ts?unfold"],["node/filter.ts","../kernels/cascade.ts?unfold"]]}
 declare module "*/kernels/cascade.ts?unfold" {
   /**
    * The kernel on several threads.
@@ -64,29 +64,6 @@ declare module "*/kernels/cascade.ts?unfold" {
    */
   export const analyzer: import("unplugin-unfold").Analyzer<(typeof import("./kernels/cascade.js"))["default"]>
   export const help: string
-  export default mt
-}
-
-// unfold {"kernel":"kernels/cascade.ts","imports":[["node/filter.ts","../kernels/cascade.ts?unfold=mt"]]}
-declare module "*/kernels/cascade.ts?unfold=mt" {
-  /**
-   * The kernel on several threads.
-   *
-   * y = cascade(u, c1, c2)
-   *
-   * - input u: Float64Array(2048), cut into samples
-   * - input c1: Float64Array(128)
-   * - input c2: Float64Array(257)
-   * - output y: Float64Array(2048)
-   * - threads: auto (the cores available where it runs)
-   * - repetition: 1
-   * - state: 383 samples
-   * - seams: verified
-   * - latency: 2 × threads × 1 frames
-   *
-   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
-   */
-  const mt: import("unplugin-unfold").Mt<(typeof import("./kernels/cascade.js"))["default"]>
   export default mt
 }
 

@@ -6,6 +6,7 @@ const TIMING_MS = 500
 
 /** A kernel, with what it takes to feed it and to plot its output. */
 export interface Subject<Args extends unknown[], Output> {
+  plain(...args: Args): Output
   st: St<(...args: Args) => Output>
   mt: Mt<(...args: Args) => Output>
   frameSize: number
@@ -61,7 +62,7 @@ function trace(frames: ArrayLike<number>[][]): Float64Array {
 
 function subtract(
   expected: ArrayLike<number>[][],
-  actual: ArrayLike<number>[][],
+  ...actuals: ArrayLike<number>[][][]
 ): Pick<Comparison, 'difference' | 'largestDifference' | 'largestError'> {
   const size = expected[0][0].length
   const difference = new Float64Array(expected.length * size)
@@ -69,29 +70,30 @@ function subtract(
   let largestError = 0
   expected.forEach((frame, i) =>
     frame.forEach((values, s) => {
-      for (let n = 0; n < size; n++) {
-        const [a, b] = [values[n], actual[i][s][n]]
-        if (a === b || Object.is(a, b)) continue
-        // NaN against a number is as wrong as can be.
-        const gap = Math.abs(a - b) || Infinity
-        difference[i * size + n] = Math.max(difference[i * size + n], gap)
-        largestDifference = Math.max(largestDifference, gap)
-        largestError = Math.max(largestError, gap / Math.max(1, Math.abs(a)) || Infinity)
-      }
+      for (const actual of actuals)
+        for (let n = 0; n < size; n++) {
+          const [a, b] = [values[n], actual[i][s][n]]
+          if (a === b || Object.is(a, b)) continue
+          // NaN against a number is as wrong as can be.
+          const gap = Math.abs(a - b) || Infinity
+          difference[i * size + n] = Math.max(difference[i * size + n], gap)
+          largestDifference = Math.max(largestDifference, gap)
+          largestError = Math.max(largestError, gap / Math.max(1, Math.abs(a)) || Infinity)
+        }
     }),
   )
   return { difference, largestDifference, largestError }
 }
 
-/** Runs the signal through `st` and `mt`, a frame to a call. */
+/** Runs the signal through the plain function, `st` and `mt`, a frame to a call. */
 export async function compare<Args extends unknown[], Output>(
   { signal, threads, repetition }: Job,
   subject: Subject<Args, Output>,
 ): Promise<Comparison> {
-  const { st, frameSize, argumentsFor, series, readings } = subject
+  const { plain, st, frameSize, argumentsFor, series, readings } = subject
   const calls = cut(signal, frameSize).map(argumentsFor)
-  const single = run(st, calls, 0)
-  const stBefore = single.time(TIMING_MS / 2)
+  const alone = [run(plain, calls, 0), run(st, calls, 0)]
+  const before = alone.map(({ time }) => time(TIMING_MS / 2))
 
   const mt = subject.mt.create({ threads, repetition })
   try {
@@ -101,18 +103,19 @@ export async function compare<Args extends unknown[], Output>(
     const { framesByLane } = mt.stats
     mt.reset()
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
-    const stMs = Math.min(stBefore, single.time(TIMING_MS / 2))
-    const expected = single.outputs.map(series)
+    const [plainMs, stMs] = alone.map(({ time }, i) => Math.min(before[i], time(TIMING_MS / 2)))
+    const [expected, single] = alone.map(({ outputs }) => outputs.map(series))
     const late = multi.outputs.map(series)
     return {
       ...mt.info,
-      ...subtract(expected, late.slice(mt.latency)),
+      ...subtract(expected, single, late.slice(mt.latency)),
       pointsPerFrame: expected[0][0].length,
       frameSize,
-      st: trace(expected),
+      st: trace(single),
       mt: trace(late),
       readings: readings?.(multi.outputs.slice(mt.latency)) ?? [],
       framesByLane,
+      plainMs,
       stMs,
       mtMs,
     }

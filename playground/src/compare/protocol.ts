@@ -18,10 +18,10 @@ export interface Comparison {
   st: Float64Array
   /** As the calls returned it: zeros for the latency, then the outputs. */
   mt: Float64Array
-  /** With the latency removed: the largest over all channels or fields. */
+  /** From the plain function, with the latency removed: the largest over `st`, `mt`, and all channels or fields. */
   difference: Float64Array
   largestDifference: number
-  /** The same, divided by max(1, |st|), as the option `tolerance` measures it. */
+  /** The same, divided by max(1, |plain|), as the option `tolerance` measures it. */
   largestError: number
   /** Medians over the signal, as text. */
   readings: [label: string, value: string][]
@@ -29,8 +29,10 @@ export interface Comparison {
   state: number
   unit: 'frames' | 'samples'
   parallel: boolean
+  native: boolean
   framesByLane: number[]
   /** For the whole signal, at the rate of a warm stream. */
+  plainMs: number
   stMs: number
   mtMs: number
 }

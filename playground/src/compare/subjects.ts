@@ -1,13 +1,18 @@
+import cascade from '../kernels/cascade.ts'
 import { mt as cascadeMt, st as cascadeSt } from '../kernels/cascade.ts?unfold'
+import dctPeak from '../kernels/dct-peak.ts'
 import { mt as dctPeakMt, st as dctPeakSt } from '../kernels/dct-peak.ts?unfold&repetition=8'
+import equaliser from '../kernels/equaliser.ts'
 import {
   mt as equaliserMt,
   st as equaliserSt,
 } from '../kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6'
+import reverb from '../kernels/reverb.ts'
 import {
   mt as reverbMt,
   st as reverbSt,
 } from '../kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true'
+import spectrum from '../kernels/spectrum.ts'
 import { mt as spectrumMt, st as spectrumSt } from '../kernels/spectrum.ts?unfold&repetition=4'
 import { highpass, lowpass } from '../kernels/taps.ts'
 import { compare } from './compare.ts'
@@ -29,6 +34,7 @@ const stereoEffect = {
 export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = {
   'dct-peak': (job) =>
     compare(job, {
+      plain: dctPeak,
       st: dctPeakSt,
       mt: dctPeakMt,
       frameSize: 4096,
@@ -54,6 +60,7 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
     }),
   cascade: (job) =>
     compare(job, {
+      plain: cascade,
       st: cascadeSt,
       mt: cascadeMt,
       frameSize: 2048,
@@ -62,6 +69,7 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
     }),
   spectrum: (job) =>
     compare(job, {
+      plain: spectrum,
       st: spectrumSt,
       mt: spectrumMt,
       frameSize: 4096,
@@ -77,6 +85,6 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
           ),
         ]),
     }),
-  equaliser: (job) => compare(job, { st: equaliserSt, mt: equaliserMt, ...stereoEffect }),
-  reverb: (job) => compare(job, { st: reverbSt, mt: reverbMt, ...stereoEffect }),
+  equaliser: (job) => compare(job, { plain: equaliser, st: equaliserSt, mt: equaliserMt, ...stereoEffect }),
+  reverb: (job) => compare(job, { plain: reverb, st: reverbSt, mt: reverbMt, ...stereoEffect }),
 }

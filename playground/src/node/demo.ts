@@ -2,7 +2,17 @@ import { count } from '../count.ts'
 import dctPeak from '../kernels/dct-peak.ts'
 import dctPeakMt from '../kernels/dct-peak.ts?unfold=mt&repetition=8'
 import { sweep } from '../signals.ts'
-import { describeSeams, filter, filterPlainly, passband, state, threads, unit } from './filter.ts'
+import {
+  describeSeams,
+  filter,
+  filterPlainly,
+  native,
+  passband,
+  state,
+  threads,
+  timeFilters,
+  unit,
+} from './filter.ts'
 import { countDifferences, heading, row, verdict } from './report.ts'
 
 const SAMPLE_RATE = 48_000
@@ -19,6 +29,19 @@ async function showCascade(signal: Float64Array): Promise<void> {
   row('frames by lane', framesByLane.join(', '))
   row('seams', describeSeams(repairs))
   verdict(countDifferences(output, filterPlainly(signal)), signal.length, 'sample')
+}
+
+async function showSpeeds(signal: Float64Array): Promise<void> {
+  heading('The same, timed: the best of several runs')
+  const { plain, ...others } = await timeFilters(signal)
+  const milliseconds = (ms: number): string => `${ms.toFixed(0).padStart(5)} ms`
+  row('plain function', milliseconds(plain))
+  const loops = native ? 'loops compiled to WebAssembly' : 'loops in JavaScript'
+  for (const [name, how] of [
+    ['st', `1 thread, ${loops}`],
+    ['mt', `${count(threads, 'thread')}, ${loops}`],
+  ] as const)
+    row(name, `${milliseconds(others[name])}  ${(plain / others[name]).toFixed(1).padStart(4)}×  ${how}`)
 }
 
 async function showDctPeak(signal: Float64Array): Promise<void> {
@@ -44,6 +67,7 @@ async function showDctPeak(signal: Float64Array): Promise<void> {
 export async function demonstrate(): Promise<void> {
   const signal = sweep(SECONDS * SAMPLE_RATE, SAMPLE_RATE)
   await showCascade(signal)
+  await showSpeeds(signal)
   await showDctPeak(signal)
   heading('Next')
   row('your recording', 'npm start -- in.wav out.wav')

@@ -1,5 +1,5 @@
 import cascade from '../kernels/cascade.ts'
-import mt from '../kernels/cascade.ts?unfold=mt'
+import { mt, st } from '../kernels/cascade.ts?unfold'
 import { highpass, lowpass } from '../kernels/taps.ts'
 
 export interface Filtered {
@@ -9,8 +9,9 @@ export interface Filtered {
 }
 
 const FRAME_SIZE = 2048
+const TIMED_RUNS = 3
 
-export const { threads, state, unit } = mt.info
+export const { threads, state, unit, native } = mt.info
 
 /** How the threads' seams went. */
 export function describeSeams(repairs: number): string {
@@ -25,14 +26,32 @@ export async function filter(signal: Float64Array): Promise<Filtered> {
 }
 
 /** The same through the function as it is written, which knows nothing of threads. */
-export function filterPlainly(signal: Float64Array): Float64Array {
+export function filterPlainly(signal: Float64Array, kernel = cascade): Float64Array {
   // A plain module cannot be reset, but silence empties an FIR filter of the previous channel.
-  cascade(new Float64Array(lowpass.length + highpass.length), lowpass, highpass)
+  kernel(new Float64Array(lowpass.length + highpass.length), lowpass, highpass)
   const output = new Float64Array(signal.length)
   for (let at = 0; at < signal.length; at += FRAME_SIZE) {
-    output.set(cascade(signal.subarray(at, at + FRAME_SIZE), lowpass, highpass), at)
+    output.set(kernel(signal.subarray(at, at + FRAME_SIZE), lowpass, highpass), at)
   }
   return output
+}
+
+/** Milliseconds for the signal, in each way's best run. */
+export async function timeFilters(signal: Float64Array): Promise<Record<'plain' | 'st' | 'mt', number>> {
+  const best = async (work: () => unknown): Promise<number> => {
+    let least = Infinity
+    for (let run = 0; run < TIMED_RUNS; run++) {
+      const start = performance.now()
+      await work()
+      least = Math.min(least, performance.now() - start)
+    }
+    return least
+  }
+  return {
+    plain: await best(() => filterPlainly(signal)),
+    st: await best(() => filterPlainly(signal, st)),
+    mt: await best(() => filter(signal)),
+  }
 }
 
 /** Where the shipped taps pass a signal, for a sample rate. */

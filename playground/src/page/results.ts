@@ -18,17 +18,30 @@ function showVerdict({ largestDifference, largestError }: Comparison, tolerance:
   byId('verdict').className = isMatch ? 'good' : 'bad'
 }
 
+function barRow(label: string, share: number, text: string): HTMLElement {
+  const bar = create('i', '')
+  bar.style.width = `${100 * share}%`
+  return create('li', '', label, create('span', 'bar', bar), create('span', '', text))
+}
+
 function showLanes(framesByLane: number[]): void {
   const total = framesByLane.reduce((sum, frames) => sum + frames, 0)
   const rows = framesByLane.map((frames, lane) => {
-    const share = `${Math.round((100 * frames) / total)}%`
-    const bar = create('i', '')
-    bar.style.width = share
-    const row = create('li', '', `Lane ${lane + 1}`, create('span', 'bar', bar), create('span', '', share))
+    const row = barRow(`Lane ${lane + 1}`, frames / total, `${Math.round((100 * frames) / total)}%`)
     row.title = count(frames, 'frame')
     return row
   })
   byId('lanes').replaceChildren(...rows)
+}
+
+function showTimes({ plainMs, stMs, mtMs, native }: Comparison): void {
+  const times = Object.entries({ plain: plainMs, st: stMs, mt: mtMs })
+  const longest = Math.max(plainMs, stMs, mtMs)
+  byId('times').replaceChildren(...times.map(([name, ms]) => barRow(name, ms / longest, duration(ms))))
+  setText(
+    'native',
+    native ? 'st and mt run its hot loops as WebAssembly.' : 'Its loops gain nothing from WebAssembly.',
+  )
 }
 
 /** Why threads gain little, if there is a known reason. */
@@ -48,10 +61,14 @@ function advise({ threads }: Job, result: Comparison): string {
 }
 
 export function showResults(job: Job, result: Comparison): void {
-  const { latency, frameSize, state, unit, stMs, mtMs, readings } = result
+  const { latency, frameSize, state, unit, plainMs, stMs, mtMs, readings } = result
   const { plotted, tolerance = 0, state: given } = CATALOGUE[job.kernel]
   showVerdict(result, tolerance)
-  showFigure('speedup', `${(stMs / mtMs).toFixed(2)}×`, `st ${duration(stMs)}, mt ${duration(mtMs)}`)
+  showFigure(
+    'speedup',
+    `${(plainMs / mtMs).toFixed(2)}×`,
+    `mt against plain; st alone ${(plainMs / stMs).toFixed(2)}×`,
+  )
   showFigure(
     'latency',
     count(latency, 'frame'),
@@ -70,6 +87,7 @@ export function showResults(job: Job, result: Comparison): void {
   byId('reading-list').replaceChildren(
     ...readings.map(([label, value]) => create('div', '', create('dt', '', label), create('dd', '', value))),
   )
+  showTimes(result)
   showLanes(result.framesByLane)
   drawCharts(result)
 }
