@@ -113,6 +113,12 @@ describe.each(['call', 'map'])('%s', (mode) => {
   )
 })
 
+test('a lane that declines an order wakes the caller', async () => {
+  const { timeouts, repairs } = await stream({ kernel: 'closure', mode: 'map', seed: 148 })
+  expect(repairs).toBeGreaterThan(0)
+  expect(timeouts).toBe(0)
+})
+
 test.each(ALL)(
   'live audio, %s: what is not silent is right, and it goes on after a lane is lost',
   async (kernel) => {

@@ -1,4 +1,4 @@
-import { advance, BELL, DECLINED, NEXT_BELL, ORDER, REOPENED } from '../ring/protocol.ts'
+import { advance, BELL, CALLER_BELL, DECLINED, NEXT_BELL, ORDER, REOPENED } from '../ring/protocol.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import type { Lane } from './lane.ts'
 import { readOrder, type Order } from './order.ts'
@@ -65,6 +65,8 @@ export class Repairer {
     const { ring } = this.lane
     ring.set(DECLINED, (this.#declined = serial))
     if (ring.swap(ORDER, -serial, serial)) for (const bell of [BELL, NEXT_BELL]) ring.ring(bell)
+    // Perhaps no lane can load the anchor, and the caller must not sleep while only its keeper can.
+    ring.ring(CALLER_BELL)
     return this.#resume()
   }
 

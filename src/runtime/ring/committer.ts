@@ -7,6 +7,7 @@ import {
   AFTER,
   AWAITED,
   BEFORE,
+  CALLER_BELL,
   EXACT,
   FORM,
   LANE,
@@ -68,7 +69,7 @@ export class Committer {
       return ring.get(cell) === tag + REOPENED && this.commit(tag, outcome, words, evidence)
     }
     // The caller sets AWAITED before it checks the state, so one of us sees the other's write.
-    if (ring.get(AWAITED) === cell) Atomics.notify(control, cell)
+    if (ring.get(AWAITED) === cell) ring.ring(CALLER_BELL)
     return true
   }
 

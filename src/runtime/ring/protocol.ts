@@ -86,8 +86,9 @@ export const NEXT_BELL = HOLDERS_ASLEEP + 3
 export const DECLINED = HOLDERS_ASLEEP + 4
 /** How many lanes have joined, which gives each its own numbers for passages. */
 export const JOINED = HOLDERS_ASLEEP + 5
-/** The cell that the caller sleeps on. */
+/** The cell that the caller waits for. It sleeps on its bell, as a declined order changes no cell. */
 export const AWAITED = 6 * LINE
+export const CALLER_BELL = AWAITED + 1
 export const HEAP_TOP = 7 * LINE
 /** A line for each lane, then one for each cell. */
 export const LANES = 8 * LINE

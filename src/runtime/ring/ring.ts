@@ -52,7 +52,7 @@ export class Ring {
     return Atomics.compareExchange(this.control, word, from, to) === from
   }
 
-  /** Wakes lanes. The word changes, so that one which is about to sleep on it does not. */
+  /** Wakes threads. The word changes, so that one which is about to sleep on it does not. */
   ring(bell: number, count?: number): void {
     Atomics.add(this.control, bell, 1)
     Atomics.notify(this.control, bell, count)

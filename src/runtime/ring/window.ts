@@ -18,6 +18,7 @@ export class Window {
   readonly #spares: number[] = []
   #serial = 0
   #anchor = 0
+  #declined = 0
 
   constructor(readonly ring: Ring) {
     this.history = new History(ring)
@@ -109,11 +110,16 @@ export class Window {
     return this.#serial > 0 && this.ring.get(word.DECLINED) === this.#serial
   }
 
-  /** Asks to be notified on a frame's cell. Returns the state to wait on, which is negative if it is done. */
-  expect(number: number): number {
-    const cell = this.ring.cell(tagOf(number))
-    this.ring.set(word.AWAITED, cell)
-    return this.ring.get(cell)
+  /** Asks to be woken for a frame. Returns the value of CALLER_BELL to sleep on, unless there is news already. */
+  expect(number: number): number | undefined {
+    const { ring } = this
+    const cell = ring.cell(tagOf(number))
+    // Read first: a lane that commits or declines after the checks below changes it, which cuts the sleep short.
+    const bell = ring.get(word.CALLER_BELL)
+    ring.set(word.AWAITED, cell)
+    const known = this.#declined
+    this.#declined = ring.get(word.DECLINED)
+    return ring.get(cell) >= 0 && this.#declined === known ? bell : undefined
   }
 
   #announce(order: number): void {

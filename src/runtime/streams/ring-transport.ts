@@ -4,7 +4,7 @@ import { keep, Runner, type Constants, type Deliver } from '../lanes/runner.ts'
 import { canBlock, now } from '../platform.ts'
 import type { Program } from '../program.ts'
 import { Committer } from '../ring/committer.ts'
-import { FORM, framesBetween, LANE, tagOf, UNCLAIMED } from '../ring/protocol.ts'
+import { CALLER_BELL, FORM, framesBetween, LANE, tagOf, UNCLAIMED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import { Spinner } from '../ring/spinner.ts'
 import { Window } from '../ring/window.ts'
@@ -133,13 +133,12 @@ export class RingTransport implements Transport {
     const part = Math.max(PARTS, Math.ceil(run / PARTS))
     const end = Math.min(pushed, owed + part, owed + run - (owed % run), this.verifier?.until || Infinity)
     const awaited = forRun && end > owed && !window.finished(end - 1) ? end - 1 : owed
-    const cell = ring.cell(tagOf(awaited))
     const polls = this.#isShared && !Atomics.waitAsync
     return new Promise((resolve) => {
       // The timer also keeps Node alive, which neither the workers nor waitAsync do.
       const timer = setTimeout(
         () => {
-          Atomics.notify(ring.control, cell)
+          Atomics.notify(ring.control, CALLER_BELL)
           wake()
         },
         polls ? 1 : TICK_MS,
@@ -150,9 +149,9 @@ export class RingTransport implements Transport {
       }
       this.#wake = wake
       if (!this.#isShared || polls) return
-      const state = window.expect(awaited)
-      if (state >= 0) void Promise.resolve(Atomics.waitAsync(ring.control, cell, state).value).then(wake)
-      else wake()
+      const bell = window.expect(awaited)
+      if (bell === undefined) wake()
+      else void Promise.resolve(Atomics.waitAsync(ring.control, CALLER_BELL, bell).value).then(wake)
     })
   }
 
@@ -178,8 +177,8 @@ export class RingTransport implements Transport {
       else if (this.#spinner.whileEqual(ring.control, cell, Math.max(0, ring.get(cell)))) continue
       else if (this.#needsRescue()) this.#rescue()
       else {
-        const state = window.expect(window.owed)
-        if (state >= 0 && this.#canBlock) Atomics.wait(ring.control, cell, state, TICK_MS)
+        const bell = window.expect(window.owed)
+        if (bell !== undefined && this.#canBlock) Atomics.wait(ring.control, CALLER_BELL, bell, TICK_MS)
       }
     }
     return region
