@@ -54,7 +54,7 @@ export class Heap {
     return (this.#views[kind] ??= new type(this.buffer, 0, this.words.byteLength / type.BYTES_PER_ELEMENT))
   }
 
-  /** Any thread. A region's first word is its capacity. None is given back here: their owners reuse them. */
+  /** Any thread. A region's first word is its capacity, and its second is 0. None is given back here: their owners reuse them. */
   allocate(least: number): number {
     const { buffer, top } = this
     const words = 2 ** sizeClass(least)
@@ -68,6 +68,8 @@ export class Heap {
     if (end * 8 > buffer.byteLength) this.#grow(end * 8)
     this.cover(end)
     this.words[start + 8] = words
+    // A snapshot counts its holders here, and an earlier stream may have had the heap.
+    this.words[start + 9] = 0
     return start + 8
   }
 

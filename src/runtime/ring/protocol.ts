@@ -15,6 +15,8 @@
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
 // LOSS     The caller keeps every input since the anchor, and a keeper: an instance of its own that can always
 //          reach the anchor. It computes what is overdue as a repair, so a lost lane only costs time.
+// REUSE    A worker touches the heap only while it is counted in PRESENT, and only if it then found the stream open.
+//          So once a stream is closed and that count is 0, another may have its heap.
 //
 // A cell:  pending (tag) ──commit──▶ done (−region) ──taken──▶ pending for a later frame
 //              │    └─────────reopen─────────┘ ▲
@@ -86,6 +88,8 @@ export const NEXT_BELL = HOLDERS_ASLEEP + 3
 export const DECLINED = HOLDERS_ASLEEP + 4
 /** How many lanes have joined, which gives each its own numbers for passages. */
 export const JOINED = HOLDERS_ASLEEP + 5
+/** The workers that may touch the heap. One that dies is counted for good. */
+export const PRESENT = HOLDERS_ASLEEP + 6
 /** The cell that the caller waits for. It sleeps on its bell, as a declined order changes no cell. */
 export const AWAITED = 6 * LINE
 export const CALLER_BELL = AWAITED + 1
@@ -121,11 +125,12 @@ export function createLayout(
   window: number,
   shared: boolean,
   rest: Omit<RingLayout, 'control' | 'heap' | 'cells'>,
+  heap = createHeapBuffer(shared),
 ): RingLayout {
   const cells = 2 ** sizeClass(window + 2)
   const control = new (shared ? SharedArrayBuffer : ArrayBuffer)(4 * (LANES + (rest.lanes + cells) * LINE))
   const words = new Int32Array(control)
   words[PUBLISHED] = words[UNCLAIMED] = words[OLDEST] = FIRST_TAG
   for (let lane = 0; lane < rest.lanes; lane++) words[LANES + lane * LINE] = ABSENT
-  return { ...rest, cells, control, heap: createHeapBuffer(shared) }
+  return { ...rest, cells, control, heap }
 }

@@ -7,6 +7,7 @@ import { Committer } from '../ring/committer.ts'
 import { CALLER_BELL, FORM, framesBetween, LANE, tagOf, UNCLAIMED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import { Spinner } from '../ring/spinner.ts'
+import { giveBack } from '../ring/stock.ts'
 import { Window } from '../ring/window.ts'
 import { refillingAll } from '../values/allocate.ts'
 import type { Team } from '../workers/team.ts'
@@ -52,6 +53,7 @@ export class RingTransport implements Transport {
   /** The caller computes the unfinished frames before this one. */
   #rescueUntil = 0
   #isLost = false
+  #isClosed = false
   #waitingSince = 0
   #longest = 0
   #wake: (() => void) | undefined
@@ -156,7 +158,11 @@ export class RingTransport implements Transport {
   }
 
   close(): void {
+    // A heap that was given back twice would go to two streams.
+    if (this.#isClosed) return
+    this.#isClosed = true
     this.options.team?.close(tagOf(this.#window.owed))
+    if (this.#isShared) giveBack(this.ring)
     this.#runner.retire()
     this.#wake?.()
   }

@@ -1,6 +1,7 @@
 import { canGain, comparingAll, lanesOf, runLength, usesThreads, type Settings } from '../plan.ts'
 import { createLayout } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
+import { takeHeap } from '../ring/stock.ts'
 import { shapeOf } from '../values/samples.ts'
 import type { Pool } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
@@ -159,13 +160,13 @@ export class Stream {
     }
     if (window * words * 8 > MAX_RING_BYTES / 2) throw new UnfoldError('LIMIT', RING_FULL)
     const lanes = parallel ? settings.threads : 1
-    const layout = createLayout(window, shared, {
+    const forLanes = {
       ...lanesOf(settings, lanes, longBlock ?? runLength(settings), size),
       cores: Math.max(2, cores),
       // A thread that spins on a core that another needs only delays what it waits for.
       spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
-    })
-    const ring = new Ring(layout)
+    }
+    const ring = new Ring(createLayout(window, shared, forLanes, shared ? takeHeap() : undefined))
     const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0)
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,

@@ -36,6 +36,11 @@ export function workerSource(source: string): string {
 
 /** The workers of one instance. Streams hire them and give them back. */
 export class Pool {
+  /**
+   * The heaps that its workers have seen. An idle worker never collects, so letting go of one would free nothing,
+   * and only end its reuse.
+   */
+  readonly heaps = new Set<ArrayBufferLike>()
   readonly #members = new Set<Member>()
   #losses = 0
   #periodStart = -Infinity
@@ -81,6 +86,8 @@ export class Pool {
   /** Stops a worker through no fault of its own. */
   dismiss(member: Member): void {
     if (!this.#members.delete(member)) return
+    // It may have been in one, which is then of no more use. Each next stream adds its own again.
+    this.heaps.clear()
     member.thread?.stop()
     member.settle?.()
   }

@@ -106,6 +106,7 @@ export class Team {
     })
     Object.assign(post, { member, activity: ABSENT, since: now() })
     const isShared = !(ring.layout.control instanceof ArrayBuffer)
+    if (member && isShared) this.pool.heaps.add(ring.layout.heap)
     member?.thread!.post({
       open: {
         constants: this.constants,

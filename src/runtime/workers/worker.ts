@@ -2,12 +2,12 @@
 import { Lane } from '../lanes/lane.ts'
 import { formOf, pack } from '../lanes/outcome.ts'
 import { Repairer } from '../lanes/repairer.ts'
-import { keep, Runner } from '../lanes/runner.ts'
+import { keep, Runner, type Constants } from '../lanes/runner.ts'
 import { serve } from '../lanes/serve.ts'
 import { connect } from '../platform.ts'
 import { Program, type Factory } from '../program.ts'
 import { Committer } from '../ring/committer.ts'
-import { CLOSED, IDLE } from '../ring/protocol.ts'
+import { CLOSED, IDLE, PRESENT } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { hooks } from '../state/hooks.ts'
 import type { Call, Open, Reply, ToWorker } from './messages.ts'
@@ -33,15 +33,22 @@ async function open({ constants, lane: index, seams, layout }: Open): Promise<vo
     return
   }
   const ring = new Ring(layout)
-  if (ring.get(CLOSED)) return
+  // Counted before CLOSED is read, or the heap could go to another stream in between.
+  Atomics.add(ring.control, PRESENT, 1)
+  if (!ring.get(CLOSED)) await work(ring, constants, index)
+  Atomics.sub(ring.control, PRESENT, 1)
+}
+
+async function work(ring: Ring, constants: Constants, index: number): Promise<void> {
+  const { seams, lanes, cores } = ring.layout
   const committer = new Committer(ring, index)
-  const executor = new Runner(program, constants, committer.commit.bind(committer), seams, layout.lanes > 1)
+  const executor = new Runner(program, constants, committer.commit.bind(committer), seams, lanes > 1)
   // Now, so that a kernel that cannot load here costs a worker and not a frame.
   executor.instantiate(program.text.isAsync ? await program.create() : undefined)
   // A repair may need the initial state again.
   if (seams) await program.prepare()
   ring.report(index, IDLE)
-  const lane = new Lane(ring, index, executor, () => program.createAllocator(), index < layout.cores)
+  const lane = new Lane(ring, index, executor, () => program.createAllocator(), index < cores)
   serve(lane, new Repairer(lane, executor))
   ring.report(index, IDLE)
   executor.retire()
