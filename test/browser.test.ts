@@ -80,6 +80,10 @@ describeInBrowser('in a page', () => {
         stack: expect.stringContaining('src/effect.ts:5'),
       })
     })
+
+    if (mode === 'dev') return
+
+    test('process() waits for no timer', async () => expectRight(await app('withoutTimers')))
   })
 
   describe.each(MODES)('%s, not isolated', (mode) => {

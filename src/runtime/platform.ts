@@ -32,8 +32,14 @@ export function canBlock(): boolean {
 /** An audio worklet has no `performance`. */
 export const now = (): number => (globalThis.performance ?? Date).now()
 
+/** Not by a timer, which takes 4 ms in a browser, and up to a minute in a hidden tab. */
 export function nextTask(): Promise<void> {
-  return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve))
+  return new Promise((resolve) => {
+    if (typeof globalThis.setImmediate === 'function') return void globalThis.setImmediate(resolve)
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = () => resolve(port1.close())
+    port2.postMessage(0)
+  })
 }
 
 function cpuQuota(runtime: NodeJS.Process): number {

@@ -57,5 +57,17 @@ export const calls = {
     return { actual, expected: plain(300), lanes }
   },
 
+  /** A hidden tab holds timers back. Here none fires, and the clock runs fast, so that time slices end. */
+  async withoutTimers() {
+    const fir = mt.create()
+    await fir.start()
+    const gaveUp = new Promise((resolve) => setTimeout(resolve, 10_000, []))
+    let time = performance.now()
+    performance.now = () => (time += 0.5)
+    globalThis.setTimeout = () => 0
+    const output = await Promise.race([gaveUp, fir.process(Float64Array.from(flat(frames(100))))])
+    return { actual: [...output], expected: plain(100) }
+  },
+
   analyze: () => analyzer(),
 }
