@@ -1,13 +1,14 @@
 // The script of the audio worklet. The page puts the kernel's factory and the processor's name before it.
 import { hooks } from '../state/hooks.ts'
-import { isUnfoldError, messageOf } from '../errors.ts'
+import { isUnfoldError, messageOf, UnfoldError } from '../errors.ts'
 import { LocalTransport } from '../streams/local-transport.ts'
-import { Program, type Factory } from '../program.ts'
+import { mapStack, Program, type Factory } from '../program.ts'
 import { RingTransport } from '../streams/ring-transport.ts'
 import { Ring } from '../ring/ring.ts'
 import { measureArguments } from '../values/values.ts'
 import { ExactFeed, LiveFeed, type Feed } from './feeds.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
+import { STAND_INS } from './stand-ins.ts'
 
 declare const unfoldFactory: Factory
 declare const unfoldName: string
@@ -19,11 +20,20 @@ declare function registerProcessor(name: string, processor: unknown): void
 async function createFeed(options: ProcessorOptions): Promise<Feed> {
   const { text, settings, constants, layout, underruns } = options
   if (layout && underruns) return new LiveFeed(new Ring(layout), options, underruns)
-  const program = await new Program(text, unfoldFactory, hooks).prepare()
-  const transport = layout
-    ? new RingTransport(program, new Ring(layout), constants, { callerWorks: true })
-    : new LocalTransport(program, constants, settings.latency)
-  return new ExactFeed(transport, settings)
+  for (const [name, standIn] of Object.entries(STAND_INS))
+    (globalThis as Record<string, unknown>)[name] ??= standIn
+  try {
+    const program = await new Program(text, unfoldFactory, hooks).prepare()
+    const transport = layout
+      ? new RingTransport(program, new Ring(layout), constants, { callerWorks: true })
+      : new LocalTransport(program, constants, settings.latency)
+    // Now, so that a kernel that cannot load here gives no node, rather than a silent one.
+    transport.runner.instantiate()
+    return new ExactFeed(transport, settings)
+  } catch (thrown) {
+    const message = `${text.name} threw while loading in the worklet: ${messageOf(thrown)}`
+    throw new UnfoldError('KERNEL_FAILED', message, { cause: mapStack(text, thrown) })
+  }
 }
 
 /** Gathers render quanta into frames, and plays each frame's output `latency` frames after its input. */

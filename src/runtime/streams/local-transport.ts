@@ -7,7 +7,7 @@ import { clone, isTyped } from '../values/values.ts'
 /** One lane, on the calling thread. Each frame is computed as it arrives, and queued. */
 export class LocalTransport implements Transport {
   readonly lane = 0
-  readonly #runner: Runner
+  readonly runner: Runner
   readonly #queue: unknown[]
   readonly #allocatorFor: AllocatorFor
   #head = 0
@@ -16,7 +16,7 @@ export class LocalTransport implements Transport {
   constructor(program: Program, constants: Constants, window: number) {
     this.#allocatorFor = program.createAllocator()
     this.#queue = new Array<unknown>(window + 1).fill(undefined)
-    this.#runner = new Runner(program, constants, (slot, outcome) => {
+    this.runner = new Runner(program, constants, (slot, outcome) => {
       this.#queue[slot] = keep(program, outcome)
     })
   }
@@ -24,8 +24,8 @@ export class LocalTransport implements Transport {
   push(args: unknown[]): void {
     for (let i = 0; i < args.length; i++)
       args[i] = clone(args[i], this.#allocatorFor(isTyped(args[i]) ? i : -1))
-    this.#runner.compute(args, 0, false, false)
-    this.#runner.commit(this.#tail, 0, false)
+    this.runner.compute(args, 0, false, false)
+    this.runner.commit(this.#tail, 0, false)
     this.#tail = (this.#tail + 1) % this.#queue.length
   }
 

@@ -41,7 +41,7 @@ export class RingTransport implements Transport {
   lane = 0
   readonly verifier: Verifier | undefined
   readonly #window: Window
-  readonly #runner: Runner
+  readonly runner: Runner
   readonly #ownLane: Lane
   /** By cell, the outcomes that the caller computed itself. The ring has only their evidence. */
   readonly #own: unknown[]
@@ -75,8 +75,8 @@ export class RingTransport implements Transport {
       if (committer.commit(tag, undefined, 1, evidence)) this.#own[tag & (cells - 1)] = keep(program, outcome)
     }
     const laneOf = (runner: Runner): Lane => new Lane(ring, CALLER, runner, () => program.createAllocator())
-    this.#runner = new Runner(program, constants, deliver, seams, callerWorks && lanes > 1)
-    this.#ownLane = laneOf(this.#runner)
+    this.runner = new Runner(program, constants, deliver, seams, callerWorks && lanes > 1)
+    this.#ownLane = laneOf(this.runner)
     if (seams) {
       const keeper = laneOf(new Runner(program, constants, deliver, seams))
       this.verifier = new Verifier(window, keeper, callerWorks || !this.#isShared)
@@ -163,7 +163,7 @@ export class RingTransport implements Transport {
     this.#isClosed = true
     this.options.team?.close(tagOf(this.#window.owed))
     if (this.#isShared) giveBack(this.ring)
-    this.#runner.retire()
+    this.runner.retire()
     this.#wake?.()
   }
 
