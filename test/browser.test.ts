@@ -6,6 +6,7 @@ import { createApp, inApp, MODES, serve } from './support/vite-app.ts'
 
 const cacheDir = emptyFolder()
 const HEADERS = /Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/
+const TRUSTED_TYPES = "require-trusted-types-for 'script'; trusted-types"
 
 function served(mode: (typeof MODES)[number], options = {}, config = {}) {
   let server: Awaited<ReturnType<typeof serve>>
@@ -84,6 +85,48 @@ describeInBrowser('in a page', () => {
     if (mode === 'dev') return
 
     test('process() waits for no timer', async () => expectRight(await app('withoutTimers')))
+
+    test.each([{ latencyHint: 0.1 }, { latencyHint: 0.1, renderSizeHint: 2048, sampleRate: 96000 }])(
+      'the latency covers the bursts of %j, and the lanes have its sampleRate',
+      async (options) => {
+        const { right, silent, wrong, latency, burst } = await app('playOn', 'delay', options, 1)
+        expect(latency).toBeGreaterThan(burst)
+        expect(wrong).toBe(0)
+        // A busy machine may lose some. With too short a latency, most are lost.
+        expect(right).toBeGreaterThan(silent)
+      },
+    )
+
+    test('a latency that covers the bursts stays, and lasting underruns warn', async () => {
+      expect(await app('overload')).toMatchObject({
+        latency: 16 * 192,
+        messages: [expect.stringMatching(/effect: .* late.*repetition/)],
+      })
+    })
+
+    test.each([
+      ['delay', 22050],
+      ['delay', 48000],
+      ['delay', 96000],
+      ['glue', 48000],
+    ])('offline, workers and the worklet have the same globals: %s at %i Hz', async (...args) => {
+      expect(await app('renderAt', ...args)).toEqual({ wrong: 0, messages: [] })
+    })
+
+    test.each(['start', 'module', 'worker', 'node'])(
+      'a context that closes at the %s leaves no worker',
+      async (step) => {
+        expect(await app('closeAt', step)).toMatchObject({
+          error: { name: 'UnfoldError', code: 'BAD_ARGUMENT', message: expect.stringContaining('closed') },
+          workers: 0,
+        })
+      },
+    )
+
+    test("a library's wrapper of a context is refused, with the set-up for Tone.js", async () => {
+      const error = { code: 'BAD_ARGUMENT', message: expect.stringContaining('Tone.setContext') }
+      expect(await app('wrapped')).toMatchObject({ errors: [error, error] })
+    })
   })
 
   describe.each(MODES)('%s, not isolated', (mode) => {
@@ -106,6 +149,14 @@ describeInBrowser('in a page', () => {
       const result = await app('offline', 2, true, true)
       expectRight(result)
       expect(result).toMatchObject({ latency: 16 * 192, underruns: 0 })
+    })
+
+    if (mode === 'dev') return
+
+    test('a kernel with a TextDecoder plays in the worklet', async () => {
+      const result = await app('playOn', 'glue', {}, 0.2)
+      expect(result).toMatchObject({ silent: 0, wrong: 0, latency: 4 * 128 })
+      expect(result.right).toBeGreaterThan(0)
     })
   })
 
@@ -133,29 +184,64 @@ describeInBrowser('in a page', () => {
       expect(called.lanes[1]).toBeGreaterThan(0)
       expect([...called.messages, ...rendered.messages]).toEqual([])
     })
+
+    test("a worklet that is refused names worker: 'file'", async () => {
+      expect(await inline('refused')).toMatchObject({
+        code: 'WORKER_LOST',
+        message: expect.stringContaining("worker: 'file'"),
+      })
+    })
   })
 
-  test.each(['inline', 'file'])(
-    'workers start when the scripts are on another origin, worker: %s',
-    async (worker) => {
-      const project = createApp()
+  describe.each(['inline', 'file'])('with the scripts on another origin, worker: %s', (worker) => {
+    const project = createApp()
+    let assets: Awaited<ReturnType<typeof serve>>
+    beforeAll(async () => {
+      assets = await serve('build', project, { cacheDir, worker }, { base: './', preview: { cors: true } })
+    })
+    afterAll(() => assets.close())
+
+    /** In the policy, CDN stands for the scripts' origin. */
+    async function pageUnder(policy = '') {
       const page = createServer((_, response) => {
         response.setHeader('Cross-Origin-Opener-Policy', 'same-origin')
         response.setHeader('Cross-Origin-Embedder-Policy', 'require-corp')
+        response.setHeader('Content-Security-Policy', policy.replace('CDN', assets.url))
         response.setHeader('Content-Type', 'text/html')
         response.end(project.read('dist/index.html').replaceAll('"./', `"${assets.url}`))
       })
-      const assets = await serve(
-        'build',
-        project,
-        { cacheDir, worker },
-        { base: './', preview: { cors: true } },
-      )
       await new Promise<void>((resolve) => page.listen(0, '127.0.0.1', resolve))
-      onTestFinished(() => (page.close(), assets.close()))
-      const result = await inApp(`http://127.0.0.1:${page.address().port}/`, 'call', true)
+      onTestFinished(() => void page.close())
+      return (name: string, ...args: unknown[]) =>
+        inApp(`http://127.0.0.1:${page.address().port}/`, name, ...args)
+    }
+
+    test('workers start', async () => {
+      const result = await (await pageUnder())('call', true)
       expectRight(result)
       expect(result.lanes[1]).toBeGreaterThan(0)
-    },
-  )
+    })
+
+    if (worker === 'inline') return
+
+    test('under Trusted Types, workers and the worklet start, and nothing is refused', async () => {
+      const app = await pageUnder(`script-src CDN; worker-src blob:; ${TRUSTED_TYPES} unfold`)
+      const [called, rendered] = [await app('call', true), await app('offline', 2)]
+      expectRight(called)
+      expectRight(rendered)
+      expect(called.lanes[1]).toBeGreaterThan(0)
+      expect([...called.messages, ...rendered.messages]).toEqual([])
+    })
+
+    test.each([
+      ['script-src CDN', /blob: in worker-src/],
+      [`script-src CDN; worker-src blob:; ${TRUSTED_TYPES} other`, /unfold.* trusted-types/],
+    ])('under %s, audio is right, and the one warning has the remedy', async (policy, remedy) => {
+      const result = await (await pageUnder(policy))('offline', 2)
+      expectRight(result)
+      const warnings = result.messages.filter((text) => text.includes('[unfold]'))
+      expect(warnings).toEqual([expect.stringMatching(remedy)])
+      expect(warnings[0]).not.toContain("worker: 'file'")
+    })
+  })
 })

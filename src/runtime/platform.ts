@@ -32,6 +32,12 @@ export function canBlock(): boolean {
 /** An audio worklet has no `performance`. */
 export const now = (): number => (globalThis.performance ?? Date).now()
 
+/** A worklet's, or the one that the build assumes. On a page the name may also be an element's id. */
+export function ownSampleRate(): number | undefined {
+  const rate: unknown = Reflect.get(globalThis, 'sampleRate')
+  return typeof rate === 'number' ? rate : undefined
+}
+
 /** Not by a timer, which takes 4 ms in a browser, and up to a minute in a hidden tab. */
 export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
@@ -78,8 +84,8 @@ export function spawn(script: string, file: (() => string) | undefined, events: 
     worker.unref()
     return { post: (message) => worker.postMessage(message), stop: () => void worker.terminate() }
   }
-  const url = scriptUrl(script, file)
-  const worker = new Worker(url)
+  // A worker's script must be of the page's origin.
+  const worker = new Worker(trusted((file && ownUrl(file())) ?? blobUrl(script)))
   worker.onmessage = ({ data }: MessageEvent<FromWorker>) => events.onMessage(data)
   worker.onerror = (event) => {
     event.preventDefault()
@@ -88,13 +94,36 @@ export function spawn(script: string, file: (() => string) | undefined, events: 
   return { post: (message) => worker.postMessage(message), stop: () => worker.terminate() }
 }
 
+/** The name of the Trusted Types policy. */
+export const POLICY = 'unfold'
+
+interface Policy {
+  createScriptURL(url: string): string
+}
+declare const trustedTypes: { createPolicy(name: string, rules: Policy): Policy }
+/** It stays in this module, and is given only the URLs of the build's own scripts. */
+let policy: Policy | undefined
+
+function trusted(url: string): string {
+  const rules: Policy = { createScriptURL: (own) => own }
+  try {
+    policy ??= trustedTypes.createPolicy(POLICY, rules)
+  } catch {
+    policy = rules // There are no Trusted Types, or the name is not allowed. A plain URL may still be.
+  }
+  return policy.createScriptURL(url)
+}
+
+/** The whole URL of a file, if it is of the page's origin. */
+export function ownUrl(file: string): string | undefined {
+  const url = new URL(file, location.href)
+  return url.origin === location.origin ? url.href : undefined
+}
+
 const blobs = new Map<string, string>()
 
-/** A blob URL is made once for each script and never revoked, as a worker may be about to load it. */
-export function scriptUrl(script: string, file: (() => string) | undefined): string {
-  const url = file && new URL(file(), location.href)
-  // A worker's script must be of the page's origin.
-  if (url?.origin === location.origin) return url.href
+/** It is made once for each script and never revoked, as a worker may be about to load it. */
+export function blobUrl(script: string): string {
   if (!blobs.has(script))
     blobs.set(script, URL.createObjectURL(new Blob([script], { type: 'text/javascript' })))
   return blobs.get(script)!

@@ -16,5 +16,5 @@ export interface Open {
 export type Call = [method: 'restart' | 'jump' | 'load' | 'replay' | 'compute' | 'commit', args: unknown[]]
 export type Reply = [tag: number, form: number, packed: unknown, evidence: Evidence]
 
-export type ToWorker = { text: ProgramText } | { open: Open } | { calls: Call[] }
+export type ToWorker = { text: ProgramText; sampleRate?: number } | { open: Open } | { calls: Call[] }
 export type FromWorker = { up: true } | { error: string } | { replies: Reply[] }

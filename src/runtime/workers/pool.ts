@@ -1,6 +1,6 @@
 import workerScript from 'script:./worker.ts'
 import { CSP_ADVICE, warnOnce } from '../log.ts'
-import { isNode, now, spawn, type Thread } from '../platform.ts'
+import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn, type Thread } from '../platform.ts'
 import { SOURCE_URL, type ProgramText } from '../program.ts'
 import type { FromWorker } from './messages.ts'
 
@@ -34,6 +34,20 @@ export function workerSource(source: string): string {
   return withKernel(source, workerScript)
 }
 
+/** What lets a page start a worker that it refused. */
+function adviceFor(reason: string, file: (() => string) | undefined): string {
+  if (reason.includes('TrustedScriptURL'))
+    return `Add ${POLICY} 'allow-duplicates' to the policy's trusted-types.`
+  if (!file) return CSP_ADVICE
+  try {
+    return ownUrl(file())
+      ? `Check that ${file()} is served, with the page's isolation headers, and that worker-src allows it.`
+      : `A worker cannot start from another origin. Allow blob: in worker-src, or serve ${file()} from the page's.`
+  } catch {
+    return "Its script has no URL here. Set worker: 'inline'."
+  }
+}
+
 /** The workers of one instance. Streams hire them and give them back. */
 export class Pool {
   /**
@@ -51,6 +65,8 @@ export class Pool {
     private readonly file: (() => string) | undefined,
     /** The most idle workers to keep. */
     private readonly size: number,
+    /** The global of that name that its workers get. */
+    private readonly sampleRate = ownSampleRate(),
   ) {}
 
   hire(employer: Employer): Member | undefined {
@@ -100,7 +116,7 @@ export class Pool {
     }
     this.#losses += started ? 1 : MAX_LOSSES
     const what = started ? 'was lost' : 'could not start'
-    const advice = started || isNode() ? '' : ` ${CSP_ADVICE}`
+    const advice = started || isNode() ? '' : ` ${adviceFor(reason, this.file)}`
     warnOnce(this.text.name, 'worker', `a worker ${what} (${reason}). Other lanes take over.${advice}`)
     this.dismiss(member)
     member.employer?.onLost(true)
@@ -134,7 +150,7 @@ export class Pool {
           else member.employer?.onMessage?.(message)
         },
       })
-      member.thread.post({ text: this.text })
+      member.thread.post({ text: this.text, sampleRate: this.sampleRate })
       return member
     } catch (error) {
       this.lose(member, String(error))

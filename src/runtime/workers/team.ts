@@ -45,6 +45,10 @@ export class Team {
     return this.#posts.some((post) => post.member && this.ring.activity(post.lane) !== ABSENT)
   }
 
+  get isJoining(): boolean {
+    return this.#posts.some((post) => post.member && this.ring.activity(post.lane) === ABSENT)
+  }
+
   /** Hands published frames to the workers that cannot fetch them. */
   dispatch(): void {
     for (const ahead of [false, true]) for (const post of this.#posts) post.remote?.dispatch(ahead)

@@ -66,6 +66,7 @@ async function run(calls: Call[]): Promise<void> {
 function handle(message: ToWorker): void | Promise<void> {
   if ('open' in message) return open(message.open)
   if ('calls' in message) return run(message.calls)
+  if (message.sampleRate) Object.assign(globalThis, { sampleRate: message.sampleRate })
   program = new Program(message.text, unfoldFactory, hooks)
   post({ up: true })
 }

@@ -2,11 +2,10 @@ import st from './effect.ts?unfold=st'
 import { createAudioNode } from './effect.ts?unfold=audio&threads=2&repetition=4&frameSize=192&state=100&frames=true'
 
 import { createAudioNode as createDetected } from './effect.ts?unfold=audio&threads=2&repetition=4&frameSize=192'
+import { play, record, sample, sleep } from './signals.ts'
 
 const FRAME = 192
 const RATE = 48000
-const sample = (c: number, n: number) => Math.fround(Math.sin(c + 0.001 * n * n))
-const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms))
 
 /** The plain function's output, `latency` samples late. */
 function plain(
@@ -25,18 +24,6 @@ function plain(
     effect(input, gainAt(frame)).forEach((y, c) => result[c].push(...y))
   }
   return result.map((all) => all.slice(0, length))
-}
-
-function play(context: BaseAudioContext, channels: number, length: number) {
-  const buffer = context.createBuffer(channels, length, RATE)
-  for (let c = 0; c < channels; c++)
-    buffer.copyToChannel(
-      new Float32Array(length).map((_, n) => sample(c, n)),
-      c,
-    )
-  const source = new AudioBufferSourceNode(context, { buffer })
-  source.start()
-  return source
 }
 
 export const audio = {
@@ -68,24 +55,15 @@ export const audio = {
   /** Plays in real time with a spell of slow frames. Gives what went into the node and what came out. */
   async live(isDetected: boolean) {
     const context = new AudioContext({ sampleRate: RATE })
-    await context.audioWorklet.addModule(`${import.meta.env.BASE_URL}recorder.js`)
     const node = await (isDetected ? createDetected : createAudioNode)(context, { channels: 1, args: [1] })
-    const recorder = new AudioWorkletNode(context, 'recorder', { numberOfInputs: 2 })
-    const [input, output]: number[][] = [[], []]
-    recorder.port.onmessage = ({ data }) => (input.push(...data[0]), output.push(...data[1]))
-    const source = play(context, 1, 30 * RATE)
-    source.connect(recorder, 0, 0)
-    source.connect(node).connect(recorder, 0, 1).connect(context.destination)
-    const record = async (samples: number) => {
-      for (const end = input.length + samples; input.length < end;) await sleep(10)
-    }
-    await record(RATE / 4)
+    const { input, output, more } = await record(context, node)
+    await more(RATE / 4)
     // A busy machine may have made a frame late already, before the source began.
     const before = node.underruns
     node.setArgs(isDetected ? 20 : 200)
     while (node.underruns === before) await sleep(5)
     node.setArgs(1)
-    await record(isDetected ? 2 * RATE : RATE)
+    await more(isDetected ? 2 * RATE : RATE)
     const { latency, underruns } = node
     node.close()
     await context.close()

@@ -1,5 +1,6 @@
 import { audio } from './audio.ts'
 import { calls } from './calls.ts'
+import { devices } from './devices.ts'
 
 function inWorker(...request: unknown[]) {
   const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })
@@ -10,4 +11,4 @@ function inWorker(...request: unknown[]) {
   })
 }
 
-Object.assign(window, { app: { ...calls, ...audio, inWorker } })
+Object.assign(window, { app: { ...calls, ...audio, ...devices, inWorker } })
