@@ -19,6 +19,7 @@ export interface MeasureJob {
   /** Present if the repetition is to be chosen. */
   maxLatency?: number
   runAnalyzer: boolean
+  sampleRate?: number
 }
 
 /** The choice for `repetition=auto`. Latency stays within `maxLatency` on a machine with more cores too. */

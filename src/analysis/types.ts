@@ -38,6 +38,8 @@ export interface ExamineJob {
   verify: boolean
   /** It will be trusted even if states meet. */
   trusts: boolean
+  /** Present for an audio kernel, which has it as a global. */
+  sampleRate?: number
   timeout: number
 }
 
@@ -92,6 +94,8 @@ export interface Findings {
   names: string[]
   /** Why one lane runs, or why a given length is trusted. */
   whyNot?: string
+  /** Why an audio kernel cannot run in the worklet itself. */
+  notInWorklet?: string
   signal: number
   frameSize: number
   constants: number[]

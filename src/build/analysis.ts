@@ -135,7 +135,7 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
   const { options, kernel, examples } = compiled
   const { state, frames, frameSize, tolerance } = options
   const runAnalyzer = options.analyze !== 'off'
-  const texts = { kernel: kernel.text, examples: examples.text }
+  const texts = { kernel: kernel.text, examples: examples.text, sampleRate: options.sampleRate }
   const given = {
     options: { state, frames, frameSize, tolerance },
     verify: runAnalyzer,
@@ -146,6 +146,7 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
     { ...kernel.text, name: '' },
     { ...examples.text, name: '' },
     given.trusts,
+    options.sampleRate,
     given.options,
     runAnalyzer || state === 'auto',
   ])

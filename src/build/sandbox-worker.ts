@@ -6,6 +6,7 @@ import { compileLoops } from '../analysis/loops/index.ts'
 import type { CompiledLoops, LoopsJob } from '../analysis/loops/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
 import type { ExamineJob, Findings, Measurement } from '../analysis/types.ts'
+import { tryInWorklet } from '../analysis/worklet.ts'
 import type { RecordJob, Recording } from '../profile/record.ts'
 import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
 
@@ -31,9 +32,17 @@ async function report<Value>(work: Promise<Value>): Promise<Result<Value>> {
   }
 }
 
+/** The thread does one task, so the global is never taken back. The workers that it starts get it too. */
+function assumeRate({ sampleRate }: { sampleRate?: number }): void {
+  if (sampleRate) Object.assign(globalThis, { sampleRate })
+}
+
 export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findings>> {
   const beat = (): void => void pulse[0]++
-  return report(examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt })))
+  assumeRate(job)
+  const finding = examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt }))
+  if (!job.sampleRate) return report(finding)
+  return report(finding.then(async (findings) => ({ ...findings, notInWorklet: await tryInWorklet(job) })))
 }
 
 export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
@@ -44,6 +53,7 @@ export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLo
 }
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {
+  assumeRate(job)
   return report(measureKernel(job))
 }
 

@@ -9,7 +9,7 @@ import type { Analysis } from './analysis.ts'
 export function problemOf({ findings, measurement, plan }: Analysis): string | undefined {
   const { verdict, explanation } = findings
   const isWrong = verdict === 'too-short' || verdict === 'bad-frames' || verdict === 'not-deterministic'
-  if (!isWrong && !measurement?.mismatch) return
+  if (!isWrong && !measurement?.mismatch) return findings.notInWorklet
   const why = isWrong
     ? explanation
     : plan.seams

@@ -141,13 +141,21 @@ function emitAnalyzer(analysis: Analysis, context: EmitContext): Emitted {
 }
 
 function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
-  const { source, data } = formForLanes(analysis).text
+  const { text } = formForLanes(analysis)
+  const { source, data } = text
   const processor = `unfold-${digestOf(source + data.length)}`
   const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
   const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))
   const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk} }`
-  const factory = `/* @__PURE__ */ audioNodeFactory(program.text, ${literal(analysis.plan)}, ${extra})`
-  const lines = [runtime('audioNodeFactory', 'audio'), program(context), worker.preamble, worklet.preamble]
+  // Only the text: the page has no `sampleRate`, so it must not load the kernel, and this analysis is not that of `mt`.
+  const fields = literal({ ...text, noEval: context.emitScript && true, data: undefined })
+  const factory = `/* @__PURE__ */ audioNodeFactory({ data,${fields.slice(1)}, ${literal(analysis.plan)}, ${extra})`
+  const lines = [
+    runtime('audioNodeFactory', 'audio'),
+    importing(context, 'data', '_data'),
+    worker.preamble,
+    worklet.preamble,
+  ]
   return { code: [...lines, `export const createAudioNode = ${factory}`].join('\n') }
 }
 

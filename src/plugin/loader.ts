@@ -15,6 +15,7 @@ import {
 } from '../emit/modules.ts'
 import { formatRequest, parseRequest, type Part } from '../options/query.ts'
 import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
+import { ASSUMED_RATE } from '../runtime/audio/rate.ts'
 import type { Host, HostConfig } from './host.ts'
 
 export interface Import {
@@ -44,6 +45,7 @@ export class Loader {
     const request = parseRequest(id)
     const { path, part } = request
     const options = resolveKernelOptions(path, request.options, this.options.defaults, config.isDevServer)
+    if (part === 'audio') options.sampleRate = ASSUMED_RATE
     const files: string[] = []
     const watch = (file: string): void => host.watch(files[files.push(file) - 1])
     const around = { watch, resolve: host.resolve, define: config.define }
