@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [section…] [--rounds 5] [--ms 700] [--cases dct,cheap] [--only mt,Piscina] [--chart FILE] [--recording WAV]
+// Usage: npm run bench -- [section…] [--rounds 5] [--ms 700] [--cases dct,cheap] [--only mt,Piscina] [--chart FILE] [--recording WAV] [--seconds 10]
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 
@@ -8,17 +8,19 @@ const SECTIONS = {
   build: async (options) => (await import('./build.mjs')).buildCosts(options),
   scaling: async (options) => (await import('./scaling.mjs')).scaling(options),
   browser: async (options) => (await import('./browser/index.mjs')).browser(options),
+  devices: async (options) => (await import('./browser/devices.mjs')).devices(options),
   load: () => import('./load.mjs'),
 }
 
 const text = { type: 'string' }
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: text, ms: text, cases: text, only: text, chart: text, recording: text },
+  options: { rounds: text, ms: text, cases: text, only: text, chart: text, recording: text, seconds: text },
 })
 const options = {
   rounds: +(values.rounds ?? 5),
   ms: +(values.ms ?? 700),
+  seconds: +(values.seconds ?? 10),
   cases: values.cases?.split(','),
   wav: values.recording,
   chartFile: values.chart,
@@ -31,4 +33,6 @@ if (unknown) throw new Error(`There is no section ${unknown}. Use ${Object.keys(
 console.log(
   `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}. Median (range) of ${options.rounds} rounds.`,
 )
-for (const name of positionals.length ? positionals : Object.keys(SECTIONS)) await SECTIONS[name](options)
+// It takes seven minutes, and is a check rather than a measurement.
+const usual = Object.keys(SECTIONS).filter((name) => name !== 'devices')
+for (const name of positionals.length ? positionals : usual) await SECTIONS[name](options)
