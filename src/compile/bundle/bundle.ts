@@ -1,21 +1,17 @@
 import { existsSync } from 'node:fs'
-import { isBuiltin } from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } from 'rolldown'
-import { UNFOLD_QUERY } from '../../options/query.ts'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
 import { messageOf, UnfoldError } from '../../runtime/errors.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl } from './assets.ts'
 import { wrapInFactory, type Wrapped } from './factory.ts'
+import { ENTRY, hostOptions, resolveHook, splitQuery, type HostView } from './resolve.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
 
 /** What bundling a kernel needs from its host. */
-export interface BundleContext extends RewriteContext {
-  define: Record<string, string>
+export interface BundleContext extends RewriteContext, HostView {
   plugins: readonly unknown[]
-  /** The file that the host's aliases make of an import, if any. */
-  resolve?(source: string, importer: string): Promise<string | undefined>
 }
 
 export interface BundleJob {
@@ -44,17 +40,6 @@ export interface Bundle {
   map: SourceMap
 }
 
-const ENTRY = '\0unfold_entry'
-
-function splitQuery(id: string): [path: string, query: string] {
-  const at = id.indexOf('?')
-  return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
-}
-
-function packageName(source: string): string {
-  return source.split('/', source[0] === '@' ? 2 : 1).join('/')
-}
-
 /** Runs after the user's plugins, so that they can resolve and load what they know. */
 function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unknown) => never): Plugin {
   const inline = async (file: string): Promise<string | undefined> => {
@@ -63,29 +48,7 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
   }
   return {
     name: 'unfold:kernel',
-    async resolveId(source, importer, { kind }) {
-      if (source === ENTRY) return source
-      if (source === KERNEL_ENTRY) return { id: job.helpers, moduleSideEffects: false }
-      if (!importer || importer === ENTRY) return
-      if (UNFOLD_QUERY.test(source)) {
-        const message = `${relativeTo(context.root, importer)} imports ${source}, but a kernel cannot use another unfolded module, or itself.`
-        fail(new UnfoldError('BAD_KERNEL', `${message} Import the plain file, without ?unfold.`))
-      }
-      const [path, query] = splitQuery(source)
-      const withQuery = (file: string): string => (query ? `${file}?${query}` : file)
-      const asksHost =
-        isAbsolute(importer) &&
-        !source.startsWith('node:') &&
-        !(path[0] === '.' && importer.includes('node_modules'))
-      const hosts = asksHost ? await context.resolve?.(path, splitQuery(importer)[0]) : undefined
-      // Only an alias is taken from the host. It would pick a package's build for one platform, and this is for all.
-      if (hosts && !toPosix(hosts).includes(`/node_modules/${packageName(path)}/`))
-        return withQuery(resolve(hosts))
-      if (!hosts && isBuiltin(source)) return BUILTIN_PREFIX + source.replace(/^node:/, '')
-      const own = await this.resolve(path, importer, { kind })
-      if (own && !own.external) return query ? withQuery(own.id) : own
-      return hosts && withQuery(resolve(hosts))
-    },
+    resolveId: resolveHook(job, context, fail),
     async load(id) {
       if (id === ENTRY) return job.entry
       if (id.startsWith(BUILTIN_PREFIX)) return builtinModule(`node:${id.slice(BUILTIN_PREFIX.length)}`)
@@ -157,8 +120,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
     cwd: context.root,
     // The same text runs in Node, in workers and in worklets.
     platform: 'neutral',
-    resolve: { mainFields: ['module', 'main'] },
-    transform: { define: context.define },
+    ...hostOptions(context),
     experimental: { attachDebugInfo: 'none' },
     plugins: [
       watcher,
