@@ -7,7 +7,7 @@ import { Core } from './core.ts'
 import { setUpEsbuild } from './esbuild.ts'
 import { SCRIPT_FILE } from './host.ts'
 import { kernelEntryHooks, rolldownHooks, rollupHooks } from './rollup.ts'
-import { viteHooks } from './vite.ts'
+import { viteHooks } from './vite/index.ts'
 import { webpackHooks } from './webpack.ts'
 
 // The plugins are typed by their shape alone, so that these types need no bundler's, of any version.

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http'
 import type { Plugin as RollupPlugin } from 'rollup'
 import type { Connect, Plugin, ResolvedConfig } from 'vite'
-import { literal } from '../emit/literal.ts'
-import { asFile, type Core } from './core.ts'
-import { rollupHooks, rollupHost } from './rollup.ts'
+import { literal } from '../../emit/literal.ts'
+import { asFile, type Core } from '../core.ts'
+import { rollupHooks, rollupHost } from '../rollup.ts'
 
 const ISOLATION = {
   'Cross-Origin-Opener-Policy': 'same-origin',
