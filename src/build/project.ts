@@ -18,7 +18,10 @@ import { Memo } from './memo.ts'
 import { choiceLine, loopLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
-export type Surroundings = Pick<BundleContext, 'watch' | 'resolve' | 'define'>
+export interface Surroundings extends Pick<BundleContext, 'watch' | 'resolve' | 'define'> {
+  /** Tells apart the bundles of one build, such as Vite's client and server, which resolve differently. */
+  environment?: string
+}
 
 /** How far a kernel got. The report shows one for each. */
 export interface Outcome {
@@ -47,7 +50,7 @@ export class Project {
   }
 
   compile(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledKernel> {
-    const key = JSON.stringify([file, options.export, options.name, around.define])
+    const key = JSON.stringify([file, options.export, options.name, around.define, around.environment])
     return this.#kernels.get(key, around.watch, (watch) => {
       watch(file)
       const context = this.#context(options, { ...around, watch })
@@ -69,7 +72,8 @@ export class Project {
   /** Logs what it finds. A mismatch is part of the result; `assertSound` makes it an error. */
   analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
     const key = JSON.stringify([file, { ...options, state: `${options.state}` }])
-    return this.#analyses.get(key + JSON.stringify(around.define), around.watch, async (watch) => {
+    const where = JSON.stringify([around.define, around.environment])
+    return this.#analyses.get(key + where, around.watch, async (watch) => {
       try {
         const analysis = await this.#analyse(file, options, { ...around, watch })
         this.outcomes.set(key, { file, options, analysis })
