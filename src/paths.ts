@@ -13,3 +13,7 @@ export const KERNEL_ENTRY = 'unplugin-unfold/kernel'
 
 /** A package is named from its `node_modules`, wherever that is. */
 export const shortName = (file: string): string => file.replace(/^.*node_modules\//, 'node_modules/')
+
+/** The installed package that a file belongs to. */
+export const packageOf = (file: string): string | undefined =>
+  /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(toPosix(file))?.[1]

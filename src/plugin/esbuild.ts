@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
-import { dirname, extname } from 'node:path'
-import type { Loader, OnLoadResult, PluginBuild } from 'esbuild'
+import { basename, dirname, extname, join } from 'node:path'
+import type { Loader, OnLoadResult, OnResolveArgs, PluginBuild } from 'esbuild'
 import { literal } from '../emit/literal.ts'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { messageOf } from '../runtime/errors.ts'
@@ -29,6 +29,12 @@ async function watching(
   }
 }
 
+/** `stdin`, and a plugin's module, resolve their imports from `resolveDir`, whatever their names. */
+function importerOf({ importer, namespace, resolveDir }: OnResolveArgs): string | undefined {
+  if (!importer || !resolveDir || namespace === NAMESPACE) return importer || undefined
+  return join(resolveDir, basename(importer))
+}
+
 /** Native hooks: they have exact filters, `build.resolve`, and a way to emit a file. */
 export function setUpEsbuild(core: Core, build: PluginBuild): void {
   const { absWorkingDir, define, loader, platform } = build.initialOptions
@@ -40,11 +46,11 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
   core.config = { ...core.config, root: absWorkingDir ?? process.cwd(), define: { ...mode, ...define } }
   const scripts = new Map<string, string>()
 
-  const resolve: Host['resolve'] = async (source, importer) => {
+  const resolve: Host['resolve'] = async (source, importer, isRequire) => {
     const found = await build.resolve(source, {
       importer,
       resolveDir: dirname(importer),
-      kind: 'import-statement',
+      kind: isRequire ? 'require-call' : 'import-statement',
     })
     return !found.errors.length && !found.external && found.namespace === 'file' ? found.path : undefined
   }
@@ -57,9 +63,9 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
     return { preamble, url: `new URL(${id}, ${id}_base || location.href).href` }
   }
 
-  build.onResolve({ filter: UNFOLD_LIKE }, async ({ path, importer }) => {
+  build.onResolve({ filter: UNFOLD_LIKE }, async (args) => {
     try {
-      const id = await core.resolveId(path, importer || undefined, { resolve })
+      const id = await core.resolveId(args.path, importerOf(args), { resolve })
       return id ? { path: id, namespace: NAMESPACE } : undefined
     } catch (error) {
       return { errors: [{ text: messageOf(error), detail: error }] }

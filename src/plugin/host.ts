@@ -2,8 +2,11 @@ import type { Surroundings } from '../build/project.ts'
 import type { EmitContext } from '../emit/modules.ts'
 
 /** What one call of a hook can ask of its bundler. Each host's file makes one. */
-export interface Host extends Pick<Surroundings, 'watch'>, Required<Pick<EmitContext, 'emitScript'>> {
-  resolve(source: string, importer: string): Promise<string | undefined>
+export interface Host
+  extends Pick<Surroundings, 'watch' | 'environment'>, Required<Pick<EmitContext, 'emitScript'>> {
+  resolve: NonNullable<Surroundings['resolve']>
+  /** Where each environment has its own. */
+  define?: HostConfig['define']
 }
 
 /** What is known about the build as a whole, once the host has read its configuration. */

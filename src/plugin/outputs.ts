@@ -2,16 +2,11 @@ import type { Outcome } from '../build/project.ts'
 import { typesPath, updateTypes, type Usage } from '../build/types-file.ts'
 import type { PluginOptions } from '../options/resolve.ts'
 import { messageOf } from '../runtime/errors.ts'
+import { warnOnce } from '../warn.ts'
 import type { HostConfig } from './host.ts'
 
 /** Each update reads what the one before wrote, so they take turns, also across builds in one process. */
 let queue = Promise.resolve()
-const said = new Set<string>()
-
-function warnOnce(message: string): void {
-  if (!said.has(message)) console.warn(`[unfold] warning: ${message}`)
-  said.add(message)
-}
 
 const cannotWrite = (error: unknown): void => warnOnce(`A file could not be written: ${messageOf(error)}`)
 

@@ -1,15 +1,25 @@
-import type { Plugin, PluginContext } from 'rollup'
+import type { CustomPluginOptions, Plugin, PluginContext } from 'rollup'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import { distFile, KERNEL_ENTRY } from '../paths.ts'
 import { asFile, type Core } from './core.ts'
 import type { Host } from './host.ts'
 
+/** Rolldown reads `kind`, and Rollup's resolver plugin and Vite 7 read `custom`. */
+export function resolveOptions(isRequire = false): {
+  skipSelf: true
+  kind: 'require-call' | 'import-statement'
+  custom: CustomPluginOptions
+} {
+  const kind = isRequire ? 'require-call' : 'import-statement'
+  return { skipSelf: true, kind, custom: { 'node-resolve': { isRequire } } }
+}
+
 export function rollupHost(context: PluginContext): Host {
   return {
     watch: (file) => context.addWatchFile(file),
-    async resolve(source, importer) {
-      const found = await context.resolve(source, importer, { skipSelf: true })
+    async resolve(source, importer, isRequire) {
+      const found = await context.resolve(source, importer, resolveOptions(isRequire))
       return found && !found.external ? asFile(found.id) : undefined
     },
     emitScript: (name, source) => ({

@@ -17,16 +17,42 @@ function flatten(values: object, prefix = ''): [string, string][] {
   })
 }
 
+interface Defining {
+  /** DefinePlugin's values, in webpack and in Rspack. */
+  definitions?: object
+  _args?: object[]
+  /** EnvironmentPlugin's. */
+  keys?: string[]
+  defaultValues?: Record<string, unknown>
+}
+
+function definedBy(plugin: Defining | undefined): [string, string][] {
+  const kind = plugin?.constructor.name
+  if (kind === 'DefinePlugin') return flatten(plugin!.definitions ?? plugin!._args?.[0] ?? {})
+  return (kind === 'EnvironmentPlugin' ? plugin!.keys! : []).map((key) => [
+    `process.env.${key}`,
+    `${JSON.stringify(process.env[key] ?? plugin!.defaultValues![key])}`,
+  ])
+}
+
 function definitions({ options }: Compiler): Record<string, string> {
-  const plugins = options.plugins as ({ definitions?: object; _args?: object[] } | undefined)[]
-  // The first is webpack's field, the second Rspack's.
-  const given = plugins.flatMap((plugin) =>
-    plugin?.constructor.name === 'DefinePlugin' ? flatten(plugin.definitions ?? plugin._args?.[0] ?? {}) : [],
-  )
+  const given = (options.plugins as (Defining | undefined)[]).flatMap(definedBy)
   return {
     'process.env.NODE_ENV': JSON.stringify(options.mode ?? 'production'),
     ...Object.fromEntries(given),
   }
+}
+
+/** Rspack's resolver overlooks `byDependency`, which holds the field `module` and the condition `import`. */
+function resolveOptions({ options }: Compiler, dependencyType: string): object {
+  const general = options.resolve
+  const lists = (['mainFields', 'conditionNames', 'extensions', 'aliasFields'] as const).map((key) => [
+    key,
+    (general.byDependency?.[dependencyType]?.[key] ?? ['...']).flatMap((each) =>
+      each === '...' ? (general[key] ?? []) : [each],
+    ),
+  ])
+  return { ...general, ...Object.fromEntries(lists), dependencyType }
 }
 
 /** For webpack and Rspack, through unplugin's virtual modules. */
@@ -35,12 +61,12 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
     const isDevServer = !!process.env.WEBPACK_SERVE
     core.config = { root: compiler.context, define: definitions(compiler), isDevServer, isHot: isDevServer }
   })
-  const resolve: Host['resolve'] = (source, importer) =>
+  const resolve: Host['resolve'] = (source, importer, isRequire) =>
     new Promise((done) => {
-      const resolver = compiler.resolverFactory.get('normal', {
-        ...(compiler.options.resolve as object),
-        dependencyType: 'esm',
-      })
+      const resolver = compiler.resolverFactory.get(
+        'normal',
+        resolveOptions(compiler, isRequire ? 'commonjs' : 'esm'),
+      )
       resolver.resolve({}, dirname(importer), source, {}, (error, file) =>
         done(error || !file ? undefined : file),
       )

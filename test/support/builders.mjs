@@ -13,7 +13,7 @@ const vite = (name) => async (project, build) => {
     configFile: false,
     logLevel: 'silent',
     plugins: [await plugin('vite', build, project)],
-    resolve: { alias: build.alias },
+    resolve: { alias: build.alias, preserveSymlinks: build.preserveSymlinks },
     define: build.define,
     build: {
       minify: !!build.minify,
@@ -54,6 +54,7 @@ async function rollup(project, build) {
   try {
     const bundle = await rollup({
       input: 'src/main.js',
+      preserveSymlinks: build.preserveSymlinks,
       plugins: [await plugin('rollup', { options }, project), helpers],
     })
     await bundle.write({
@@ -73,7 +74,7 @@ async function rolldown(project, build) {
     cwd: project.root,
     input: 'src/main.js',
     plugins: [await plugin('rolldown', build, project)],
-    resolve: { alias: build.alias },
+    resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
     transform: { define: build.define },
     output: {
       file: `dist/${outputName(build)}`,
@@ -97,6 +98,7 @@ async function esbuild(project, build) {
     minify: build.minify,
     sourcemap: build.sourcemap,
     alias: build.alias,
+    preserveSymlinks: build.preserveSymlinks,
     define: build.define,
     plugins: [await plugin('esbuild', build, project)],
   })
@@ -117,22 +119,25 @@ export async function webpackConfig(name, project, build) {
     experiments: { outputModule: isModule },
     output: { path: project.path('dist'), filename: outputName(build), module: isModule },
     optimization: { minimize: !!build.minify },
-    resolve: { alias: build.alias },
+    resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
     module: { rules: [{ test: /\.ts$/, loader }] },
     plugins: [await plugin(name, build, project), new library.DefinePlugin(build.define ?? {})],
   }
   return { library, config }
 }
 
-const webpack = (name) => async (project, build) => {
-  const { library, config } = await webpackConfig(name, project, build)
-  await new Promise((resolve, reject) => {
+export const runWebpack = (library, config) =>
+  new Promise((resolve, reject) => {
     library(config, (error, stats) => {
       if (error || stats.hasErrors())
         reject(error ?? new Error(stats.toString({ preset: 'errors-only', colors: false })))
       else resolve()
     })
   })
+
+const webpack = (name) => async (project, build) => {
+  const { library, config } = await webpackConfig(name, project, build)
+  await runWebpack(library, config)
 }
 
 export const BUILDERS = {

@@ -9,10 +9,11 @@ export interface Build {
   minify?: boolean
   sourcemap?: boolean
   alias?: Record<string, string>
+  preserveSymlinks?: boolean
   define?: Record<string, string>
 }
 
-export { outputName, webpackConfig } from './builders.mjs'
+export { outputName, runWebpack, webpackConfig } from './builders.mjs'
 export type Host = keyof typeof BUILDERS
 export const HOSTS = Object.keys(BUILDERS) as Host[]
 

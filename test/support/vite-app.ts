@@ -2,10 +2,27 @@ import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import unfold from 'unplugin-unfold/vite'
 import { build, createServer, mergeConfig, preview, type InlineConfig } from 'vite'
+import { onTestFinished } from 'vitest'
 import { openPage } from './browser.ts'
 import { createProject, ROOT, type Project } from './project.ts'
 
 export const MODES = ['dev', 'build'] as const
+
+export const VITES = ['vite', 'vite7']
+
+export const viteConfig = (project: Project, options = {}): InlineConfig => ({
+  root: project.root,
+  configFile: false,
+  logLevel: 'silent',
+  plugins: [unfold({ verbose: false, ...options })],
+})
+
+/** A dev server of either version, which listens nowhere and ends with the test. */
+export async function devServer(vite: typeof import('vite'), config: InlineConfig) {
+  const server = await vite.createServer({ server: { middlewareMode: true, ws: false }, ...config })
+  onTestFinished(() => server.close())
+  return server
+}
 
 /** Serves a project with Vite's dev server, or builds it and previews that. */
 export async function serve(
@@ -16,10 +33,7 @@ export async function serve(
 ) {
   const config = mergeConfig(
     {
-      root: project.root,
-      configFile: false,
-      logLevel: 'silent',
-      plugins: [unfold({ verbose: false, ...options })],
+      ...viteConfig(project, options),
       server: { port: 0, host: '127.0.0.1' },
       preview: { port: 0, host: '127.0.0.1' },
     },

@@ -1,16 +1,19 @@
 import { isBuiltin } from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
-import type { InputOptions, Plugin } from 'rolldown'
+import type { InputOptions, Plugin, PluginContext, ResolvedId } from 'rolldown'
 import { UNFOLD_QUERY } from '../../options/query.ts'
-import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
+import { KERNEL_ENTRY, packageOf, relativeTo, shortName, toPosix } from '../../paths.ts'
 import { UnfoldError } from '../../runtime/errors.ts'
+import { warnOnce } from '../../warn.ts'
 import { BUILTIN_PREFIX } from './assets.ts'
+import { resolveAsNode } from './node-resolution.ts'
+import { pageGlobalIn } from './page-only.ts'
 
 /** What the host would make of a kernel's source. */
 export interface HostView {
   define: Record<string, string>
-  /** The file that the host's aliases make of an import, if any. */
-  resolve?(source: string, importer: string): Promise<string | undefined>
+  /** The file that the host picks for an import, by its aliases, main fields and conditions. */
+  resolve?(source: string, importer: string, isRequire?: boolean): Promise<string | undefined>
 }
 
 export const ENTRY = '\0unfold_entry'
@@ -20,40 +23,55 @@ export function splitQuery(id: string): [path: string, query: string] {
   return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
 }
 
-function packageName(source: string): string {
-  return source.split('/', source[0] === '@' ? 2 : 1).join('/')
-}
-
+/** Where the host picks no file, `main` comes first, as in Node. */
 export function hostOptions({ define }: HostView): Pick<InputOptions, 'resolve' | 'transform'> {
-  return { resolve: { mainFields: ['module', 'main'] }, transform: { define } }
+  return { resolve: { mainFields: ['main', 'module'] }, transform: { define } }
 }
 
+/** The file with what its package.json says of it, but under its own path: the host may preserve links. */
+async function moduleAt(bundler: PluginContext, file: string): Promise<Partial<ResolvedId> & { id: string }> {
+  return { ...(await bundler.resolve(file)), id: resolve(file) }
+}
+
+/** Whether the host's build of a package can run only on a page, unlike the general one. */
+function mustGiveWay(hosts: string, general: string): boolean {
+  const name = packageOf(hosts)
+  if (!name || name !== packageOf(general) || resolve(hosts) === resolve(general)) return false
+  const needed = pageGlobalIn(hosts)
+  if (!needed || pageGlobalIn(general)) return false
+  const [from, to] = [hosts, general].map((file) => shortName(toPosix(file)))
+  warnOnce(
+    `${from} uses ${needed}, which a kernel cannot rely on, so kernels get ${to}. A plain import may give other results. To have one build for both, alias ${name} to the second.`,
+  )
+  return true
+}
+
+/** A kernel's imports lead to the files that a plain import of it would use. */
 export function resolveHook(
-  job: { helpers: string },
+  job: { file: string; helpers: string },
   context: HostView & { root: string },
   fail: (error: unknown) => never,
 ): Plugin['resolveId'] {
   return async function (source, importer, { kind }) {
     if (source === ENTRY) return source
     if (source === KERNEL_ENTRY) return { id: job.helpers, moduleSideEffects: false }
+    if (importer === ENTRY && source === job.file) return moduleAt(this, source)
     if (!importer || importer === ENTRY) return
     if (UNFOLD_QUERY.test(source)) {
       const message = `${relativeTo(context.root, importer)} imports ${source}, but a kernel cannot use another unfolded module, or itself.`
       fail(new UnfoldError('BAD_KERNEL', `${message} Import the plain file, without ?unfold.`))
     }
     const [path, query] = splitQuery(source)
-    const withQuery = (file: string): string => (query ? `${file}?${query}` : file)
-    const asksHost =
-      isAbsolute(importer) &&
-      !source.startsWith('node:') &&
-      !(path[0] === '.' && importer.includes('node_modules'))
-    const hosts = asksHost ? await context.resolve?.(path, splitQuery(importer)[0]) : undefined
-    // Only an alias is taken from the host. It would pick a package's build for one platform, and this is for all.
-    if (hosts && !toPosix(hosts).includes(`/node_modules/${packageName(path)}/`))
-      return withQuery(resolve(hosts))
+    const request = [path, splitQuery(importer)[0], kind === 'require-call'] as const
+    const isFromFile = isAbsolute(importer) && !source.startsWith('node:')
+    const hosts = isFromFile ? await context.resolve?.(...request) : undefined
     if (!hosts && isBuiltin(source)) return BUILTIN_PREFIX + source.replace(/^node:/, '')
-    const own = await this.resolve(path, importer, { kind })
-    if (own && !own.external) return query ? withQuery(own.id) : own
-    return hosts && withQuery(resolve(hosts))
+
+    const found = await this.resolve(path, importer, { kind })
+    const general = found && !found.external ? found : undefined
+    const file = hosts ?? (!general && isFromFile ? resolveAsNode(...request) : undefined)
+    const isGeneral = !file || (general && (general.id === resolve(file) || mustGiveWay(file, general.id)))
+    const chosen = isGeneral ? general : await moduleAt(this, file)
+    return chosen && query ? `${chosen.id}?${query}` : chosen
   }
 }

@@ -1,9 +1,11 @@
 import type { ServerResponse } from 'node:http'
 import type { Plugin as RollupPlugin } from 'rollup'
-import type { Connect, Plugin, ResolvedConfig } from 'vite'
+import type { Connect, Environment, Plugin, ResolvedConfig } from 'vite'
 import { literal } from '../../emit/literal.ts'
-import { asFile, type Core } from '../core.ts'
+import type { Core } from '../core.ts'
 import { rollupHooks, rollupHost } from '../rollup.ts'
+import { definitions } from './define.ts'
+import { viteResolve } from './resolve.ts'
 
 const ISOLATION = {
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -23,40 +25,22 @@ function isolate(own: object | undefined): Connect.NextHandleFunction {
   }
 }
 
-function definitions(
-  config: ResolvedConfig,
-  given: Record<string, unknown> | undefined,
-): Record<string, string> {
-  const env = Object.fromEntries(Object.entries(config.env).filter(([key]) => /^[A-Za-z_$][\w$]*$/.test(key)))
-  const own = Object.entries({ ...given, ...config.define })
-  return {
-    'process.env.NODE_ENV': JSON.stringify(process.env.NODE_ENV ?? config.mode),
-    'import.meta.env': JSON.stringify(env),
-    ...Object.fromEntries(
-      Object.entries(env).map(([key, value]) => [`import.meta.env.${key}`, JSON.stringify(value)]),
-    ),
-    ...Object.fromEntries(
-      own.map(([key, value]) => [key, typeof value === 'string' ? value : `${JSON.stringify(value)}`]),
-    ),
-  }
-}
-
 /** `forWorkers` makes this plugin anew: Vite bundles a Web Worker without the page's plugins. */
 export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugin> {
   let config: ResolvedConfig
-  let define: Record<string, unknown> | undefined
+  let define: Record<string, unknown> = {}
   let resolveFile: ReturnType<ResolvedConfig['createResolver']>
   /** There is no `emitFile` in a dev server, so it serves these itself. */
   const scripts = new Map<string, string>()
 
   const hooks: Partial<RollupPlugin> = rollupHooks(core, (context) => {
     const host = rollupHost(context)
+    const { environment } = context as unknown as { environment: Environment }
     return {
       ...host,
-      // Vite's own resolver would answer with a pre-bundled dependency in dev, and with none for SSR.
-      resolve: async (source, importer) =>
-        asFile(await resolveFile(source, importer)) ??
-        (source[0] === '/' ? host.resolve(source, importer) : undefined),
+      environment: environment.name,
+      define: definitions(environment, define),
+      resolve: viteResolve(context, environment, resolveFile),
       emitScript(name, source) {
         if (config.command === 'build') return host.emitScript(name, source)
         scripts.set(name, source)
@@ -70,7 +54,6 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
     config: {
       order: 'pre',
       handler(user) {
-        // Vitest takes `define` out of the configuration.
         define = { ...user.define }
         return { worker: { plugins: forWorkers } }
       },
@@ -81,7 +64,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       const isServing = config.command === 'serve'
       // A test run is not a dev server: it must fail on a mismatch.
       const isDevServer = isServing && !config.plugins.some(({ name }) => /^vitest(:|$)/.test(name))
-      core.config = { root: config.root, define: definitions(config, define), isDevServer, isHot: isServing }
+      core.config = { root: config.root, define: {}, isDevServer, isHot: isServing }
     },
     configureServer({ middlewares }) {
       if (core.options.isolate) middlewares.use(isolate(config.server.headers))
