@@ -135,6 +135,8 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
     reset,
     close,
     [Symbol.dispose ?? Symbol.for('Symbol.dispose')]: close,
+    // For hot reload, in hot.ts.
+    [Symbol.for('unfold.stopWorkers')]: () => pool.close(),
     create: (overrides?: Overrides) => createMt(program, override(plan, overrides), extras),
     map(frames: Frames, ...rest: unknown[]) {
       const fixed = copyRest(rest)
