@@ -53,7 +53,8 @@ export class Core {
     if (!UNFOLD_QUERY.test(specifier)) return void this.#warnIfMisspelt(origin, specifier)
     try {
       const request = parseRequest(specifier)
-      if (isOwn) return formatRequest(request)
+      // On Windows, webpack hands a generated module's import back with backslashes.
+      if (isOwn) return formatRequest({ ...request, path: toPosix(request.path) })
       const from = origin?.importer ?? resolve(this.config.root, 'index.js')
       // Rollup by itself knows no TypeScript extensions.
       const guesses = [request.path, request.path.replace(/\.([cm]?)js$/, '.$1ts')].flatMap((path) =>
