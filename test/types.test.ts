@@ -1,9 +1,9 @@
-import { rmSync, statSync } from 'node:fs'
+import { rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { describe, expect, test } from 'vitest'
 import { buildWith } from './support/hosts.ts'
-import { createProject, FCN, ROOT } from './support/project.ts'
+import { createProject, FCN, node, ROOT } from './support/project.ts'
 
 const QUERY = 'unfold&threads=2&state=2&frames=true&analyze=off'
 const tsconfig = (more = {}) =>
@@ -97,6 +97,25 @@ describe('after unfold types', async () => {
       /Float64Array\(1024\)[^]*state: 2 samples[^]*latency: 4 frames/,
     )
   })
+})
+
+test('unfold types follows imports into another package of a workspace', async () => {
+  const project = createProject({
+    'app/package.json': '{ "type": "module" }',
+    'app/tsconfig.json': tsconfig(),
+    'app/src/main.ts': "import { st } from 'fx'\nexport const y: Float64Array = st(new Float64Array(1))",
+    'fx/package.json':
+      '{ "type": "module", "exports": { "types": "./index.ts", "default": "./dist/index.js" } }',
+    'fx/index.ts': "export * from './effects.js'",
+    'fx/effects.ts': "export { default as st } from './fcn.ts?unfold=st'",
+    'fx/unused.ts': "import './missing.ts?unfold'",
+    'fx/fcn.ts': FCN,
+  })
+  symlinkSync(project.path('fx'), project.path('node_modules/fx'), 'junction')
+  const inApp = (script: string, ...args: string[]) =>
+    node([join(ROOT, script), ...args], project.path('app'))
+  expect(await inApp('dist/cli.js', 'types')).toMatchObject({ code: 0, stderr: '' })
+  expect(await inApp('node_modules/typescript7/bin/tsc')).toMatchObject({ code: 0, output: '' })
 })
 
 describe('unfold.d.ts', () => {

@@ -4,7 +4,8 @@ import { declarations, type Declared } from '../emit/declarations.ts'
 import { literal } from '../emit/literal.ts'
 import { readIfPresent, writeAtomically } from '../files.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
-import { relativeTo } from '../paths.ts'
+import { packageOf, relativeTo } from '../paths.ts'
+import { importsIn } from './imports.ts'
 
 /** One `?unfold` import in the user's source. */
 export interface Usage extends Declared {
@@ -31,12 +32,8 @@ export function typesPath(root: string, dts: string | false | undefined): string
   return join(root, existsSync(join(root, 'src')) ? 'src' : '', 'unfold.d.ts')
 }
 
-/** The `?unfold` imports in a file of any syntax, with comments left out. */
-export function specifiersIn(code: string): string[] {
-  const live = code.replace(/^\s*(\/\/.*|\/\*[^]*?\*\/)/gm, '')
-  const found = live.matchAll(/\b(?:from|import|require)\s*\(?\s*(['"`])([^\n]*?)\1/g)
-  return [...found].map((match) => match[2]).filter((specifier) => UNFOLD_QUERY.test(specifier))
-}
+/** TypeScript reads an installed package's declarations, not its JavaScript. */
+export const isTypeChecked = (file: string): boolean => !packageOf(file) || /\.[cm]?tsx?$/.test(file)
 
 /** An ambient module's name cannot be relative, but may have one `*`. */
 function patternFor(specifier: string): string {
@@ -79,7 +76,8 @@ function render({ pattern, kernel, imports, body }: Entry): string {
  * Brings the types file up to date, and returns the collisions. A build sees only some of a project's
  * imports, so an entry stays for as long as a file that it names still has its import.
  */
-export async function updateTypes(path: string, usages: Usage[]): Promise<string[]> {
+export async function updateTypes(path: string, seen: Usage[]): Promise<string[]> {
+  const usages = seen.filter(({ importer }) => isTypeChecked(importer))
   const directory = dirname(path)
   const before = await readIfPresent(path)
   if (before === undefined && !usages.length) return []
@@ -89,7 +87,9 @@ export async function updateTypes(path: string, usages: Usage[]): Promise<string
     ]
   }
   const written = async (importer: string): Promise<string[]> =>
-    specifiersIn((await readIfPresent(resolve(directory, importer))) ?? '')
+    importsIn((await readIfPresent(resolve(directory, importer))) ?? '').filter((each) =>
+      UNFOLD_QUERY.test(each),
+    )
   // By import. What this build has seen replaces what an earlier one did.
   const current = new Map<string, Entry>()
   const add = (entry: Entry): unknown => current.set(`${entry.imports[0]}`, entry)

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { ResolverFactory } from 'rolldown/experimental'
+import { ResolverFactory, type ResolveOptions } from 'rolldown/experimental'
+import { unfoldImports } from '../build/imports.ts'
 import type { Project } from '../build/project.ts'
-import { specifiersIn, typesPath, updateTypes, type Usage } from '../build/types-file.ts'
+import { isTypeChecked, typesPath, updateTypes, type Usage } from '../build/types-file.ts'
 import { helpText } from '../emit/help.ts'
 import { parseRequest } from '../options/query.ts'
 import { resolveKernelOptions } from '../options/resolve.ts'
@@ -13,12 +14,39 @@ import { NO_HOST } from './kernel.ts'
 
 const SKIPPED = /^(node_modules|dist|coverage|\..*)$|\.d\.[cm]?ts$/
 
+const RESOLUTION: ResolveOptions = {
+  tsconfig: 'auto',
+  conditionNames: ['import', 'default'],
+  extensions: ['.ts', '.tsx', '.mts', '.js', '.mjs'],
+  extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.mjs': ['.mjs', '.mts'] },
+}
+
 function* sourceFiles(directory: string): Generator<string> {
   for (const entry of readdirSync(directory, { withFileTypes: true })) {
     if (SKIPPED.test(entry.name)) continue
     if (entry.isDirectory()) yield* sourceFiles(join(directory, entry.name))
     else if (entry.isFile() && SCRIPT_FILE.test(entry.name)) yield join(directory, entry.name)
   }
+}
+
+function find(resolver: ResolverFactory, path: string, importer: string): string | undefined {
+  return resolver.resolveFileSync(importer, path).path ?? resolver.sync(dirname(importer), path).path
+}
+
+/** The sources that TypeScript may read for an import, such as those of another package of a workspace. */
+function follower(resolver: ResolverFactory): (specifier: string, importer: string) => string[] {
+  // The second has the names that workspaces commonly list in `customConditions`.
+  const resolvers = [['types'], ['source', 'development']].map((names) =>
+    resolver.cloneWithOptions({
+      ...RESOLUTION,
+      conditionNames: [...names, 'import'],
+      mainFields: [names[0], 'main'],
+    }),
+  )
+  return (specifier, importer) =>
+    resolvers
+      .flatMap((each) => find(each, specifier, importer) ?? [])
+      .filter((file) => SCRIPT_FILE.test(file) && isTypeChecked(file) && !/\.d\.[cm]?ts$/.test(file))
 }
 
 async function usageOf(
@@ -28,9 +56,7 @@ async function usageOf(
   specifier: string,
 ): Promise<Usage> {
   const request = parseRequest(specifier)
-  const found =
-    resolver.resolveFileSync(importer, request.path).path ??
-    resolver.sync(dirname(importer), request.path).path
+  const found = find(resolver, request.path, importer)
   if (!found) {
     const remedy =
       request.path[0] === '.' ? 'Check the path.' : 'An alias must be among the paths in tsconfig.json.'
@@ -59,21 +85,14 @@ export async function writeTypes(project: Project): Promise<string[]> {
     return [
       'There is no tsconfig.json here. Run this in the root of a TypeScript project, or pass --dts FILE.',
     ]
-  const resolver = new ResolverFactory({
-    tsconfig: 'auto',
-    conditionNames: ['import', 'default'],
-    extensions: ['.ts', '.tsx', '.mts', '.js', '.mjs'],
-    extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.mjs': ['.mjs', '.mts'] },
-  })
+  const resolver = new ResolverFactory(RESOLUTION)
   const problems: string[] = []
-  const jobs = [...sourceFiles(root)].flatMap((importer) =>
-    specifiersIn(readFileSync(importer, 'utf8')).map((specifier) =>
-      usageOf(project, resolver, importer, specifier).catch((error: unknown) => {
-        if (!isUnfoldError(error)) throw error
-        problems.push(`${relativeTo(root, importer)} imports ${specifier}\n  ${error.message}`)
-        return []
-      }),
-    ),
+  const jobs = [...unfoldImports(sourceFiles(root), follower(resolver))].map(([importer, specifier]) =>
+    usageOf(project, resolver, importer, specifier).catch((error: unknown) => {
+      if (!isUnfoldError(error)) throw error
+      problems.push(`${relativeTo(root, importer)} imports ${specifier}\n  ${error.message}`)
+      return []
+    }),
   )
   const usages = (await Promise.all(jobs)).flat()
   problems.push(...(await updateTypes(path, usages)))
