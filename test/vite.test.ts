@@ -163,3 +163,39 @@ describeInBrowser('hot reload', () => {
     expect(await overlay.count()).toBe(0)
   })
 })
+
+describeInBrowser('hot reload of an instance that a module creates', () => {
+  const kernel = (gain: number) => `export default (x: Float64Array) => x.map((v) => ${gain} * v)`
+  const creating = (label: string) => `import mt from './fcn.ts?unfold=mt&threads=2&state=0&analyze=off'
+    export const own = mt.create()
+    // As a timer or a listener would, so that the collector cannot help.
+    ;(window.kept ??= []).push(own)
+    await own.start()
+    window.loaded = '${label} ' + (await own.process(Float64Array.of(1)))
+    import.meta.hot.accept()`
+
+  test('a save of the module or of the kernel stops the old workers, and no others', async () => {
+    const project = createProject({
+      'index.html': '<script type="module" src="/src/main.js"></script>',
+      'src/fcn.ts': kernel(2),
+      'src/other.ts': kernel(1),
+      'src/other.js':
+        "import mt from './other.ts?unfold=mt&threads=2&state=0&analyze=off'\nexport const other = mt.create()\nawait other.start()",
+      'src/main.js': `import './other.js'\n${creating('first')}`,
+    })
+    const server = await serve('dev', project)
+    onTestFinished(server.close)
+    const { page, messages, close } = await openPage(server.url)
+    onTestFinished(close)
+    for (const [edit, loaded] of [
+      [{}, 'first 2'],
+      [{ 'src/main.js': `import './other.js'\n${creating('second')}` }, 'second 2'],
+      [{ 'src/fcn.ts': kernel(3) }, 'second 3'],
+    ] as const) {
+      project.write(edit)
+      await page.waitForFunction((text) => window.loaded === text, loaded)
+      await expect.poll(() => page.workers().length, { timeout: 20_000 }).toBe(4)
+    }
+    expect([await page.evaluate('kept.length'), messages]).toEqual([3, []])
+  })
+})

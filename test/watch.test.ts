@@ -111,3 +111,29 @@ test.each([
     })
   },
 )
+
+test.each(['webpack', 'rspack'])(
+  '%s: a module that a server loads anew stops its old workers, but not its stream',
+  async (host) => {
+    const project = createProject({
+      'src/fcn.ts': 'export default (x: Float64Array) => x.map((v) => 2 * v)',
+      'src/main.js': `import mt from './fcn.ts?unfold=mt&threads=2&state=0&analyze=off'
+      const own = mt.create()
+      globalThis.all.push(mt, own)`,
+      'server.js': `let workers = 0
+      process.on('worker', (worker) => (workers++, worker.on('exit', () => workers--)))
+      globalThis.all = []
+      for (const edition of [1, 2, 3]) {
+        await import('./dist/main.mjs?' + edition)
+        for (const mt of all.slice(-2)) await mt.start(), mt(Float64Array.of(edition))
+      }
+      for (let i = 0; i < 200 && workers > 4; i++) await new Promise((resolve) => setTimeout(resolve, 50))
+      console.log(workers, all.map((mt) => mt.flush()).join())`,
+    })
+    const { library, config } = await webpackConfig(host, project, { options: { verbose: false } })
+    await new Promise((resolve) => {
+      const watching = library({ ...config, mode: 'development' }).watch({}, () => watching.close(resolve))
+    })
+    expect((await project.node('server.js')).output).toBe('4 2,2,4,4,6,6\n')
+  },
+)

@@ -9,7 +9,7 @@ import { resolvePluginOptions, type PluginOptions } from '../options/resolve.ts'
 import type { Options } from '../options/types.ts'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../paths.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
-import type { Host, HostConfig } from './host.ts'
+import { MENTIONS_UNFOLD, type Host, type HostConfig } from './host.ts'
 import type { Import, Loader } from './loader.ts'
 
 const EXTENSIONS = ['', '.ts', '.mts', '.js', '.mjs', '.cts', '.cjs', '/index.ts', '/index.js']
@@ -99,9 +99,19 @@ export class Core {
     }
   }
 
-  /** `load()` and `randn()` in an ordinary module. */
+  /** An ordinary module. */
   async transform(code: string, id: string, watch: Host['watch']): Promise<Rewritten | undefined> {
-    if (!code.includes(KERNEL_ENTRY) || UNFOLD_QUERY.test(id)) return
+    if (UNFOLD_QUERY.test(id)) return
+    const loaded = code.includes(KERNEL_ENTRY) ? await this.#replaceHelpers(code, id, watch) : undefined
+    if (!this.config.isHot || !MENTIONS_UNFOLD.test(code)) return loaded
+    const { trackInstances } = await import('./hot.ts')
+    const tracked = trackInstances(loaded?.code ?? code, id.replace(/\?.*/, ''))
+    // Tracking moves no line, so the first map holds.
+    return tracked ? { ...tracked, map: (loaded ?? tracked).map } : loaded
+  }
+
+  /** `load()` and `randn()`. */
+  async #replaceHelpers(code: string, id: string, watch: Host['watch']): Promise<Rewritten | undefined> {
     const { rewrite } = await import('../compile/bundle/rewrite.ts')
     const file = id.replace(/\?.*/, '')
     const note = (message: string): void =>

@@ -20,3 +20,6 @@ export interface HostConfig {
 
 /** Files that may call `load()`. Also valid in Go, for esbuild. */
 export const SCRIPT_FILE = /\.([cm]?[jt]sx?|vue|svelte|astro)($|\?)/
+
+/** Code that may have an `?unfold` import. */
+export const MENTIONS_UNFOLD = /[?&]unfold\b/

@@ -5,7 +5,7 @@ import type { Options } from '../options/types.ts'
 import { KERNEL_ENTRY } from '../paths.ts'
 import { Core } from './core.ts'
 import { setUpEsbuild } from './esbuild.ts'
-import { SCRIPT_FILE } from './host.ts'
+import { MENTIONS_UNFOLD, SCRIPT_FILE } from './host.ts'
 import { kernelEntryHooks, rolldownHooks, rollupHooks } from './rollup.ts'
 import { viteHooks } from './vite/index.ts'
 import { webpackHooks } from './webpack.ts'
@@ -49,7 +49,7 @@ function pluginsFor(core: Core, meta: UnpluginContextMeta): UnpluginOptions[] {
     name: 'unfold:load',
     enforce: compiler ? 'post' : undefined,
     transform: {
-      filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: KERNEL_ENTRY },
+      filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: [KERNEL_ENTRY, MENTIONS_UNFOLD] },
       handler(code, id) {
         return core.transform(code, id, (file) => this.addWatchFile(file))
       },

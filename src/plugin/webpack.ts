@@ -59,7 +59,9 @@ function resolveOptions({ options }: Compiler, dependencyType: string): object {
 export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOptions> {
   compiler.hooks.beforeCompile.tap('unfold', () => {
     const isDevServer = !!process.env.WEBPACK_SERVE
-    core.config = { root: compiler.context, define: definitions(compiler), isDevServer, isHot: isDevServer }
+    // Next, and other servers of their own, reload modules from a compiler that watches.
+    const isHot = isDevServer || (compiler.watchMode && compiler.options.mode === 'development')
+    core.config = { root: compiler.context, define: definitions(compiler), isDevServer, isHot }
   })
   const resolve: Host['resolve'] = (source, importer, isRequire) =>
     new Promise((done) => {
