@@ -8,6 +8,7 @@ import { setUpEsbuild } from './esbuild.ts'
 import { MENTIONS_UNFOLD, SCRIPT_FILE } from './host.ts'
 import { kernelEntryHooks, rolldownHooks, rollupHooks } from './rollup.ts'
 import { viteHooks } from './vite/index.ts'
+import { packageHooks } from './vite/packages.ts'
 import { webpackHooks } from './webpack.ts'
 
 // The plugins are typed by their shape alone, so that these types need no bundler's, of any version.
@@ -56,7 +57,9 @@ function pluginsFor(core: Core, meta: UnpluginContextMeta): UnpluginOptions[] {
     },
     rollup: kernelEntryHooks,
   }
-  return [kernels, data]
+  return meta.framework === 'vite'
+    ? [kernels, data, { name: 'unfold:packages', vite: packageHooks() }]
+    : [kernels, data]
 }
 
 export const unplugin: Unplugin = /* @__PURE__ */ createUnplugin<Options | undefined, true>((options, meta) =>

@@ -14,3 +14,6 @@ export function isLeftToNode({ config }: Environment, file: string): boolean {
   if (external !== true && external.includes(name)) return true
   return noExternal !== true && ![noExternal || []].flat().some((pattern) => matches(pattern, name))
 }
+
+export const isVitest = ({ plugins }: Pick<Environment['config'], 'plugins'>): boolean =>
+  plugins.some(({ name }) => /^vitest(:|$)/.test(name))

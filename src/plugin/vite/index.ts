@@ -5,6 +5,8 @@ import { literal } from '../../emit/literal.ts'
 import type { Core } from '../core.ts'
 import { rollupHooks, rollupHost } from '../rollup.ts'
 import { definitions } from './define.ts'
+import { isVitest } from './externals.ts'
+import { prebundleOptions } from './prebundle.ts'
 import { viteResolve } from './resolve.ts'
 
 const ISOLATION = {
@@ -58,12 +60,15 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
         return { worker: { plugins: forWorkers } }
       },
     },
+    configEnvironment() {
+      return { optimizeDeps: prebundleOptions('rolldownVersion' in this.meta) }
+    },
     configResolved(resolved) {
       config = resolved
       resolveFile = config.createResolver()
       const isServing = config.command === 'serve'
       // A test run is not a dev server: it must fail on a mismatch.
-      const isDevServer = isServing && !config.plugins.some(({ name }) => /^vitest(:|$)/.test(name))
+      const isDevServer = isServing && !isVitest(config)
       core.config = { root: config.root, define: {}, isDevServer, isHot: isServing }
     },
     configureServer({ middlewares }) {
