@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { basename, dirname, extname, join } from 'node:path'
+import { basename, dirname, extname, join, resolve as resolvePath } from 'node:path'
 import type { Loader, OnLoadResult, OnResolveArgs, PluginBuild } from 'esbuild'
 import { literal } from '../emit/literal.ts'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { messageOf } from '../runtime/errors.ts'
 import type { Core } from './core.ts'
 import type { Host } from './host.ts'
+import { isInRuntime } from './own-modules.ts'
 
 const NAMESPACE = 'unfold'
 const SCRIPT = 'unfold-script'
@@ -70,6 +71,11 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
     } catch (error) {
       return { errors: [{ text: messageOf(error), detail: error }] }
     }
+  })
+  // Before `external` is looked at, which may cover all of node_modules.
+  build.onResolve({ filter: /[\\/]runtime[\\/]\w+\.js$|^\.\/chunk-\w+\.js$/ }, ({ path, resolveDir }) => {
+    const file = resolvePath(resolveDir, path)
+    return isInRuntime(file) ? { path: file, sideEffects: false } : undefined
   })
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
     watching(async (watch) => {

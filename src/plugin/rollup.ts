@@ -1,9 +1,10 @@
-import type { CustomPluginOptions, Plugin, PluginContext } from 'rollup'
+import type { CustomPluginOptions, InputOptions, Plugin, PluginContext } from 'rollup'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import { distFile, KERNEL_ENTRY } from '../paths.ts'
 import { asFile, type Core } from './core.ts'
 import type { Host } from './host.ts'
+import { isOwnModule } from './own-modules.ts'
 
 /** Rolldown reads `kind`, and Rollup's resolver plugin and Vite 7 read `custom`. */
 export function resolveOptions(isRequire = false): {
@@ -20,11 +21,26 @@ export function rollupHost(context: PluginContext): Host {
     watch: (file) => context.addWatchFile(file),
     async resolve(source, importer, isRequire) {
       const found = await context.resolve(source, importer, resolveOptions(isRequire))
-      return found && !found.external ? asFile(found.id) : undefined
+      // A file that the rest of the bundle leaves out is still the one that a kernel needs.
+      return asFile(found?.id)
     },
     emitScript: (name, source) => ({
       url: `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'asset', name, source })}`,
     }),
+  }
+}
+
+/** The user's `external`, but for the plugin's own modules. */
+function keepingOwn(options: InputOptions): InputOptions | undefined {
+  const { external } = options
+  if (!external) return
+  const isListed = (id: string): boolean =>
+    [external].flat().some((each) => (each instanceof RegExp ? id.search(each) >= 0 : each === id))
+  const isExternal = typeof external === 'function' ? external : isListed
+  return {
+    ...options,
+    external: (id, importer, ...rest) =>
+      !isOwnModule(id, importer ?? '') && isExternal(id, importer, ...rest),
   }
 }
 
@@ -34,6 +50,7 @@ export function rollupHooks(
   hostOf: (context: PluginContext) => Host = rollupHost,
 ): Partial<Plugin> {
   return {
+    options: { order: 'post', handler: keepingOwn },
     resolveId: {
       // Before a resolver that would keep the query, and take the file for itself.
       order: 'pre',
@@ -60,6 +77,7 @@ export function rolldownHooks(core: Core): Partial<Plugin> {
     options(options) {
       const { cwd, transform } = options as { cwd?: string; transform?: { define?: Record<string, string> } }
       core.config = { ...core.config, root: cwd ?? process.cwd(), define: { ...transform?.define } }
+      return keepingOwn(options)
     },
   }
 }

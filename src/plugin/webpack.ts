@@ -1,11 +1,12 @@
 import { dirname } from 'node:path'
 import type { UnpluginOptions } from 'unplugin'
-import type { Compiler } from 'webpack'
+import type { Compiler, LoaderContext } from 'webpack'
 import { literal } from '../emit/literal.ts'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import type { Core } from './core.ts'
 import type { Host } from './host.ts'
+import { isOwnModule } from './own-modules.ts'
 
 /** DefinePlugin's values are code, or objects of code. */
 function flatten(values: object, prefix = ''): [string, string][] {
@@ -55,8 +56,32 @@ function resolveOptions({ options }: Compiler, dependencyType: string): object {
   return { ...general, ...Object.fromEntries(lists), dependencyType }
 }
 
+type Callback = (error?: null, result?: string) => void
+type External = (data: { request?: string; contextInfo?: { issuer: string } }, callback: Callback) => unknown
+
+/** The user's `externals`, but for the plugin's own modules. */
+function keepingOwn(rule: unknown): unknown {
+  if (Array.isArray(rule)) return rule.map(keepingOwn)
+  // A function of three parameters is of webpack 4's form.
+  if (!(rule instanceof RegExp) && (typeof rule !== 'function' || rule.length === 3)) return rule
+  const wrapped: External = (data, callback) => {
+    const { request = '', contextInfo } = data
+    if (isOwnModule(request, contextInfo?.issuer)) return callback()
+    if (!(rule instanceof RegExp)) return (rule as External)(data, callback)
+    return request.search(rule) < 0 ? callback() : callback(null, request)
+  }
+  return wrapped
+}
+
+/** The folder of the chunks, which is sure to be served. Next serves nothing outside `static/`. */
+function scriptFolder({ options }: Compiler): string {
+  const { chunkFilename } = options.output
+  return (typeof chunkFilename === 'string' && /^[^[?]*\//.exec(chunkFilename)?.[0]) || ''
+}
+
 /** For webpack and Rspack, through unplugin's virtual modules. */
 export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOptions> {
+  compiler.options.externals = keepingOwn(compiler.options.externals) as Compiler['options']['externals']
   compiler.hooks.beforeCompile.tap('unfold', () => {
     const isDevServer = !!process.env.WEBPACK_SERVE
     // Next, and other servers of their own, reload modules from a compiler that watches.
@@ -81,8 +106,13 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
     load: {
       filter: { id: UNFOLD_QUERY },
       async handler(id) {
-        const emitScript: Host['emitScript'] = (fileName, source) => {
-          this.emitFile({ type: 'asset', fileName, source })
+        const { loaderContext } = this.getNativeBuildContext!() as { loaderContext: LoaderContext<unknown> }
+        // The host's cache does not know that the module depends on definitions and options. The plugin has its own.
+        loaderContext.cacheable(false)
+        const emitScript: Host['emitScript'] = (name, source) => {
+          const fileName = scriptFolder(compiler) + name
+          // A minifier would change the code that was analysed.
+          loaderContext.emitFile(fileName, source, undefined, { immutable: true, minimized: true })
           return { url: `__webpack_public_path__ + ${literal(fileName)}` }
         }
         const { code, map } = await core.load(id, {

@@ -6,6 +6,8 @@ const plugin = async (host, { options }, project) =>
     ...options,
   })
 
+const patterns = ({ external }) => external?.map((part) => new RegExp(part))
+
 const vite = (name) => async (project, build) => {
   const { build: run } = await import(name)
   await run({
@@ -19,6 +21,7 @@ const vite = (name) => async (project, build) => {
       minify: !!build.minify,
       sourcemap: build.sourcemap,
       target: 'es2022',
+      rollupOptions: { external: patterns(build) },
       lib: {
         entry: 'src/main.js',
         name: 'main',
@@ -55,6 +58,7 @@ async function rollup(project, build) {
     const bundle = await rollup({
       input: 'src/main.js',
       preserveSymlinks: build.preserveSymlinks,
+      external: patterns(build),
       plugins: [await plugin('rollup', { options }, project), helpers],
     })
     await bundle.write({
@@ -75,6 +79,7 @@ async function rolldown(project, build) {
     input: 'src/main.js',
     plugins: [await plugin('rolldown', build, project)],
     resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
+    external: patterns(build),
     transform: { define: build.define },
     output: {
       file: `dist/${outputName(build)}`,
@@ -97,6 +102,8 @@ async function esbuild(project, build) {
     format: (build.format ?? 'es') === 'es' ? 'esm' : build.format,
     minify: build.minify,
     sourcemap: build.sourcemap,
+    // A pattern of esbuild's has only one *.
+    external: build.external?.map((part) => (part[0] === '/' ? `*${part}runtime/mt.js` : `${part}*`)),
     alias: build.alias,
     preserveSymlinks: build.preserveSymlinks,
     define: build.define,
@@ -120,6 +127,7 @@ export async function webpackConfig(name, project, build) {
     output: { path: project.path('dist'), filename: outputName(build), module: isModule },
     optimization: { minimize: !!build.minify },
     resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
+    externals: patterns(build),
     module: { rules: [{ test: /\.ts$/, loader }] },
     plugins: [await plugin(name, build, project), new library.DefinePlugin(build.define ?? {})],
   }
@@ -128,10 +136,12 @@ export async function webpackConfig(name, project, build) {
 
 export const runWebpack = (library, config) =>
   new Promise((resolve, reject) => {
-    library(config, (error, stats) => {
-      if (error || stats.hasErrors())
-        reject(error ?? new Error(stats.toString({ preset: 'errors-only', colors: false })))
-      else resolve()
+    const compiler = library(config)
+    compiler.run((error, stats) => {
+      const failure =
+        error ?? (stats.hasErrors() && new Error(stats.toString({ preset: 'errors-only', colors: false })))
+      // Closing writes the cache.
+      compiler.close(() => (failure ? reject(failure) : resolve()))
     })
   })
 

@@ -10,6 +10,8 @@ export interface Build {
   sourcemap?: boolean
   alias?: Record<string, string>
   preserveSymlinks?: boolean
+  /** Parts of the paths to leave out. */
+  external?: string[]
   define?: Record<string, string>
 }
 

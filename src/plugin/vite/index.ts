@@ -6,6 +6,7 @@ import type { Core } from '../core.ts'
 import { rollupHooks, rollupHost } from '../rollup.ts'
 import { definitions } from './define.ts'
 import { isVitest } from './externals.ts'
+import { LibraryScripts } from './library.ts'
 import { prebundleOptions } from './prebundle.ts'
 import { viteResolve } from './resolve.ts'
 
@@ -34,6 +35,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
   let resolveFile: ReturnType<ResolvedConfig['createResolver']>
   /** There is no `emitFile` in a dev server, so it serves these itself. */
   const scripts = new Map<string, string>()
+  const library = new LibraryScripts()
 
   const hooks: Partial<RollupPlugin> = rollupHooks(core, (context) => {
     const host = rollupHost(context)
@@ -44,7 +46,9 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       define: definitions(environment, define),
       resolve: viteResolve(context, environment, resolveFile),
       emitScript(name, source) {
-        if (config.command === 'build') return host.emitScript(name, source)
+        const isLibrary = config.build.lib && config.base === '/'
+        if (config.command === 'build')
+          return isLibrary ? library.emit(context, name, source) : host.emitScript(name, source)
         scripts.set(name, source)
         return { url: literal(SCRIPTS + name) }
       },
@@ -53,6 +57,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
 
   return {
     ...(hooks as Partial<Plugin>),
+    resolveFileUrl: library.resolveFileUrl as Plugin['resolveFileUrl'],
     config: {
       order: 'pre',
       handler(user) {
