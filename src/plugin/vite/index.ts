@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http'
 import type { Plugin as RollupPlugin } from 'rollup'
 import type { Connect, Environment, Plugin, ResolvedConfig } from 'vite'
 import { literal } from '../../emit/literal.ts'
+import { UnfoldError } from '../../runtime/errors.ts'
 import type { Core } from '../core.ts'
 import { rollupHooks, rollupHost } from '../rollup.ts'
 import { definitions } from './define.ts'
@@ -66,9 +67,15 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       },
     },
     configEnvironment() {
-      return { optimizeDeps: prebundleOptions('rolldownVersion' in this.meta) }
+      // Vite 6, which Astro 5 has, gives this hook no context.
+      return { optimizeDeps: prebundleOptions(!!this && 'rolldownVersion' in this.meta) }
     },
     configResolved(resolved) {
+      if (!resolved.environments) {
+        const reason =
+          'Without environments it cannot tell a server from a page, and a kernel could differ from its plain import.'
+        throw new UnfoldError('BAD_OPTION', `[unfold] The plugin needs Vite 6 or later. ${reason}`)
+      }
       config = resolved
       resolveFile = config.createResolver()
       const isServing = config.command === 'serve'
