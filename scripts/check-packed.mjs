@@ -1,24 +1,16 @@
 // Uses the package as its users get it: packed, and from a git URL. It needs the npm registry.
-// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes]
+// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes] [next] [sveltekit] [astro] [paths]
 import assert from 'node:assert'
-import { execFileSync, spawnSync } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { spawnSync } from 'node:child_process'
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { frameworkSteps } from './check-frameworks.mjs'
+import { install, run, write } from './packed-project.mjs'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const scratch = mkdtempSync(join(tmpdir(), 'unfold-packed-'))
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' })
-const install = (cwd, ...packages) => run(cwd, 'npm', 'install', '--no-audit', '--no-fund', '-D', ...packages)
-
-function write(folder, files) {
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true })
-    writeFileSync(join(folder, name), text)
-  }
-  return folder
-}
 
 /** The README's code blocks, by the file that the first line of each names. */
 const README = Object.fromEntries(
@@ -157,12 +149,14 @@ const STEPS = {
       expectRight(`${binary ?? 'node'} ${version}`, command, ...(binary ? ['run'] : []), 'main.mjs')
     }
   },
+
+  ...frameworkSteps(scratch),
 }
 
 try {
   const [{ filename }] = JSON.parse(run(root, 'npm', 'pack', '--json', '--pack-destination', scratch))
   const chosen = process.argv.slice(2)
-  for (const name of chosen.length ? chosen : Object.keys(STEPS)) STEPS[name](join(scratch, filename))
+  for (const name of chosen.length ? chosen : Object.keys(STEPS)) await STEPS[name](join(scratch, filename))
 } catch (error) {
   console.error(error.message, error.stdout ?? '')
   process.exitCode = 1
