@@ -78,14 +78,15 @@ export class Module {
   constructor(
     readonly code: string,
     file: string,
+    sourceType: 'module' | 'commonjs' = 'module',
   ) {
     const isJsx = /\.[jt]sx$/.test(file)
     const parser = isJsx || /\.[cm]?ts$/.test(file) ? Parser.extend(tsPlugin({ jsx: isJsx })) : Parser
-    this.program = parser.parse(code, OPTIONS) as unknown as ES.Program
+    this.program = parser.parse(code, { ...OPTIONS, sourceType }) as unknown as ES.Program
     walk(this.program, (node, parent) => this.#parents.set(node, parent))
     this.scopes = analyze(this.program, {
       ecmaVersion: 2022,
-      sourceType: 'module',
+      sourceType,
       fallback: childKeys,
       ignoreEval: true,
     })
