@@ -1,5 +1,6 @@
 import type * as ES from 'estree'
 import { isFunction, parseFile, span, type Module } from '../ast.ts'
+import { readJsDoc } from './jsdoc.ts'
 
 /** The parts of TypeScript's type nodes that are read here. */
 interface TypeNode {
@@ -58,6 +59,10 @@ class Maker {
       const node = statement.declaration ?? statement
       if (/^TS(TypeAlias|Interface)Declaration$/.test(node.type)) this.#declared.set(node.id!.name, node)
     }
+  }
+
+  declared(name: string | undefined): TypeNode | undefined {
+    return this.#declared.get(name ?? '')
   }
 
   /** Looks through wrappers, and through the names that this file declares. */
@@ -134,19 +139,22 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
   const kernel = module?.exported(exportName)
   if (!module || !isFunction(kernel))
     return { list: `[${guess}]`, problem: 'its parameters are not declared in this file' }
-  const maker = new Maker(module, frameSize)
+  const documented = /\.[cm]?jsx?$/.test(file) ? readJsDoc(module, kernel) : undefined
+  const maker = new Maker(documented?.types ?? module, frameSize)
   // `const fcn: Kernel = (x) => …` has its annotations on the variable.
   const holder = module.parentOf(kernel)
-  const signature =
-    holder?.type === 'VariableDeclarator' && maker.unwrap((holder.id as TypeNode).typeAnnotation)
+  const onVariable =
+    holder?.type === 'VariableDeclarator' ? (holder.id as TypeNode).typeAnnotation : undefined
+  const signature = maker.unwrap(onVariable ?? maker.declared(documented?.signature))
   const parameters = (kernel.params as TypeNode[]).filter((each) => each.name !== 'this')
   let problem: string | undefined
   const values = parameters.map((parameter, i) => {
     if (parameter.type === 'AssignmentPattern') return 'undefined'
+    const comment = documented?.parameters[i]
     const annotation =
-      parameter.typeAnnotation ?? (signature ? signature.parameters?.[i]?.typeAnnotation : undefined)
+      parameter.typeAnnotation ?? maker.declared(comment?.type) ?? signature?.parameters?.[i]?.typeAnnotation
     const value = parameter.type === 'RestElement' ? undefined : maker.make(annotation, i === 0)
-    if (value || parameter.optional) return value ?? 'undefined'
+    if (value || parameter.optional || comment?.isOptional) return value ?? 'undefined'
     const what = `parameter ${parameter.name ?? i + 1}`
     problem ??= annotation ? `no value can be made for the type of ${what}` : `${what} has no type annotation`
     return i === 0 ? guess : `/* ${what} */`
