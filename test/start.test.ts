@@ -114,6 +114,17 @@ describe('a recording', () => {
     expect(output).toMatch(/faint or silent.*2\.2 to 8\.8 kHz/)
   })
 
+  test('that was written to a pipe is read to its end, and gets true sizes', async () => {
+    const piped = wav(MONO, [hum])
+    piped.writeUInt32LE(0x7ffff024, 4)
+    piped.writeUInt32LE(0x7ffff000, 40)
+    const folder = folderWith(piped)
+    const { output } = await start(folder, 'in.wav', 'out.wav')
+    expect(output).toContain('read to its end')
+    const filtered = plain(hum.map((x) => x / 2 ** 15)).map((x) => Math.round(x * 2 ** 15))
+    expect(fs.readFileSync(join(folder, 'out.wav')).equals(wav(MONO, [filtered]))).toBe(true)
+  })
+
   test('with no samples is copied', async () => {
     const empty = wav(MONO, [new Float64Array(0)])
     const folder = folderWith(empty)
@@ -124,7 +135,7 @@ describe('a recording', () => {
 
 describe('refuses, and touches no file,', () => {
   const good = wav(MONO, [hum])
-  const muLaw = Buffer.from(good).fill(7, 20, 21)
+  const mp3 = Buffer.from(good).fill(85, 20, 21)
   const both = ['in.wav', 'out.wav']
   test.each<[string, Buffer, string[], RegExp]>([
     ['one argument', good, ['in.wav'], /got 1\. Use "npm start -- in.wav out.wav"/],
@@ -132,7 +143,7 @@ describe('refuses, and touches no file,', () => {
     ['another kind of file', Buffer.from('ID3 and so on'), both, /not a WAV file\. Export/],
     ['a cut header', good.subarray(0, 30), both, /truncated.*export it again/],
     ['cut samples', good.subarray(0, 1044), both, /truncated: it has 1000 of its 18002 bytes/],
-    ['compressed samples', muLaw, both, /compressed.*format 7.*Export/],
+    ['compressed samples', mp3, both, /compressed.*format 85.*Export/],
     ['the input as the output', good, ['in.wav', './in.wav'], /it is the input.*another name/],
     ['a missing folder', good, ['in.wav', 'no/out.wav'], /folder does not exist\. Create/],
   ])('%s', async (_, bytes, args, message) => {

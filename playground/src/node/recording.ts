@@ -28,6 +28,7 @@ export async function filterRecording(inputPath: string, outputPath: string): Pr
     'format',
     `${count(channels, 'channel')}, ${sampleRate} Hz, ${depth}, ${(length / sampleRate).toFixed(2)} s`,
   )
+  for (const note of wav.notes) row('', note)
 
   const total = { differences: 0, repairs: 0, clipped: 0, energyIn: 0, energyOut: 0 }
   const lanes = new Array<number>(threads).fill(0)
@@ -48,6 +49,6 @@ export async function filterRecording(inputPath: string, outputPath: string): Pr
   reportLevel(10 * Math.log10(total.energyOut / total.energyIn), sampleRate)
   if (total.clipped)
     row('clipped', `${count(total.clipped, 'sample')}. Lower the input's level to avoid that.`)
-  writeOutput(outputPath, bytes)
+  writeOutput(outputPath, wav.bytes)
   row('wrote', resolve(outputPath))
 }

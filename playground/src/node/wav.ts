@@ -1,49 +1,109 @@
-import { WaveFile } from 'wavefile'
+import { CODECS, type Codec } from './codecs.ts'
+import { REMEDY, Riff } from './riff.ts'
 import { UsageError } from './usage-error.ts'
 
 const PCM = 1
 const FLOAT = 3
 const EXTENSIBLE = 0xfffe
-/** What RF64 files, and programs that write to a pipe, give as the data's size. */
-const UNKNOWN_SIZE = 0xffffffff
-const REMEDY = 'Export it as a PCM WAV file, for example with "ffmpeg -i <file> in.wav".'
 
-/** The parts of a WaveFile that are used here, which its own types leave as `object`. */
-interface Header {
-  container: string
-  fmt: {
-    audioFormat: number
-    numChannels: number
-    sampleRate: number
-    blockAlign: number
-    bitsPerSample: number
-    validBitsPerSample: number
-    subformat: number[]
-  }
-  ds64: { dataSizeHigh: number; dataSizeLow: number }
-  signature: { subChunks: { chunkId: string; chunkSize: number; chunkData?: { start: number } }[] }
+interface Format {
+  tag: number
+  channels: number
+  sampleRate: number
+  blockAlign: number
+  bits: number
+  /** Fewer than `bits` where the low ones are padding. */
+  validBits: number
 }
 
-function readHeader(bytes: Buffer, name: string): Header {
-  if (!/^(RIFF|RIFX|RF64).{4}WAVE/s.test(bytes.toString('latin1', 0, 12))) {
-    throw new UsageError(`${name} is not a WAV file. ${REMEDY}`)
-  }
-  try {
-    const wave = new WaveFile()
-    wave.fromBuffer(bytes, false)
-    return wave as unknown as Header
-  } catch {
+function formatOf(riff: Riff, name: string): Format {
+  const chunk = riff.find('fmt ')
+  if (!chunk || chunk.size < 16 || !riff.find('data'))
     throw new UsageError(
       `${name} is truncated or damaged: its header is incomplete. Copy or export it again.`,
     )
+  const field = (at: number, width = 2): number =>
+    at + width > chunk.size ? 0 : riff.unsigned(chunk.start + at, width)
+  const isExtensible = field(0) === EXTENSIBLE
+  const format: Format = {
+    // Big-endian files disagree on which half of the subformat's first word holds the tag.
+    tag: isExtensible ? field(24) || field(26) : field(0),
+    channels: field(2),
+    sampleRate: field(4, 4),
+    blockAlign: field(12),
+    bits: field(14),
+    validBits: Math.min((isExtensible && field(18)) || Infinity, field(14)),
   }
+  const { tag, channels, sampleRate, blockAlign, bits } = format
+  const width = Math.ceil(bits / 8)
+  const widths = tag === FLOAT ? [4, 8] : tag === PCM ? [1, 2, 3, 4] : []
+  if (!widths.includes(width) && CODECS[tag]?.bits !== bits)
+    throw new UsageError(
+      `${name} holds compressed or unusual samples (format ${tag}, ${bits} bits). ${REMEDY}`,
+    )
+  if (
+    !channels ||
+    !sampleRate ||
+    !(CODECS[tag]?.fits(blockAlign, channels) ?? blockAlign === channels * width)
+  )
+    throw new UsageError(`${name} is damaged: its header contradicts itself. Export it again.`)
+  return format
 }
 
-/**
- * A WAV file whose samples are replaced in place, so that its format and metadata stay as they are.
- * wavefile reads only the header: it would take extensible floats for integers, and padding for a sample.
- */
+/** The same file with other content in some chunks. What told the old length is left out. */
+function replacing(riff: Riff, contents: Record<string, Buffer | undefined>): Buffer {
+  const kept = riff.chunks.filter(({ id }) => id !== 'fact' && id !== 'ds64')
+  return riff.assemble(kept.map((chunk) => [chunk.id, contents[chunk.id] ?? riff.content(chunk)]))
+}
+
+function samplesOf(riff: Riff, { blockAlign }: Format): Buffer {
+  const data = riff.content(riff.find('data')!)
+  // With no length to go by, the zero that pads an odd number of bytes would be a click at full scale.
+  const isPadded = riff.isOpenEnded && blockAlign === 1 && data.length % 2 === 0 && data.at(-1) === 0
+  return isPadded ? data.subarray(0, -1) : data
+}
+
+/** With true sizes, and whole samples only. */
+function closed(riff: Riff, format: Format): Buffer {
+  const data = samplesOf(riff, format)
+  return replacing(riff, { data: data.subarray(0, data.length - (data.length % format.blockAlign)) })
+}
+
+/** As 16-bit PCM. Compressing the filtered samples again would add noise of its own. */
+function expanded(riff: Riff, format: Format, codec: Codec): Buffer {
+  const { channels, sampleRate, blockAlign } = format
+  const samples = codec.decode(samplesOf(riff, format), blockAlign, channels)
+  const fact = riff.find('fact')
+  const whole = Math.floor(samples.length / channels)
+  // The last block is filled up. A count that ends before that block is a placeholder.
+  const stated = fact && fact.size >= 4 && !riff.isOpenEnded ? riff.unsigned(fact.start, 4) : whole
+  const length = stated < whole && whole - stated < (8 * blockAlign) / codec.bits / channels ? stated : whole
+  const data = Buffer.alloc(2 * length * channels)
+  for (let n = 0; n < length * channels; n++)
+    data[riff.isBigEndian ? 'writeInt16BE' : 'writeInt16LE'](samples[n], 2 * n)
+  const fmt = Buffer.alloc(16)
+  const fields = [
+    [PCM, 2],
+    [channels, 2],
+    [sampleRate, 4],
+    [2 * channels * sampleRate, 4],
+    [2 * channels, 2],
+    [16, 2],
+  ]
+  fields.reduce(
+    (at, [value, width]) =>
+      fmt[riff.isBigEndian ? 'writeUIntBE' : 'writeUIntLE'](value % 256 ** width, at, width),
+    0,
+  )
+  return replacing(riff, { 'fmt ': fmt, data })
+}
+
+/** A WAV file whose samples are replaced in place, so that its format and metadata stay as they are. */
 export class Wav {
+  /** The whole file. */
+  readonly bytes: Buffer
+  /** What was unusual, and what became of it. */
+  readonly notes: string[] = []
   readonly channels: number
   readonly sampleRate: number
   /** Samples in each channel. */
@@ -57,36 +117,30 @@ export class Wav {
   readonly #step: number
 
   constructor(bytes: Buffer, name: string) {
-    const { container, fmt, ds64, signature } = readHeader(bytes, name)
-    const format = fmt.audioFormat === EXTENSIBLE ? fmt.subformat[0] : fmt.audioFormat
-    this.#width = Math.ceil(fmt.bitsPerSample / 8)
-    this.#isFloat = format === FLOAT
-    this.#isBigEndian = container === 'RIFX'
-    if (!(this.#isFloat ? [4, 8] : format === PCM ? [1, 2, 3, 4] : []).includes(this.#width)) {
-      throw new UsageError(
-        `${name} holds compressed or unusual samples (format ${format}, ${fmt.bitsPerSample} bits). ${REMEDY}`,
-      )
-    }
-    if (!fmt.numChannels || !fmt.sampleRate || fmt.blockAlign !== fmt.numChannels * this.#width) {
-      throw new UsageError(`${name} is damaged: its header contradicts itself. Export it again.`)
-    }
+    const given = new Riff(bytes, name)
+    const original = formatOf(given, name)
+    const codec = CODECS[original.tag]
+    if (given.isOpenEnded) this.notes.push('Its header gives no length, so it is read to its end.')
+    if (given.leftover)
+      this.notes.push(`Its last ${given.leftover} bytes are not among the samples that its header counts.`)
+    if (codec) this.notes.push(`Its samples are ${codec.name}, and are written as 16-bit PCM.`)
+    this.bytes = codec
+      ? expanded(given, original, codec)
+      : given.isOpenEnded
+        ? closed(given, original)
+        : bytes
 
-    const { chunkSize, chunkData } = signature.subChunks.find(({ chunkId }) => chunkId === 'data')!
-    const present = bytes.length - chunkData!.start
-    const size =
-      chunkSize === UNKNOWN_SIZE ? ds64.dataSizeHigh * 2 ** 32 + ds64.dataSizeLow || present : chunkSize
-    if (size > present) {
-      throw new UsageError(
-        `${name} is truncated: it has ${present} of its ${size} bytes of samples. Copy or export it again.`,
-      )
-    }
-    const bits = Math.min(fmt.validBitsPerSample || Infinity, fmt.bitsPerSample)
-    this.#data = bytes.subarray(chunkData!.start, chunkData!.start + size)
-    this.#step = 2 ** (8 * this.#width - bits)
-    this.channels = fmt.numChannels
-    this.sampleRate = fmt.sampleRate
-    this.length = Math.floor(size / fmt.blockAlign)
-    this.depth = `${bits}-bit ${this.#isFloat ? 'float' : 'integer'}`
+    const riff = new Riff(this.bytes, name)
+    const { tag, channels, sampleRate, blockAlign, validBits } = formatOf(riff, name)
+    this.#data = riff.content(riff.find('data')!)
+    this.#width = blockAlign / channels
+    this.#isFloat = tag === FLOAT
+    this.#isBigEndian = riff.isBigEndian
+    this.#step = 2 ** (8 * this.#width - validBits)
+    this.channels = channels
+    this.sampleRate = sampleRate
+    this.length = Math.floor(this.#data.length / blockAlign)
+    this.depth = `${validBits}-bit ${this.#isFloat ? 'float' : 'integer'}`
   }
 
   /** Full scale is ±1. */
