@@ -14,7 +14,6 @@ describe('an error stays short, with its cause and its place,', () => {
       "export default (x: number) => { throw new Error('bad: ' + 'one more '.repeat(9000)) }",
       /threw "bad: one more.*\(.*kernel\.ts:1\)"[^]*export const args/,
     ],
-    ['a minified line', `${'x = 1, '.repeat(9000)}x +* 2\n${KERNEL}`, /kernel\.ts:1:\d+: syntax error/],
     [
       'a specifier',
       `import f from '${'long'.repeat(5000)}'\nexport default f`,

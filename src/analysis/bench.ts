@@ -40,12 +40,11 @@ export class Bench {
     ])
     const state = new State(kernel, subject.text, this.layout, constants)
     const call = (args: unknown[]): unknown => {
-      subject.beat()
       state.frames++
       state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
       const own = signals.copy(args)
       for (const [position, value] of constants) own[position] = value
-      return kernel(...own)
+      return subject.call(kernel, own)
     }
     return { state, call }
   }

@@ -10,8 +10,9 @@ import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts
 import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
 import { Signals } from './signals.ts'
+import { heapWarning, largestHeap, MOST_HEAP_MB } from './state/heap.ts'
 import { watchGlobals } from './state/visibility.ts'
-import { Subject } from './subject.ts'
+import { Subject, type Beat } from './subject.ts'
 import { survey, type Surroundings } from './survey.ts'
 import type { Attempt, ExamineJob, Findings } from './types.ts'
 import { detected, given, type Answer } from './verdict.ts'
@@ -74,7 +75,7 @@ async function answer(
 
 export async function examine(
   job: ExamineJob,
-  beat: () => void,
+  beat: Beat,
   onAttempt: (attempt: Attempt) => void,
 ): Promise<Findings> {
   const { options } = job
@@ -87,6 +88,8 @@ export async function examine(
   let examples: Examples
   let output: unknown
   try {
+    // The examples are the user's code too.
+    beat()
     examples = await readExamples(job.examples)
     output = await runExamples(written, examples, job.advice)
   } catch (error) {
@@ -97,6 +100,7 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
+  const unseen = new Subject({ ...job.kernel, visible: { globals: [], names: [], parameters: [] } }, beat)
   let subject: Subject
   let obstacle: Surroundings['obstacle']
   try {
@@ -104,12 +108,18 @@ export async function examine(
     await runExamples(subject, await readExamples(job.examples), job.advice)
   } catch (error) {
     // As when it makes code from a function's text.
-    subject = new Subject({ ...job.kernel, visible: { globals: [], names: [], parameters: [] } }, beat)
+    subject = unseen
     obstacle = {
-      name: `all of it, as the rewriting that shows it fails: ${messageOf(error).split('\n')[0].slice(0, 200)}`,
+      name: `all of it, as the rewriting that shows it fails: ${messageOf(error).split('\n')[0]}`,
     }
   }
-  const bench = new Bench(subject, exposure, signals, clock, options.tolerance)
+  const benchFor = (each: Subject): Bench => new Bench(each, exposure, signals, clock, options.tolerance)
+  const heap = await largestHeap(benchFor(subject))
+  if (heap && heap.megabytes > MOST_HEAP_MB) {
+    subject = unseen
+    obstacle = { ...heap, name: `${heap.name}, whose ${heap.megabytes} MB are too much to compare` }
+  }
+  const bench = benchFor(subject)
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
@@ -134,6 +144,15 @@ export async function examine(
     constants: examples.constants,
     warnings: [
       ...lostResults,
+      ...(heap && found.seams && found.replay < Infinity
+        ? [
+            heapWarning(
+              heap,
+              found.state,
+              signals.examples[0].map((_, i) => +bench.marked.includes(i)),
+            ),
+          ]
+        : []),
       ...(found.warnings ?? []),
       ...(found.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
       ...(isLimited

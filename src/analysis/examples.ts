@@ -29,10 +29,9 @@ export async function runExamples(subject: Subject, examples: Examples, advice: 
   let first: unknown
   for (let frame = 0; frame < FRAMES; frame++) {
     const args = examples.at(frame)
-    subject.beat()
     let output: unknown
     try {
-      output = kernel(...args)
+      output = subject.call(kernel, args)
     } catch (thrown) {
       const what = describeThrown(subject.text, thrown)
       if (examples.areMadeUp) throw new UnfoldError('KERNEL_FAILED', unsuitable(`threw "${what}"`).message)

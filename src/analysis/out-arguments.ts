@@ -34,7 +34,7 @@ export async function checkOutArguments(bench: Bench): Promise<string[]> {
   const call = async (given: unknown[]): Promise<{ args: unknown[]; output: unknown } | undefined> => {
     const [kernel, args] = [await subject.create(), signals.copy(given)]
     try {
-      return { args, output: kernel(...args) }
+      return { args, output: subject.call(kernel, args) }
     } catch {
       return undefined // A made-up value that the kernel refuses is dropped.
     }

@@ -30,14 +30,16 @@ export function describeThrown(text: ProgramText, thrown: unknown): string {
   return `${messageOf(thrown)}${first ? ` (${first.place})` : ''}`
 }
 
+/** Called as the kernel is entered and left, so that a call that never returns can be told from a long analysis. */
+export type Beat = (hasReturned?: boolean) => void
+
 /** The kernel under analysis. */
 export class Subject {
   readonly #program: Program
 
   constructor(
     readonly text: ProgramText,
-    /** To be called before each call of the kernel, so that one that never returns can be told from a long analysis. */
-    readonly beat: () => void,
+    readonly beat: Beat,
   ) {
     this.#program = quietProgram(text)
   }
@@ -53,11 +55,22 @@ export class Subject {
         'KERNEL_FAILED',
         `its module threw while loading: ${describeThrown(this.text, thrown)}`,
       )
+    } finally {
+      this.beat(true)
     }
     if (typeof kernel !== 'function' || /^class\b/.test(Function.prototype.toString.call(kernel))) {
       const what = typeof kernel === 'function' ? 'a class' : `of type ${typeof kernel}`
       throw new UnfoldError('BAD_KERNEL', `the export is ${what}. A kernel is a function that takes a frame.`)
     }
     return kernel
+  }
+
+  call(kernel: Kernel, args: unknown[]): unknown {
+    this.beat()
+    try {
+      return kernel(...args)
+    } finally {
+      this.beat(true)
+    }
   }
 }

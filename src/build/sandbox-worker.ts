@@ -8,11 +8,12 @@ import { measure as measureKernel, type MeasureJob } from '../analysis/measure.t
 import type { ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import { tryInWorklet } from '../analysis/worklet.ts'
 import type { RecordJob, Recording } from '../profile/record.ts'
+import type { Beat } from '../analysis/subject.ts'
 import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
 
 export interface Task<Job> {
   job: Job
-  /** One counter, which goes up with each call of the kernel. */
+  /** A counter that goes up with each call of the kernel, and a flag that the call has returned. */
   pulse: Int32Array<ArrayBufferLike>
 }
 
@@ -32,23 +33,30 @@ async function report<Value>(work: Promise<Value>): Promise<Result<Value>> {
   }
 }
 
+const beatOf =
+  (pulse: Task<unknown>['pulse']): Beat =>
+  (hasReturned = false) => {
+    pulse[1] = +hasReturned
+    pulse[0]++
+  }
+
 /** The thread does one task, so the global is never taken back. The workers that it starts get it too. */
 function assumeRate({ sampleRate }: { sampleRate?: number }): void {
   if (sampleRate) Object.assign(globalThis, { sampleRate })
 }
 
 export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findings>> {
-  const beat = (): void => void pulse[0]++
   assumeRate(job)
-  const finding = examineKernel(job, beat, (attempt) => parentPort!.postMessage({ attempt }))
+  const finding = examineKernel(job, beatOf(pulse), (attempt) => parentPort!.postMessage({ attempt }))
   if (!job.sampleRate) return report(finding)
   return report(finding.then(async (findings) => ({ ...findings, notInWorklet: await tryInWorklet(job) })))
 }
 
 export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
-  const beat = (): void => void pulse[0]++
   return report(
-    readExamples(job.examples).then((examples) => compileLoops(job.kernel, examples, job.coverage, beat)),
+    readExamples(job.examples).then((examples) =>
+      compileLoops(job.kernel, examples, job.coverage, beatOf(pulse)),
+    ),
   )
 }
 

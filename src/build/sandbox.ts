@@ -59,7 +59,9 @@ function supervise(
     const seen = Atomics.load(pulse, 0)
     if (seen !== beats || !seen) [beats, lastBeat] = [seen, time]
     options.onTick?.(time - start)
-    const stuck = time - lastBeat
+    // Between calls it is the analysis that takes the time, as it does over a large state.
+    const hasReturned = Atomics.load(pulse, 1)
+    const stuck = hasReturned ? 0 : time - lastBeat
     const remedy = `If it is only slow, raise the option timeout (now ${timeout} ms)${name === 'profile' ? '' : ', or set state with analyze=off'}.`
     const grown = Math.round(megabytes() - usual)
     if (grown > PROCESS_MB) abort(outOfMemory())
@@ -72,7 +74,10 @@ function supervise(
           `analysis timed out: the kernel has not returned for ${(stuck / 1000).toFixed(1)} s${eaten}. Look for an endless loop. ${remedy}`,
         ),
       )
-    } else if (time - start > timeout && name !== 'examine')
+    } else if (
+      time - (name === 'examine' ? lastBeat : start) >
+      Math.max(timeout, name === 'examine' ? callLimit : 0)
+    )
       abort(new UnfoldError('TIMEOUT', `analysis timed out. ${remedy}`))
   }, POLL_MS)
   return () => clearInterval(timer)
@@ -96,7 +101,7 @@ export async function runInSandbox<Name extends keyof Tasks>(
       execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
     })
-    const pulse = new Int32Array(new SharedArrayBuffer(4))
+    const pulse = new Int32Array(new SharedArrayBuffer(8))
     let stop!: () => void
     const aborted = new Promise<never>((_, reject) => {
       stop = supervise(name, pulse, options, reject)

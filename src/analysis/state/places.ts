@@ -83,12 +83,19 @@ export function distinct(places: Named[]): Named[] {
   )
 }
 
+/** A WebAssembly heap has millions of elements, and many views. */
+function isSameSamples(a: number[], b: number[]): boolean {
+  if (!isTyped(a) || !isTyped(b)) return a.length === b.length && a.every((each, i) => Object.is(each, b[i]))
+  const [first, second] = [a, b].map((each) => Buffer.from(each.buffer, each.byteOffset, each.byteLength))
+  return first.equals(second)
+}
+
 /** Where two instances differ. */
 export function differing(a: State, b: State, exposure: Exposure): Named[] {
   const others = new Map(placesOf(b, exposure).map(({ path, value }) => [`${path}`, value]))
   const differs = ({ path, value }: Place): boolean => {
     const other = others.get(`${path}`)
-    if (isSamples(value)) return !isSamples(other) || `${value}` !== `${other}`
+    if (isSamples(value)) return !isSamples(other) || !isSameSamples(value, other)
     return value instanceof ArrayBuffer && other instanceof ArrayBuffer
       ? !Buffer.from(value).equals(Buffer.from(other))
       : !isObject(value) && typeof value !== 'symbol' && !Object.is(value, other)

@@ -3,14 +3,23 @@ import { readFile } from 'node:fs/promises'
 /** What an import of a built-in module becomes. The name shows in the bundle, where inspection looks for it. */
 export const BUILTIN_PREFIX = '\0unfold_builtin_'
 
+/** The name under which a bundle has the script in file-system.ts. */
+export const FILES = 'unfoldFiles'
+
 /** A browser build must hold no `node:` import, so the module is fetched where there is one. */
 export function builtinModule(name: string): string {
-  return `module.exports = globalThis.process?.getBuiltinModule?.(${JSON.stringify(name)}) ?? {}`
+  const provider = /^node:(fs|fs\/promises|module|url)$/.test(name) ? FILES : 'globalThis.process'
+  return `module.exports = ${provider}?.getBuiltinModule?.(${JSON.stringify(name)}) ?? {}`
 }
 
 export async function dataUrl(file: string): Promise<string> {
   const type = file.endsWith('.wasm') ? 'application/wasm' : 'application/octet-stream'
   return `data:${type};base64,${(await readFile(file)).toString('base64')}`
+}
+
+/** Loaders put a URL through `path.normalize`, which would make one slash of two. `fetch` reads either form. */
+export function pathProof(url: string): string {
+  return url.replace(/\/(?=\/)/g, '%2F')
 }
 
 /** An audio worklet has no `atob`, so bytes are spelled as letters, a half-byte each. They compress well. */

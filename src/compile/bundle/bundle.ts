@@ -4,10 +4,12 @@ import { stripVTControlCharacters } from 'node:util'
 import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } from 'rolldown'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
 import { messageOf, UnfoldError } from '../../runtime/errors.ts'
-import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl } from './assets.ts'
+import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl, pathProof } from './assets.ts'
 import { wrapInFactory, type Wrapped } from './factory.ts'
 import { ENTRY, hostOptions, resolveHook, splitQuery, type HostView } from './resolve.ts'
+import { librariesPlugin } from './libraries.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
+import { explainSloppySyntax } from './sloppy.ts'
 
 /** What bundling a kernel needs from its host. */
 export interface BundleContext extends RewriteContext, HostView {
@@ -44,7 +46,7 @@ export interface Bundle {
 function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unknown) => never): Plugin {
   const inline = async (file: string): Promise<string | undefined> => {
     context.watch(file)
-    return existsSync(file) ? dataUrl(file) : undefined
+    return existsSync(file) ? pathProof(await dataUrl(file)) : undefined
   }
   return {
     name: 'unfold:kernel',
@@ -68,13 +70,15 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
 function explain(error: unknown, root: string): UnfoldError {
   const logs = (error as { errors?: RolldownLog[] }).errors ?? [{ message: messageOf(error) }]
   const lines = logs.slice(0, 3).map(({ message, id, loc, code }) => {
-    const text = stripVTControlCharacters(message)
+    const text = messageOf(stripVTControlCharacters(message))
       .trim()
       .replace(/^\[[A-Z_]+\] /, '')
     const where = id && loc && isAbsolute(id) ? `${relativeTo(root, id)}:${loc.line}:${loc.column + 1}: ` : ''
     return `${where}${code === 'PARSE_ERROR' ? 'syntax error: ' : ''}${text}`
   })
-  return new UnfoldError('BAD_KERNEL', lines.join('\n'), { cause: logs[0].code })
+  const { code, id } = logs[0]
+  const advice = code === 'PARSE_ERROR' && id && /\.c?js$/.test(id) ? explainSloppySyntax(id) : ''
+  return new UnfoldError('BAD_KERNEL', lines.join('\n') + advice, { cause: logs[0].code })
 }
 
 /**
@@ -126,6 +130,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       watcher,
       ...(context.plugins as RolldownPluginOption[]),
       kernelPlugin(job, context, fail),
+      librariesPlugin(job.helpers, context),
       wrapper,
     ],
     onLog(_, { code, exporter, id }) {

@@ -31,8 +31,10 @@ export function wrapInFactory(code: string): Wrapped {
       typeof node.value === 'string' &&
       node.value.length >= LONG_STRING
     ) {
-      if (!('key' in parent! && parent.key === node))
-        text.overwrite(...span(node), `${DATA}[${data.push(node.value) - 1}]`)
+      if ('key' in parent! && parent.key === node) return
+      // A loader often names its file twice.
+      if (!data.includes(node.value)) data.push(node.value)
+      text.overwrite(...span(node), `${DATA}[${data.indexOf(node.value)}]`)
     }
   })
   let isAsync = false

@@ -39,10 +39,10 @@ function helperUses(module: Module): [name: string, use: ES.Node][] {
   return uses.sort(([, a], [, b]) => span(a)[0] - span(b)[0])
 }
 
-function literalText(argument: ES.Node): string | undefined {
+export function literalText(argument: ES.Node | undefined): string | undefined {
   const node = withoutTypes(argument)
-  if (node.type === 'Literal' && typeof node.value === 'string') return node.value
-  if (node.type === 'TemplateLiteral' && !node.expressions.length)
+  if (node?.type === 'Literal' && typeof node.value === 'string') return node.value
+  if (node?.type === 'TemplateLiteral' && !node.expressions.length)
     return node.quasis[0].value.cooked ?? undefined
 }
 

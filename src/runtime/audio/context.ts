@@ -6,7 +6,7 @@ const CLOSING_MS = 500
 
 export function checkContext(context: BaseAudioContext): void {
   // By its tag, as a context of another frame is no instance of this one's class.
-  if (!/AudioContext]$/.test(Object.prototype.toString.call(context))) {
+  if (!Object.prototype.toString.call(context).endsWith('AudioContext]')) {
     throw new UnfoldError(
       'BAD_ARGUMENT',
       "createAudioNode() needs the browser's own audio context, not a library's wrapper. With Tone.js, make a new AudioContext() and pass it first to Tone.setContext(), then here.",

@@ -1,0 +1,87 @@
+// Makes a module behave in a factory as it does when Node, or the host's own bundle, loads it.
+import { isAbsolute } from 'node:path'
+import MagicString from 'magic-string'
+import type { Plugin } from 'rolldown'
+import fileSystem from 'script:./file-system.ts'
+import { relativeTo, shortName } from '../../paths.ts'
+import { Module, parseFile } from '../ast.ts'
+import { embedFiles, type NamedFile } from './addresses.ts'
+import { dataUrl, FILES, pathProof } from './assets.ts'
+import { bundleRequires, dropAsmDirectives, dropProcessHandlers } from './node-habits.ts'
+import type { RewriteContext } from './rewrite.ts'
+import { declareImplicit, spellOutSloppyMode } from './sloppy.ts'
+
+/** What a module needs at the top of the factory. */
+interface Needs {
+  implicit: string[]
+  files: NamedFile[]
+}
+
+/** An ES module with none of these is not worth parsing. */
+const SIGNS = /__(dir|file)name|import\.meta|use asm|\.wasm\b|uncaughtException|unhandledRejection/
+
+/** Undefined if there is nothing to do, or if it does not parse, which is for the bundler to report. */
+function parse(code: string, file: string): Module | undefined {
+  const mayBeCommonJs =
+    /\.c?js$/.test(file) && (/\b(exports|require)\b/.test(code) || !/\b(import|export)\b/.test(code))
+  const attempts = [
+    () => (mayBeCommonJs ? new Module(code, file, 'commonjs') : undefined),
+    () => (SIGNS.test(code) ? parseFile(code, file) : undefined),
+  ]
+  for (const attempt of attempts) {
+    try {
+      const module = attempt()
+      if (module) return module
+    } catch {
+      // It is of the other kind, or of neither.
+    }
+  }
+}
+
+async function filesPrologue(files: NamedFile[], context: RewriteContext): Promise<string> {
+  const cases = [...new Map(files.map(({ path, file }) => [path, file]))].map(async ([path, file]) => {
+    context.watch(file)
+    context.note(`embedding ${shortName(relativeTo(context.root, file))}`)
+    return `case ${JSON.stringify(path)}: return "${pathProof(await dataUrl(file))}";`
+  })
+  return `const ${FILES} = { dataUrl(path) { switch (path) { ${(await Promise.all(cases)).join(' ')} } } }; ${fileSystem.trim()}`
+}
+
+/** `helpers` is this package's own module, which needs nothing. */
+export function librariesPlugin(helpers: string, context: RewriteContext): Plugin {
+  const needs = new Map<string, Needs>()
+  return {
+    name: 'unfold:libraries',
+    transform(code, id) {
+      const module = isAbsolute(id) && id !== helpers ? parse(code, id) : undefined
+      if (!module) return
+      const text = new MagicString(code)
+      dropAsmDirectives(module, text)
+      if (id.includes('node_modules')) dropProcessHandlers(module, text)
+      if (code.includes('createRequire')) bundleRequires(module, text, id)
+      needs.set(id, {
+        implicit: spellOutSloppyMode(module, text),
+        files: embedFiles(module, text, id, context.root),
+      })
+      if (!text.hasChanged()) return
+      return {
+        code: text.toString(),
+        map: text.generateMap({ source: id, includeContent: true, hires: 'boundary' }).toString(),
+      }
+    },
+    async intro({ modules }) {
+      const kept = Object.entries(modules).map(([id, { code }]) => ({ code: code ?? '', ...needs.get(id) }))
+      const all = kept.map(({ code }) => code).join('\n')
+      const implicit = new Set(
+        kept.flatMap(({ code, implicit = [] }) => implicit.filter((name) => code.includes(name))),
+      )
+      const files = kept.flatMap(({ code, files = [] }) =>
+        files.filter(({ mention }) => code.includes(mention)),
+      )
+      return [
+        ...[...implicit].map((name) => declareImplicit(name, all)),
+        ...(all.includes(FILES) ? [await filesPrologue(files, context)] : []),
+      ].join(' ')
+    },
+  }
+}
