@@ -1,5 +1,5 @@
 // The ways in which people write loops, through the compiler with its own judgement of what pays.
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
 import { compileChosen } from './compile.ts'
 
@@ -207,5 +207,46 @@ describe('a compiled nest gives way to JavaScript', () => {
     sites[0].entries = 0
     for (let i = 0; i < 10; i++) native(frame)
     expect(sites[0].entries).toBe(10)
+  })
+})
+
+describe('a table', () => {
+  const sum = 'for (let n = 0; n < 64; n++) for (let k = 0; k < 64; k++) y[n] += table[64 * n + k] * x[k]'
+  const kernel = (declaration: string, change: string) =>
+    `${declaration}; return function (x) { const y = new Float64Array(64); ${sum}; ${change}; return y }`
+  const FRESH = 'const table = Float64Array.from({ length: 4096 }, (_, i) => i)'
+
+  test.each([
+    ['by a store', FRESH, 'table[7]++'],
+    ['through a helper', `${FRESH}; const poke = (t) => t[7]++`, 'poke(table)'],
+    ['through an object', `${FRESH}; const all = { table }`, 'all.table[7]++'],
+    ['through a view', `${FRESH}; const part = table.subarray(7)`, 'part[0]++'],
+    ['by a field of a class', `${FRESH}; class Poke { a = table[7]++ }`, 'new Poke()'],
+    ['by eval', FRESH, 'eval("table[7]++")'],
+    [
+      'through its buffer',
+      'const buffer = new ArrayBuffer(32768), table = new Float64Array(buffer)',
+      'new Float64Array(buffer)[7]++',
+    ],
+  ])('that changes %s is copied for each call', async (_, declaration, change) => {
+    expect(await compiled(kernel(declaration, change))).toMatchObject([{ native: true }])
+  })
+
+  test('that is filled while the kernel loads is copied once, after that', async () => {
+    const source = kernel(
+      `const table = new Float32Array(4096)
+      const early = (x) => { const y = new Float64Array(64); ${sum}; return y }
+      early(table.slice(0, 64))
+      for (let i = 0; i < 4096; i++) table[i] = i`,
+      'y.set(early(y))',
+    )
+    const frame = frameOf(64)
+    const { plain, native } = await compileChosen(source, () => [frame])
+    expect(native(frame)).toStrictEqual(plain(frame))
+    const copying = vi.spyOn(Object.getPrototypeOf(Float64Array.prototype), 'set')
+    native(frame)
+    const longest = Math.max(...copying.mock.calls.map(([array]) => array.length))
+    copying.mockRestore()
+    expect(longest).toBe(64)
   })
 })

@@ -4,6 +4,7 @@ import { prelude, SHARED } from '../../compile/native/entry.ts'
 import { Refusal } from '../../compile/native/form.ts'
 import { compileNest, type CompiledNest } from '../../compile/native/index.ts'
 import type { Nest } from '../../compile/native/lower/index.ts'
+import { keepingTables } from '../../compile/native/tables.ts'
 import type { Insertion } from '../../compile/state/edits.ts'
 import { messageOf } from '../../runtime/errors.ts'
 import type { Failure, Ledger } from '../../runtime/native/contract.ts'
@@ -34,7 +35,11 @@ export function insertionsOf({ module }: Rehearsal, nests: CompiledNest[]): Inse
   const all = nests.flatMap((each) => each.insertions)
   // Two nests may mark one method.
   return all.length
-    ? [prelude(module), ...new Map(all.map((each) => [JSON.stringify(each), each])).values()]
+    ? [
+        prelude(module),
+        ...keepingTables(module),
+        ...new Map(all.map((each) => [JSON.stringify(each), each])).values(),
+      ]
     : []
 }
 

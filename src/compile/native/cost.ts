@@ -11,7 +11,7 @@ export const PARTS = 16
 /** By operation: what it takes of the processor as JavaScript and compiled, and how long its result takes. */
 const COSTS: [op: RegExp, script: number, native: number, latency: number][] = [
   [/^(get|number)$|const|wrap|extend/, 0, 0, 0],
-  [/load|store/, 1, 0.4, 0],
+  [/load|store/, 1.25, 0.4, 0],
   [/^call/, 30, 70, 30],
   [/rem/, 5, 8, 0],
   [/div|sqrt/, 4, 4, 14],

@@ -10,6 +10,7 @@ import { prune } from './flow.ts'
 import { Refusal } from './form.ts'
 import type { Nest } from './lower/index.ts'
 import { promote } from './promote.ts'
+import { shareLoads } from './share.ts'
 import { assignTypes } from './type/index.ts'
 import { vectorise, type Vectorised } from './vector/index.ts'
 
@@ -45,7 +46,7 @@ export function compileNest(module: Module, loop: ES.Node, lowered: Nest, whySca
   const vector: Vectorised = whyScalar
     ? { body: counted, isVector: false, reason: whyScalar }
     : vectorise(counted)
-  const body = metered(prune(vector.body, results), 'native')
+  const body = metered(shareLoads(prune(vector.body, results)), 'native')
   const text = toText(functionNameOf(span(loop)[0]), body, given, results)
   const { isVector, reason } = vector
   return {

@@ -10,5 +10,6 @@ export const {
   Proxy,
   Uint8Array,
   WeakMap,
+  WeakSet,
   WebAssembly,
 } = globalThis

@@ -2,7 +2,7 @@
 import type { Input } from './contract.ts'
 import { field, isWritable } from './fields.ts'
 import { Map, Object, WeakMap } from './globals.ts'
-import { Memory } from './memory.ts'
+import { Memory, tables } from './memory.ts'
 import { Site } from './site.ts'
 
 declare const unfold$runtime: object
@@ -21,6 +21,11 @@ const runtime = {
   mark<T extends object>(id: number, value: T, key?: keyof T): T {
     marks.set(key ? (value[key] as object) : value, id)
     return value
+  },
+
+  /** These arrays never change again. One that is declared on a branch that did not run is undefined. */
+  keep(...arrays: (object | undefined)[]): void {
+    for (const each of arrays) if (each) tables.add(each)
   },
 
   site(id: number, base64: string, inputs: Input[]): Site {

@@ -1,12 +1,27 @@
-// The memory that all the nests of a kernel use on one thread. Nothing in it outlasts a run.
+// The memory that all the nests of a kernel use on one thread. Only constant tables outlast a run.
 import { ARRAYS, MARGIN, type ArrayInput } from './contract.ts'
-import { Array, ArrayBuffer, Float64Array, Int32Array, Math, Object, WebAssembly } from './globals.ts'
+import {
+  Array,
+  ArrayBuffer,
+  Float64Array,
+  Int32Array,
+  Math,
+  Object,
+  WeakMap,
+  WeakSet,
+  WebAssembly,
+} from './globals.ts'
 
 export type Numbers = Float64Array<ArrayBufferLike> | number[]
 
 const PAGE = 65_536
 /** A memory never shrinks. Arrays that are larger together stay in JavaScript. */
 const MOST_PAGES = 4096
+
+/** Each instance of a kernel has its own tables. Past this address, all are dropped. */
+const MOST_KEPT = 2 ** 26
+
+export const tables = new WeakSet<object>()
 
 // In cycles.
 const PER_ARRAY = 150
@@ -37,9 +52,16 @@ export class Memory {
   /** What the copying since `clear` has cost, or will. */
   cycles = 0
   #end = ARRAYS
+  /** The tables' addresses, as doubles and as integers, and where the last of them ends. */
+  #kept = [new WeakMap<object, number>(), new WeakMap<object, number>()]
+  #keptEnd = ARRAYS
 
   clear(): void {
-    this.#end = ARRAYS
+    if (this.#keptEnd > MOST_KEPT) {
+      this.#kept = this.#kept.map(() => new WeakMap())
+      this.#keptEnd = ARRAYS
+    }
+    this.#end = this.#keptEnd
     this.cycles = 0
   }
 
@@ -58,10 +80,17 @@ export class Memory {
   }
 
   copyIn(array: Numbers, { isWhole, use }: ArrayInput): number {
+    const kept = this.#kept[+!!isWhole]
+    if (kept.has(array)) return kept.get(array)!
     const { length } = array
     const address = this.reserve(length * (isWhole ? 4 : 8))
     if (isWhole) this.words.set(array, address / 4)
     else this.doubles.set(array, address / 8)
+    if (tables.has(array)) {
+      kept.set(array, address)
+      this.#keptEnd = this.#end
+      return address
+    }
     const isSame = (array as Float64Array).BYTES_PER_ELEMENT === (isWhole ? 4 : 8)
     const each = isSame ? PER_COPY : Array.isArray(array) ? PER_ELEMENT : PER_CONVERSION
     this.cycles += (PER_ARRAY + each * length) * (use === 'write' ? 2 : 1)
