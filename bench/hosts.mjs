@@ -20,7 +20,7 @@ const x = Float64Array.from({ length: 1024 }, (_, n) => Math.sin(n * n))
 const calls = (fn) => Array.from({ length: 600 }, () => fn(x))
 const least = (results, onCaller) => Math.min(...results.filter((each) => each[0] && each[1] === onCaller).map(([ms]) => ms))`
 
-const MAIN = `import { mt, st } from './timed.js?unfold&threads=2&state=127&frames=true&analyze=off&guard=off&verbose=false'
+const MAIN = `import { mt, st } from './timed.js?unfold&threads=2&state=127&frames=true&analyze=off&guard=off&native=false&verbose=false'
 ${PRELUDE}
 async function main() {
   const signal = new Float64Array(1024 * 1200).map((_, n) => x[n % 1024])

@@ -1,5 +1,5 @@
-import { createAudioNode } from '../kernels/heavy.ts?unfold=audio&threads=2&repetition=4&frameSize=256&state=1&frames=1,0'
-import heavy from '../kernels/heavy.ts?unfold=st'
+import { createAudioNode } from '../kernels/heavy.ts?unfold=audio&threads=2&repetition=4&frameSize=256&state=1&frames=1,0&native=false'
+import heavy from '../kernels/heavy.ts?unfold=st&native=false'
 
 const RATE = 48_000
 const FRAME = 256

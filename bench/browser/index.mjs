@@ -36,18 +36,19 @@ export async function browser({ rounds, ms, cases }) {
 
   try {
     for (const each of CASES.filter(
-      ({ id }) => /^(dct|cascade-1|small-1)$/.test(id) && (cases?.includes(id) ?? true),
+      ({ id }) => /^(native-5|dct|cascade-1|small-1)$/.test(id) && (cases?.includes(id) ?? true),
     )) {
       const job = {
         ...each,
         title: `Chromium ${chromium.version()}: ${each.title}`,
-        repetition: 1,
-        latency: 4,
+        repetition: each.native ? 5 : 1,
+        latency: each.native ? 20 : 4,
+        hasNoCeiling: each.native,
         ms,
       }
       report(
         job,
-        await measure(job, ['mt', 'Comlink'], rounds, (given) =>
+        await measure(job, each.native ? ['mt'] : ['mt', 'Comlink'], rounds, (given) =>
           onFreshPage(isolated, given.contender, given),
         ),
       )

@@ -4,4 +4,9 @@ import { highpass, lowpass } from '../../playground/src/kernels/taps.ts'
 import small from '../kernels/small.ts'
 
 /** By case: the plain function, and its other arguments. */
-export const PLAIN = { dct: [dct, []], 'cascade-1': [cascade, [lowpass, highpass]], 'small-1': [small, []] }
+export const PLAIN = {
+  dct: [dct, []],
+  'native-5': [cascade, [lowpass, highpass]],
+  'cascade-1': [cascade, [lowpass, highpass]],
+  'small-1': [small, []],
+}

@@ -1,13 +1,14 @@
 import { transfer, wrap } from 'comlink'
-import cascade from '../../playground/src/kernels/cascade.ts?unfold&threads=2&analyze=off'
-import dct from '../../playground/src/kernels/dct-peak.ts?unfold&threads=2&analyze=off'
-import small from '../kernels/small.ts?unfold&threads=2&frameSize=128&analyze=off'
+import cascade from '../../playground/src/kernels/cascade.ts?unfold&threads=2&analyze=off&native=false'
+import native from '../../playground/src/kernels/cascade.ts?unfold&threads=2&repetition=5&analyze=off'
+import dct from '../../playground/src/kernels/dct-peak.ts?unfold&threads=2&analyze=off&native=false'
+import small from '../kernels/small.ts?unfold&threads=2&frameSize=128&analyze=off&native=false'
 import { timePipeline } from '../throughput/pipeline.mjs'
 import { makeFrames, timeCalls } from '../throughput/work.mjs'
 import { play } from './audio.mjs'
 import { PLAIN } from './kernels.mjs'
 
-const UNFOLDED = { dct, 'cascade-1': cascade, 'small-1': small }
+const UNFOLDED = { dct, 'native-5': native, 'cascade-1': cascade, 'small-1': small }
 
 async function twoWorkers(job) {
   const workers = [0, 1].map(() =>

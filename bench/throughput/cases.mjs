@@ -17,8 +17,8 @@ const onRecording = (id, title, kernel, more) => ({
   ...more,
 })
 
-/** `overlap` is what a pipeline written by hand replays, in samples. Each case also runs `plain` and `ceiling`. */
-export const CASES = [
+/** `overlap` is what a pipeline written by hand replays, in samples. */
+const THREADS_ALONE = [
   {
     id: 'dct',
     title: 'DCT peak, repetition 1',
@@ -88,4 +88,49 @@ export const CASES = [
   onRecording('meter', 'States that never meet', 'bench/kernels/meter.ts', {
     contenders: ['process', 'one lane'],
   }),
+]
+
+const onOneThread = (id, title, kernel, more) => ({
+  id: `st-${id}`,
+  title,
+  kernel,
+  size: 1024,
+  query: '',
+  contenders: ['st'],
+  hasNoCeiling: true,
+  ...more,
+})
+const own = (id, title, more) => onOneThread(id, title, `bench/kernels/${id}.ts`, more)
+
+const COMPILED = [
+  onOneThread('cascade', 'FIR cascade', '', { ...CASCADE, contenders: ['st', 'AssemblyScript', 'gcc'] }),
+  own('readme', "The README's example"),
+  own('stereo', 'Stereo FIR', { channels: 2 }),
+  onOneThread('reverb', 'Reverb', 'playground/src/kernels/reverb.ts', { channels: 2, size: 256 }),
+  own('yin', 'YIN difference function', { size: 2048 }),
+  own('decimator', 'Decimating FIR'),
+  own('mel', 'Mel bank'),
+  own('complex', 'Complex FIR'),
+  onOneThread('dct', 'DCT peak', '', DCT),
+  own('circular', 'FIR on a circular buffer, with %'),
+  own('masked', 'FIR on a circular buffer, with a mask'),
+  own('small', 'Small kernel', SMALL),
+  own('cheap', 'The smallest kernel', { size: 128 }),
+  own('compressor', 'Compressor'),
+  own('combs', 'Comb-filter reverb'),
+  onOneThread('equaliser', 'Equaliser', 'playground/src/kernels/equaliser.ts', { channels: 2 }),
+  {
+    id: 'native-5',
+    title: 'FIR cascade, repetition 5',
+    ...CASCADE,
+    query: '&repetition=5',
+    contenders: ['mt'],
+  },
+  { ...THREADS_ALONE.find(({ id }) => id === 'recording'), id: 'native-recording' },
+]
+
+/** Each case also runs `plain`, and `ceiling` if it has threads. */
+export const CASES = [
+  ...COMPILED.map((each) => ({ ...each, title: `Compiled: ${each.title}`, native: true })),
+  ...THREADS_ALONE.map((each) => ({ ...each, query: `${each.query}&native=false` })),
 ]

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { monitorEventLoopDelay } from 'node:perf_hooks'
 import { fileURLToPath } from 'node:url'
 import { setEnvironmentData, Worker } from 'node:worker_threads'
+import { assemblyScriptCascade, timeC } from '../peers/index.mjs'
 import { timePipeline } from './pipeline.mjs'
 import { sourceOf } from './source.mjs'
 import { digestOf, makeFrames, makeSignal, Meter, ROTATION, timeCalls, timeSignal } from './work.mjs'
@@ -47,6 +48,8 @@ const CONTENDERS = {
       : timeCalls(kernel, frames, rest, job.ms)
   },
   st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
+  gcc: () => timeC(job.folder, frames, rest, job.ms),
+  AssemblyScript: () => timeCalls(assemblyScriptCascade(job.folder, job.size, rest), frames, [], job.ms),
   mt: () => timeMt(),
   /** On the same two cores. */
   'mt-4': () => timeMt({ threads: 4 }),

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import wavefile from 'wavefile'
 import { chart } from '../chart.mjs'
+import { buildPeer } from '../peers/index.mjs'
 import { bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
 
@@ -20,7 +21,7 @@ async function prepare(each, ms) {
 }
 
 export async function measure(job, contenders, rounds, time) {
-  const names = ['plain', 'ceiling', ...contenders]
+  const names = ['plain', ...(job.hasNoCeiling ? [] : ['ceiling']), ...contenders]
   const runs = Object.fromEntries(names.map((name) => [name, []]))
   for (let round = 0; round < rounds; round++) {
     // Every other round runs backwards, so that a drift favours nobody.
@@ -43,10 +44,12 @@ export function report(job, runs) {
     name,
     +micros(name).toPrecision(3),
     spread(against('plain', name)),
-    spread(
-      against('ceiling', name).map((share) => 100 * share),
-      0,
-    ),
+    runs.ceiling
+      ? spread(
+          against('ceiling', name).map((share) => 100 * share),
+          0,
+        )
+      : '',
   ])
   printTable(
     `${job.title} (latency ${job.latency} frames)`,
@@ -55,6 +58,7 @@ export function report(job, runs) {
   )
   const [best] = POOLS.filter((name) => runs[name]).sort((a, b) => micros(a) - micros(b))
   if (best && runs.mt) console.log(`mt against the best pool, ${best}: ${spread(against(best, 'mt'))}×`)
+  if (runs.gcc && runs.st) console.log(`st against gcc: ${spread(against('gcc', 'st'))}×`)
   if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)
@@ -109,12 +113,14 @@ function decode(path) {
 export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
   const recording = wav && decode(wav)
   const results = []
-  for (const each of CASES.filter(({ id }) => !cases || cases.includes(id))) {
-    const job = { ...(await prepare(each, ms)), recording }
-    const contenders = job.contenders.filter((name) => only?.includes(name) ?? true)
+  for (const each of CASES.filter(
+    ({ id }) => !cases || cases.some((each) => new RegExp(`^${each}$`).test(id)),
+  )) {
+    const job = { ...(await prepare(each, ms)), recording, folder: OUT }
+    const contenders = job.contenders.filter((name) => (only?.includes(name) ?? true) && buildPeer(name, OUT))
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
     results.push(report(job, await measure(job, contenders, rounds, time)))
-    if (!only && !job.frames && job.contenders.length > 1)
+    if (!only && !job.frames && !job.native && job.contenders.length > 1)
       console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
   if (chartFile)

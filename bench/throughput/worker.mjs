@@ -5,7 +5,7 @@ import { runBlock, transfersOf } from './pipeline.mjs'
 import { makeFrames, makeSignal, timeCalls, timeSignal } from './work.mjs'
 
 const job = getEnvironmentData('job')
-const { default: kernel } = await import(job.plain)
+const kernel = job.native ? (await import(job.unfolded)).st : (await import(job.plain)).default
 const run = (block) => runBlock(kernel, job.rest, job, block)
 
 const SET_UP = {
