@@ -104,7 +104,7 @@ async function examine(
 
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
-  { kernel: { text, map }, examples }: Inputs,
+  { kernel: { text, map }, examples, options }: Inputs,
   native: Native,
   { names, coverage }: Findings,
   key: string,
@@ -113,7 +113,7 @@ async function expose(
   const { cache, root } = tools
   const { insertions } = await loopsForLanes(
     native,
-    { kernel: text, examples: examples.text, coverage },
+    { kernel: text, examples: examples.text, coverage, sampleRate: options.sampleRate },
     tools,
   )
   const { mappings, ...changed } = await cache.remember(

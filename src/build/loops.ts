@@ -32,6 +32,7 @@ export async function findLoops(
     job.examples.source,
     job.examples.data,
     job.coverage,
+    job.sampleRate,
   ]
   // A kernel that cannot run its examples keeps its JavaScript. If that is a fault, the analysis says what it is.
   return cache
@@ -42,9 +43,10 @@ export async function findLoops(
 export async function compileNative(
   { text, map }: Compiled,
   examples: Compiled,
+  sampleRate: number | undefined,
   tools: Tools,
 ): Promise<Native> {
-  const found = await findLoops({ kernel: text, examples: examples.text }, tools)
+  const found = await findLoops({ kernel: text, examples: examples.text, sampleRate }, tools)
   if (!found.insertions.length) return found
   const { mappings, ...changed } = await tools.cache.remember(
     [text.source, found.insertions, map.mappings, text.files],

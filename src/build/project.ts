@@ -32,6 +32,10 @@ export interface Outcome {
   error?: string
 }
 
+/** What a kernel's bundle depends on, beside its files. */
+const keyOf = (file: string, options: KernelOptions, around: Surroundings): string =>
+  JSON.stringify([file, options.export, options.name, around.define, around.environment])
+
 /** The pipeline from a file and its options to an analysed kernel. The plugin and the command are fronts on it. */
 export class Project {
   readonly outcomes = new Map<string, Outcome>()
@@ -50,8 +54,7 @@ export class Project {
   }
 
   compile(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledKernel> {
-    const key = JSON.stringify([file, options.export, options.name, around.define, around.environment])
-    return this.#kernels.get(key, around.watch, (watch) => {
+    return this.#kernels.get(keyOf(file, options, around), around.watch, (watch) => {
       watch(file)
       const context = this.#context(options, { ...around, watch })
       return compileKernel(file, options, context, (inputs, work) => this.#cache.remember(inputs, work))
@@ -61,11 +64,11 @@ export class Project {
   /** The kernel's hot loops, compiled. `st` needs nothing more. */
   native(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
     if (!options.native) return this.compile(file, options, around).then(() => NO_LOOPS)
-    const key = JSON.stringify([file, options.export, options.name, options.frameSize, around.define])
+    const key = JSON.stringify([keyOf(file, options, around), options.frameSize, options.sampleRate])
     return this.#natives.get(key, around.watch, async (watch) => {
       const kernel = await this.compile(file, options, { ...around, watch })
       const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
-      return examples ? compileNative(kernel, examples, this.#tools(options)) : NO_LOOPS
+      return examples ? compileNative(kernel, examples, options.sampleRate, this.#tools(options)) : NO_LOOPS
     })
   }
 
@@ -113,7 +116,7 @@ export class Project {
   }
 
   #examples(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledExamples> {
-    const key = JSON.stringify([file, options.export, options.name, options.frameSize, around.define])
+    const key = JSON.stringify([keyOf(file, options, around), options.frameSize])
     return this.#madeExamples.get(key, around.watch, (watch) =>
       compileExamples(file, options, this.#context(options, { ...around, watch })),
     )

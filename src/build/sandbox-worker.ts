@@ -53,6 +53,7 @@ export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findin
 }
 
 export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
+  assumeRate(job)
   return report(
     readExamples(job.examples).then((examples) =>
       compileLoops(job.kernel, examples, job.coverage, beatOf(pulse)),

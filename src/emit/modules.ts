@@ -146,12 +146,13 @@ function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
   const processor = `unfold-${digestOf(source + data.length)}`
   const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
   const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))
-  const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk} }`
+  const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk}, canRunNative: ${text.hasLoops && 'canRunNative'} }`
   // Only the text: the page has no `sampleRate`, so it must not load the kernel, and this analysis is not that of `mt`.
   const fields = literal({ ...text, noEval: context.emitScript && true, data: undefined })
   const factory = `/* @__PURE__ */ audioNodeFactory({ data,${fields.slice(1)}, ${literal(analysis.plan)}, ${extra})`
   const lines = [
     runtime('audioNodeFactory', 'audio'),
+    text.hasLoops && runtime('canRunNative', 'native'),
     importing(context, 'data', '_data'),
     worker.preamble,
     worklet.preamble,

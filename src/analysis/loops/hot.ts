@@ -30,9 +30,6 @@ const isLoopNode = (node: ES.Node): node is LoopNode =>
 function findLoops(module: Module): Counted[] {
   const loops: Counted[] = []
   walk(factoryOf(module).body, (node) => {
-    // The engine compiles asm.js itself, and would not once it was edited.
-    if (node.type === 'BlockStatement' && Reflect.get(node.body[0] ?? {}, 'directive') === 'use asm')
-      return false
     if (!isLoopNode(node) || module.functionOf(node) === factoryOf(module)) return
     let size = 0
     walk(node, (each) => ++size && (each === node || !(isLoopNode(each) || isFunction(each))))

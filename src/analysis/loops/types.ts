@@ -5,6 +5,7 @@ import type { ProgramText } from '../../runtime/program.ts'
 export interface LoopsJob {
   kernel: ProgramText
   examples: ProgramText
+  sampleRate?: number
   /** For the form that lanes run, in which a branch that the build never saw must be reported. */
   coverage?: Coverage
 }

@@ -22,6 +22,7 @@ export interface AudioExtras {
   frameSize: number
   workerFile?: () => string
   workletFile?: () => string
+  canRunNative?(name: string): boolean
 }
 
 export function workletSource(source: string, processor: string): string {
@@ -78,6 +79,8 @@ export function audioNodeFactory(
       throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
     }
     checkContext(context)
+    // For its warning: the worklet and the workers are under the page's policy.
+    extras.canRunNative?.(plan.name)
     const first = [[], ...args]
     measureArguments(first)
     const constants = takeConstants(plan, first)
