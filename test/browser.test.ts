@@ -40,6 +40,12 @@ describeInBrowser('in a page', () => {
       expect([...called.messages, ...streamed.messages]).toEqual([])
     })
 
+    test('compiled loops run in the page, its workers and the worklet', async () => {
+      const result = await app('compiled')
+      expectStreamsRight(result)
+      expect(result).toMatchObject({ native: true, messages: [] })
+    })
+
     test('the analyzer runs', async () => {
       expect(await app('analyze')).toMatchObject({ pass: true, latency: 8, messages: [] })
     })
@@ -183,6 +189,15 @@ describeInBrowser('in a page', () => {
       expectRight(rendered)
       expect(called.lanes[1]).toBeGreaterThan(0)
       expect([...called.messages, ...rendered.messages]).toEqual([])
+    })
+
+    test('compiled loops give way to JavaScript, with one warning that names the policy', async () => {
+      const result = await inFiles('compiled')
+      expectStreamsRight(result)
+      expect(result.native).toBe(false)
+      expect(result.messages.filter((text) => text.includes('[unfold]'))).toEqual([
+        expect.stringContaining('wasm-unsafe-eval'),
+      ])
     })
 
     test("a worklet that is refused names worker: 'file'", async () => {

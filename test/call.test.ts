@@ -123,6 +123,7 @@ describe('members', async () => {
     using mt = module.mt.create()
     expect(module.default).toBe(module.mt)
     expect(mt.info).toEqual({
+      native: false,
       threads: 3,
       repetition: 2,
       latency: 12,

@@ -24,6 +24,7 @@ test('the defaults', () => {
     name: 'fir',
     analyze: 'error',
     guard: 'sample',
+    native: true,
     verbose: true,
   })
   expect(resolved('unfold&state=3', {}, true)).toMatchObject({ frames: false, analyze: 'warn' })

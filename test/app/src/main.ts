@@ -1,6 +1,7 @@
 import { audio } from './audio.ts'
 import { calls } from './calls.ts'
 import { devices } from './devices.ts'
+import { native } from './native.ts'
 
 function inWorker(...request: unknown[]) {
   const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })
@@ -11,4 +12,4 @@ function inWorker(...request: unknown[]) {
   })
 }
 
-Object.assign(window, { app: { ...calls, ...audio, ...devices, inWorker } })
+Object.assign(window, { app: { ...calls, ...audio, ...devices, ...native, inWorker } })

@@ -1,0 +1,167 @@
+// Compiled loops as a user meets them: through a build.
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { buildWith, HOSTS } from '../support/hosts.ts'
+import {
+  delayedOutputsOf,
+  given,
+  noiseFrames,
+  outputsOf,
+  thrownBy,
+  unfoldSource,
+} from '../support/kernels.ts'
+import { comparing, createProject, emptyFolder, MAIN_JOB, MAIN_RESULT } from '../support/project.ts'
+
+const FIR = `const history = new Float64Array(127)
+export default function fcn(x: Float64Array): Float64Array {
+  const line = new Float64Array(127 + x.length)
+  line.set(history)
+  line.set(x, 127)
+  history.set(line.subarray(x.length))
+  const y = new Float64Array(x.length)
+  for (let n = 0; n < y.length; n++) for (let k = 0; k < 128; k++) y[n] += line[n + k] / 128
+  return y
+}`
+const calls = noiseFrames(30, 1024).map((x) => [x])
+
+/** Counts the runs of compiled code on this thread, in the rest of the test. */
+function countRuns() {
+  const count = { runs: 0 }
+  const { Instance } = WebAssembly
+  const spy = vi.spyOn(WebAssembly, 'Instance').mockImplementation(function (module, imports) {
+    const [run] = Object.values(new Instance(module, imports).exports) as (() => number)[]
+    return { exports: { run: () => (count.runs++, run()) } }
+  })
+  onTestFinished(() => spy.mockRestore())
+  return count
+}
+
+describe('the option native', () => {
+  test.each([true, false])('%s: st and mt give the plain results', async (native) => {
+    const { mt, st, plain, log } = await unfoldSource(FIR, `${given(127, 'true')}&native=${native}`)
+    const expected = outputsOf(await plain(), calls)
+    const count = countRuns()
+    expect(outputsOf(st, calls)).toStrictEqual(expected)
+    expect(count.runs).toBe(native ? calls.length : 0)
+    expect(delayedOutputsOf(mt, calls)).toStrictEqual(expected)
+    expect(mt.info.native).toBe(native)
+    expect(/loops compiled to WebAssembly: .*kernel\.ts:8 \(SIMD\)/.test(log)).toBe(native)
+    mt.close()
+  })
+
+  test.each([
+    ['native=false', FIR, '&native=false'],
+    ['a kernel with no loop that gains', 'export default (x: Float64Array) => x.map((v) => 2 * v)', ''],
+  ])('nothing of it is shipped for %s', async (_, source, query) => {
+    const main = `export { mt, st } from './k.ts?unfold&${given(127, 'true')}${query}'`
+    const project = createProject({ 'src/k.ts': source, 'src/main.js': main })
+    await buildWith('rolldown', project)
+    expect(project.read('dist/main.mjs')).not.toMatch(/unfold loops|WebAssembly\.(Module|validate)/)
+  })
+})
+
+describe('in each host, minified', () => {
+  const cacheDir = emptyFolder()
+
+  test.each(HOSTS)('%s runs compiled loops on threads', async (host) => {
+    const main = `${comparing(MAIN_JOB)}
+      let modules = 0
+      WebAssembly.Instance = new Proxy(WebAssembly.Instance, { construct: (made, args) => (modules++, new made(...args)) })
+      result.then(() => console.log(mt.info.native, modules))`
+    const project = createProject({ 'src/fcn.ts': FIR, 'src/main.js': main })
+    const log = await buildWith(host, project, { minify: true, options: { cacheDir } })
+    expect(log).toMatch(/speed-up \d.*\(st alone \d.*pass/)
+    const { stdout, stderr } = await project.runAlone('main.mjs')
+    const [compared, native] = stdout.split('\n')
+    expect(JSON.parse(compared)).toEqual({ ...MAIN_RESULT, state: 127 })
+    expect([native, stderr]).toEqual(['true 1', ''])
+  })
+})
+
+test.each([
+  ['has no WebAssembly', 'delete globalThis.WebAssembly', /no WebAssembly with SIMD/],
+  [
+    'forbids it',
+    'WebAssembly.Module = function () { throw new WebAssembly.CompileError() }',
+    /wasm-unsafe-eval/,
+  ],
+])('where the engine %s, the results are the same, with one warning', async (_, change, cause) => {
+  const project = createProject({
+    'src/fcn.ts': FIR,
+    'src/main.js': `${comparing(`./fcn.ts?unfold&${given(127, 'true')}`)}
+      result.then(() => console.log(mt.info.native))`,
+    'dist/run.mjs': `${change}\nawait import('./main.mjs')`,
+  })
+  await buildWith('rolldown', project)
+  const { stdout, stderr } = await project.runAlone('run.mjs')
+  expect(stdout).toMatch(/"equal":true.*\nfalse/)
+  expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(cause)])
+})
+
+test("an error in a compiled loop has the user's line, and the state that it left", async () => {
+  const source = `let done = 0
+    export default (x: Float64Array) => {
+      let sum = 0
+      for (let n = 0; n + 32 < x.length; n++, done++) {
+        if (x[n] > 1e9) throw new RangeError('clipped after ' + done)
+        let part = 0
+        for (let k = 0; k < 32; k++) part += x[(n + k) % 1000]
+        sum += part
+      }
+      return sum
+    }`
+  const { mt, plain, log } = await unfoldSource(source, given(Infinity))
+  expect(log).toMatch(/loops compiled.*kernel\.ts:4/)
+  const clipping = [calls[0], [calls[1][0].with(700, 1e10)]]
+  const fn = await plain()
+  const { cause } = thrownBy(() => delayedOutputsOf(mt, clipping))
+  expect(cause.message).toBe(thrownBy(() => outputsOf(fn, clipping)).message)
+  expect(cause.stack).toContain('kernel.ts:5')
+})
+
+test('a kernel that has no examples still has its st', async () => {
+  const project = createProject({
+    'src/k.js': 'export default (x) => { let sum = 0; for (const v of x) sum += v; return sum }',
+    'src/main.js': "import st from './k.js?unfold=st'\nconsole.log(st([1, 2]))",
+  })
+  await buildWith('rolldown', project)
+  expect((await project.runAlone('main.mjs')).output).toBe('3\n')
+})
+
+test('scratch that a compiled loop reads on a branch that the build never saw is not trusted', async () => {
+  const source = `const work = new Float64Array(1024)
+    export default (x: Float64Array) => {
+      const y = new Float64Array(x.length)
+      for (let n = 0; n + 32 < x.length; n++) {
+        let sum = 0
+        for (let k = 0; k < 32; k++) sum += x[(n + k) % 1000]
+        if (x[n] !== 12345) work[n] = sum
+        y[n] = work[n]
+      }
+      return y
+    }`
+  const { mt, plain } = await unfoldSource(source, 'threads=2&analyze=off')
+  const rare = noiseFrames(400, 1024).map((x, i) => [i % 7 < 3 ? x.with(5, 12345) : x])
+  await mt.start()
+  expect(mt.info).toMatchObject({ native: true, verified: true })
+  expect(delayedOutputsOf(mt, rare)).toStrictEqual(outputsOf(await plain(), rare))
+  mt.close()
+})
+
+test('analyze --json and the report say what became of each hot loop', async () => {
+  const source = FIR.replace(
+    'return y',
+    'for (let n = 0; n < 4000; n++) y[n & 7] += parseInt("1")\n  return y',
+  )
+  const project = createProject({ 'k.ts': source })
+  const { stdout } = await project.unfold('analyze', 'k.ts', '--json', '-t', '2', '--report', 'r.html')
+  expect(JSON.parse(stdout)).toMatchObject({
+    stSpeedup: expect.any(Number),
+    loops: [
+      { at: 'k.ts:8', native: true, vector: true, reason: null },
+      { at: 'k.ts:9', native: false, vector: false, reason: expect.stringContaining('parseInt') },
+    ],
+  })
+  expect(project.read('r.html')).toMatch(/is compiled, with SIMD[^]*stays in JavaScript, as .*parseInt/)
+  const off = await project.unfold('analyze', 'k.ts', '--json', '--native', 'false', '--analyze', 'off')
+  expect(JSON.parse(off.stdout).loops).toEqual([])
+})
