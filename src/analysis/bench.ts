@@ -2,7 +2,8 @@ import type { Exposure } from '../compile/state/index.ts'
 import { clone } from '../runtime/values/values.ts'
 import { Random } from '../kernel/random.ts'
 import type { Kernel } from '../runtime/program.ts'
-import { State, type Layout } from '../runtime/state/state.ts'
+import { skipping } from '../runtime/state/hooks.ts'
+import { predicts, State, type Layout } from '../runtime/state/state.ts'
 import { sampleCount } from '../runtime/values/samples.ts'
 import type { Clock } from './clock.ts'
 import type { Signals, Sound } from './signals.ts'
@@ -13,6 +14,8 @@ export interface Instance {
   state: State
   /** Calls it with a copy of the arguments. The output is valid until the next call. */
   call(args: unknown[]): unknown
+  /** Advances only its clocks. */
+  skip(args: unknown[]): void
 }
 
 /** What every experiment on a kernel uses, and what the earlier ones have found. */
@@ -24,7 +27,7 @@ export class Bench {
   marked: number[] = []
 
   constructor(
-    readonly subject: Subject,
+    public subject: Subject,
     readonly exposure: Exposure,
     readonly signals: Signals,
     readonly clock: Clock,
@@ -39,14 +42,22 @@ export class Bench {
       clone(signals.examples[0][position]),
     ])
     const state = new State(kernel, subject.text, this.layout, constants)
-    const call = (args: unknown[]): unknown => {
-      state.frames++
-      state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
+    const enter = (args: unknown[]): unknown => {
       const own = signals.copy(args)
       for (const [position, value] of constants) own[position] = value
       return subject.call(kernel, own)
     }
-    return { state, call }
+    const call = (args: unknown[]): unknown => {
+      state.frames++
+      state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
+      return enter(args)
+    }
+    return { state, call, skip: (args) => skipping(() => enter(args)) }
+  }
+
+  /** Whether a lane sets some of its state before a replay. */
+  get predicts(): boolean {
+    return predicts(this.layout)
   }
 
   /** An endless stream of one sound. */

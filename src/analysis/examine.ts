@@ -45,7 +45,7 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   }
 }
 
-type Result = Answer & Partial<Pick<Findings, 'parts' | 'coverage' | 'names' | 'horizon'>>
+type Result = Answer & Partial<Pick<Findings, 'parts' | 'coverage' | 'clockwork' | 'names' | 'horizon'>>
 
 /** Detects the state, or tests the one that is given. */
 async function answer(
@@ -67,7 +67,7 @@ async function answer(
     state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
-    ...(verdict.seams && { parts, coverage }),
+    ...(verdict.seams && { parts, coverage, clockwork: found.clocks?.clockwork }),
     names,
     horizon: horizon * bench.signals.frameSize,
   }

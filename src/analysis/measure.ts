@@ -5,7 +5,7 @@ import { bestRepetition, predict, WORTHWHILE, type Costs } from '../runtime/anal
 import type { Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { measureCosts, timeSnapshot } from '../runtime/analyzer/timing.ts'
+import { measureCosts, measureSeams } from '../runtime/analyzer/timing.ts'
 import { quietProgram } from './subject.ts'
 import type { Measurement } from './types.ts'
 import { readExamples } from './examples.ts'
@@ -48,7 +48,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     const argsAt = (frame: number): unknown[] => frames[frame % frames.length]
     costs = {
       ...(await measureCosts(job.exposed.hasLoops ? program : reference, argsAt, job.plan.constants)),
-      snapshot: await timeSnapshot(program, job.plan, argsAt),
+      ...(await measureSeams(program, job.plan, argsAt)),
     }
     choice = choose(costs, job.plan, job.maxLatency)
   }

@@ -1,6 +1,6 @@
 import { Random } from '../kernel/random.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
-import { isRun } from '../runtime/values/samples.ts'
+import { cut, isRun, sampleCount } from '../runtime/values/samples.ts'
 import {
   allocateOwn,
   copyArguments,
@@ -96,6 +96,21 @@ export class Signals {
       return kind === 'example'
         ? value
         : this.#levels.get(this)! * gain * KINDS[kind](random.gaussian(), position)
+    })
+  }
+
+  /** The same call with other values of its numeric arguments. */
+  turned(args: unknown[]): unknown[] {
+    return args.map((value, i) =>
+      typeof value === 'number' && !this.carriers.includes(i) ? Math.ceil(0.5 * value * 64) / 64 : value,
+    )
+  }
+
+  /** The same call with the signals of another, cut to its own length. */
+  withSignals(args: unknown[], other: unknown[]): unknown[] {
+    return args.map((value, i) => {
+      if (!this.carriers.includes(i)) return value
+      return sampleCount(value) < 0 ? other[i] : cut(other[i], 0, sampleCount(value))
     })
   }
 

@@ -8,6 +8,7 @@ import type { Bench } from './bench.ts'
 import { detect, saysMuch, shortestReplay, type Lengths } from './detect.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
+import { findClocks, type Clocks } from './state/clocks.ts'
 import { findCounters } from './state/counters.ts'
 import { closuresOf, distinct, isSamples, placesOf, slotName } from './state/places.ts'
 import { confirmScratch, findScratch } from './state/scratch.ts'
@@ -36,6 +37,7 @@ export interface Survey extends Lengths {
   /** What keeps seams from being verified. */
   hidden?: Named
   seams?: Seams
+  clocks?: Clocks
   parts?: StateParts
   coverage?: Coverage
   /** The properties that arrays were seen to have. */
@@ -86,6 +88,7 @@ export async function survey(
     predicted = distinct(found.places)
     break
   }
+  const clocks = hidden ? undefined : await findClocks(bench)
   if (!hidden) bench.bound = await measureBound(bench, output)
   const lengths = await detect(bench, longestArray, log)
   const ends = [sample, ...lengths.trails.map(({ state }) => state)]
@@ -105,6 +108,7 @@ export async function survey(
   const result: Survey = {
     ...lengths,
     seams,
+    clocks,
     names: [...new Set(ends.slice(0, 2).flatMap((each) => namesOnArrays(each, exposure)))],
   }
   let assumed: Named[] = []
@@ -138,6 +142,7 @@ export async function survey(
   result.parts = {
     compared: distinct(places.filter(isLeaf)),
     predicted,
+    clocks: clocks?.clockwork ? clocks.places : [],
     constant: constantsOf(sample, exposure),
     assumed,
   }

@@ -51,28 +51,35 @@ const PROBES: Sound[] = [NOISE, ['negative'], ['positive'], NOISE]
 /** How the difference between two instances dies away. Lengths are in frames, and Infinity if it does not. */
 export interface Trail {
   trial: Trial
-  /** Until the states are the same, with counters predicted. */
+  /** Until the states are the same, with counters and clocks predicted. */
   meeting: number
   /** Until the outputs are, with nothing predicted. It has a fraction where the output has samples. */
   showing: number
   /** The largest difference in the outputs that was left at the end, or else the last. */
   error: number
-  /** Where the states were left apart, with counters predicted and without. */
+  /** Where the states were left apart, with counters and clocks predicted and without. */
   apart: { predicted: Named[]; plain: Named[] }
   /** The reference's. */
   state: State
 }
 
 /** An instance at the start of a trial. Both sides begin alike, as a lane begins from a verified state. */
-async function begin(bench: Bench, { pasts, turns }: Trial, side: 0 | 1): Promise<Instance> {
+async function begin(
+  bench: Bench,
+  { pasts, turns }: Trial,
+  side: 'reference' | 'lane' | 'unpredicted',
+): Promise<Instance> {
+  const { signals } = bench
   const instance = await bench.create()
-  const turned = (value: unknown, i: number): unknown =>
-    typeof value === 'number' && !bench.signals.carriers.includes(i)
-      ? Math.ceil(0.5 * value * 64) / 64
-      : value
+  const count = bench.framesFor(16)
+  const truth = bench.frames(pasts[0], count + 1, 2)
+  const other = bench.frames(pasts[1], count, 3)
   instance.call(bench.frames(['example'], 1, 1)[0])
-  for (const args of bench.frames(pasts[side], bench.framesFor(16) + 1 - side, 2 + side))
-    instance.call(side && turns ? args.map(turned) : args)
+  if (side === 'reference') truth.forEach(instance.call)
+  else if (side === 'lane' && bench.layout.hasClocks) {
+    other.forEach((args, i) => instance.call(signals.withSignals(truth[i], args)))
+    instance.skip(truth[count])
+  } else for (const args of other) instance.call(turns ? signals.turned(args) : args)
   return instance
 }
 
@@ -87,8 +94,8 @@ export async function follow(
   onError?: (error: number, at: number) => void,
 ): Promise<Trail | undefined> {
   try {
-    const [reference, lane] = [await begin(bench, trial, 0), await begin(bench, trial, 1)]
-    const plain = bench.layout.counters.length ? await begin(bench, trial, 1) : lane
+    const [reference, lane] = [await begin(bench, trial, 'reference'), await begin(bench, trial, 'lane')]
+    const plain = bench.predicts ? await begin(bench, trial, 'unpredicted') : lane
     lane.state.jump(reference.state.frames, reference.state.samples)
     const trail: Trail = {
       trial,
@@ -158,7 +165,7 @@ export class Seam {
     const before = bench.frames(trial.sound, frames + wait, 4)
     const after = [...before.splice(frames), ...probesFor(bench)]
     try {
-      const { state, call } = await begin(bench, trial, 0)
+      const { state, call } = await begin(bench, trial, 'reference')
       for (const args of before) call(args)
       const [whole, partial] = [false, true].map((isPartial) => state.capture(isPartial).slice())
       const truth = { whole, partial, frames: state.frames, samples: state.samples }
@@ -204,7 +211,11 @@ export class Seam {
     const samples = signals.signal < 0 ? 0 : marked.length ? length : length * signals.frameSize
     const skip = marked.length && frames * signals.frameSize - length
     try {
-      const lane = await begin(bench, this.trial, 1)
+      const lane = await begin(bench, this.trial, predicts ? 'lane' : 'unpredicted')
+      if (predicts && bench.layout.hasClocks) {
+        before.slice(0, before.length - frames).forEach(lane.skip)
+        if (skip) lane.skip(cutMarked(before.at(-frames)!, marked, 0, skip))
+      }
       if (predicts) lane.state.jump(truth.frames - frames, truth.samples - samples)
       before
         .slice(before.length - frames)

@@ -1,4 +1,5 @@
 import type { Coverage } from '../compile/state/branches.ts'
+import type { Insertion } from '../compile/state/edits.ts'
 import type { Named } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
@@ -75,6 +76,8 @@ export interface StateParts {
   compared: Named[]
   /** Set before a replay, and compared too. */
   predicted: Named[]
+  /** Advanced over the frames that a lane skips, and compared too. */
+  clocks: Named[]
   /** Left out, as no call can store to it. */
   constant: Named[]
   /** Left out in part or whole, as overwriting it changed nothing. */
@@ -91,6 +94,7 @@ export interface Findings {
   seams?: Seams
   parts?: StateParts
   coverage?: Coverage
+  clockwork?: Insertion[]
   names: string[]
   /** Why one lane runs, or why a given length is trusted. */
   whyNot?: string

@@ -51,7 +51,8 @@ export function detected(bench: Bench, survey: Survey): Answer {
   const remedy =
     hidden || state < Infinity
       ? `With ${onTrust} it runs on threads, on trust.`
-      : 'If it is a phase or the time, pass the time as an input. If it fades slowly, set a tolerance.'
+      : (survey.clocks?.whyNot ??
+        'If it fades slowly, set a tolerance. If it is a total, keep it outside the kernel.')
   return { state, replay, seams, ...finding, whyNot: `${cause}. ${remedy}` }
 }
 
@@ -94,7 +95,7 @@ export async function given(
     const hasMet = meets && (await seam.meets(state, !!survey.seams?.assumed))
     meets &&= hasMet || !trial.isLively
     alwaysMeets &&= hasMet
-    if (!hasMet || bench.layout.counters.length) error ||= await seam.error(state)
+    if (!hasMet || bench.predicts) error ||= await seam.error(state)
   }
   if (alwaysMeets) error = 0
   log({ length: state, unit, sufficient: !error, error })

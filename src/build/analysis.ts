@@ -106,7 +106,7 @@ async function examine(
 async function expose(
   { kernel: { text, map }, examples, options }: Inputs,
   native: Native,
-  { names, coverage }: Findings,
+  { names, coverage, clockwork = [] }: Findings,
   key: string,
   tools: Tools,
 ): Promise<Compiled> {
@@ -117,10 +117,10 @@ async function expose(
     tools,
   )
   const { mappings, ...changed } = await cache.remember(
-    [key, names, coverage, insertions, map.mappings],
+    [key, names, coverage, insertions, clockwork, map.mappings],
     async () => {
       const { Exposure } = await import('../compile/state/index.ts')
-      return new Exposure(text).shipped(map, root, names, coverage, insertions)
+      return new Exposure(text).shipped(map, root, names, coverage, [...insertions, ...clockwork])
     },
   )
   return {

@@ -1,4 +1,4 @@
-import { count, describeState } from '../analysis/describe.ts'
+import { count, describeState, listNamed } from '../analysis/describe.ts'
 import type { LoopReport } from '../analysis/loops/types.ts'
 import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, settle } from '../runtime/plan.ts'
@@ -67,7 +67,8 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
   const gains = threads < 2 || canGain(settings, threads, repetition)
   const advice = gains ? '' : `; threads gain from repetition=${leastRepetition(settings, threads)}`
   const why = seams || findings.verdict === 'too-short' ? '' : `: ${findings.whyNot ?? untested}`
-  return `seams are ${how}, after a replay of ${describeState({ state: replay, marked })}${advice}${why}`
+  const names = seams?.hasClocks ? `, with clocks advanced in ${listNamed(findings.parts!.clocks)}` : ''
+  return `seams are ${how}, after a replay of ${describeState({ state: replay, marked })}${names}${advice}${why}`
 }
 
 export function summaryLine(analysis: Analysis): string {

@@ -35,20 +35,25 @@ export function isFunction(node: ES.Node | null | undefined): node is FunctionNo
   return /^(Function(Declaration|Expression)|ArrowFunctionExpression)$/.test(node?.type ?? '')
 }
 
+export function childrenOf(node: ES.Node): ES.Node[] {
+  const children: ES.Node[] = []
+  for (const key of childKeys(node)) {
+    const value: unknown = Reflect.get(node, key)
+    if (typeof value !== 'object' || value === null) continue
+    for (const child of Array.isArray(value) ? value : [value]) {
+      if (typeof child?.type === 'string') children.push(child as ES.Node)
+    }
+  }
+  return children
+}
+
 /** Visits parents before children. Returning false skips a node's children. */
 export function walk(
   node: ES.Node,
   visit: (node: ES.Node, parent?: ES.Node) => unknown,
   parent?: ES.Node,
 ): void {
-  if (visit(node, parent) === false) return
-  for (const key of childKeys(node)) {
-    const value: unknown = Reflect.get(node, key)
-    if (typeof value !== 'object' || value === null) continue
-    for (const child of Array.isArray(value) ? value : [value]) {
-      if (typeof child?.type === 'string') walk(child as ES.Node, visit, node)
-    }
-  }
+  if (visit(node, parent) !== false) for (const child of childrenOf(node)) walk(child, visit, node)
 }
 
 export function withoutTypes<T extends ES.Node | null | undefined>(node: T): T {

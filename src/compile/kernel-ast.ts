@@ -22,6 +22,11 @@ export function factoryOf(module: Module): ES.FunctionExpression {
 /** The name of the factory's parameter for the long strings. */
 export const dataOf = (module: Module): string => (factoryOf(module).params[0] as ES.Identifier).name
 
+export type LoopNode = ES.Node & { body: ES.Statement }
+
+export const isLoopNode = (node: ES.Node): node is LoopNode =>
+  /^(For(In|Of)?|While|DoWhile)Statement$/.test(node.type)
+
 /** The statement that a loop is, with its labels. */
 export function withLabels(module: Module, node: ES.Node): ES.Node {
   const parent = module.parentOf(node)!

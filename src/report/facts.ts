@@ -16,6 +16,7 @@ const HAZARDS: Record<HazardKind, string> = {
 
 const PARTS: Record<keyof StateParts, string> = {
   predicted: 'predicted, then compared',
+  clocks: 'a clock: advanced over the frames that a lane skips, then compared',
   assumed: 'left out where it is scratch: assumed, as overwriting that changed nothing',
   compared: 'compared',
   constant: 'left out: no call can store to it',

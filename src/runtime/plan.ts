@@ -1,6 +1,6 @@
 import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
-import type { Layout } from './state/state.ts'
+import { predicts, type Layout } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
 
 /** How a kernel's seams are verified. */
@@ -131,8 +131,11 @@ export function override(plan: Plan, overrides: Overrides = {}): Plan {
   if (overrides.state !== undefined && !(plan.isDetected && state === plan.state))
     Object.assign(result, { replay: state, isDetected: false })
   // A length of the user's is verified only if states were seen to meet by then.
-  // The build may have passed it only with counters predicted, so those are never left to trust.
-  if (!result.isDetected && (state < plan.replay || (guard === 'off' && !plan.seams?.counters.length)))
+  // The build may have passed it only with counters or clocks predicted, so those are never left to trust.
+  if (
+    !result.isDetected &&
+    (state < plan.replay || (guard === 'off' && !(plan.seams && predicts(plan.seams))))
+  )
     result.seams = undefined
   if (overrides.repetition) Object.assign(result, { onCaller: false, maxThreads: MAX_THREADS })
   return result

@@ -30,6 +30,12 @@ export const KERNELS = {
     box = x === 7 ? new WeakMap() : x === 2 ? null : box
     box?.set(Math, x + (box.get(Math) ?? 0))`,
   ),
+  // Its t is a clock, which a 9 moves as well: a skip does not know that.
+  clock: kernel(
+    't = 0, a = 0, y = 0',
+    'aaa',
+    't = (5 * t + 1) % 64; if (hooks.skips) return; y = x + 10 * a + 100 * t; a = x; if (x === 9) t++',
+  ),
   // Its array is scratch, except to a 6.
   scratch: kernel(
     'work = new Float64Array(1), y = 0',

@@ -33,6 +33,7 @@ async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
   const seams = {
     counters: [],
     scratch: [],
+    hasClocks: kernel === 'clock',
     bound: 0,
     interval: 4,
     frames: replay.frames,

@@ -1,7 +1,6 @@
 // Finds the loops in which a kernel's work is done. Work is counted, not timed, so that a build always finds the same.
-import type * as ES from 'estree'
 import { isFunction, span, walk, type Module } from '../../compile/ast.ts'
-import { factoryOf, withLabels } from '../../compile/kernel-ast.ts'
+import { factoryOf, isLoopNode, withLabels, type LoopNode } from '../../compile/kernel-ast.ts'
 import type { Insertion } from '../../compile/state/edits.ts'
 import { WATCH, type Rehearsal } from './rehearsal.ts'
 
@@ -9,8 +8,6 @@ import { WATCH, type Rehearsal } from './rehearsal.ts'
 const ENOUGH_WORK = 2e7
 const LEAST_WORK_A_FRAME = 1000
 const LEAST_SHARE = 0.02
-
-type LoopNode = ES.Node & { body: ES.Statement }
 
 export interface Counted {
   node: LoopNode
@@ -23,9 +20,6 @@ export interface Counted {
   /** The loops that were running when it was entered, innermost only. `undefined` stands for none. */
   parents: Set<Counted | undefined>
 }
-
-const isLoopNode = (node: ES.Node): node is LoopNode =>
-  /^(For(In|Of)?|While|DoWhile)Statement$/.test(node.type)
 
 function findLoops(module: Module): Counted[] {
   const loops: Counted[] = []

@@ -1,8 +1,9 @@
 // The state of an instance as a list of named values, for the searches that look into it and for messages.
+import type { Home } from '../../compile/clocks/index.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { builtinIds } from '../../runtime/state/builtins.ts'
 import { closureOf, SITE_STEP, type Closure } from '../../runtime/state/hooks.ts'
-import { isObject, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
+import { classesOf, isObject, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
 import type { Path, State } from '../../runtime/state/state.ts'
 import { isTyped } from '../../runtime/values/values.ts'
 import { unnumbered } from '../describe.ts'
@@ -15,6 +16,7 @@ export interface Place extends Named {
   value: unknown
   /** Each step of the path that picks an element of an array, with that array's length. */
   elements: [step: number, length: number][]
+  home?: Home
   /** It is an object that cannot be seen into. */
   isHidden?: boolean
 }
@@ -32,10 +34,20 @@ export function closuresOf({ census }: State): Closure[] {
   )
 }
 
-export function slotName(exposure: Exposure, closure: Closure, index: number): Named | undefined {
+export function slotName(
+  exposure: Exposure,
+  closure: Closure,
+  index: number,
+): (Named & { home: Home }) | undefined {
   const slot = exposure.slot(siteIndex(closure), index)
-  return slot && slot.at ? { name: unnumbered(slot.name), at: slot.at } : undefined
+  return slot && slot.at
+    ? { name: unnumbered(slot.name), at: slot.at, home: { holder: slot.holder, depth: 0 } }
+    : undefined
 }
+
+/** In the order of the object's slots. They are read off the getters that the rewriting made. */
+const privateNamesOf = (object: object): string[] =>
+  classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
 
 /** Breadth first. An object that is met again is listed once, a number each time. */
 export function placesOf(state: State, exposure: Exposure, names: string[] = []): Place[] {
@@ -60,9 +72,15 @@ export function placesOf(state: State, exposure: Exposure, names: string[] = [])
         isSlot &&
         closure &&
         slotName(exposure, ...(holder === root ? slots[i - SLOTS] : ([closure, i - SLOTS] as const)))
-      const suffix = isElement ? `[${i - first}]` : i >= end ? `.${String(members[i - ((i - end) % 4)])}` : ''
+      const isField = isSlot && !closure && !isElement
+      const key =
+        i >= end ? String(members[i - ((i - end) % 4)]) : isField && privateNamesOf(holder)[i - first]
+      const suffix = isElement ? `[${i - first}]` : key ? `.${key}` : ''
+      const home = key
+        ? { holder: key, depth: 0 }
+        : place.home && { ...place.home, depth: place.home.depth + 1 }
       places.push({
-        ...(variable || { name: place.name + suffix, at: place.at }),
+        ...(variable || { name: place.name + suffix, at: place.at, home }),
         path: [...path, i],
         value,
         elements: isElement && !isTyped(holder) ? [...elements, [path.length, end - first]] : elements,

@@ -151,7 +151,7 @@ export function expose(
   module: Module,
   sites: Site[],
   branches?: Coverage | 'all',
-  loops: Insertion[] = [],
+  insertions: Insertion[] = [],
 ): MagicString {
   const edits = new Edits(module.code)
   const factory = factoryOf(module)
@@ -169,6 +169,6 @@ export function expose(
   sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
   exposeBuiltins(module, edits)
   if (branches) flagBranches(module, edits, branches === 'all' ? undefined : branches)
-  edits.insert(module.program, loops)
+  edits.insert(module.program, insertions)
   return edits.apply()
 }

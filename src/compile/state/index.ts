@@ -2,6 +2,7 @@ import type * as ES from 'estree'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { Module, span } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
+import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
 import { kernelOf } from '../kernel-ast.ts'
 import { remap, type Remapped } from '../remap.ts'
 import type { Coverage } from './branches.ts'
@@ -28,8 +29,8 @@ export class Exposure {
   }
 
   /** The factory as the analysis runs it, which has no use for a source map. */
-  program(branches?: 'all'): ProgramText {
-    return this.#programOf(expose(this.#module, this.#sites, branches).toString())
+  program(branches?: 'all', insertions?: Insertion[]): ProgramText {
+    return this.#programOf(expose(this.#module, this.#sites, branches, insertions).toString())
   }
 
   /** The factory as it ships. `names` are properties that the build saw arrays get. */
@@ -38,16 +39,23 @@ export class Exposure {
     root: string,
     names: string[],
     coverage: Coverage | undefined,
-    loops: Insertion[],
+    insertions: Insertion[],
   ): Remapped & Pick<ProgramText, 'visible'> {
-    const edited = expose(this.#module, this.#sites, coverage, loops)
+    const edited = expose(this.#module, this.#sites, coverage, insertions)
     return { ...remap(edited, map, root), visible: this.#programOf('', names).visible }
   }
 
   /** A slot of the closure that the site with this index makes. */
-  slot(site: number, index: number): Named | undefined {
+  slot(site: number, index: number): (Named & Pick<Home, 'holder'>) | undefined {
     const slot = this.#sites[site] && slotsOf(this.#sites[site])[index]
-    return slot && { name: slot.name, at: this.#where(slot.declaration ?? this.#sites[site].node) }
+    if (!slot) return
+    const { name, declaration = this.#sites[site].node } = slot
+    const holder = declaration.type === 'Identifier' ? declaration : name.replace('this.', '')
+    return { name, at: this.#where(declaration), holder }
+  }
+
+  clockwork(clocks: Home[]): Clockwork {
+    return deriveClockwork(this.#module, clocks)
   }
 
   rangeOf(site: number): [start: number, end: number] | undefined {

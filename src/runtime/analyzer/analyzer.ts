@@ -9,7 +9,7 @@ import { countCores } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
 import { keep, Runner } from '../lanes/runner.ts'
 import { Failure } from '../lanes/outcome.ts'
-import { measureCosts, timeSnapshot, timeCalls, type ArgumentsAt } from './timing.ts'
+import { measureCosts, measureSeams, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
 import { clone } from '../values/values.ts'
 
@@ -107,7 +107,7 @@ export async function analyze(
     const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
     const [plain, own] = (await measure()).map((after, i) => cheaper(before[i], after))
-    const costs = { ...own, snapshot: await timeSnapshot(program, settings, argsAt) }
+    const costs = { ...own, ...(await measureSeams(program, settings, argsAt)) }
     const speedup = plain.kernel / unfolded
     const stSpeedup = program.text.hasLoops && plain.kernel / own.kernel
     const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)

@@ -8,6 +8,8 @@ export interface Costs {
   copy: number
   /** Taking a snapshot of its state, where seams are verified. */
   snapshot?: number
+  /** Advancing its clocks, where it has any. */
+  skip?: number
 }
 
 // Fitted to `npm run bench` on two cores; docs/performance.md compares them with what it measures.
@@ -28,14 +30,15 @@ export interface Prediction {
 
 /** The speed-up of the synchronous call, with a free core for each thread. */
 export function predict(costs: Costs, plan: Plan, threads: number, repetition: number): Prediction {
-  const { kernel, copy, snapshot = 0 } = costs
+  const { kernel, copy, snapshot = 0, skip } = costs
   if (!canGain(plan, threads, repetition)) return { speedup: kernel / (kernel + copy), callerBound: false }
   const run = runLength({ replay: plan.replay, repetition })
   const replayed = replayInFrames(plan) / run
   // What crosses cores is not in the cache, which about doubles a copy.
   // A seam takes two snapshots, and the caller compares them.
   const caller = 2 * copy + HANDOFF + snapshot / run
-  const lane = (kernel + 2 * copy) * (1 + replayed) + HANDOFF + (2 * snapshot) / run
+  const skipped = skip ? (threads - 1) * (skip + copy) : 0
+  const lane = (kernel + 2 * copy) * (1 + replayed) + skipped + HANDOFF + (2 * snapshot) / run
   const waiting = (WAITING * PAUSE) / (PAUSE + 2 * repetition * lane)
   const shared = ((caller + lane) * (1 + waiting)) / threads
   return { speedup: kernel / Math.max(caller, shared), callerBound: caller > shared }

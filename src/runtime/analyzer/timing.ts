@@ -1,4 +1,5 @@
 import type { Plan } from '../plan.ts'
+import { skipping } from '../state/hooks.ts'
 import { State } from '../state/state.ts'
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from '../platform.ts'
@@ -73,13 +74,13 @@ export async function measureCosts(
   }
 }
 
-/** In microseconds. Undefined where seams are not verified. */
-export async function timeSnapshot(
+/** What verified seams cost. */
+export async function measureSeams(
   program: Program,
   { seams, constants }: Plan,
   argsAt: ArgumentsAt,
-): Promise<number | undefined> {
-  if (!seams) return
+): Promise<Pick<Costs, 'snapshot' | 'skip'>> {
+  if (!seams) return {}
   const kernel = await program.create()
   const args = clone(argsAt(0))
   const state = new State(
@@ -89,9 +90,10 @@ export async function timeSnapshot(
     constants.map((position) => [position, args[position]]),
   )
   kernel(...args)
-  return timeCalls(
-    () => state.capture(!!seams.assumed),
-    () => [],
-    1,
-  )
+  const capture = (): unknown => state.capture(!!seams.assumed)
+  const skip: Kernel = (...given) => skipping(() => kernel(...given))
+  return {
+    snapshot: await timeCalls(capture, () => [], 1),
+    skip: seams.hasClocks ? await timeCalls(skip, () => args, 1) : undefined,
+  }
 }

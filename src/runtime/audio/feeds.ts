@@ -7,6 +7,7 @@ import { Verifier } from '../streams/verifier.ts'
 import type { ProcessorOptions } from './messages.ts'
 import { ARRAY, TAGS } from '../ring/codec.ts'
 import { UnfoldError } from '../errors.ts'
+import { predicts } from '../state/state.ts'
 import { SeamGuard } from '../streams/guard.ts'
 import type { Settings } from '../plan.ts'
 import type { Transport } from '../streams/transport.ts'
@@ -130,7 +131,7 @@ export class LiveFeed implements Feed {
   /** Drops the owed frame, if the user has vouched for a length that rebuilds the state. */
   #skips(): boolean {
     const { isDetected, seams } = this.#settings
-    if (this.#verifier) return !isDetected && !seams!.counters.length && this.#verifier.skip()
+    if (this.#verifier) return !isDetected && !predicts(seams!) && this.#verifier.skip()
     if (this.ring.canRebuild) this.#window.pass()
     return this.ring.canRebuild
   }

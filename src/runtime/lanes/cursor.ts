@@ -2,10 +2,11 @@ import { readArguments } from '../ring/codec.ts'
 import { ARGS, CAPACITY, PREVIOUS, SIZE, START } from '../ring/history.ts'
 import { framesBetween, OLDEST, REPLAY_FRAMES, tagOf } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
-import { FRAMES, type Snapshot } from '../state/snapshot.ts'
+import { FRAMES, SAMPLES, type Snapshot } from '../state/snapshot.ts'
 import type { AllocatorFor } from '../values/allocate.ts'
 import { cutMarked } from '../values/samples.ts'
 import { clone } from '../values/values.ts'
+import { readLatest } from './order.ts'
 import type { Executor } from './runner.ts'
 
 /** A call, as a lane has read it from the caller's history. */
@@ -18,6 +19,9 @@ export interface Frame {
   /** The record of the frame before. */
   previous: number
 }
+
+/** The caller may let go of the frames that a lane is skipping. It then begins again from a newer state, so many times. */
+const CLOCK_TRIES = 3
 
 /** Where in the stream an instance is, and the ways to bring it to another frame. */
 export class Cursor {
@@ -82,13 +86,14 @@ export class Cursor {
    * Brings the instance to a frame by the stream's replay, which is a guess at its state. `base` is a better
    * state to begin from. Returns false if a trusted replay is no longer to be had.
    */
-  guess(frame: Frame, base?: Snapshot): boolean {
+  guess(frame: Frame, base?: Snapshot, tries = CLOCK_TRIES): boolean {
     const { ring, executor } = this
     const { replay, marked, seams } = ring.layout
     if (base) {
       this.#prime(frame)
       if (!this.load(base)) this.position = -1
     }
+    if (seams?.hasClocks) this.#findClocks(frame)
     const longer = ring.get(REPLAY_FRAMES)
     const frames = Math.max(replay.frames, longer)
     const goesOn = (from: number): boolean => from === this.position && !executor.failed
@@ -103,6 +108,8 @@ export class Cursor {
       if (!from && !seams) this.restart()
       else if (!seams && !isCovered(from, start)) return false
       else {
+        if (seams?.hasClocks && !this.#skipUntil(from, frame) && tries)
+          return this.guess(frame, undefined, tries - 1)
         if (seams) this.#prime(frame)
         if (marked.length && !longer) skip = Math.max(0, frame.start - start - replay.samples)
         executor.jump(from, start + skip)
@@ -125,6 +132,33 @@ export class Cursor {
     }
     const { records, from } = this.#walkBack(frame, (from) => from === this.position)
     return from === this.position && this.#replay(records, 0, shortcut)
+  }
+
+  /** An instance has the true clocks wherever it is. If the frames from there on are gone, it takes verified ones. */
+  #findClocks(frame: Frame): void {
+    const { executor, position } = this
+    if (!executor.failed && position >= 0 && position <= frame.number && this.isKept(position)) return
+    const latest = readLatest(this.ring)
+    if (!latest) return this.restart()
+    this.#prime(frame)
+    executor.load(latest)
+    // Whether or not that worked: it is only a guess.
+    executor.jump(latest[FRAMES], latest[SAMPLES])
+    this.moved(latest[FRAMES] - this.position)
+  }
+
+  /** Advances the clocks to frame `until`, which is not after `frame`. Returns false if the frames run out. */
+  #skipUntil(until: number, frame: Frame): boolean {
+    const { records, from } = this.#walkBack(frame, (from) => from <= this.position)
+    while (from <= this.position && this.position < until) {
+      const skipped = this.read(records.pop()!, this.position)
+      if (!skipped) break
+      // The first call may make objects, which a skip would leave unfinished.
+      if (this.#isFresh) this.executor.replay(skipped.args, skipped.size)
+      else this.executor.skip(skipped.args)
+      this.moved(1)
+    }
+    return this.position >= until
   }
 
   #prime(frame: Frame | undefined): boolean {
@@ -160,9 +194,9 @@ export class Cursor {
     for (let done = 1; records.length; done++, skip = 0) {
       const frame = this.read(records.pop()!, this.position)
       if (!frame) return false
-      const args = skip
-        ? clone(cutMarked(frame.args, this.ring.layout.marked, skip), this.forReplay(-1))
-        : frame.args
+      const { marked, seams } = this.ring.layout
+      const args = skip ? clone(cutMarked(frame.args, marked, skip), this.forReplay(-1)) : frame.args
+      if (skip && seams?.hasClocks) this.executor.skip(cutMarked(frame.args, marked, 0, skip))
       this.executor.replay(args, frame.size - skip)
       this.moved(1)
       if (shortcut && !(done & (done - 1)) && this.load(shortcut)) break

@@ -1,4 +1,12 @@
-import { ANCHOR, ANCHOR_AGE, ORDER_FRAMES, ORDER_TAG, SERIAL } from '../ring/protocol.ts'
+import {
+  ANCHOR,
+  ANCHOR_AGE,
+  LATEST,
+  LATEST_COUNT,
+  ORDER_FRAMES,
+  ORDER_TAG,
+  SERIAL,
+} from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 
@@ -20,4 +28,15 @@ export function readOrder(ring: Ring): Order | undefined {
   const anchor = region ? ring.snapshot(region).slice() : undefined
   // The caller holds the anchor for as long as the serial number stays.
   if (serial && ring.get(SERIAL) === serial) return { serial, tag, frames, anchor, age }
+}
+
+/** A copy of the newest verified state. Undefined while that is the initial one. */
+export function readLatest(ring: Ring): Snapshot | undefined {
+  for (;;) {
+    const count = ring.get(LATEST_COUNT)
+    const region = ring.get(LATEST)
+    const snapshot = region ? ring.snapshot(region).slice() : undefined
+    // Otherwise the region may have been reused while it was read.
+    if (ring.get(LATEST_COUNT) === count) return snapshot
+  }
 }

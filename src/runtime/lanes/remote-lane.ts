@@ -8,7 +8,7 @@ import { Lane } from './lane.ts'
 import { unpack } from './outcome.ts'
 import type { Executor } from './runner.ts'
 
-const METHODS = ['restart', 'jump', 'load', 'replay', 'compute', 'commit'] as const
+const METHODS = ['restart', 'jump', 'load', 'skip', 'replay', 'compute', 'commit'] as const
 
 /** Where memory cannot be shared: a lane that is scheduled here, and whose kernel is called by message. */
 export class RemoteLane {

@@ -3,7 +3,7 @@ import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
 import { EXACT, UNUSUAL } from '../ring/protocol.ts'
-import { hooks } from '../state/hooks.ts'
+import { hooks, skipping } from '../state/hooks.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
@@ -25,6 +25,8 @@ export interface Executor {
   jump(frames: number, samples: number): void
   /** Returns whether the instance now has that state. */
   load(snapshot: Snapshot): boolean
+  /** Advances only its clocks over a frame. A jump must follow. */
+  skip(args: unknown[]): void
   replay(args: unknown[], size: number): void
   /** Calls the kernel. With `isPartial`, scratch is left out of the frame's snapshots. */
   compute(args: unknown[], size: number, showsBefore: boolean, isPartial: boolean): void
@@ -111,6 +113,11 @@ export class Runner implements Executor {
     if (isLoaded !== false) this.isExact = !!isLoaded
     if (isLoaded) this.#failure = undefined
     return !!isLoaded
+  }
+
+  skip(args: unknown[]): void {
+    this.isExact = false
+    if (this.#prepare()) skipping(() => this.#kernel!(...this.#addConstants(args)))
   }
 
   /** The profiler knows a replay by this name. */

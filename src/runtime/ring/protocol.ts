@@ -12,6 +12,8 @@
 //          order. One lane takes it, loads the anchor, which is a verified state, and replays from there: its
 //          outcomes are exact. The checkpoint is then a seam like any other. An order that reaches past
 //          UNCLAIMED moves that too, so the other lanes rest.
+// SKIP     A lane advances the kernel's clocks over the frames of others, from its own state or from the LATEST
+//          anchor. That is only a better guess: it makes nothing exact.
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
 // LOSS     The caller keeps every input since the anchor, and a keeper: an instance of its own that can always
 //          reach the anchor. It computes what is overdue as a repair, so a lost lane only costs time.
@@ -76,6 +78,9 @@ export const ORDER_FRAMES = 8
 /** The anchor's snapshot, or 0 for the initial state; and how many frames before the order it is. */
 export const ANCHOR = 9
 export const ANCHOR_AGE = 10
+/** The newest anchor's snapshot, from which a lane takes its clocks; and a count that moves before the last is let go. */
+export const LATEST = 3 * LINE
+export const LATEST_COUNT = LATEST + 1
 /** The first frame that no lane has claimed. */
 export const UNCLAIMED = 2 * LINE
 /** The lanes that sleep on NEXT_BELL until a frame is published. Only they change it, so none is missed. */

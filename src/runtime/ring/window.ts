@@ -101,6 +101,12 @@ export class Window {
     this.#announce(frames ? this.#serial : 0)
   }
 
+  /** Before the anchor that it replaces is let go. */
+  announceLatest(anchor: number): void {
+    this.ring.set(word.LATEST, anchor)
+    Atomics.add(this.ring.control, word.LATEST_COUNT, 1)
+  }
+
   /** Lets the lane that has the order go. */
   withdraw(): void {
     if (this.ring.get(word.ORDER)) this.#announce(0)

@@ -97,6 +97,9 @@ export const hooks = {
   outside: <T extends object | undefined>(object: T): T =>
     object && methods(close(object, OUTSIDE, '', Array), OUTSIDE, object),
 
+  /** While this is set, a call advances only the kernel's clocks. */
+  skips: false,
+
   /** A call has taken a branch that the build never ran. */
   strayed: false,
 
@@ -105,6 +108,17 @@ export const hooks = {
     if (!(wayOf(condition) & ways)) hooks.strayed = true
     return condition
   },
+}
+
+export function skipping(call: () => unknown): void {
+  hooks.skips = true
+  try {
+    call()
+  } catch {
+    // The clocks are then wrong, so the seam fails. If the kernel throws there too, the repair meets that.
+  } finally {
+    hooks.skips = false
+  }
 }
 
 export type Hooks = typeof hooks

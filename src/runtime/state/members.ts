@@ -43,7 +43,7 @@ const isSpecialFunction = (object: object): boolean =>
 const collectionOf = (object: object): Map<unknown, unknown> & Set<unknown> =>
   (object instanceof Map ? Map : Set).prototype as never
 
-function classesOf(object: object): [base: unknown, fields: PrivateFields[]] {
+export function classesOf(object: object): [base: unknown, fields: PrivateFields[]] {
   const fields: PrivateFields[] = []
   let base = Object.getPrototypeOf(object) as object | null
   for (; base && !builtinIds.has(base); base = Object.getPrototypeOf(base) as object | null) {

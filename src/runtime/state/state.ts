@@ -36,7 +36,11 @@ export interface Scratch {
 export interface Layout {
   counters: Counter[]
   scratch: Scratch[]
+  /** The kernel can skip a frame: it then advances only the state that does not depend on the signal. */
+  hasClocks?: boolean
 }
+
+export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
 
 /** A value in the state, with the object that holds it and its index there. */
 type Place = [value: unknown, holder: object, index: number]

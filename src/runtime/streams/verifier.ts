@@ -181,6 +181,7 @@ export class Verifier {
       const frame = { ...next, start: state[SAMPLES], size: 0 }
       if (!cursor.reach(frame, anchor.number, this.#snapshotOf(anchor), state)) return
     }
+    if (this.#seams.hasClocks) this.window.announceLatest(next.region)
     this.#ring.hold(anchor.region, -1)
     anchor.region = next.region
     anchor.number = next.number

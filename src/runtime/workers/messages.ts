@@ -13,7 +13,10 @@ export interface Open {
 }
 
 /** A method of the worker's executor, and its arguments. */
-export type Call = [method: 'restart' | 'jump' | 'load' | 'replay' | 'compute' | 'commit', args: unknown[]]
+export type Call = [
+  method: 'restart' | 'jump' | 'load' | 'skip' | 'replay' | 'compute' | 'commit',
+  args: unknown[],
+]
 export type Reply = [tag: number, form: number, packed: unknown, evidence: Evidence]
 
 export type ToWorker = { text: ProgramText; sampleRate?: number } | { open: Open } | { calls: Call[] }
