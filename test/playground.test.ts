@@ -114,6 +114,7 @@ for (const [mode, serve] of Object.entries(SERVERS)) {
       ['Convolution reverb', /^Identical/, '12,000 samples', '128 frames'],
       ['DCT peak', /^Identical/, '0 frames', '32 frames'],
       ['Recursive equaliser', /^(Identical|In tolerance)/, 'samples', '64 frames'],
+      ['Down-converter', /^Identical/, '254 samples', '32 frames'],
       ['FIR cascade', /^Identical/, '383 samples', '16 frames'],
     ])('%s matches on two lanes', async (kernel, verdict, state, latency) => {
       await choose(kernel)

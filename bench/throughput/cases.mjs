@@ -1,5 +1,6 @@
 const CASCADE = { kernel: 'playground/src/kernels/cascade.ts', size: 2048, overlap: 383, hasTaps: true }
 const DCT = { kernel: 'playground/src/kernels/dct-peak.ts', size: 4096, overlap: 0 }
+const CONVERTER = { kernel: 'playground/src/kernels/down-converter.ts', size: 2048, rest: [3210] }
 const SMALL = { kernel: 'bench/kernels/small.ts', size: 128, overlap: 32 }
 
 export const POOLS = ['Piscina', 'Tinypool', 'workerpool', 'Comlink']
@@ -85,6 +86,17 @@ const THREADS_ALONE = [
   onRecording('equaliser', 'Equaliser', 'playground/src/kernels/equaliser.ts', { channels: 2 }),
   onRecording('compressor', 'Compressor', 'bench/kernels/compressor.ts'),
   onRecording('combs', 'Comb-filter reverb', 'bench/kernels/combs.ts'),
+  {
+    id: 'converter',
+    title: 'Down-converter, repetition=auto',
+    ...CONVERTER,
+    query: '&repetition=auto',
+    contenders: ['mt'],
+  },
+  onRecording('converter-recording', 'Down-converter', '', {
+    ...CONVERTER,
+    frames: Math.ceil((600 * 48_000) / 2048),
+  }),
   onRecording('meter', 'States that never meet', 'bench/kernels/meter.ts', {
     contenders: ['process', 'one lane'],
   }),
@@ -126,7 +138,10 @@ const COMPILED = [
     query: '&repetition=5',
     contenders: ['mt'],
   },
-  { ...THREADS_ALONE.find(({ id }) => id === 'recording'), id: 'native-recording' },
+  ...THREADS_ALONE.filter(({ id }) => /recording|converter/.test(id)).map((each) => ({
+    ...each,
+    id: `native-${each.id}`,
+  })),
 ]
 
 /** Each case also runs `plain`, and `ceiling` if it has threads. */

@@ -10,7 +10,7 @@ import { digestOf, makeFrames, makeSignal, Meter, ROTATION, timeCalls, timeSigna
 
 const job = JSON.parse(process.argv[2])
 const taps = job.taps && (await import(job.taps))
-const rest = taps ? [taps.lowpass, taps.highpass] : []
+const rest = taps ? [taps.lowpass, taps.highpass] : (job.rest ?? [])
 setEnvironmentData('job', { ...job, rest })
 const WORKER = new URL('./worker.mjs', import.meta.url)
 const frames = makeFrames(job)

@@ -69,16 +69,18 @@ export function makeSignal({ size, channels }, count, source) {
     : channel(Float64Array, 0)
 }
 
+const channelsOf = (value) => (value.buffer ? [value] : Object.values(value))
+
 const slice = (signal, from, to) =>
-  signal.buffer ? signal.subarray(from, to) : signal.map((each) => slice(each, from, to))
+  signal.buffer ? signal.subarray(from, to) : Object.values(signal).map((each) => slice(each, from, to))
 
 /** Of the first outputs. `all` is of every sample, where the outputs are a signal. */
 export function digestOf(result, size) {
   const meter = new Meter(Infinity)
-  const isSignal = ArrayBuffer.isView(result) || ArrayBuffer.isView(result[0])
+  const isSignal = ArrayBuffer.isView(channelsOf(result)[0])
   for (let i = 0; i < CHECKED; i++) meter.add(isSignal ? slice(result, i * size, (i + 1) * size) : result[i])
   let all = 0
-  for (const channel of isSignal ? [result].flat() : [])
+  for (const channel of isSignal ? channelsOf(result) : [])
     for (const word of new Int32Array(channel.buffer)) all = (Math.imul(all, 31) + word) | 0
   return { digest: meter.digest, all }
 }
@@ -86,10 +88,12 @@ export function digestOf(result, size) {
 /** The plain function over a whole signal, into one result: the job that `process` does. */
 export function timeSignal(kernel, signal, size, rest) {
   const start = performance.now()
-  const result = [signal].flat().map((channel) => new channel.constructor(channel.length))
-  const { length } = result[0]
+  const { length } = channelsOf(signal)[0]
+  const result = []
   for (let at = 0; at < length; at += size)
-    [kernel(slice(signal, at, at + size), ...rest)].flat().forEach((y, c) => result[c].set(y, at))
+    channelsOf(kernel(slice(signal, at, at + size), ...rest)).forEach((y, c) =>
+      (result[c] ??= new y.constructor(length)).set(y, at),
+    )
   const micros = (1000 * size * (performance.now() - start)) / length
-  return { micros, ...digestOf(signal.buffer ? result[0] : result, size) }
+  return { micros, ...digestOf(result, size) }
 }

@@ -130,6 +130,50 @@ declare module "*/kernels/dct-peak.ts?unfold=mt&repetition=8" {
   export default mt
 }
 
+// unfold {"kernel":"kernels/down-converter.ts","imports":[["compare/subjects.ts","../kernels/down-converter.ts?unfold&repetition=8"]]}
+declare module "*/kernels/down-converter.ts?unfold&repetition=8" {
+  /**
+   * The kernel on several threads.
+   *
+   * y = downConverter(x, hertz)
+   *
+   * - input x: Float64Array(2048), cut into samples
+   * - input hertz: number
+   * - output y: { re: Float64Array(2048), im: Float64Array(2048) }
+   * - threads: auto (the cores available where it runs)
+   * - repetition: 8
+   * - state: Infinity
+   * - seams: verified
+   * - latency: 2 × threads × 8 frames
+   *
+   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   */
+  export const mt: import("unplugin-unfold").Mt<(typeof import("./kernels/down-converter.js"))["default"]>
+  /**
+   * The kernel on the calling thread, with no latency and with state of its own.
+   */
+  export const st: import("unplugin-unfold").St<(typeof import("./kernels/down-converter.js"))["default"]>
+  /**
+   * Compares the kernel on several threads with the plain function, and times both.
+   *
+   * y = downConverter(x, hertz)
+   *
+   * - input x: Float64Array(2048), cut into samples
+   * - input hertz: number
+   * - output y: { re: Float64Array(2048), im: Float64Array(2048) }
+   * - threads: auto (the cores available where it runs)
+   * - repetition: 8
+   * - state: Infinity
+   * - seams: verified
+   * - latency: 2 × threads × 8 frames
+   *
+   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   */
+  export const analyzer: import("unplugin-unfold").Analyzer<(typeof import("./kernels/down-converter.js"))["default"]>
+  export const help: string
+  export default mt
+}
+
 // unfold {"kernel":"kernels/equaliser.ts","imports":[["compare/subjects.ts","../kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6"]]}
 declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
   /**

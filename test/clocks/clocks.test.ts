@@ -74,7 +74,7 @@ describe('a lane', () => {
     const frames = calls.map(([x]) => x)
     expect(await collect(mt.map(frames, 0.3))).toStrictEqual(outputsOf(await plain(), calls))
     expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
-    expect(mt).toMatchObject({ info: { parallel: false }, stats: { repairs: 0 } })
+    expect([mt.info.parallel, mt.stats.repairs]).toEqual([false, 0])
   })
 
   test('whose clock the signal moves after all is repaired', async () => {

@@ -1,6 +1,6 @@
 export const SAMPLE_RATE = 48_000
 
-export type KernelId = 'dct-peak' | 'cascade' | 'spectrum' | 'equaliser' | 'reverb'
+export type KernelId = 'dct-peak' | 'cascade' | 'down-converter' | 'spectrum' | 'equaliser' | 'reverb'
 
 export type Stereo = [left: Float32Array<ArrayBuffer>, right: Float32Array<ArrayBuffer>]
 
@@ -27,6 +27,7 @@ export interface Comparison {
   readings: [label: string, value: string][]
   latency: number
   state: number
+  replay: number
   unit: 'frames' | 'samples'
   parallel: boolean
   native: boolean

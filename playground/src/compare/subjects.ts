@@ -2,6 +2,11 @@ import cascade from '../kernels/cascade.ts'
 import { mt as cascadeMt, st as cascadeSt } from '../kernels/cascade.ts?unfold'
 import dctPeak from '../kernels/dct-peak.ts'
 import { mt as dctPeakMt, st as dctPeakSt } from '../kernels/dct-peak.ts?unfold&repetition=8'
+import downConverter from '../kernels/down-converter.ts'
+import {
+  mt as downConverterMt,
+  st as downConverterSt,
+} from '../kernels/down-converter.ts?unfold&repetition=8'
 import equaliser from '../kernels/equaliser.ts'
 import {
   mt as equaliserMt,
@@ -66,6 +71,15 @@ export const COMPARISONS: Record<KernelId, (job: Job) => Promise<Comparison>> = 
       frameSize: 2048,
       argumentsFor: (frame): Parameters<typeof cascadeSt> => [mono(frame), lowpass, highpass],
       series: (output) => [output],
+    }),
+  'down-converter': (job) =>
+    compare(job, {
+      plain: downConverter,
+      st: downConverterSt,
+      mt: downConverterMt,
+      frameSize: 2048,
+      argumentsFor: (frame): [Float64Array, number] => [mono(frame), 3210],
+      series: ({ re, im }) => [re, im],
     }),
   spectrum: (job) =>
     compare(job, {

@@ -39,6 +39,13 @@ export const CATALOGUE: Record<KernelId, Entry> = {
       return createAudioNode(context, { channels: 1 })
     },
   },
+  'down-converter': {
+    title: 'Down-converter',
+    summary: 'An oscillator and a long filter. Its phase never fades, so each thread advances it.',
+    plotted: 'in-phase part',
+    signal: 'sweep',
+    repetition: 8,
+  },
   spectrum: {
     title: 'Spectrum measurement',
     summary: 'THD, SNR, SINAD and SFDR of the strongest tone.',

@@ -46,12 +46,12 @@ function showTimes({ plainMs, stMs, mtMs, native }: Comparison): void {
 
 /** Why threads gain little, if there is a known reason. */
 function advise({ threads }: Job, result: Comparison): string {
-  const state = result.unit === 'samples' ? result.state / result.frameSize : result.state
+  const replay = result.unit === 'samples' ? result.replay / result.frameSize : result.replay
   if (threads === 1) return 'One thread has nobody to share with. Raise threads.'
   if (!crossOriginIsolated)
     return 'This page is not cross-origin isolated, so one lane runs. Serve it with Vite.'
   if (!result.parallel) {
-    const needed = Math.floor(state / (threads - 1)) + 1
+    const needed = Math.floor(replay / (threads - 1)) + 1
     return `Replaying the state would cost more than threads gain, so one lane runs. Raise repetition to ${needed} or more.`
   }
   if (threads > navigator.hardwareConcurrency)
@@ -76,8 +76,8 @@ export function showResults(job: Job, result: Comparison): void {
   )
   showFigure(
     'state',
-    count(state, unit.slice(0, -1)),
-    given ? 'given in the import' : 'detected at build time',
+    count(state < Infinity ? state : result.replay, unit.slice(0, -1)),
+    given ? 'given in the import' : `detected at build time${state < Infinity ? '' : ', beside its clocks'}`,
   )
   setText('st-caption', `one thread, ${plotted}`)
   setText('mt-caption', `${count(job.threads, 'thread')}, ${plotted}`)
