@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { UNFOLD_QUERY } from '../options/query.ts'
 
-/** The imports in a file of any syntax, with comments left out. */
+/** The imports in a file of any syntax, but for those in comments, and in templates that write code. */
 export function importsIn(code: string): string[] {
   const live = code.replace(/^\s*(\/\/.*|\/\*[^]*?\*\/)/gm, '')
-  return [...live.matchAll(/\b(?:from|import|require)\s*\(?\s*(['"`])([^\n]*?)\1/g)].map((match) => match[2])
+  const matches = live.matchAll(/\b(?:from|import|require)\s*\(?\s*(['"`])([^\n]*?)\1/g)
+  return [...matches].map((match) => match[2]).filter((specifier) => !specifier.includes('${'))
 }
 
 /** The `?unfold` imports of some files, and of those that `follow` makes of their other imports. */

@@ -71,7 +71,7 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
   const usable = Math.min(threads, Math.max(2, cores))
   const current = canGain(plan, threads, repetition) ? predict(costs, plan, usable, repetition).speedup : 1
   const reachable = predict(costs, plan, usable, better).speedup
-  const suggestion = `repetition=${better} (latency ${2 * threads * better}) is projected to give ${reachable.toFixed(1)}× on ${usable} cores`
+  const suggestion = `repetition=${better} (latency ${2 * threads * better}) is projected to give ${reachable.toFixed(1)}× the speed of st on ${usable} cores`
   if (!canGain(plan, threads, repetition)) {
     const outlook =
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`
