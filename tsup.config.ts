@@ -58,7 +58,12 @@ const publicEntries = Object.fromEntries(hosts.map((name) => [name, `src/${name}
 export default defineConfig([
   {
     ...shared,
-    entry: { ...publicEntries, cli: 'src/cli/index.ts', 'sandbox-worker': 'src/build/sandbox-worker.ts' },
+    entry: {
+      ...publicEntries,
+      cli: 'src/cli/index.ts',
+      'sandbox-process': 'src/build/sandbox/process.ts',
+      'sandbox-worker': 'src/build/sandbox/worker.ts',
+    },
     target: 'node20',
     removeNodeProtocol: false,
     define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) },

@@ -1,19 +1,11 @@
-// Unfolds kernels that use DSP packages from npm, and compares each with its plain function. It needs the npm registry.
-// Usage: node scripts/check-libraries.mjs [part of a package's name]...
+// Unfolds kernels that use DSP packages from npm, and compares each with its plain function.
+// UNFOLD_LIBRARIES=meyda picks those with that in their name.
 import assert from 'node:assert'
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { buildSync } from 'esbuild'
 import { FOR_BUNDLERS, KERNELS, STATELESS } from './library-kernels.mjs'
-
-const root = fileURLToPath(new URL('..', import.meta.url))
-const scratch = mkdtempSync(join(tmpdir(), 'unfold-libraries-'))
-const project = join(scratch, 'project')
-/** No node_modules can be found from here. */
-const alone = join(scratch, 'alone')
+import { install, write } from './packed-project.mjs'
 
 const ARGS = `import { randn } from 'unplugin-unfold/kernel'
 export const args = [Float32Array.from(randn(480), (v) => 0.2 * v)]`
@@ -50,16 +42,17 @@ function run(cwd, command, ...args) {
   return result
 }
 
-function plainOutputs(name) {
+function plainOutputs(name, project) {
   if (!FOR_BUNDLERS.includes(name)) return run(project, 'node', 'plain.js', './kernel.js').stdout
   const [entry, outfile] = ['kernel.js', 'bundled.js'].map((file) => join(project, file))
   buildSync({ entryPoints: [entry], outfile, bundle: true, format: 'esm', logLevel: 'error' })
   return run(project, 'node', 'plain.js', './bundled.js').stdout
 }
 
-function check(name) {
-  writeFileSync(join(project, 'kernel.js'), `${KERNELS[name]}\n${ARGS}`)
-  const expected = plainOutputs(name)
+/** No node_modules can be found from `alone`. */
+function check(name, project, alone) {
+  write(project, { 'kernel.js': `${KERNELS[name]}\n${ARGS}` })
+  const expected = plainOutputs(name, project)
   assert(new Set(expected.trim().split('\n')).size > 1, 'the plain function gives the same for every frame')
   const began = performance.now()
   const command = join(project, 'node_modules/unplugin-unfold/dist/cli.js')
@@ -75,37 +68,18 @@ function check(name) {
   console.log(`${name}: ok${trusted.length ? ', also on workers with state=0' : ''}. Built in ${seconds} s`)
 }
 
-try {
-  const chosen = process.argv.slice(2)
-  const names = Object.keys(KERNELS).filter(
-    (name) => !chosen.length || chosen.some((part) => name.includes(part)),
-  )
-  assert(names.length, `No package has ${chosen.join(' or ')} in its name.`)
-  for (const folder of [project, alone]) {
-    mkdirSync(folder)
-    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }')
-  }
-  writeFileSync(join(project, 'plain.js'), PLAIN)
-  writeFileSync(join(alone, 'unfolded.js'), UNFOLDED)
-  const [{ filename }] = JSON.parse(run(root, 'npm', 'pack', '--json', '--pack-destination', scratch).stdout)
-  run(
-    project,
-    'npm',
-    'install',
-    '--no-audit',
-    '--no-fund',
-    '--ignore-scripts',
-    join(scratch, filename),
-    ...names,
-  )
+export function checkLibraries(scratch, tarball) {
+  const names = Object.keys(KERNELS).filter((name) => name.match(process.env.UNFOLD_LIBRARIES ?? ''))
+  const module = { 'package.json': '{ "type": "module" }' }
+  const project = write(join(scratch, 'libraries'), { ...module, 'plain.js': PLAIN })
+  const alone = write(join(scratch, 'alone'), { ...module, 'unfolded.js': UNFOLDED })
+  install(project, '--ignore-scripts', tarball, ...names)
   for (const name of names) {
     try {
-      check(name)
+      check(name, project, alone)
     } catch (error) {
       console.error(`${name}: ${error.message}`)
       process.exitCode = 1
     }
   }
-} finally {
-  rmSync(scratch, { recursive: true, force: true })
 }

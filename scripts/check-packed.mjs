@@ -1,5 +1,5 @@
 // Uses the package as its users get it: packed, and from a git URL. It needs the npm registry.
-// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes] [next] [sveltekit] [astro] [paths]
+// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes] [next] [sveltekit] [astro] [paths] [libraries]
 import assert from 'node:assert'
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { frameworkSteps } from './check-frameworks.mjs'
+import { checkLibraries } from './check-libraries.mjs'
 import { install, run, write } from './packed-project.mjs'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
@@ -29,7 +30,7 @@ const called = [...frames.map((x) => mt(x)).slice(16), ...mt.flush()].join()
 const inCall = mt.stats.framesByLane.slice(1).some(Boolean)
 const mapped = []
 for await (const y of mt.map(frames)) mapped.push(y)
-const isRight = called === expected && mapped.join() === expected && inCall && mt.stats.framesByLane.slice(1).some(Boolean)
+const isRight = mt.info.native && called === expected && mapped.join() === expected && inCall && mt.stats.framesByLane.slice(1).some(Boolean)
 `
 const BUILD = `import { rollup } from 'rollup'
 import * as esbuild from 'esbuild'
@@ -151,6 +152,8 @@ const STEPS = {
   },
 
   ...frameworkSteps(scratch),
+
+  libraries: (tarball) => checkLibraries(scratch, tarball),
 }
 
 try {

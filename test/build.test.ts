@@ -1,6 +1,6 @@
 import { cpSync, existsSync, rmSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { inTurn } from '../src/build/turns.ts'
+import { inTurn } from '../src/build/sandbox/turns.ts'
 import { countCores } from '../src/runtime/platform.ts'
 import { buildWith } from './support/hosts.ts'
 import { createProject, FCN } from './support/project.ts'
@@ -112,6 +112,11 @@ describe('a bad kernel ends the build with its file and the cause', () => {
     ],
     ['throws', kernel("throw new Error('late')"), /src\/fcn\.ts: the kernel threw "late \(src\/fcn\.ts:2\)"/],
     ['exits', kernel('process.exit(0)'), /src\/fcn\.ts: the kernel ended its thread/],
+    [
+      'crashes its process',
+      kernel("process.kill(process.pid, 'SIGKILL')"),
+      /src\/fcn\.ts: the process that analyses it ended twice \(SIGKILL\)/,
+    ],
     [
       'never returns',
       kernel('for (;;);'),

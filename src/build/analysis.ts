@@ -10,7 +10,7 @@ import { countCores } from '../runtime/platform.ts'
 import type { Cache } from './cache.ts'
 import { loopsForLanes, type Native } from './loops.ts'
 import type { Log } from './log.ts'
-import { runInSandbox } from './sandbox.ts'
+import { runInSandbox } from './sandbox/index.ts'
 
 /** All that a build knows about one kernel under one set of options. */
 export interface Analysis {

@@ -4,7 +4,7 @@ import { remap } from '../compile/remap.ts'
 import { hasUnseenBranch } from '../compile/state/branches.ts'
 import { insertInto } from '../compile/state/edits.ts'
 import type { Cache } from './cache.ts'
-import { runInSandbox } from './sandbox.ts'
+import { runInSandbox } from './sandbox/index.ts'
 
 /** A kernel's hot loops, and the kernel with those that are compiled. */
 export interface Native extends CompiledLoops {

@@ -1,4 +1,4 @@
-import { countCores } from '../runtime/platform.ts'
+import { countCores } from '../../runtime/platform.ts'
 
 const waiting: { alone: boolean; start: () => void }[] = []
 let running = 0

@@ -1,15 +1,15 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
-import { examine as examineKernel } from '../analysis/examine.ts'
-import { readExamples } from '../analysis/examples.ts'
-import { compileLoops } from '../analysis/loops/index.ts'
-import type { CompiledLoops, LoopsJob } from '../analysis/loops/types.ts'
-import { measure as measureKernel, type MeasureJob } from '../analysis/measure.ts'
-import type { ExamineJob, Findings, Measurement } from '../analysis/types.ts'
-import { tryInWorklet } from '../analysis/worklet.ts'
-import type { RecordJob, Recording } from '../profile/record.ts'
-import type { Beat } from '../analysis/subject.ts'
-import { isUnfoldError, messageOf, type ErrorCode } from '../runtime/errors.ts'
+import { examine as examineKernel } from '../../analysis/examine.ts'
+import { readExamples } from '../../analysis/examples.ts'
+import { compileLoops } from '../../analysis/loops/index.ts'
+import type { CompiledLoops, LoopsJob } from '../../analysis/loops/types.ts'
+import { measure as measureKernel, type MeasureJob } from '../../analysis/measure.ts'
+import type { ExamineJob, Findings, Measurement } from '../../analysis/types.ts'
+import { tryInWorklet } from '../../analysis/worklet.ts'
+import type { RecordJob, Recording } from '../../profile/record.ts'
+import type { Beat } from '../../analysis/subject.ts'
+import { isUnfoldError, messageOf, type ErrorCode } from '../../runtime/errors.ts'
 
 export interface Task<Job> {
   job: Job
@@ -67,6 +67,6 @@ export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>>
 }
 
 export async function profile({ job, pulse }: Task<RecordJob>): Promise<Result<Recording>> {
-  const { record } = await import('../profile/record.ts')
+  const { record } = await import('../../profile/record.ts')
   return report(record(job, () => void pulse[0]++))
 }
