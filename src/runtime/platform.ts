@@ -1,12 +1,11 @@
 // The one place that knows Node from a browser. It imports nothing, so that no bundler follows it.
-import type { FromWorker, ToWorker } from './workers/messages.ts'
 
-export interface Thread {
+export interface Thread<ToWorker> {
   post(message: ToWorker): void
   stop(): void
 }
 
-export interface ThreadEvents {
+export interface ThreadEvents<FromWorker> {
   onMessage(message: FromWorker): void
   onDeath(reason: string): void
 }
@@ -69,7 +68,11 @@ export function countCores(): number {
 }
 
 /** Starts a worker from the text of its script or, in a browser, from a file that holds the same. */
-export function spawn(script: string, file: (() => string) | undefined, events: ThreadEvents): Thread {
+export function spawn<ToWorker, FromWorker>(
+  script: string,
+  file: (() => string) | undefined,
+  events: ThreadEvents<FromWorker>,
+): Thread<ToWorker> {
   const runtime = node()
   if (runtime) {
     // The parent's flags, such as --input-type or --inspect-brk, could keep a worker from starting.
@@ -130,7 +133,9 @@ export function blobUrl(script: string): string {
 }
 
 /** In a worker: listens to the parent, and returns the way to answer. */
-export function connect(onMessage: (message: ToWorker) => void): (message: FromWorker) => void {
+export function connect<ToWorker, FromWorker>(
+  onMessage: (message: ToWorker) => void,
+): (message: FromWorker) => void {
   const runtime = node()
   if (!runtime) {
     globalThis.onmessage = ({ data }: MessageEvent<ToWorker>) => onMessage(data)

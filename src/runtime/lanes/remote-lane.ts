@@ -3,7 +3,7 @@ import { Committer } from '../ring/committer.ts'
 import { IDLE } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import { allocateOwn } from '../values/values.ts'
-import type { Call, Reply } from '../workers/messages.ts'
+import type { Call, Reply, ToWorker } from '../workers/messages.ts'
 import { Lane } from './lane.ts'
 import { unpack } from './outcome.ts'
 import type { Executor } from './runner.ts'
@@ -21,7 +21,7 @@ export class RemoteLane {
   constructor(
     private readonly ring: Ring,
     private readonly index: number,
-    private readonly thread: Thread,
+    private readonly thread: Thread<ToWorker>,
   ) {
     // Whether a load succeeds is not known here, so the lane jumps from wherever it has left the instance.
     const queue =

@@ -2,7 +2,7 @@ import workerScript from 'script:./worker.ts'
 import { CSP_ADVICE, warnOnce } from '../log.ts'
 import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn, type Thread } from '../platform.ts'
 import { SOURCE_URL, type ProgramText } from '../program.ts'
-import type { FromWorker } from './messages.ts'
+import type { FromWorker, ToWorker } from './messages.ts'
 
 /** After a worker that cannot start, or this many losses in a period, none is started for a period. */
 const MAX_LOSSES = 16
@@ -17,7 +17,7 @@ export interface Employer {
 }
 
 export interface Member {
-  thread?: Thread
+  thread?: Thread<ToWorker>
   employer?: Employer
   isUp?: boolean
   /** Resolves when the worker is up or lost. */
@@ -140,7 +140,7 @@ export class Pool {
     member.settled = new Promise((resolve) => (member.settle = resolve))
     this.#members.add(member)
     try {
-      member.thread = spawn(workerSource(this.text.source), this.file, {
+      member.thread = spawn<ToWorker, FromWorker>(workerSource(this.text.source), this.file, {
         onDeath: (reason) => this.lose(member, reason),
         onMessage: (message) => {
           if ('up' in message) {

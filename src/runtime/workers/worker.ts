@@ -10,7 +10,7 @@ import { Committer } from '../ring/committer.ts'
 import { CLOSED, IDLE, PRESENT } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { hooks } from '../state/hooks.ts'
-import type { Call, Open, Reply, ToWorker } from './messages.ts'
+import type { Call, FromWorker, Open, Reply, ToWorker } from './messages.ts'
 
 declare const unfoldFactory: Factory
 
@@ -72,6 +72,6 @@ function handle(message: ToWorker): void | Promise<void> {
 }
 
 let queue = Promise.resolve()
-const post = connect((message) => {
+const post = connect<ToWorker, FromWorker>((message) => {
   queue = queue.then(() => handle(message)).catch((error) => post({ error: String(error) }))
 })
