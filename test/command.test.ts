@@ -109,3 +109,13 @@ test('inspect prints what load() makes of a file', async () => {
     data: [1, 2.5, 3, 4],
   })
 })
+
+test('the log is a summary, and verbose adds the lengths that were tried', async () => {
+  const project = createProject({ 'fcn.ts': FCN })
+  const logWith = async (...flags: string[]) =>
+    (await project.unfold('fcn.ts', '--analyze', 'off', '--cache-dir', 'false', ...flags)).output
+  expect((await logWith()).trim().split('\n')).toEqual(
+    [/state length is 2 samples/, /seams are verified/, /latency/, /wrote/].map(expect.stringMatching),
+  )
+  expect(await logWith('-v', 'true')).toMatch(/trying 2 samples: sufficient/)
+})

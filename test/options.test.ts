@@ -25,7 +25,6 @@ test('the defaults', () => {
     analyze: 'error',
     guard: 'sample',
     native: true,
-    verbose: true,
   })
   expect(resolved('unfold&state=3', {}, true)).toMatchObject({ frames: false, analyze: 'warn' })
   expect(resolvePluginOptions()).toMatchObject({

@@ -81,22 +81,21 @@ async function examine(
   const entry = await cache.read<{ findings: Findings; timeout: number }>(key)
   if (entry && !(entry.findings.hurried && timeout > entry.timeout)) return [entry.findings, true]
   const detects = job.options.state === 'auto'
-  if (detects) log.info('detecting the state length')
+  if (detects) log.step('detecting the state length')
   let shown = 0
   const findings = await runInSandbox('examine', job, {
     timeout,
     onTick: (ms) => log.progress(detects ? 'detecting the state length' : 'testing the state length', ms),
     onAttempt: (attempt) => {
       shown++
-      log.info(attemptLine(attempt))
+      log.step(attemptLine(attempt))
     },
   })
   // The result can overtake the last messages.
-  for (const attempt of findings.attempts.slice(shown)) log.info(attemptLine(attempt))
+  for (const attempt of findings.attempts.slice(shown)) log.step(attemptLine(attempt))
   if (detects) {
-    const note =
-      findings.verdict !== 'not-deterministic' && findings.explanation ? `. ${findings.explanation}` : ''
-    log.info(`the state length is ${describeState(findings)}${note}`)
+    log.info(`the state length is ${describeState(findings)}`)
+    if (findings.verdict !== 'not-deterministic' && findings.explanation) log.step(findings.explanation)
   }
   await cache.write(key, { findings, timeout })
   return [findings, false]

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util'
 
 const QUIET_MS = 1000
-const PLAIN_EVERY_MS = 5000
+const PLAIN_EVERY_MS = 15_000
 
 /** What is being analysed, and for how long, by kernel. */
 const busy = new Map<Log, string>()
@@ -27,13 +27,18 @@ export class Log {
 
   constructor(
     private readonly name: string,
-    private readonly verbose: boolean,
+    /** True for each step, false for warnings only, and undefined for what is between. */
+    private readonly verbose: boolean | undefined,
     /** Keeps standard output for a command's result. */
     private readonly toStderr = false,
   ) {}
 
   info(message: string): void {
-    if (this.verbose) this.#print(this.toStderr ? 'error' : 'log', message)
+    if (this.verbose !== false) this.#print(this.toStderr ? 'error' : 'log', message)
+  }
+
+  step(message: string): void {
+    if (this.verbose) this.info(message)
   }
 
   warn(message: string): void {
@@ -41,14 +46,14 @@ export class Log {
   }
 
   progress(activity: string, ms: number): void {
-    if (!this.verbose || ms < QUIET_MS) return
+    if (this.verbose === false || ms < QUIET_MS) return
     const seconds = `${Math.floor(ms / 1000)} s`
     if (process.stderr.isTTY) {
       const status = `${this.name}: ${activity}, ${seconds}`
       if (busy.get(this) === status) return
       busy.set(this, status)
       drawStatus()
-    } else if (performance.now() - this.#lastLine > PLAIN_EVERY_MS)
+    } else if (Math.min(ms, performance.now() - this.#lastLine) > PLAIN_EVERY_MS)
       this.info(`still ${activity} (${seconds})`)
   }
 

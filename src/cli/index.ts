@@ -37,7 +37,7 @@ withOptionFlags(program)
     await withReport(project, undefined, async () => {
       const analysis = assertSound(await analyseFile(project, file))
       const written = await generate(analysis, project.options.defaults.name, flags.outDir)
-      if (analysis.options.verbose) console.log(`[unfold] wrote ${written.join(', ')}`)
+      if (analysis.options.verbose !== false) console.log(`[unfold] wrote ${written.join(', ')}`)
     })
   })
 

@@ -5,7 +5,8 @@ import { MAX_LATENCY } from '../runtime/limits.ts'
 import { KERNEL_OPTIONS, PLUGIN_OPTIONS, type Row } from './table.ts'
 
 type Values<Table> = { [Key in keyof Table]: Table[Key] extends Row<infer T> ? T : never }
-export type KernelOptions = Values<typeof KERNEL_OPTIONS> & {
+export type KernelOptions = Omit<Values<typeof KERNEL_OPTIONS>, 'verbose'> & {
+  verbose?: boolean
   /** Of the context that the build assumes for `?unfold=audio`. It is no option of the user's. */
   sampleRate?: number
 }

@@ -64,7 +64,11 @@ export const KERNEL_OPTIONS = {
     summary: 'seam checks at run time',
   }),
   native: row(kinds.boolean, { fallback: true, bare: true, summary: 'compile hot loops to WebAssembly' }),
-  verbose: row(kinds.boolean, { flag: 'v', fallback: true, bare: true, summary: 'log each step' }),
+  verbose: row(kinds.boolean, {
+    flag: 'v',
+    bare: true,
+    summary: 'true logs each step, and false only warnings (default: a summary)',
+  }),
 }
 
 /** The options of a whole build. All but `plugins`, `worker` and `isolate` mean something to the command too. */

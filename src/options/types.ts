@@ -26,7 +26,7 @@ export interface Options {
   guard?: Guard
   /** Compile hot loops to WebAssembly, with identical results. @default true */
   native?: boolean
-  /** Log each step. @default true */
+  /** `true` logs each step, and `false` only warnings. By default each kernel gets a summary. */
   verbose?: boolean
   /** @default 'node_modules/.cache/unplugin-unfold' */
   cacheDir?: string | false

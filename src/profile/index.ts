@@ -46,7 +46,7 @@ export async function profileKernel(
   // Time is booked to the source as it is written, so the replay is trusted here, and no output is looked at.
   const plan = { ...settle(analysis.plan, cores), seams: undefined, guard: 'off' as const }
   const milliseconds = Math.min(SAMPLED_MS, TIMEOUT_SHARE * timeout)
-  const log = new Log(options.name, options.verbose && !givesWay, logsToStderr)
+  const log = new Log(options.name, givesWay ? false : options.verbose, logsToStderr)
   const stopper = new AbortController()
   log.info('profiling')
   // Compiled again, as the layout moves the text. No line moves then, so both forms have the same ones.

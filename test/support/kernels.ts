@@ -16,7 +16,7 @@ let copies = 0
 export async function unfoldFile(path: string, query = '') {
   const file = join(emptyFolder(), 'dist/kernel.mjs')
   const input = `${path}?unfold&${query}`
-  const plugins = [unfold({ cacheDir: false, dts: false })]
+  const plugins = [unfold({ cacheDir: false, dts: false, verbose: true })]
   const log = await logOf(() => build({ input, plugins, output: { file } }))
   const name = new URLSearchParams(query).get('export') ?? 'default'
   const plain = async () => (await import(/* @vite-ignore */ `${path}?copy=${copies++}`))[name]
