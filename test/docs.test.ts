@@ -1,11 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { build } from 'rolldown'
-import unfold from 'unplugin-unfold/rolldown'
 import { describe, expect, test } from 'vitest'
 import { KERNEL_OPTIONS, PLUGIN_OPTIONS } from '../src/options/table.ts'
-import { logOf } from './support/hosts.ts'
-import { createProject, ROOT } from './support/project.ts'
+import { expectAsCommented } from './support/programs.ts'
+import { emptyFolder, ROOT } from './support/project.ts'
 
 const PAGES = [
   'README.md',
@@ -23,17 +21,11 @@ const examples = PAGES.flatMap((page) => {
     .map((name) => ({ page, name, files }))
 })
 
-test.each(examples)('$page: $name prints what its comments say', async ({ name, files }) => {
-  const project = createProject(files)
-  const plugins = [unfold({ cacheDir: false })]
-  await logOf(() =>
-    build({ cwd: project.root, input: name, platform: 'node', plugins, output: { file: 'dist/main.mjs' } }),
-  )
-  const expected = [...files[name].matchAll(/console\.log.* \/\/ (.*)/g)]
-    .map(([, text]) => `${text}\n`)
-    .join('')
-  expect((await project.runAlone('main.mjs')).output).toBe(expected)
-})
+const cacheDir = emptyFolder()
+
+test.each(examples)('$page: $name prints what its comments say', ({ name, files }) =>
+  expectAsCommented(name, files, cacheDir),
+)
 
 test('the page of options has each one, with its flag and default', () => {
   const rows = [...read('docs/options.md').matchAll(/^\| `(\w+)` +\|(.*)/gm)]
