@@ -13,12 +13,20 @@ const scripts: Plugin = {
     id.startsWith('\0script:') ? `export default ${JSON.stringify(scriptText(id.slice(8, -3)))}` : null,
 }
 
+/** These drive browsers and dev servers, or analyse dozens of kernels. `npm run test:slow` runs them. */
+const SLOW = `test/{${[
+  'browser,playground,vite,watch,start',
+  'detection,speech,faults,libraries,build,report,profile',
+  'output,packages,resolution,types,worklet,native/build',
+]}}.test.ts`
+
 // The tests use the built package, as a user's suite would. `npm test` builds it first.
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   plugins: [scripts, unfold({ verbose: false, dts: false, cacheDir: false })],
   test: {
-    include: ['test/**/*.test.ts'],
-    setupFiles: ['test/support/plain-text.ts'],
+    include: [mode === 'slow' ? SLOW : 'test/**/*.test.ts'],
+    exclude: mode === 'quick' ? [SLOW] : [],
+    setupFiles: ['test/support/plain-text.ts', 'test/support/watchdog.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
@@ -26,4 +34,4 @@ export default defineConfig({
     execArgv: ['--expose-gc'],
     server: { deps: { external: [/\/dist\//] } },
   },
-})
+}))

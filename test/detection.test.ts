@@ -158,12 +158,7 @@ describe('a state that does not end', () => {
     ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024, true],
     ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\)/, 1024, true],
     ['ring', /rounding depends on a position/, 1024, true],
-    [
-      'endless#oscillator',
-      /One lane.*lfo\.phase \(test\/kernels\/endless\.ts:1\).*pass the time as an input/,
-      1024,
-      false,
-    ],
+    ['endless#oscillator', /clocks advanced in lfo\.phase \(test\/kernels\/endless\.ts:1\)/, 1024, true],
     ['endless#total', /One lane.*total \(test\/kernels\/endless\.ts:10\)/, 1024, false],
   ])('%s: Infinity, and why', async (spec, explanation, size, meets) => {
     const module = await detectOnly(`${spec}&repetition=4`)
