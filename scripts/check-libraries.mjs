@@ -29,8 +29,10 @@ let outputs
 let isDone = false
 // Workers may be slow to claim their first block.
 for (let round = 0; !isDone; round++) {
-  if (round === 200) throw new Error('No worker computed a frame.')
-  outputs = [...frames.map((x) => lanes(x)).slice(lanes.latency), ...lanes.flush()]
+  if (round === 20) throw new Error('No worker computed a frame.')
+  outputs = trusted ? [] : [...frames.map((x) => lanes(x)).slice(lanes.latency), ...lanes.flush()]
+  // In a call, the caller would have done these few frames before a worker has loaded a large library.
+  if (trusted) for await (const y of lanes.map(frames)) outputs.push(y)
   isDone = !trusted || lanes.stats.framesByLane.slice(1).some(Boolean)
   await new Promise((resolve) => setTimeout(resolve, 20))
 }

@@ -1,5 +1,5 @@
 // Uses the package as its users get it: packed, and from a git URL. It needs the npm registry.
-// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [runtimes] [next] [sveltekit] [astro] [paths] [libraries]
+// Usage: npm run test:packed -- [tarball] [kernels] [git] [vite] [guide] [runtimes] [next] [sveltekit] [astro] [paths] [libraries]
 import assert from 'node:assert'
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
@@ -7,18 +7,21 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { frameworkSteps } from './check-frameworks.mjs'
+import { checkGuide } from './check-guide.mjs'
 import { checkLibraries } from './check-libraries.mjs'
 import { install, run, write } from './packed-project.mjs'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const scratch = mkdtempSync(join(tmpdir(), 'unfold-packed-'))
 
-/** The README's code blocks, by the file that the first line of each names. */
-const README = Object.fromEntries(
-  [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/```ts\n(\/\/ (\S+\.ts)[^]*?)```/g)].map(
-    ([, code, name]) => [name, code],
-  ),
-)
+/** A page's code blocks, by the file that the first line of each names. */
+const filesOf = (page) =>
+  Object.fromEntries(
+    [...readFileSync(join(root, page), 'utf8').matchAll(/```ts\n(\/\/ (\S+\.ts)[^]*?)```/g)].map(
+      ([, code, name]) => [name, code],
+    ),
+  )
+const README = filesOf('README.md')
 
 const IMPORTS = `import mt from './fcn.ts?unfold&threads=4&repetition=2&state=auto'
 import plain from './fcn.ts'
@@ -83,6 +86,19 @@ function mainJob(name, source) {
   }
 }
 
+function createVite(name) {
+  run(
+    scratch,
+    'npm',
+    'create',
+    '--yes',
+    'vite@latest',
+    name,
+    ...'-- --template vanilla-ts --no-interactive'.split(' '),
+  )
+  return join(scratch, name)
+}
+
 const STEPS = {
   tarball(tarball) {
     run(root, 'npx', 'publint', '--strict', tarball)
@@ -120,25 +136,15 @@ const STEPS = {
   git: () => mainJob('git', `git+${pathToFileURL(root).href}`),
 
   vite(tarball) {
-    run(
-      scratch,
-      'npm',
-      'create',
-      '--yes',
-      'vite@latest',
-      'app',
-      '--',
-      '--template',
-      'vanilla-ts',
-      '--no-interactive',
-    )
     const test = `import { expect, test } from 'vitest'\n${IMPORTS}${CHECK}test('mt', () => expect(isRight).toBe(true))`
-    const folder = write(join(scratch, 'app'), { ...README, 'src/fcn.test.ts': test })
+    const folder = write(createVite('app'), { ...README, 'src/fcn.test.ts': test })
     install(folder, tarball, 'vitest@4')
     for (const command of ['unfold types', 'tsc', 'vite build', 'vitest run'])
       run(folder, 'npx', ...command.split(' '))
     console.log('create vite, then the README: ok')
   },
+
+  guide: (tarball) => checkGuide(createVite('phone'), filesOf('docs/guide.md'), tarball),
 
   runtimes(tarball) {
     mainJob('for-runtimes', tarball)
