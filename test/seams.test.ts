@@ -372,3 +372,11 @@ describe("a length of the user's", () => {
     )
   })
 })
+
+test('create() with the detected length runs a state that cannot be seen on threads, on trust', async () => {
+  const source =
+    'const kept = new WeakMap()\nexport default (x: Float64Array) => (kept.set(Math, 1), x.map(Math.sin))'
+  const { mt } = await unfoldSource(source, 'threads=2&analyze=off')
+  expect(mt.info).toMatchObject({ state: 0, parallel: false })
+  expect(mt.create({ state: 0 }).info).toMatchObject({ verified: false, parallel: true })
+})

@@ -128,7 +128,7 @@ export function override(plan: Plan, overrides: Overrides = {}): Plan {
     Object.assign(result, { [key]: value })
   }
   const { state, guard } = result
-  if (overrides.state !== undefined && !(plan.isDetected && state === plan.state))
+  if (overrides.state !== undefined && !(plan.isDetected && state === plan.state && plan.replay < Infinity))
     Object.assign(result, { replay: state, isDetected: false })
   // A length of the user's is verified only if states were seen to meet by then.
   // The build may have passed it only with counters or clocks predicted, so those are never left to trust.
