@@ -222,6 +222,7 @@ describe('a table', () => {
     ['through an object', `${FRESH}; const all = { table }`, 'all.table[7]++'],
     ['through a view', `${FRESH}; const part = table.subarray(7)`, 'part[0]++'],
     ['by a field of a class', `${FRESH}; class Poke { a = table[7]++ }`, 'new Poke()'],
+    ['under a computed name', `${FRESH}; const key = 'buffer'`, 'new Float64Array(table[key])[7]++'],
     ['by eval', FRESH, 'eval("table[7]++")'],
     [
       'through its buffer',
@@ -249,4 +250,15 @@ describe('a table', () => {
     copying.mockRestore()
     expect(longest).toBe(64)
   })
+})
+
+test('an index that is the sum of two loaded −0 is still −0 to its other readers', async () => {
+  const loop = outer(
+    `const at = zeros[n] + zeros[n]; let sum = 0; ${FOR_K} sum += taps[k] * line[at + k]; y[n] = sum + 1 / at`,
+  )
+  const frame = frameOf(512)
+  const source = kernelWith(`const zeros = new Float64Array(N).fill(channels); ${loop}`)
+  const { plain, native, loops } = await compileChosen(source, () => [frame, 1])
+  expect(loops).toMatchObject([{ native: true }])
+  expect(native(frame, -0)).toStrictEqual(plain(frame, -0))
 })

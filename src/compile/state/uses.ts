@@ -46,7 +46,8 @@ export function parameterFor(
 }
 
 function usesOfMember(module: Module, member: ES.MemberExpression, seen: Set<Variable>): number {
-  const name = propertyName(member) ?? ''
+  const key = member.computed ? module.resolve(member.property) : undefined
+  const name = propertyName(member) ?? (key?.type === 'Literal' ? `${key.value}` : '')
   const outer = module.parentOf(member)!
   if (isStoredTo(module, member) || LEAKING.test(name)) return TOUCHES
   if (/^(Chain|TaggedTemplate)Expression$/.test(outer.type)) return TOUCHES

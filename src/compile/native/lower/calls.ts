@@ -10,7 +10,7 @@ import type { Place, Value } from './values.ts'
 export type Callee = Pick<Frame, 'outer' | 'self'> & { fn: FunctionNode }
 
 const NOT_INLINED =
-  "is not one of the kernel's own functions, or one of Math's that is compiled. Call it outside the loop"
+  "is not one of the kernel's own functions, or one of Math's that is compiled. Call it outside the loop, or store by index in place of push"
 
 function noSelf(): never {
   throw new Refusal('it calls a function that uses the `this` of another')

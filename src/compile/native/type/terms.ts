@@ -44,8 +44,11 @@ const ZERO = integer(0)
 const toDouble = (term: Term): Term => apply('f64.convert_i64_s', term)
 const isZero = (term: Term): Term => apply('i64.eq', term, ZERO)
 const widened = (test: Term): Term => apply('i64.extend_i32_u', test)
-const mayBeNegativeZero = ({ op, args }: Term): boolean =>
-  op === 'add' ? args.every(mayBeNegativeZero) : !/^(number|load|abs|not)$/.test(op) && !BITWISE.test(op)
+const mayBeNegativeZero = ({ op, args, value, region }: Term): boolean => {
+  if (op === 'number') return Object.is(value, -0)
+  if (op === 'load') return !region!.isWhole
+  return op === 'add' ? args.every(mayBeNegativeZero) : !/^(abs|not)$/.test(op) && !BITWISE.test(op)
+}
 
 export class Terms {
   statements: Statement[] = []
