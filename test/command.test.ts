@@ -115,7 +115,9 @@ test('the log is a summary, and verbose adds the lengths that were tried', async
   const logWith = async (...flags: string[]) =>
     (await project.unfold('fcn.ts', '--analyze', 'off', '--cache-dir', 'false', ...flags)).output
   expect((await logWith()).trim().split('\n')).toEqual(
-    [/state length is 2 samples/, /seams are verified/, /latency/, /wrote/].map(expect.stringMatching),
+    [/state length is 2 samples/, /seams are verified/, /latency/, /wrote/].map((line) =>
+      expect.stringMatching(line),
+    ),
   )
   expect(await logWith('-v', 'true')).toMatch(/trying 2 samples: sufficient/)
 })

@@ -140,6 +140,33 @@ const SOURCES: Record<string, [clock: string, source: string]> = {
       return y
     }`,
   ],
+  'an oscillator that fills a list, in an object that is replaced': [
+    'state.phase',
+    `${HEAVY}
+    let state = { phase: 0 }
+    export default function (x, knob) {
+      const wave = []
+      let { phase } = state
+      while (wave.length < x.length) wave.push(Math.sin((phase += knob)))
+      state = { ...state, phase }
+      return x.map((v, n) => shape(v * wave[n]))
+    }`,
+  ],
+  'a resampler on a queue': [
+    'position',
+    `${HEAVY}
+    const queue = []
+    let position = 0
+    export default function (x, knob) {
+      queue.push(...x.map(shape))
+      const y = []
+      for (; position + 1 < queue.length; position += 0.5 + knob) y.push(shape(queue[Math.floor(position)]))
+      const used = Math.min(Math.floor(position), queue.length)
+      queue.splice(0, used)
+      position -= used
+      return Float64Array.from(y)
+    }`,
+  ],
   'a generator with a table for its state': [
     'table',
     `${HEAVY}

@@ -3,6 +3,7 @@
 import type { Named } from '../../compile/state/index.ts'
 import type { Insertion } from '../../compile/state/edits.ts'
 import type { Path } from '../../runtime/state/state.ts'
+import { hooks } from '../../runtime/state/hooks.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import { difference } from '../../runtime/values/compare.ts'
 import { cutMarked } from '../../runtime/values/samples.ts'
@@ -84,6 +85,8 @@ async function keepsTime(
     for (const { call } of [reference, lane]) call(calls[0])
     return [...calls, ...calls].every(holds)
   })
+  // A skip that ran out of time was ended with no `finally`.
+  hooks.skips = false
   if (isRight) layout.counters = counters
   return !!isRight
 }

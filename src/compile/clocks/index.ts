@@ -52,7 +52,7 @@ export function deriveClockwork(module: Module, clocks: Home[]): Clockwork {
   const opening = (fn: FunctionNode): Insertion[] => {
     // A callback's slice is in that of the function around it.
     const isInside = entered.has(module.functionOf(fn)!) && !escaping.has(fn)
-    const text = printer.print(fn.body)
+    const text = printer.bodyOf(fn)
     if (isInside || !canSlice(module, fn) || text === printer.whole(fn.body)) return []
     return fn.body.type === 'BlockStatement'
       ? [{ block: span(fn.body), statement: `if (${HOOKS}.skips) { ${text} return }` }]

@@ -1,10 +1,15 @@
 // A slice as source text, on one line, so that it can go into the kernel without moving a line of that.
 import type * as ES from 'estree'
 import { childrenOf, isFunction, span, type FunctionNode, type Module } from '../ast.ts'
+import { isLoopNode } from '../kernel-ast.ts'
 import { HOOKS } from '../state/edits.ts'
 import type { Slice } from './slice.ts'
 
 const COMMENTS_AND_BREAKS = /\/\/.*|\/\*[^]*?\*\/|\s+/g
+
+const TRIPS = `${HOOKS}trips`
+/** A slice may lack what ends one of its loops. It then throws, which only fails a seam. */
+const COUNTING = `if (++${TRIPS} > ${2 ** 25}) throw null;`
 
 /** A constructor must leave a whole object, and a generator does not run when it is called. */
 export function canSlice(module: Module, fn: FunctionNode): boolean {
@@ -22,19 +27,28 @@ export class Printer {
     return this.#around(node, (each) => this.whole(each))
   }
 
-  print(node: ES.Node): string {
+  bodyOf({ body }: FunctionNode): string {
+    const text = this.#print(body)
+    return body.type === 'BlockStatement' && text.includes(TRIPS) ? `{ let ${TRIPS} = 0; ${text} }` : text
+  }
+
+  #print(node: ES.Node): string {
     const { values, made, kept } = this.slice
     const isStatement = /(Statement|Declaration|Case|Clause)$/.test(node.type)
     if (isStatement && !kept.has(node)) return node.type === 'BlockStatement' ? '{}' : this.#nothing(node)
     if (isFunction(node)) {
       const slices = canSlice(this.module, node)
       return this.#around(node, (each) =>
-        slices && each === node.body ? this.print(each) : this.whole(each),
+        slices && each === node.body ? this.bodyOf(node) : this.whole(each),
       )
     }
+    if (isLoopNode(node))
+      return this.#around(node, (each) =>
+        each === node.body ? `{ ${COUNTING} ${this.#print(each)} }` : this.#print(each),
+      )
     if (node.type === 'ClassBody') return this.whole(node)
     if (isStatement || values.has(node) || made.has(node))
-      return this.#around(node, (each) => this.print(each))
+      return this.#around(node, (each) => this.#print(each))
     const effects = `(${[...this.#effectsOf(node), 0].join(', ')})`
     return node.type === 'VariableDeclarator' ? `${HOOKS}unused${span(node)[0]} = ${effects}` : effects
   }
@@ -48,7 +62,7 @@ export class Printer {
     const { values, made, kept } = this.slice
     return childrenOf(node)
       .filter((each) => kept.has(each))
-      .flatMap((each) => (values.has(each) || made.has(each) ? this.print(each) : this.#effectsOf(each)))
+      .flatMap((each) => (values.has(each) || made.has(each) ? this.#print(each) : this.#effectsOf(each)))
   }
 
   /** The node's own text, with each child as `printChild` has it. */

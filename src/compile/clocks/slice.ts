@@ -3,9 +3,10 @@ import type * as ES from 'estree'
 import { childrenOf, isFunction, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { isLoopNode, returnedBy } from '../kernel-ast.ts'
 import { isStoredTo } from '../state/uses.ts'
-import { isCall, keyOf, receiverOf, type Aliases, type Cell } from './aliases.ts'
+import { isCall, keyOf, receiverOf, type Aliases, type Cell, type Group } from './aliases.ts'
 
-const CHANGING = /^(set|fill|copyWithin|reverse|sort|push|pop|shift|unshift|splice)$/
+const CHANGING = /^(set|fill|copyWithin|reverse|sort)$/
+const RESIZING = /^(push|pop|shift|unshift|splice|add|delete|clear)$/
 /** The built-ins whose result has a length that does not depend on any element. */
 const COPYING = /^(map|forEach|from|slice|subarray)$/
 
@@ -17,6 +18,8 @@ export class Slice {
   /** Both of those, and all that leads to them. */
   readonly kept = new Set<ES.Node>()
   readonly #needed: Set<Cell | undefined>
+  /** The arrays whose length is needed, though perhaps none of their elements. */
+  readonly #measured = new Set<Group>()
   /** The functions that change a needed cell outside themselves, so that no call to them may be dropped. */
   readonly #acting = new Set<ES.Node>()
 
@@ -36,7 +39,7 @@ export class Slice {
         return !isFunction(node) && node.type !== 'ClassBody'
       })
     }
-    const sets = [this.values, this.made, this.kept, this.#needed, this.#acting]
+    const sets = [this.values, this.made, this.kept, this.#needed, this.#measured, this.#acting]
     const size = (): number => sets.reduce((sum, each) => sum + each.size, 0)
     for (let before = -1; before < (before = size());) {
       for (const fn of reached) if (this.#needed.has(fn)) returnedBy(fn).forEach((each) => this.#need(each))
@@ -52,8 +55,7 @@ export class Slice {
     if (/^(Function|Class)Declaration$/.test(node.type)) {
       if (this.#needed.has(module.scopes.getDeclaredVariables(node)[0])) this.#need(node)
     }
-    // A check of the arguments may be all that keeps a loop from running for ever.
-    if (node.type === 'ThrowStatement' && !this.#ancestorsOf(node).some(isLoopNode)) this.#act(node)
+    if (node.type === 'Property') this.#visitProperty(node, parent)
     if (/^(Return|Break|Continue)Statement$/.test(node.type) && this.#avoidsSomething(node)) this.#keep(node)
     if (this.kept.has(node)) this.#needControl(node)
   }
@@ -71,18 +73,32 @@ export class Slice {
     if (owner !== this.module.functionOf(node)) this.#act(writer)
   }
 
+  /** As in `state = { ...state, phase }` or `Object.assign(state, { phase })`. */
+  #visitProperty(property: ES.Property, object: ES.Node): void {
+    if (object.type !== 'ObjectExpression' || !this.#needed.has(keyOf(property) ?? '')) return
+    const user = this.module.parentOf(object)!
+    if (user.type !== 'AssignmentExpression' && !(isCall(user) && keyOf(user.callee) === 'assign')) return
+    this.#need(user)
+    this.#act(user)
+  }
+
   #visitCall(call: ES.CallExpression): void {
     const { aliases } = this
     const [targets, receiver, name] = [aliases.targetsOf(call), receiverOf(call), keyOf(call.callee) ?? '']
-    const changes =
-      !targets.length && receiver && CHANGING.test(name) && this.#needed.has(aliases.of(receiver).elements)
+    const array = !targets.length && receiver && aliases.of(receiver)
+    const changes = array && (CHANGING.test(name) || RESIZING.test(name)) && this.#needed.has(array.elements)
+    const resizes = array && RESIZING.test(name) && this.#measured.has(array)
     if (changes) this.#need(call)
-    if (changes || aliases.calledBy(call).some((fn) => this.#acting.has(fn))) {
+    if (changes || resizes || aliases.calledBy(call).some((fn) => this.#acting.has(fn))) {
       this.made.add(call)
       this.#act(call)
     }
     if (!this.made.has(call) && !this.values.has(call)) return
     this.#need(call.callee)
+    if (name === 'push' && resizes && !changes) {
+      for (const each of call.arguments) if (each.type === 'SpreadElement') this.#needLength(each)
+      return
+    }
     const args = aliases.argumentsOf(call)
     const readsArgument = (fn: FunctionNode, i: number): boolean =>
       fn.params[i]?.type !== 'Identifier' || this.#needed.has(aliases.cellOf(fn.params[i]))
@@ -94,6 +110,7 @@ export class Slice {
     if (this.values.has(call)) for (const fn of targets) this.#needed.add(fn)
     if (targets.length) return
     const callbacks = aliases.callbacksOf(call)
+    if (!callbacks.length && !this.values.has(call)) return
     const isCopy = COPYING.test(name) || call.type === 'NewExpression'
     const needsAll = !isCopy || this.#needed.has(aliases.of(call).elements)
     if (needsAll) for (const fn of callbacks) this.#needed.add(fn)
@@ -143,9 +160,17 @@ export class Slice {
     this.values.add(node)
     this.#keep(node)
     this.#needed.add(aliases.cellOf(node) ?? (node.type === 'Property' ? keyOf(node) : undefined))
+    if (node.type === 'MemberExpression' && /^(length|size)$/.test(keyOf(node) ?? ''))
+      this.#measured.add(aliases.of(node.object))
     if (node.type === 'ArrayPattern') this.#needed.add(aliases.of(node).elements)
     if (node.type === 'SpreadElement') this.#needed.add(aliases.of(node.argument).elements)
     if (!isFunction(node) && !isCall(node)) for (const each of childrenOf(node)) this.#need(each)
+  }
+
+  #needLength(spread: ES.SpreadElement): void {
+    this.made.add(spread)
+    this.#need(spread.argument)
+    this.#measured.add(this.aliases.of(spread.argument))
   }
 
   #act(node: ES.Node): void {

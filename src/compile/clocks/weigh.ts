@@ -13,8 +13,9 @@ const UNKNOWN = TRIPS ** 3
 const OPERATION = /^(Binary|Unary|Update|Assignment|Member|Conditional|Logical)Expression$|^IfStatement$/
 const QUICK_MATH = /^(abs|min|max|floor|ceil|trunc|round|sign|imul|fround|sqrt)$/
 
-/** As in `while (phase > 1) phase -= 1`, which seldom makes a trip. */
-function isWrap(loop: LoopNode): boolean {
+/** As in `while (phase > 1) phase -= 1`, or a `do` that draws until a number will do. */
+function seldomRepeats(loop: LoopNode): boolean {
+  if (loop.type === 'DoWhileStatement') return true
   const [only, second] = loop.body.type === 'BlockStatement' ? loop.body.body : [loop.body]
   const isStep = only?.type === 'ExpressionStatement' && only.expression.type === 'AssignmentExpression'
   return loop.type === 'WhileStatement' && isStep && !second
@@ -49,7 +50,7 @@ export function weigh(
     if (isFunction(node)) return 0
     const inside = childrenOf(node).reduce((sum, each) => sum + costOf(each), 0)
     if (!runs(node)) return inside
-    if (isLoopNode(node) && !isWrap(node)) return TRIPS * inside
+    if (isLoopNode(node) && !seldomRepeats(node)) return TRIPS * inside
     return inside + (isCall(node) ? costOfCall(node) : +OPERATION.test(node.type))
   }
   return heaviest(functions)
