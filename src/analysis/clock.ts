@@ -1,4 +1,5 @@
 import { createContext, Script } from 'node:vm'
+import { hooks } from '../runtime/state/hooks.ts'
 
 /** When refinements stop, and when the first answer does unless the kernel is so slow that it has hardly begun. */
 const QUICK_MS = 1500
@@ -34,6 +35,8 @@ export class Clock {
         timeout: Math.ceil(Math.max(1, Math.min(most, this.#left / 2))),
       }) as T
     } catch {
+      // Time may have run out in a skip, which was then ended with no `finally`.
+      hooks.skips = false
       return undefined
     }
   }

@@ -3,7 +3,6 @@
 import type { Named } from '../../compile/state/index.ts'
 import type { Insertion } from '../../compile/state/edits.ts'
 import type { Path } from '../../runtime/state/state.ts'
-import { hooks } from '../../runtime/state/hooks.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import { difference } from '../../runtime/values/compare.ts'
 import { cutMarked } from '../../runtime/values/samples.ts'
@@ -85,10 +84,21 @@ async function keepsTime(
     for (const { call } of [reference, lane]) call(calls[0])
     return [...calls, ...calls].every(holds)
   })
-  // A skip that ran out of time was ended with no `finally`.
-  hooks.skips = false
   if (isRight) layout.counters = counters
   return !!isRight
+}
+
+async function survivesCuts(bench: Bench, calls: unknown[][], clocks: Place[]): Promise<boolean> {
+  const [whole, pieces] = [await bench.create(), await bench.create()]
+  const holds = (args: unknown[], i: number): boolean => {
+    whole.skip(args)
+    for (const [from, to] of [[0, i + 1], [i + 1]]) pieces.skip(cutMarked(args, bench.marked, from, to))
+    return clocks.every((each) => isAlike(whole, pieces, each))
+  }
+  return !!bench.clock.attempt(() => {
+    for (const { call } of [whole, pieces]) call(calls[0])
+    return calls.every(holds)
+  })
 }
 
 /** Where there are clocks that can be advanced, the bench goes on with a kernel that does. */
@@ -114,6 +124,7 @@ export async function findClocks(bench: Bench): Promise<Clocks> {
       return { places, whyNot: `${subject}, but no code that advances that alone could be derived.` }
     bench.subject = skipping
     bench.layout.hasClocks = true
+    bench.layout.isNeverCut = bench.marked.length > 0 && !(await survivesCuts(bench, calls, found))
     return { places, clockwork: insertions }
   }
   return { places: [] }

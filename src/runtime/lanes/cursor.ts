@@ -111,7 +111,8 @@ export class Cursor {
         if (seams?.hasClocks && !this.#skipUntil(from, frame) && tries)
           return this.guess(frame, undefined, tries - 1)
         if (seams) this.#prime(frame)
-        if (marked.length && !longer) skip = Math.max(0, frame.start - start - replay.samples)
+        if (marked.length && !longer && !seams?.isNeverCut)
+          skip = Math.max(0, frame.start - start - replay.samples)
         executor.jump(from, start + skip)
         this.moved(from - this.position)
       }

@@ -38,6 +38,8 @@ export interface Layout {
   scratch: Scratch[]
   /** The kernel can skip a frame: it then advances only the state that does not depend on the signal. */
   hasClocks?: boolean
+  /** Its clocks round differently over a frame that is cut, so a replay takes whole ones. */
+  isNeverCut?: boolean
 }
 
 export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
