@@ -93,7 +93,7 @@ export class Cursor {
       this.#prime(frame)
       if (!this.load(base)) this.position = -1
     }
-    if (seams?.hasClocks) this.#findClocks(frame)
+    if (seams?.hasClocks && !this.#findClocks(frame)) return false
     const longer = ring.get(REPLAY_FRAMES)
     const frames = Math.max(replay.frames, longer)
     const goesOn = (from: number): boolean => from === this.position && !executor.failed
@@ -135,17 +135,22 @@ export class Cursor {
     return from === this.position && this.#replay(records, 0, shortcut)
   }
 
-  /** An instance has the true clocks wherever it is. If the frames from there on are gone, it takes verified ones. */
-  #findClocks(frame: Frame): void {
+  /**
+   * An instance has the true clocks wherever it is. If the frames from there on are gone, it takes verified ones.
+   * Returns false if those are past the frame, which is then done.
+   */
+  #findClocks(frame: Frame): boolean {
     const { executor, position } = this
-    if (!executor.failed && position >= 0 && position <= frame.number && this.isKept(position)) return
+    if (!executor.failed && position >= 0 && position <= frame.number && this.isKept(position)) return true
     const latest = readLatest(this.ring)
-    if (!latest) return this.restart()
-    this.#prime(frame)
-    executor.load(latest)
-    // Whether or not that worked: it is only a guess.
-    executor.jump(latest[FRAMES], latest[SAMPLES])
-    this.moved(latest[FRAMES] - this.position)
+    if (latest) {
+      this.#prime(frame)
+      executor.load(latest)
+      // Whether or not that worked: it is only a guess.
+      executor.jump(latest[FRAMES], latest[SAMPLES])
+      this.moved(latest[FRAMES] - this.position)
+    } else this.restart()
+    return this.position <= frame.number
   }
 
   /** Advances the clocks to frame `until`, which is not after `frame`. Returns false if the frames run out. */
