@@ -119,7 +119,9 @@ export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
     const job = { ...(await prepare(each, ms)), recording, folder: OUT }
     const contenders = job.contenders.filter((name) => (only?.includes(name) ?? true) && buildPeer(name, OUT))
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
-    results.push(report(job, await measure(job, contenders, rounds, time)))
+    const result = report(job, await measure(job, contenders, rounds, time))
+    // The chart is of threads alone.
+    if (!job.native) results.push(result)
     if (!only && !job.frames && !job.native && job.contenders.length > 1)
       console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
