@@ -79,6 +79,14 @@ export const PLACES = {
     "const map$ = new Map(); const get$ = () => map$.get('n')?.[0] ?? 0, set$ = (v) => map$.set('n', [v])",
   'the order of a Set':
     'const all$ = new Set([0]); const get$ = () => [...all$].at(-1), set$ = (v) => { all$.delete(v); all$.add(v) }',
+  'a queue of objects':
+    'const queue$ = []; const get$ = () => queue$.length + (queue$[0]?.v ?? 0), set$ = (v) => { while (queue$.length > v) queue$.shift(); while (queue$.length < v) queue$.push({ v }) }',
+  'an array that is replaced':
+    'let line$ = new Int8Array(0), end$ = line$; const get$ = () => line$.length + (end$[0] ?? 0), set$ = (v) => { line$ = new Int8Array(v).fill(v); end$ = line$.subarray(3) }',
+  'an instance that a call makes':
+    'class Box$ { constructor(v) { this.all = Array(v) } get n() { return this.all.length } } let box$; const get$ = () => box$?.n ?? 0, set$ = (v) => { box$ = Object.freeze(new Box$(v)) }',
+  'a buffer that a call resizes':
+    'let buffer$; const get$ = () => buffer$?.byteLength ?? 0, set$ = (v) => (buffer$ ??= new ArrayBuffer(0, { maxByteLength: 8 })).resize(v)',
   'a string': "let text$ = '0'; const get$ = () => +text$, set$ = (v) => { text$ = `${v}` }",
   bigints:
     'const big$ = new BigInt64Array(1); let low$ = 0n; const get$ = () => Number(big$[0] + low$), set$ = (v) => { big$[0] = BigInt(v); low$ = BigInt(v & 1) }',

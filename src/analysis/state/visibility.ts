@@ -1,4 +1,4 @@
-import { isShared } from '../../runtime/state/capture.ts'
+import { isOpaque } from '../../runtime/state/capture.ts'
 import type { Coverage } from '../../compile/state/branches.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { bufferOf } from '../../runtime/state/census.ts'
@@ -62,7 +62,8 @@ export function holderOfGlobal(state: State, exposure: Exposure): Named | undefi
 
 function describeHidden({ value }: Place, places: Place[]): string {
   if (typeof value === 'symbol') return 'a symbol that a call has made'
-  if (isMemory(value as object)) return 'shared memory'
+  if (isMemory(value as object))
+    return (bufferOf(value as object) as ArrayBuffer).resizable ? 'a resizable buffer' : 'shared memory'
   const tags = places.map(
     (each) => (isObject(each.value) && Reflect.get(each.value, Symbol.toStringTag)) as unknown,
   )
@@ -74,10 +75,10 @@ function describeHidden({ value }: Place, places: Place[]): string {
 export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
   if (!(state.capture(false)[FLAGS] & HIDDEN)) return
   const places = placesOf(state, exposure)
-  const isSharedMemory = (value: unknown): boolean =>
-    isObject(value) && isMemory(value) && isShared(bufferOf(value), true)
+  const isOpaqueMemory = (value: unknown): boolean =>
+    isObject(value) && isMemory(value) && isOpaque(bufferOf(value), true)
   const place = places.find(
-    ({ isHidden, value }) => isHidden || isSharedMemory(value) || typeof value === 'symbol',
+    ({ isHidden, value }) => isHidden || isOpaqueMemory(value) || typeof value === 'symbol',
   )
   if (!place) return { name: 'a variable that is never initialised' }
   const holders = places.filter(({ path }) => path.every((step, i) => step === place.path[i]))

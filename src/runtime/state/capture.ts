@@ -29,11 +29,12 @@ function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBuf
   return whole
 }
 
-/** Whether others have a part in a buffer: another thread, or whoever else takes small Buffers from Node's pool. */
-export function isShared(buffer: ArrayBufferLike, isWhole: boolean): boolean {
+/** Whether a buffer is more than its bytes: it can be resized, or another thread or Node's pool of Buffers has a part in it. */
+export function isOpaque(buffer: ArrayBufferLike, isWhole: boolean): boolean {
   const { Buffer: type } = globalThis
   return (
     !(buffer instanceof ArrayBuffer) ||
+    buffer.resizable ||
     (isWhole && builtinIds.has(type) && buffer.byteLength === type.poolSize)
   )
 }
@@ -143,7 +144,7 @@ export class Camera {
     const firsts = new Map<ArrayBufferLike, number>()
     for (const memory of memories) {
       const buffer = bufferOf(memory)
-      if (isShared(buffer, whole.has(buffer))) this.#flags |= format.HIDDEN
+      if (isOpaque(buffer, whole.has(buffer))) this.#flags |= format.HIDDEN
       else if (whole.has(buffer)) {
         const isFirst = !firsts.has(buffer)
         if (isFirst) firsts.set(buffer, this.#objects.get(memory)!)

@@ -116,7 +116,9 @@ function bind(entries: Entry[], census: Census, names: string[]): boolean {
     if (!fits) continue
     members.forEach((member, i) => {
       const held = had![i]
-      const isFixed = i >= SLOTS && i < (members[PROPERTIES] as number) && isPermanent(old, had!, i)
+      // An array or a collection may have fewer slots than it is to get.
+      const isSlot = i >= SLOTS && i < (members[PROPERTIES] as number) && i < (had![PROPERTIES] as number)
+      const isFixed = isSlot && isPermanent(old, had!, i)
       if (isFixed) permanent.push([held, member])
       if (!(member instanceof Entry) || member.isBound || !isObject(held) || builtinIds.has(held)) return
       // What is in its place is kept where it can be, as compiled code relies on its layout.
