@@ -5,7 +5,7 @@ import type { Kernel } from '../runtime/program.ts'
 import { skipping } from '../runtime/state/hooks.ts'
 import { predicts, State, type Layout } from '../runtime/state/state.ts'
 import { sampleCount } from '../runtime/values/samples.ts'
-import type { Clock } from './clock.ts'
+import type { Budget } from './budget.ts'
 import type { Signals, Sound } from './signals.ts'
 import type { Subject } from './subject.ts'
 
@@ -30,7 +30,7 @@ export class Bench {
     public subject: Subject,
     readonly exposure: Exposure,
     readonly signals: Signals,
-    readonly clock: Clock,
+    readonly budget: Budget,
     readonly tolerance: number,
   ) {}
 

@@ -37,7 +37,7 @@ export async function canCut(bench: Bench, marked: number[]): Promise<boolean> {
         !difference([cut(expected, 0, joint), cut(expected, joint)], [head, tail], bench.tolerance)
       )
     }
-    const answer = bench.clock.attempt(() => bench.frames([...sound], FRAMES, 4).every(isAlike))
+    const answer = bench.budget.attempt(() => bench.frames([...sound], FRAMES, 4).every(isAlike))
     if (answer !== undefined) return answer
   }
   return false

@@ -35,7 +35,7 @@ const longest = (lengths: number[]): number => Math.max(0, ...lengths)
 /** Whether the outputs are a signal or a measurement, which shows most of what it depends on. Events and flags do not. */
 export async function saysMuch(bench: Bench): Promise<boolean> {
   const { call } = await bench.create()
-  const outputs = bench.clock.attempt(() => bench.frames(NOISE, 4, 6).map((args) => clone(call(args))))
+  const outputs = bench.budget.attempt(() => bench.frames(NOISE, 4, 6).map((args) => clone(call(args))))
   const hasSamples = (value: unknown): boolean =>
     value instanceof Object && (isRun(value) ? value.length > 2 : Object.values(value).some(hasSamples))
   return (
@@ -53,7 +53,7 @@ async function followAll(
   bench: Bench,
   longestArray: number,
 ): Promise<Pick<Lengths, 'trails' | 'horizon' | 'isCutShort'>> {
-  const { clock } = bench
+  const { budget } = bench
   const far = Math.min(
     Math.max(MOST_FRAMES, 2 * bench.framesFor(longestArray)),
     Math.max(64, bench.framesFor(Math.max(HORIZON, 2 * longestArray))),
@@ -66,14 +66,14 @@ async function followAll(
   const trails: Trail[] = []
   let horizon = 0
   for (const trial of TRIALS) {
-    if (trails.length && (trails.length < FEWEST_TRIALS ? clock.isUp : !clock.isEarly)) break
+    if (trails.length && (trails.length < FEWEST_TRIALS ? budget.isUp : !budget.isEarly)) break
     const met = longest(
       trails.flatMap(({ meeting, trial }) => (trial.isLively && meeting < Infinity ? meeting : [])),
     )
     const limit = trails.length ? Math.min(far, Math.max(near, 2 * met)) : far
     const isFar = (frames: number): boolean => {
       horizon = Math.max(horizon, frames)
-      return frames >= limit || (frames > 2 && (frames < Math.max(near, met) ? clock.isUp : !clock.isEarly))
+      return frames >= limit || (frames > 2 && (frames < Math.max(near, met) ? budget.isUp : !budget.isEarly))
     }
     const trail = await follow(bench, trial, isFar)
     if (trail) trails.push(trail)
@@ -88,7 +88,7 @@ async function descend(
   failing: number,
   passes: (length: number) => Promise<boolean>,
 ): Promise<number> {
-  for (let step = 2 ** Math.floor(Math.log2(passing - failing)); step >= 1 && !bench.clock.isUp; step /= 2) {
+  for (let step = 2 ** Math.floor(Math.log2(passing - failing)); step >= 1 && !bench.budget.isUp; step /= 2) {
     const next = (Math.ceil(passing / step) - 1) * step
     if (next > failing && (await passes(next))) passing = next
   }
@@ -103,7 +103,7 @@ async function seamsFor(
 ): Promise<Seam[]> {
   // A long trial is looked at only now and then, so its length may be a little over.
   const slowest = trails.filter((trail) => trail[key] <= 1.1 * frames).sort((a, b) => b[key] - a[key])
-  const chosen = slowest.slice(0, frames > 2 && !bench.clock.isEarly ? 1 : 4)
+  const chosen = slowest.slice(0, frames > 2 && !bench.budget.isEarly ? 1 : 4)
   const seams = await Promise.all(chosen.map(({ trial }) => Seam.at(bench, trial, frames)))
   return seams.filter((seam) => seam !== undefined)
 }
@@ -160,7 +160,7 @@ export async function detect(
   const louder =
     silent?.showing &&
     showing < Infinity &&
-    (await follow(bench, LOUDER, (frames) => frames > limit || bench.clock.isUp))
+    (await follow(bench, LOUDER, (frames) => frames > limit || bench.budget.isUp))
   const fades = louder
     ? louder.showing > showing
     : !!silent && silent.meeting > 2 * trails[0].meeting && silent.error < 1e-3 && silent.showing > 0

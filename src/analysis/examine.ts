@@ -2,7 +2,7 @@ import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
 import { isUnfoldError, messageOf } from '../runtime/errors.ts'
 import { Bench } from './bench.ts'
-import { Clock } from './clock.ts'
+import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
 import { describeValue, zerosSource } from './describe.ts'
 import { readExamples, runExamples } from './examples.ts'
@@ -79,7 +79,7 @@ export async function examine(
   onAttempt: (attempt: Attempt) => void,
 ): Promise<Findings> {
   const { options } = job
-  const clock = new Clock(job.timeout)
+  const budget = new Budget(job.timeout)
   const exposure = new Exposure(job.kernel)
   const plantedSince = watchGlobals()
   // As it is written, so that what goes wrong is the kernel's doing, and is told by its own lines.
@@ -113,7 +113,7 @@ export async function examine(
       name: `all of it, as the rewriting that shows it fails: ${messageOf(error).split('\n')[0]}`,
     }
   }
-  const benchFor = (each: Subject): Bench => new Bench(each, exposure, signals, clock, options.tolerance)
+  const benchFor = (each: Subject): Bench => new Bench(each, exposure, signals, budget, options.tolerance)
   const heap = await largestHeap(benchFor(subject))
   if (heap && heap.megabytes > MOST_HEAP_MB) {
     subject = unseen
@@ -133,7 +133,7 @@ export async function examine(
     marks === 'auto' &&
     options.state === 'auto' &&
     (found.replay === Infinity ? found.state === Infinity : !found.replay && !found.seams?.assumed)
-  const isLimited = clock.hurried && found.replay === Infinity && !!found.seams
+  const isLimited = budget.hurried && found.replay === Infinity && !!found.seams
   return {
     names: [],
     horizon: 0,
@@ -160,7 +160,7 @@ export async function examine(
         : []),
     ],
     attempts,
-    hurried: clock.hurried,
+    hurried: budget.hurried,
     inputs: examples
       .at(0)
       .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`),

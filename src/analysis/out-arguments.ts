@@ -24,7 +24,7 @@ async function returnsAnything(bench: Bench): Promise<boolean> {
   const { call } = await bench.create()
   const stream = bench.play(['bursts'], 6)
   const frames = Array.from({ length: Math.min(4096, 16 + bench.framesFor(2 ** 18)) })
-  return bench.clock.attempt(() => frames.some(() => call(stream.next().value) !== undefined)) ?? true
+  return bench.budget.attempt(() => frames.some(() => call(stream.next().value) !== undefined)) ?? true
 }
 
 /** Refuses a kernel whose only result is in its arguments, and warns of one that has a part of it there. */

@@ -63,7 +63,7 @@ export async function given(
   [state, mayVerify]: [number, boolean],
   log: (attempt: Attempt) => void,
 ): Promise<Answer> {
-  const { marked, signals, clock } = bench
+  const { marked, signals, budget } = bench
   const unit = unitOf(marked)
   const frames = marked.length ? bench.framesFor(state) : state
   const lengths = { state, replay: state, explanation: '' }
@@ -84,7 +84,7 @@ export async function given(
     .sort((a, b) => +!!b.trial.isLively - +!!a.trial.isLively)
   const slowest = telling.reduce((most, each) => (each.showing > most.showing ? each : most), telling[0])
   for (const [i, { trial, showing }] of [...new Set(telling.length ? [slowest, ...telling] : [])].entries()) {
-    if (i > 1 && !clock.isEarly) break
+    if (i > 1 && !budget.isEarly) break
     const seam = await Seam.at(
       bench,
       trial,

@@ -1,5 +1,5 @@
 import { Bench } from '../analysis/bench.ts'
-import { Clock } from '../analysis/clock.ts'
+import { Budget } from '../analysis/budget.ts'
 import { FIRST, follow } from '../analysis/trials.ts'
 import { Exposure } from '../compile/state/index.ts'
 import { Signals } from '../analysis/signals.ts'
@@ -22,7 +22,7 @@ export async function traceDecay(
 ): Promise<Decay> {
   const signals = new Signals(examples, plan.signal)
   const exposure = new Exposure(kernel)
-  const bench = new Bench(new Subject(exposure.program(), beat), exposure, signals, new Clock(Infinity), 0)
+  const bench = new Bench(new Subject(exposure.program(), beat), exposure, signals, new Budget(Infinity), 0)
   // Only errors that no later one exceeds are kept, so they fall from first to last.
   const peaks: { at: number; error: number }[] = []
   const trail = await follow(

@@ -45,7 +45,7 @@ export async function measureBound(bench: Bench, output: unknown): Promise<numbe
     return Math.max(...errors) <= tolerance / ROOM
   }
   const bounds = Array.from({ length: TRIES }, (_, i) => tolerance / ROOM ** (2 * i + 1))
-  const bound = bench.clock.attempt(() =>
+  const bound = bench.budget.attempt(() =>
     bounds.find((each) => SOUNDS.every((sound) => holds(each, sound, true) && holds(each, sound, false))),
   )
   return (bound ?? 0) / ROOM

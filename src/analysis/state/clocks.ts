@@ -42,7 +42,7 @@ function callsFor(bench: Bench, sound: Sound, turns: boolean): unknown[][] {
 async function findPlaces(bench: Bench, calls: unknown[][], isMadeUp: boolean): Promise<Place[] | undefined> {
   const [reference, twin, late] = [await bench.create(), await bench.create(), await bench.create()]
   const others = OTHER_SOUNDS.flatMap((sound, i) => bench.frames(isMadeUp ? sound : ['example'], 2, 14 + i))
-  return bench.clock.attempt(() => {
+  return bench.budget.attempt(() => {
     let places: Place[] | undefined
     for (const [i, args] of calls.entries()) {
       reference.call(args)
@@ -80,7 +80,7 @@ async function keepsTime(
     counters = counters.filter(({ path }, i) => valueAt(lane, path) === before[i])
     return clocks.every((each) => isAlike(reference, lane, each))
   }
-  const isRight = bench.clock.attempt(() => {
+  const isRight = bench.budget.attempt(() => {
     for (const { call } of [reference, lane]) call(calls[0])
     return [...calls, ...calls].every(holds)
   })
@@ -95,7 +95,7 @@ async function survivesCuts(bench: Bench, calls: unknown[][], clocks: Place[]): 
     for (const [from, to] of [[0, i + 1], [i + 1]]) pieces.skip(cutMarked(args, bench.marked, from, to))
     return clocks.every((each) => isAlike(whole, pieces, each))
   }
-  return !!bench.clock.attempt(() => {
+  return !!bench.budget.attempt(() => {
     for (const { call } of [whole, pieces]) call(calls[0])
     return calls.every(holds)
   })

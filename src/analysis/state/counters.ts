@@ -80,7 +80,7 @@ async function stepsOnFarAhead(bench: Bench, counters: Counter[]): Promise<boole
     return read() === start
   }
   const start = read()
-  const result = bench.clock.attempt(stepsEvenly, patience)
+  const result = bench.budget.attempt(stepsEvenly, patience)
   bench.layout.counters = []
   return !!result
 }
@@ -91,7 +91,7 @@ export async function findCounters(
   longestArray: number,
   sounds: [Sound, Sound],
 ): Promise<{ counters: Counter[]; places: Place[] } | undefined> {
-  const { clock, signals } = bench
+  const { budget, signals } = bench
   const { frameSize } = signals
   const instances = [await bench.create(), await bench.create()]
   const streams = sounds.map((sound, i) => bench.play(sound, 7 + i))
@@ -111,7 +111,7 @@ export async function findCounters(
       return readings.push([size, value as number]) && value === other
     })
   }
-  const fixed = clock.attempt(() => {
+  const fixed = budget.attempt(() => {
     for (let frame = 0; frame < SETTLING; frame++) advance(frameSize)
     const places = placesOf(instances[0].state, bench.exposure).filter(({ value }) =>
       Number.isSafeInteger(value),
@@ -126,7 +126,7 @@ export async function findCounters(
       Math.sign(readings.at(-1)![1] - readings.at(-2)![1]) !== Math.sign(readings[1][1] - readings[0][1])
     for (
       let frame = 0, left = waiting;
-      left.length && frame < 2 * bench.framesFor(longestArray) + 64 && !clock.isUp;
+      left.length && frame < 2 * bench.framesFor(longestArray) + 64 && !budget.isUp;
       frame++
     ) {
       read(frameSize, 1)
@@ -141,7 +141,7 @@ export async function findCounters(
     { length: ODD_SIZES },
     (_, i) => 1 + ((i % 2 ? random.below(frameSize) : i >> 1) % frameSize),
   )
-  if (fixed.length && signals.signal >= 0) clock.attempt(() => sizes.forEach((size) => read(size, 1)))
+  if (fixed.length && signals.signal >= 0) budget.attempt(() => sizes.forEach((size) => read(size, 1)))
   const found = fixed.flatMap(({ place, readings }): [Place, Counter][] => {
     const all = candidates.find((each) => each.place === place)?.readings ?? readings
     const counter =

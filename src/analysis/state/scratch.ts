@@ -107,10 +107,10 @@ class Search {
 
 /** Fills in the bench's layout, and returns the arrays. `frames` is the replay that fills every buffer. */
 export async function findScratch(bench: Bench, frames: number): Promise<Place[]> {
-  const { layout, clock } = bench
+  const { layout, budget } = bench
   const [reference, probe] = [await bench.create(), await bench.create()]
   const found: [Place, Scratch][] = []
-  clock.attempt(() => {
+  budget.attempt(() => {
     const { state, call } = reference
     const random = new Random(10)
     const stream = bench.play(NOISE, 11)
@@ -167,7 +167,7 @@ export async function confirmScratch(
     )
   }
   const calls = SOUNDS.flatMap((sound, i) => bench.frames(sound, i ? 3 : 2 * frames + 8, 12 + i))
-  const holds = bench.clock.attempt(() => {
+  const holds = bench.budget.attempt(() => {
     for (const { call } of [reference, probe]) call(calls[0])
     hooks.branch = (condition, number) => ((seen[number] |= wayOf(condition)), condition)
     return calls.every(isHarmless)

@@ -10,7 +10,7 @@ const RUN = new Script('run()')
 const context = createContext({})
 
 /** The time that a kernel's analysis has. A guess that is cut short costs only speed. */
-export class Clock {
+export class Budget {
   /** Something was left undone that a longer time limit would allow. */
   hurried = false
   readonly #began = performance.now()
