@@ -71,6 +71,13 @@ export class Bench {
     return Array.from({ length: count }, () => stream.next().value)
   }
 
+  /** The options that give this state length. */
+  queryFor(state: number): string {
+    if (state === Infinity) return 'a state= of your own'
+    const marks = this.signals.examples[0].map((_, i) => +this.marked.includes(i))
+    return `state=${state}${this.marked.length ? `&frames=${marks}` : ''}`
+  }
+
   /** The frames that hold so many samples. */
   framesFor(samples: number): number {
     return Math.ceil(samples / this.signals.frameSize)

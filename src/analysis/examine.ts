@@ -1,6 +1,6 @@
 import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
-import { isUnfoldError, messageOf } from '../runtime/errors.ts'
+import { isUnfoldError } from '../runtime/errors.ts'
 import { Bench } from './bench.ts'
 import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
@@ -10,7 +10,8 @@ import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts
 import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
 import { Signals } from './signals.ts'
-import { heapWarning, largestHeap, MOST_HEAP_MB } from './state/heap.ts'
+import { heapWarning } from './state/heap.ts'
+import { tryRewritten } from './state/rewritten.ts'
 import { watchGlobals } from './state/visibility.ts'
 import { Subject, type Beat } from './subject.ts'
 import { survey, type Surroundings } from './survey.ts'
@@ -100,26 +101,12 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
-  const unseen = new Subject({ ...job.kernel, visible: { globals: [], names: [], parameters: [] } }, beat)
-  let subject: Subject
-  let obstacle: Surroundings['obstacle']
-  try {
-    subject = new Subject(exposure.program(), beat)
-    await runExamples(subject, await readExamples(job.examples), job.advice)
-  } catch (error) {
-    // As when it makes code from a function's text.
-    subject = unseen
-    obstacle = {
-      name: `all of it, as the rewriting that shows it fails: ${messageOf(error).split('\n')[0]}`,
-    }
-  }
-  const benchFor = (each: Subject): Bench => new Bench(each, exposure, signals, budget, options.tolerance)
-  const heap = await largestHeap(benchFor(subject))
-  if (heap && heap.megabytes > MOST_HEAP_MB) {
-    subject = unseen
-    obstacle = { ...heap, name: `${heap.name}, whose ${heap.megabytes} MB are too much to compare` }
-  }
-  const bench = benchFor(subject)
+  const { bench, heap, obstacle } = await tryRewritten(
+    job,
+    exposure,
+    beat,
+    (subject) => new Bench(subject, exposure, signals, budget, options.tolerance),
+  )
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
@@ -144,15 +131,7 @@ export async function examine(
     constants: examples.constants,
     warnings: [
       ...lostResults,
-      ...(heap && found.seams && found.replay < Infinity
-        ? [
-            heapWarning(
-              heap,
-              found.state,
-              signals.examples[0].map((_, i) => +bench.marked.includes(i)),
-            ),
-          ]
-        : []),
+      ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),
       ...(found.warnings ?? []),
       ...(found.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
       ...(isLimited

@@ -1,22 +1,21 @@
 // Looks into a kernel's state, and works out how its seams can be verified.
 import type { Coverage } from '../compile/state/branches.ts'
-import type { Exposure, Named } from '../compile/state/index.ts'
+import type { Named } from '../compile/state/index.ts'
 import type { Seams } from '../runtime/plan.ts'
 import { shapeOf } from '../runtime/values/samples.ts'
-import { isTyped, measure } from '../runtime/values/values.ts'
+import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
 import { detect, saysMuch, shortestReplay, type Lengths } from './detect.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findClocks, type Clocks } from './state/clocks.ts'
 import { findCounters } from './state/counters.ts'
-import { closuresOf, distinct, isSamples, placesOf, slotName } from './state/places.ts'
+import { constantsOf, leavesOf } from './state/parts.ts'
+import { distinct, isSamples, placesOf } from './state/places.ts'
 import { confirmScratch, findScratch } from './state/scratch.ts'
 import { hiddenIn, holderOfGlobal, namesOnArrays, reachableCode } from './state/visibility.ts'
 import { Subject } from './subject.ts'
 import type { Attempt, StateParts } from './types.ts'
-import { isObject } from '../runtime/state/members.ts'
-import type { State } from '../runtime/state/state.ts'
 
 /** Checkpoints are at least this many frames apart, and at least so many times their own size of input. */
 const LEAST_INTERVAL = 32
@@ -44,15 +43,53 @@ export interface Survey extends Lengths {
   names: string[]
 }
 
-/** The tables that no call can change. */
-function constantsOf(state: State, exposure: Exposure): Named[] {
-  const isTable = (value: unknown): boolean =>
-    state.census.fixed.has(value) && (isTyped(value) || Array.isArray(value))
-  return distinct(
-    closuresOf(state).flatMap((closure) =>
-      closure.get().flatMap((value, i) => (isTable(value) && slotName(exposure, closure, i)) || []),
-    ),
-  )
+/** Sets the bench's counters: those that noise shows, or else the examples. Returns their names. */
+async function predictCounters(bench: Bench, longestArray: number): Promise<Named[]> {
+  const found =
+    (await findCounters(bench, longestArray, [NOISE, ['bursts']])) ??
+    (await findCounters(bench, longestArray, [['example'], ['example']]))
+  bench.layout.counters = found?.counters ?? []
+  return distinct(found?.places ?? [])
+}
+
+/** The frames between checkpoints of a state of so many words. */
+function intervalFor({ signals }: Bench, words: number): number {
+  const least = Math.max(LEAST_INTERVAL, (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + 8))
+  return 2 ** Math.ceil(Math.log2(least))
+}
+
+interface LeftOut {
+  arrays: Named[]
+  /** The replay that is enough without them. */
+  replay: number
+  assumed: Seams['assumed']
+  seen: Coverage['seen']
+}
+
+/** Sets the bench's scratch, if leaving that out saves enough and changes nothing. */
+async function leaveOutScratch(bench: Bench, lengths: Lengths, words: number): Promise<LeftOut | undefined> {
+  const { signals, subject, exposure } = bench
+  const { state, replay, trails } = lengths
+  const perFrame = bench.marked.length ? signals.frameSize : 1
+  const frames = Math.ceil(replay / perFrame)
+  const shape = shapeOf(signals.examples[0])
+  const mayGain = replay - state > LEAST_SAVING * perFrame || (words > LARGE_STATE && frames <= 1)
+  if (!mayGain || !frames || frames === Infinity) return
+  if (signals.examples.some((args) => shapeOf(args) !== shape)) return
+
+  const arrays = await findScratch(bench, frames)
+  const seen =
+    arrays.length && (await confirmScratch(bench, new Subject(exposure.program('all'), subject.beat), frames))
+  if (!seen) {
+    bench.layout.scratch = []
+    return
+  }
+  return {
+    arrays: distinct(arrays),
+    replay: await shortestReplay(bench, trails, replay, Math.min(state, replay), true),
+    assumed: { replay, frames, shape },
+    seen,
+  }
 }
 
 export async function survey(
@@ -60,7 +97,7 @@ export async function survey(
   { planted, obstacle }: Surroundings,
   log: (attempt: Attempt) => void,
 ): Promise<Survey> {
-  const { layout, signals, subject, exposure } = bench
+  const { layout, signals, exposure } = bench
   const { state: sample, call } = await bench.create()
   const reachable = reachableCode(sample, exposure)
   const output = [0, 1].map((frame) => call(signals.examples[frame % signals.examples.length]))[1]
@@ -75,19 +112,7 @@ export async function survey(
     Math.max(0, ...places.map(({ value }) => (isSamples(value) ? value.length : 0))),
   )
 
-  let predicted: Named[] = []
-  for (const sounds of hidden
-    ? []
-    : ([
-        [NOISE, ['bursts']],
-        [['example'], ['example']],
-      ] as const)) {
-    const found = await findCounters(bench, longestArray, [[...sounds[0]], [...sounds[1]]])
-    if (!found) continue
-    layout.counters = found.counters
-    predicted = distinct(found.places)
-    break
-  }
+  const predicted = hidden ? [] : await predictCounters(bench, longestArray)
   const clocks = hidden ? undefined : await findClocks(bench)
   if (!hidden) bench.bound = await measureBound(bench, output)
   const lengths = await detect(bench, longestArray, log)
@@ -98,53 +123,30 @@ export async function survey(
     return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden, names: [] }
 
   const words = sample.capture(false).length
-  const interval =
-    2 **
-    Math.ceil(
-      Math.log2(Math.max(LEAST_INTERVAL, (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + 8))),
-    )
-  const seams: Seams = { ...layout, bound: bench.bound, interval, frames: 0 }
-  if (lengths.replay === Infinity && lengths.isCutShort) seams.mayMeet = true
-  const result: Survey = {
+  const names = [...new Set(ends.slice(0, 2).flatMap((each) => namesOnArrays(each, exposure)))]
+  const leftOut = await leaveOutScratch(bench, lengths, words)
+  const { replay } = leftOut ?? lengths
+  return {
     ...lengths,
-    seams,
+    state: isTelling ? lengths.state : Math.max(lengths.state, replay),
+    replay,
+    seams: {
+      ...layout,
+      bound: bench.bound,
+      interval: intervalFor(bench, words),
+      frames: 0,
+      ...(replay === Infinity && lengths.isCutShort && { mayMeet: true }),
+      ...(leftOut && { assumed: leftOut.assumed }),
+    },
     clocks,
-    names: [...new Set(ends.slice(0, 2).flatMap((each) => namesOnArrays(each, exposure)))],
+    names,
+    coverage: leftOut && { seen: leftOut.seen, reachable },
+    parts: {
+      compared: leavesOf(places),
+      predicted,
+      clocks: clocks?.clockwork ? clocks.places : [],
+      constant: constantsOf(sample, exposure),
+      assumed: leftOut?.arrays ?? [],
+    },
   }
-  let assumed: Named[] = []
-
-  const perFrame = bench.marked.length ? signals.frameSize : 1
-  const shape = shapeOf(signals.examples[0])
-  const frames = Math.ceil(lengths.replay / perFrame)
-  const mayGain =
-    lengths.replay - lengths.state > LEAST_SAVING * perFrame || (words > LARGE_STATE && frames <= 1)
-  if (mayGain && frames && frames < Infinity && signals.examples.every((args) => shapeOf(args) === shape)) {
-    const arrays = await findScratch(bench, frames)
-    const seen =
-      arrays.length &&
-      (await confirmScratch(bench, new Subject(exposure.program('all'), subject.beat), frames))
-    if (seen) {
-      const replay = await shortestReplay(
-        bench,
-        lengths.trails,
-        lengths.replay,
-        Math.min(lengths.state, lengths.replay),
-        true,
-      )
-      Object.assign(seams, { scratch: layout.scratch, assumed: { replay: lengths.replay, frames, shape } })
-      Object.assign(result, { replay, coverage: { seen, reachable } })
-      assumed = distinct(arrays)
-    } else layout.scratch = []
-  }
-  if (!isTelling) result.state = Math.max(lengths.state, result.replay)
-  const isLeaf = ({ value }: { value: unknown }): boolean =>
-    isSamples(value) || !isObject(value) || value instanceof ArrayBuffer
-  result.parts = {
-    compared: distinct(places.filter(isLeaf)),
-    predicted,
-    clocks: clocks?.clockwork ? clocks.places : [],
-    constant: constantsOf(sample, exposure),
-    assumed,
-  }
-  return result
 }

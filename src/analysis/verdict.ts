@@ -28,20 +28,13 @@ function explainInfinity({ trails, fades }: Survey): Pick<Answer, 'verdict' | 'e
     : { verdict: 'never-forgets', explanation: `Some input leaves state that does not fade.${where}` }
 }
 
-function cannotSee({ name, at }: Named): string {
-  return `some of its state cannot be seen: ${name}${at ? ` (${at})` : ''}`
-}
+const cannotSee = (hidden: Named): string => `some of its state cannot be seen: ${listNamed([hidden])}`
 
 export function detected(bench: Bench, survey: Survey): Answer {
   const { state, replay, seams, hidden, trails, horizon } = survey
   const finding =
     state === Infinity ? explainInfinity(survey) : { verdict: 'finite' as const, explanation: '' }
   if (replay < Infinity) return { state, replay, seams, ...finding }
-  const marks = bench.signals.examples[0].map((_, i) => +bench.marked.includes(i))
-  const onTrust =
-    state < Infinity
-      ? `state=${state}${bench.marked.length ? `&frames=${marks}` : ''}`
-      : 'a state= of your own'
   const reach =
     bench.signals.signal < 0 ? count(horizon, 'frames') : count(horizon * bench.signals.frameSize, 'samples')
   const names = trails[0]?.apart.predicted ?? []
@@ -50,7 +43,7 @@ export function detected(bench: Bench, survey: Survey): Answer {
     : `its states did not meet within ${reach}${names.length ? `: ${listNamed(names)} stayed apart` : ''}`
   const remedy =
     hidden || state < Infinity
-      ? `With ${onTrust} it runs on threads, on trust.`
+      ? `With ${bench.queryFor(state)} it runs on threads, on trust.`
       : (survey.clocks?.whyNot ??
         'If it fades slowly, set a tolerance. If it is a total, keep it outside the kernel.')
   return { state, replay, seams, ...finding, whyNot: `${cause}. ${remedy}` }

@@ -1,6 +1,5 @@
 import { isUnfoldError } from '../runtime/errors.ts'
 import { count, describeResult, describeState } from '../analysis/describe.ts'
-
 import type { Attempt, ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import type { Compiled, CompiledExamples, CompiledKernel } from '../compile/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
@@ -52,7 +51,11 @@ function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
     verdict === 'declared' && kernel.inspection.hazards.some(({ kind }) => kind === 'random')
   const guard =
     options.guard === 'sample' && (mayBeRandom || verdict === 'not-deterministic') ? 'off' : options.guard
-  const rest = {
+  return {
+    name,
+    threads,
+    maxThreads: MAX_THREADS,
+    repetition: repetition === 'auto' ? 1 : repetition,
     state,
     replay,
     marked,
@@ -63,13 +66,6 @@ function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
     tolerance,
     guard,
     isDetected: options.state === 'auto',
-  }
-  return {
-    name,
-    threads,
-    maxThreads: MAX_THREADS,
-    repetition: repetition === 'auto' ? 1 : repetition,
-    ...rest,
   }
 }
 

@@ -76,14 +76,19 @@ export function replayInFrames(plan: Plan, size = plan.frameSize): number {
 /** A run that is this many times longer than a replay hardly notices it. */
 const CHEAP = 32
 
-/** Nothing is assumed of scratch. */
-export function comparingAll<T extends Plan>(plan: T): T {
-  const { seams, replay, isDetected, guard, state } = plan
+/** Nothing is assumed of scratch, so the replay is as long as that needs. */
+export function withScratch<T extends Plan>(plan: T): T {
+  const { seams } = plan
   if (!seams?.assumed) return plan
-  const whole = Math.max(replay, seams.assumed.replay)
-  // The states do not meet at the user's length, so the guard has to check it.
-  if (!isDetected && guard === 'strict' && whole > state) return { ...plan, seams: undefined }
-  return { ...plan, replay: whole, seams: { ...seams, assumed: undefined, scratch: [] } }
+  const replay = Math.max(plan.replay, seams.assumed.replay)
+  return { ...plan, replay, seams: { ...seams, assumed: undefined, scratch: [] } }
+}
+
+/** The same, but a strict guard is to check a user's length, even one at which the whole states do not meet. */
+export function comparingAll<T extends Plan>(plan: T): T {
+  const whole = withScratch(plan)
+  const isTooShort = whole !== plan && !plan.isDetected && whole.replay > plan.state
+  return isTooShort && plan.guard === 'strict' ? { ...plan, seams: undefined } : whole
 }
 
 /** Scratch is left out only where that saves something, for runs of this length. */
@@ -158,7 +163,7 @@ export function lanesOf(
   size: number,
 ): { lanes: number; run: number; replay: Replay; marked: number[]; guard: Guard; seams?: Seams } {
   // One lane meets no seam, so it has nothing to assume, and only repairs bring it to a frame.
-  const own = lanes === 1 && plan.seams ? { ...comparingAll({ ...plan, isDetected: true }), replay: 0 } : plan
+  const own = lanes === 1 && plan.seams ? { ...withScratch(plan), replay: 0 } : plan
   const { seams, marked, tolerance } = own
   const isProved = lanes === 1 || (seams && !seams.assumed && !tolerance)
   const frames = Math.ceil(replayInFrames(own, size))

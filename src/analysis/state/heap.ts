@@ -3,6 +3,7 @@ import type { Named } from '../../compile/state/index.ts'
 import { bufferOf } from '../../runtime/state/census.ts'
 import { isMemory, isObject } from '../../runtime/state/members.ts'
 import type { Bench } from '../bench.ts'
+import { listNamed } from '../describe.ts'
 import { placesOf } from './places.ts'
 
 /** The snapshots of a larger one would take the analysis over its memory limit. */
@@ -32,9 +33,7 @@ export async function largestHeap(bench: Bench): Promise<Heap | undefined> {
   return heaps.sort((a, b) => b.megabytes - a.megabytes)[0]
 }
 
-export function heapWarning({ name, at, megabytes }: Heap, state: number, marks: number[]): string {
-  const length =
-    state < Infinity ? `state=${state}${marks.includes(1) ? `&frames=${marks}` : ''}` : 'a state= of your own'
-  const cost = `Verifying a seam compares all ${megabytes} MB of ${name}${at ? ` (${at})` : ''}, which takes milliseconds.`
-  return `${cost} If blocks are shorter than that, use ${length} with guard=off, which runs on trust.`
+export function heapWarning(heap: Heap, bench: Bench, state: number): string {
+  const cost = `Verifying a seam compares all ${heap.megabytes} MB of ${listNamed([heap])}, which takes milliseconds.`
+  return `${cost} If blocks are shorter than that, use ${bench.queryFor(state)} with guard=off, which runs on trust.`
 }

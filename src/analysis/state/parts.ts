@@ -1,0 +1,24 @@
+// Names the parts of a state, for the report.
+import type { Exposure, Named } from '../../compile/state/index.ts'
+import { isObject } from '../../runtime/state/members.ts'
+import type { State } from '../../runtime/state/state.ts'
+import { isTyped } from '../../runtime/values/values.ts'
+import { closuresOf, distinct, isSamples, slotName, type Place } from './places.ts'
+
+/** The numbers and arrays, without the objects that only hold them. */
+export function leavesOf(places: Place[]): Named[] {
+  return distinct(
+    places.filter(({ value }) => isSamples(value) || !isObject(value) || value instanceof ArrayBuffer),
+  )
+}
+
+/** The tables that no call can change. */
+export function constantsOf(state: State, exposure: Exposure): Named[] {
+  const isTable = (value: unknown): boolean =>
+    state.census.fixed.has(value) && (isTyped(value) || Array.isArray(value))
+  return distinct(
+    closuresOf(state).flatMap((closure) =>
+      closure.get().flatMap((value, i) => (isTable(value) && slotName(exposure, closure, i)) || []),
+    ),
+  )
+}
