@@ -13,11 +13,11 @@ const scripts: Plugin = {
     id.startsWith('\0script:') ? `export default ${JSON.stringify(scriptText(id.slice(8, -3)))}` : null,
 }
 
-/** These drive browsers and dev servers, or analyse dozens of kernels. `npm run test:slow` runs them. */
+/** These drive browsers, dev servers and every bundler, or analyse dozens of kernels. `npm run test:slow` runs them. */
 const SLOW = `test/{${[
   'browser,playground,vite,watch,start',
-  'detection,speech,faults,libraries,build,report,profile',
-  'output,packages,resolution,types,worklet,native/build',
+  'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
+  'hosts,output,packages,resolution,types,worklet,native/build',
 ]}}.test.ts`
 
 // The tests use the built package, as a user's suite would. `npm test` builds it first.
@@ -26,6 +26,9 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'slow' ? SLOW : 'test/**/*.test.ts'],
     exclude: mode === 'quick' ? [SLOW] : [],
+    globalSetup: ['test/support/shared-cache.ts'],
+    // No test uses TLS, and Node 20 reads that file at each of the hundreds of starts.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     setupFiles: ['test/support/plain-text.ts', 'test/support/watchdog.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,

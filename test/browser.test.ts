@@ -1,10 +1,9 @@
 import { createServer } from 'node:http'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { describeInBrowser } from './support/browser.ts'
-import { emptyFolder } from './support/project.ts'
+import { cacheDir } from './support/project.ts'
 import { createApp, inApp, MODES, serve } from './support/vite-app.ts'
 
-const cacheDir = emptyFolder()
 const HEADERS = /Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/
 const TRUSTED_TYPES = "require-trusted-types-for 'script'; trusted-types"
 

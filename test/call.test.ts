@@ -89,7 +89,10 @@ describe('reference values from GNU Octave', () => {
     Float64Array.from({ length }, (_, n) => Math.sin(0.05 * k * n) + 0.5 * Math.cos(0.0003 * n * n))
 
   test('the FIR cascade', async () => {
-    const { mt } = await unfoldFile(join(ROOT, 'playground/src/kernels/cascade.ts'), given(383, '1,0,0'))
+    const { mt } = await unfoldFile(
+      join(ROOT, 'playground/src/kernels/cascade.ts'),
+      kernels.givenNative(383, '1,0,0'),
+    )
     const { lowpass, highpass } = await import('../playground/src/kernels/taps.ts')
     const expected = readFileSync(join(ROOT, 'test/reference/cascade-output.dat'), 'utf8')
       .match(/^[^%#\n]+$/gm)!
@@ -100,7 +103,7 @@ describe('reference values from GNU Octave', () => {
   })
 
   test('the DCT peak', async () => {
-    const { mt } = await unfoldFile(join(ROOT, 'playground/src/kernels/dct-peak.ts'), given(0))
+    const { mt } = await unfoldFile(join(ROOT, 'playground/src/kernels/dct-peak.ts'), kernels.givenNative(0))
     expect(
       delayedOutputsOf(
         mt,

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { KERNEL_OPTIONS, PLUGIN_OPTIONS } from '../src/options/table.ts'
 import { expectAsCommented } from './support/programs.ts'
-import { emptyFolder, ROOT } from './support/project.ts'
+import { ROOT } from './support/project.ts'
 
 const PAGES = [
   'README.md',
@@ -21,10 +21,8 @@ const examples = PAGES.flatMap((page) => {
     .map((name) => ({ page, name, files }))
 })
 
-const cacheDir = emptyFolder()
-
 test.each(examples)('$page: $name prints what its comments say', ({ name, files }) =>
-  expectAsCommented(name, files, cacheDir),
+  expectAsCommented(name, files),
 )
 
 test('the page of options has each one, with its flag and default', () => {

@@ -1,13 +1,9 @@
 import { cpSync } from 'node:fs'
 import { SourceMapConsumer } from 'source-map'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { BUILDERS } from './support/builders.mjs'
 import { buildWith, HOSTS, logOf, outputName } from './support/hosts.ts'
-import { comparing, createProject, emptyFolder, FCN, MAIN_JOB, MAIN_RESULT } from './support/project.ts'
-
-// One cache for the whole table, as the projects differ only in where they are.
-let cacheDir: string
-beforeAll(() => void (cacheDir = emptyFolder()))
+import { cacheDir, comparing, createProject, FCN, MAIN_JOB, MAIN_RESULT } from './support/project.ts'
 
 const QUICK = 'unfold&threads=2&state=2&frames=true&analyze=off'
 
@@ -48,7 +44,7 @@ describe.each(HOSTS)('%s', (host) => {
         mt.process(Float64Array.of(1, 2)).then((y) => console.log([...y], [...st(Float64Array.of(1))], helpers.load('taps.csv').shape))`,
     })
     const alias = { '@lib': project.path('src/lib'), '@src': project.path('src') }
-    await buildWith(host, project, { alias, define: { __OFFSET__: '100' } })
+    await buildWith(host, project, { alias, define: { __OFFSET__: '100' }, options: { cacheDir } })
     expect((await project.runAlone('main.mjs')).output).toBe('[ 103, 110 ] [ 103 ] [ 1, 2 ]\n')
     expect(project.read('dist/main.mjs')).not.toContain('MAT-file is')
   })
@@ -86,7 +82,7 @@ describe.each(HOSTS)('%s', (host) => {
       'src/fcn.ts': `import { part } from './part.ts'\n\n// A gap.\nexport default (x: Float64Array) =>\n  x.map((v) => Math.log1p(part(v)))\n`,
       'src/main.js': `import st from './fcn.ts?unfold=st'\nimport { load } from 'unplugin-unfold/kernel'\nconst t = load(\n'./t.csv')\nconsole.log(st(t.data), Math.acosh(t.data[0]))`,
     })
-    await buildWith(host, project, { sourcemap: true })
+    await buildWith(host, project, { sourcemap: true, options: { cacheDir } })
     const lines = project.read('dist/main.mjs').split('\n')
     const consumer = await new SourceMapConsumer(JSON.parse(project.read('dist/main.mjs.map')))
     const origin = (text: string) => {

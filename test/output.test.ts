@@ -3,10 +3,10 @@ import { cpSync, rmSync } from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { describeInBrowser, openPage } from './support/browser.ts'
 import { buildWith, HOSTS, runWebpack, webpackConfig } from './support/hosts.ts'
-import { createProject, emptyFolder, FCN, type Project } from './support/project.ts'
+import { cacheDir, createProject, FCN, type Project } from './support/project.ts'
 import { serve } from './support/vite-app.ts'
 
-const options = { cacheDir: emptyFolder(), verbose: false, worker: 'file' }
+const options = { cacheDir, verbose: false, worker: 'file' }
 const IMPORT = "import mt from './fcn.ts?unfold=mt&threads=2&repetition=2&state=2&frames=true&analyze=off'"
 const FILES = {
   'src/fcn.ts': FCN,

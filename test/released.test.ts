@@ -3,16 +3,15 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { expectAsCommented } from './support/programs.ts'
-import { createProject, emptyFolder } from './support/project.ts'
+import { createProject } from './support/project.ts'
 
 const folder = join(import.meta.dirname, 'released')
 const files = Object.fromEntries(
   readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]),
 )
-const cacheDir = emptyFolder()
 
 test.each(Object.keys(files).filter((name) => files[name].includes('console.log')))('%s', (name) =>
-  expectAsCommented(name, files, cacheDir),
+  expectAsCommented(name, files),
 )
 
 test("the command's flags and files", async () => {

@@ -20,7 +20,7 @@ const IS_LONG = import.meta.env.MODE === 'long'
 /** Makes a frame take long enough for every lane to have a part. */
 const SLOW = 'for (const end = performance.now() + 0.03; performance.now() < end; );'
 const build = (source: string, query = '') =>
-  unfoldSource(source, `threads=2&repetition=3&analyze=off${query}`)
+  unfoldSource(source, `threads=2&repetition=3&native=false&analyze=off${query}`)
 
 function rareFrames(count: number, parts: number, seed: number, rarity = 12) {
   const random = new Random(seed)

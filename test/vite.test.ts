@@ -3,10 +3,9 @@ import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import unfold from 'unplugin-unfold/vite'
 import { describeInBrowser, openPage } from './support/browser.ts'
 import { logOf } from './support/hosts.ts'
-import { comparing, createProject, emptyFolder, FCN, MAIN_JOB, MAIN_RESULT, ROOT } from './support/project.ts'
+import { cacheDir, comparing, createProject, FCN, MAIN_JOB, MAIN_RESULT, ROOT } from './support/project.ts'
 import { MODES, serve } from './support/vite-app.ts'
 
-const cacheDir = emptyFolder()
 const FILES = { 'src/fcn.ts': FCN, 'src/main.js': comparing(MAIN_JOB) }
 
 describe.each(['vite', 'vite7'])('%s', async (name) => {

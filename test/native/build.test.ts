@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { buildWith, HOSTS } from '../support/hosts.ts'
 import {
   delayedOutputsOf,
-  given,
+  givenNative,
   noiseFrames,
   outputsOf,
   thrownBy,
@@ -37,7 +37,7 @@ function countRuns() {
 
 describe('the option native', () => {
   test.each([true, false])('%s: st and mt give the plain results', async (native) => {
-    const { mt, st, plain, log } = await unfoldSource(FIR, `${given(127, 'true')}&native=${native}`)
+    const { mt, st, plain, log } = await unfoldSource(FIR, `${givenNative(127, 'true')}&native=${native}`)
     const expected = outputsOf(await plain(), calls)
     const count = countRuns()
     expect(outputsOf(st, calls)).toStrictEqual(expected)
@@ -52,7 +52,7 @@ describe('the option native', () => {
     ['native=false', FIR, '&native=false'],
     ['a kernel with no loop that gains', 'export default (x: Float64Array) => x.map((v) => 2 * v)', ''],
   ])('nothing of it is shipped for %s', async (_, source, query) => {
-    const main = `export { mt, st } from './k.ts?unfold&${given(127, 'true')}${query}'`
+    const main = `export { mt, st } from './k.ts?unfold&${givenNative(127, 'true')}${query}'`
     const project = createProject({ 'src/k.ts': source, 'src/main.js': main })
     await buildWith('rolldown', project)
     expect(project.read('dist/main.mjs')).not.toMatch(/unfold loops|WebAssembly\.(Module|validate)/)
@@ -87,7 +87,7 @@ test.each([
 ])('where the engine %s, the results are the same, with one warning', async (_, change, cause) => {
   const project = createProject({
     'src/fcn.ts': FIR,
-    'src/main.js': `${comparing(`./fcn.ts?unfold&${given(127, 'true')}`)}
+    'src/main.js': `${comparing(`./fcn.ts?unfold&${givenNative(127, 'true')}`)}
       result.then(() => console.log(mt.info.native))`,
     'dist/run.mjs': `${change}\nawait import('./main.mjs')`,
   })
@@ -109,7 +109,7 @@ test("an error in a compiled loop has the user's line, and the state that it lef
       }
       return sum
     }`
-  const { mt, plain, log } = await unfoldSource(source, given(Infinity))
+  const { mt, plain, log } = await unfoldSource(source, givenNative(Infinity))
   expect(log).toMatch(/loops compiled.*kernel\.ts:4/)
   const clipping = [calls[0], [calls[1][0].with(700, 1e10)]]
   const fn = await plain()

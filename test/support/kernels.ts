@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { format } from 'node:util'
 import { build } from 'rolldown'
 import unfold from 'unplugin-unfold/rolldown'
 import { onTestFinished, vi } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
 import { logOf } from './hosts.ts'
-import { createProject, emptyFolder } from './project.ts'
+import { cacheDir, createProject, emptyFolder } from './project.ts'
 
 export { Random }
 
@@ -16,8 +16,8 @@ let copies = 0
 export async function unfoldFile(path: string, query = '') {
   const file = join(emptyFolder(), 'dist/kernel.mjs')
   const input = `${path}?unfold&${query}`
-  const plugins = [unfold({ cacheDir: false, dts: false, verbose: true })]
-  const log = await logOf(() => build({ input, plugins, output: { file } }))
+  const plugins = [unfold({ cacheDir, dts: false, verbose: true })]
+  const log = await logOf(() => build({ cwd: dirname(path), input, plugins, output: { file } }))
   const name = new URLSearchParams(query).get('export') ?? 'default'
   const plain = async () => (await import(/* @vite-ignore */ `${path}?copy=${copies++}`))[name]
   /** The same module with the build's guess at the replay changed, as no option can. */
@@ -36,9 +36,12 @@ export function unfoldSource(source: string, query = '', files = {}) {
   return unfoldFile(project.path('kernel.ts'), `name=kernel${copies++}&${query}`)
 }
 
-/** For a state that the test knows: nothing is analysed. */
-export const given = (state: number, frames = 'false', threads = 2) =>
+/** For a state that the test knows: it is not analysed, but its loops are. */
+export const givenNative = (state: number, frames = 'false', threads = 2) =>
   `state=${state}&frames=${frames}&threads=${threads}&analyze=off`
+
+/** The same with no loop compiled, which spares the build a sandbox. */
+export const given = (...args: Parameters<typeof givenNative>) => `${givenNative(...args)}&native=false`
 
 export const noise = (random: Random, length: number) => new Float64Array(length).map(() => random.gaussian())
 

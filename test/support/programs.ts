@@ -2,10 +2,10 @@ import { build } from 'rolldown'
 import unfold from 'unplugin-unfold/rolldown'
 import { expect } from 'vitest'
 import { logOf } from './hosts.ts'
-import { createProject } from './project.ts'
+import { cacheDir, createProject } from './project.ts'
 
 /** Builds and runs one of the files. A comment after a `console.log` is its expected output. */
-export async function expectAsCommented(name: string, files: Record<string, string>, cacheDir: string) {
+export async function expectAsCommented(name: string, files: Record<string, string>) {
   const project = createProject(files)
   const plugins = [unfold({ cacheDir })]
   await logOf(() =>

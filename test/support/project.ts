@@ -3,9 +3,10 @@ import * as fs from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { afterAll } from 'vitest'
+import { afterAll, inject } from 'vitest'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
+export const cacheDir: string = inject('cacheDir')
 const made: string[] = []
 afterAll(() => made.splice(0).forEach((path) => fs.rmSync(path, { recursive: true, force: true })))
 
