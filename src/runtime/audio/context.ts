@@ -3,6 +3,8 @@ import { UnfoldError } from '../errors.ts'
 
 /** `close()` makes calls fail some time before `state` tells. */
 const CLOSING_MS = 500
+/** A latency that must grow gives the lanes this long, as a worker may be off its core for a time slice or two. */
+const LEAST_TIME_S = 0.02
 
 export function checkContext(context: BaseAudioContext): void {
   // By its tag, as a context of another frame is no instance of this one's class.
@@ -24,7 +26,9 @@ export function latencyFor(context: AudioContext, planned: number, frameSize: nu
   const quantum = (context as { renderQuantumSize?: number }).renderQuantumSize ?? 128
   const burst = quantum * (Math.ceil(Math.round(context.baseLatency * context.sampleRate) / quantum) || 1)
   // Gathering a frame takes one of them.
-  return (planned - 1) * frameSize >= burst ? planned : planned + Math.ceil(burst / frameSize)
+  if ((planned - 1) * frameSize >= burst) return planned
+  const bursts = Math.ceil((LEAST_TIME_S * context.sampleRate) / burst)
+  return planned + Math.ceil((bursts * burst) / frameSize)
 }
 
 /** Watches a context for the life of a node. */
