@@ -102,6 +102,12 @@ describeInBrowser('in a page', () => {
       },
     )
 
+    test('a latency that must grow leaves the lanes 20 ms', async () => {
+      const { latency, wrong } = await app('playOn', 'delay', { sampleRate: 96000 }, 0.2)
+      expect(latency - 4 * 128).toBeGreaterThanOrEqual(0.02 * 96000)
+      expect(wrong).toBe(0)
+    })
+
     test('a latency that covers the bursts stays, and lasting underruns warn', async () => {
       expect(await app('overload')).toMatchObject({
         latency: 16 * 192,

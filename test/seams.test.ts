@@ -368,7 +368,7 @@ describe("a length of the user's", () => {
     const { mt, log } = await given('export=counting&state=1')
     expect(mt.info).toMatchObject({ verified: false, parallel: true, replay: 1 })
     expect(log).toMatch(
-      /seams are trusted, after a replay of 1 sample: total \(.*kernel\.ts:1\) can still differ/,
+      /seams are trusted, after a replay of 1 sample\. They cannot be verified, as total \(.*kernel\.ts:1\) can still differ/,
     )
   })
 })

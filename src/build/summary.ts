@@ -59,16 +59,17 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
   const { seams, replay, marked, threads, repetition } = settings
   if (replay === Infinity)
     return `one lane runs, so there are no seams${seams?.mayMeet ? '; process() tries more, with seams verified' : ''}`
-  const untested =
-    options.analyze === 'off'
-      ? 'analyze=off left it untested.'
-      : `guard=${options.guard} checks no states at this length.`
-  const how = seams ? 'verified' : 'trusted'
+  const names = seams?.hasClocks ? `, with clocks advanced in ${listNamed(findings.parts!.clocks)}` : ''
   const gains = threads < 2 || canGain(settings, threads, repetition)
   const advice = gains ? '' : `; threads gain from repetition=${leastRepetition(settings, threads)}`
-  const why = seams || findings.verdict === 'too-short' ? '' : `: ${findings.whyNot ?? untested}`
-  const names = seams?.hasClocks ? `, with clocks advanced in ${listNamed(findings.parts!.clocks)}` : ''
-  return `seams are ${how}, after a replay of ${describeState({ state: replay, marked })}${names}${advice}${why}`
+  const facts = `after a replay of ${describeState({ state: replay, marked })}${names}${advice}`
+  if (seams) return `seams are verified, ${facts}`
+  if (findings.verdict === 'too-short') return `seams are trusted, ${facts}`
+  const untested =
+    options.analyze === 'off'
+      ? 'analyze=off left that length untested.'
+      : `guard=${options.guard} checks no states at that length.`
+  return `seams are trusted, ${facts}. They cannot be verified, as ${findings.whyNot ?? untested}`
 }
 
 export function summaryLine(analysis: Analysis): string {

@@ -114,9 +114,11 @@ export async function analyze(
     const warnings = doubts(frames, expected, settings)
     if (advice) warnings.push(advice)
     else if (mt.info.parallel && own.kernel < unfolded) {
-      const cause =
-        threads > cores ? `there are ${threads} threads and ${cores} cores` : 'the cores were busy'
-      warnings.push(`Threads were slower here, though they should pay. Perhaps ${cause}.`)
+      warnings.push(
+        threads > cores
+          ? `${threads} threads on ${cores} cores were slower than one. threads=auto fits the machine.`
+          : 'Threads were slower than one thread, perhaps as the cores were busy. Run unfold analyze on an idle machine.',
+      )
     }
     return {
       latency,
