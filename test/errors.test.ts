@@ -113,6 +113,16 @@ describe('the guard, with a state that is too short', async () => {
     expect(warnings).toEqual([expect.stringMatching(/outputs differ at frame \d+, output\[0\].*too short/)])
   })
 
+  test('the warning of one does not silence another of the same name', async () => {
+    const warnings = catchWarnings()
+    for (const mt of [base.create(), base.create()]) {
+      await mt.start()
+      delayedOutputsOf(mt, calls)
+      mt.close()
+    }
+    expect(warnings).toHaveLength(2)
+  })
+
   test.each([
     [
       'the call',

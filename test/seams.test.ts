@@ -252,6 +252,57 @@ describe('scratch', async () => {
   })
 })
 
+describe('the old part of a delay line is state once the delay has grown', async () => {
+  const { mt: base, plain } = await build(`
+    import { constant, randn } from 'unplugin-unfold/kernel'
+    const line = new Float64Array(256)
+    let at = 0
+    export default function kernel(x, number, limit, typed, list, { named = 0 }, fixed) {
+      ${SLOW}
+      const delay = number + typed[0] + list[16] + named + fixed[0]
+      return x.map((v) => Math.min(limit, ((line[at++ & 255] = v), line[(at - 1 - delay) & 255])))
+    }
+    export const args = [randn(8), 2, Infinity, Int32Array.of(0), Array(17).fill(0), { other: 99 }, constant(Int32Array.of(0))]`)
+  const usual = [2, Infinity, Int32Array.of(0), Array(17).fill(0), { other: 99 }, Int32Array.of(0)]
+
+  test('but is left out until then', async () => {
+    expect(base.info).toMatchObject({ verified: true, replay: 2 })
+    using mt = base.create()
+    await mt.start()
+    const frames = noiseFrames(600, 8)
+    const calls = frames.map((x) => [x, ...usual])
+    expectSame(await collect(mt.map(frames, ...usual)), outputsOf(await plain(), calls))
+    expect(mt.stats.repairs).toBe(0)
+    expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
+  })
+
+  test.each([
+    ['a number beside an Infinity', usual.with(0, 99), 150],
+    ['a typed array', usual.with(2, Int32Array.of(99)), 150],
+    ['a long list', usual.with(3, Array(17).fill(99)), 150],
+    ['the name of a field', usual.with(4, { named: 99 }), 150],
+    ['a constant()', usual.with(5, Int32Array.of(99)), 0],
+  ])('through %s', async (_, rest, from) => {
+    using mt = base.create()
+    await mt.start()
+    const calls = noiseFrames(600, 8).map((x, n) => [x, ...(n < from ? usual : rest)])
+    expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
+  })
+})
+
+test('with no examples, frames=true cuts every input that is as long as the first', async () => {
+  const source = `
+    let last = 0
+    export default function kernel(a, b, gains) {
+      ${SLOW}
+      return a.map((v, n) => last + (last = gains[1] * v * b[n]))
+    }`
+  const { mt, plain } = await build(source, '&state=1&frames=true&guard=off')
+  await mt.start()
+  const calls = noiseFrames(600, 8).map((x) => [x, x.toReversed(), [0, 3]])
+  expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
+})
+
 test('a throw from a state that is not the true one does not reach the caller, and the true one does', async () => {
   const { mt, plain } = await build(
     `let isArmed = false

@@ -32,6 +32,7 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
     replay: state,
     names: [],
     marked,
+    marksAll: frames === true,
     signal: marked[0] ?? 0,
     frameSize,
     constants: [],

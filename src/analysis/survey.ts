@@ -2,7 +2,7 @@
 import type { Coverage } from '../compile/state/branches.ts'
 import type { Named } from '../compile/state/index.ts'
 import type { Seams } from '../runtime/plan.ts'
-import { shapeOf } from '../runtime/values/samples.ts'
+import { isUsual, usualOf } from '../runtime/values/digest.ts'
 import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
 import { detect, saysMuch, shortestReplay, type Lengths } from './detect.ts'
@@ -72,10 +72,10 @@ async function leaveOutScratch(bench: Bench, lengths: Lengths, words: number): P
   const { state, replay, trails } = lengths
   const perFrame = bench.marked.length ? signals.frameSize : 1
   const frames = Math.ceil(replay / perFrame)
-  const shape = shapeOf(signals.examples[0])
+  const calls = usualOf(signals.examples[0], signals.carriers)
   const mayGain = replay - state > LEAST_SAVING * perFrame || (words > LARGE_STATE && frames <= 1)
   if (!mayGain || !frames || frames === Infinity) return
-  if (signals.examples.some((args) => shapeOf(args) !== shape)) return
+  if (!signals.examples.every((args) => isUsual(calls, args))) return
 
   const arrays = await findScratch(bench, frames)
   const seen =
@@ -87,7 +87,7 @@ async function leaveOutScratch(bench: Bench, lengths: Lengths, words: number): P
   return {
     arrays: distinct(arrays),
     replay: await shortestReplay(bench, trails, replay, Math.min(state, replay), true),
-    assumed: { replay, frames, shape },
+    assumed: { replay, frames, calls },
     seen,
   }
 }

@@ -90,6 +90,7 @@ export interface Findings {
   state: number
   replay: number
   marked: number[]
+  marksAll?: boolean
   /** Present if seams are verified, with what the shipped kernel needs for that. */
   seams?: Seams
   parts?: StateParts

@@ -59,6 +59,7 @@ function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
     state,
     replay,
     marked,
+    ...(findings.marksAll && { marksAll: true }),
     constants,
     signal,
     frameSize,

@@ -1,9 +1,11 @@
 const said = new Set<string>()
 
+export const warn = (name: string, message: string): void => console.warn(`[unfold] ${name}: ${message}`)
+
 /** Warns once for each kernel and topic, however many instances and streams there are. */
 export function warnOnce(name: string, topic: string, message: string): void {
   const key = `${topic} ${name}`
-  if (!said.has(key)) console.warn(`[unfold] ${name}: ${message}`)
+  if (!said.has(key)) warn(name, message)
   said.add(key)
 }
 

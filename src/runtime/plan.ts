@@ -2,6 +2,8 @@ import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
 import { predicts, type Layout } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
+import { isUsual, type Usual } from './values/digest.ts'
+import { sampleCount } from './values/samples.ts'
 
 /** How a kernel's seams are verified. */
 export interface Seams extends Layout {
@@ -18,8 +20,8 @@ export interface Seams extends Layout {
     /** The replay after which that meets too, in the plan's unit and in whole frames. */
     replay: number
     frames: number
-    /** Of the calls for which the build saw that it is scratch. */
-    shape: number
+    /** The calls for which the build saw that it is scratch. */
+    calls: Usual
   }
 }
 
@@ -36,6 +38,8 @@ export interface Plan {
   replay: number
   /** The arguments that can be cut. If there are any, both lengths count samples. */
   marked: number[]
+  /** `frames=true` had no examples to go by, so a stream's first call tells which those are. */
+  marksAll?: boolean
   constants: number[]
   /** The argument whose length is the frame size, or -1. */
   signal: number
@@ -95,6 +99,16 @@ export function comparingAll<T extends Plan>(plan: T): T {
 export function forRun<T extends Plan>(plan: T, run: number): T {
   const whole = comparingAll(plan)
   return plan.guard === 'strict' || run >= CHEAP * Math.max(1, replayInFrames(whole)) ? whole : plan
+}
+
+/** The plan for a stream that begins with this call. */
+export function forCall<T extends Plan>(plan: T, args: unknown[]): T {
+  if (plan.marksAll) {
+    const size = sampleCount(args[0])
+    return { ...plan, marked: [...args.keys()].filter((i) => sampleCount(args[i]) === size) }
+  }
+  const assumed = plan.seams?.assumed
+  return assumed && !isUsual(assumed.calls, args) ? comparingAll(plan) : plan
 }
 
 export function canGain(plan: Plan, threads: number, repetition: number, size = plan.frameSize): boolean {

@@ -6,7 +6,7 @@ import { buildSync } from 'esbuild'
 import { afterAll, describe, expect, test } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
 import { createLayout } from '../../src/runtime/ring/protocol.ts'
-import { shapeOf } from '../../src/runtime/values/samples.ts'
+import { usualOf } from '../../src/runtime/values/digest.ts'
 import { KERNELS, plainOf } from './kernels.ts'
 import { READY, SEED, THREADS, TIMEOUTS } from './scheduler.ts'
 
@@ -18,7 +18,7 @@ afterAll(() => Promise.all(workers.map((worker) => worker.terminate())))
 
 const SCRATCH = {
   scratch: [{ path: [4], length: 1, first: 0, count: 0 }],
-  assumed: { replay: 1, frames: 1, shape: shapeOf([[new Float32Array(1)]]) },
+  assumed: { replay: 1, frames: 1, calls: usualOf([[new Float32Array(1)]], [0]) },
 }
 
 /** One stream. With `kernel` 'trusted' the state is not verified, and the input keeps it to two frames. */

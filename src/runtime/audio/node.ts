@@ -1,5 +1,4 @@
-import { canGain, comparingAll, settle, type Plan } from '../plan.ts'
-import { shapeOf } from '../values/samples.ts'
+import { canGain, forCall, settle, type Plan } from '../plan.ts'
 import processorScript from 'script:./processor.ts'
 import { Pool, withKernel } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
@@ -85,8 +84,10 @@ export function audioNodeFactory(
     measureArguments(first)
     const constants = takeConstants(plan, first)
     const planned = settle(atRate(plan, text, context.sampleRate), countCores())
-    const shape = shapeOf([Array.from({ length: channels }, () => new Float32Array(frameSize)), ...args])
-    const settings = shape === planned.seams?.assumed?.shape ? planned : comparingAll(planned)
+    const settings = forCall(planned, [
+      Array.from({ length: channels }, () => new Float32Array(frameSize)),
+      ...args,
+    ])
     const accept = (rest: unknown[]): unknown[] => {
       const all = [[], ...rest]
       measureArguments(all)

@@ -7,7 +7,7 @@ import { hooks, skipping } from '../state/hooks.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
-import { shapeOf } from '../values/samples.ts'
+import { isUsual } from '../values/digest.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from './outcome.ts'
 
@@ -130,12 +130,12 @@ export class Runner implements Executor {
     this.#isPartial = isPartial
     evidence.before =
       showsBefore && this.#prepare() && !this.#failure ? this.state!.capture(isPartial) : undefined
-    const isUsual = !isPartial || shapeOf(this.#addConstants(args)) === this.seams!.assumed!.shape
+    const isLikeExamples = !isPartial || isUsual(this.seams!.assumed!.calls, args, this.constants)
     hooks.strayed = false
     this.#output = this.#call(args, size, '')
     // That one lane of several has no instance is no error of the stream's.
     const isExact = this.isExact && (this.hasInstance || !this.meetsSeams)
-    evidence.traits = (isExact ? EXACT : 0) | (isUsual && !(isPartial && hooks.strayed) ? 0 : UNUSUAL)
+    evidence.traits = (isExact ? EXACT : 0) | (isLikeExamples && !(isPartial && hooks.strayed) ? 0 : UNUSUAL)
   }
 
   commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize = 0): void {

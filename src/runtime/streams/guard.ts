@@ -1,8 +1,11 @@
 import { describeMismatch, mismatchAt } from '../values/compare.ts'
 import { UnfoldError } from '../errors.ts'
-import { warnOnce } from '../log.ts'
+import { warn } from '../log.ts'
 import { Failure, Witnessed } from '../lanes/outcome.ts'
 import type { Plan } from '../plan.ts'
+
+/** Each instance warns once. A name would not do as the key, as two kernels can have the same. */
+const warned = /* @__PURE__ */ new WeakSet<Plan>()
 
 /** Turns a stream's outcomes into outputs, and compares both sides of each seam that a lane witnessed. */
 export class SeamGuard {
@@ -41,6 +44,7 @@ export class SeamGuard {
         : 'An array that was taken for scratch is state. Use guard=strict.'
     const message = `${where} ${cause}`
     if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
-    warnOnce(name, 'guard', message)
+    if (!warned.has(this.plan)) warn(name, message)
+    warned.add(this.plan)
   }
 }

@@ -1,8 +1,7 @@
-import { canGain, comparingAll, lanesOf, runLength, usesThreads, type Settings } from '../plan.ts'
+import { canGain, forCall, lanesOf, runLength, usesThreads, type Settings } from '../plan.ts'
 import { createLayout } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { takeHeap } from '../ring/stock.ts'
-import { shapeOf } from '../values/samples.ts'
 import type { Pool } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
 import { SeamGuard } from './guard.ts'
@@ -86,7 +85,7 @@ export class Stream {
     // First, so that nothing else walks a cycle.
     let words = measureArguments(args)
     const size = frameSizeOf(settings, args)
-    const shape = isFirst ? shapeOf(args) : 0
+    const fitted = isFirst ? forCall((this.blocks ?? this.engine).settings, args) : settings
     if (settings.constants.length) {
       if (isFirst) {
         this.#constants = takeConstants(settings, args)
@@ -95,7 +94,7 @@ export class Stream {
       stripConstants(this.#constants, args, this.#originals, this.counts.frames)
       words = measureArguments(args)
     }
-    const transport = (this.#transport ??= this.#open(words, size, shape))
+    const transport = (this.#transport ??= this.#open(fitted, words, size))
     transport.push(args, words, size)
     this.counts.frames++
     this.owed++
@@ -132,16 +131,14 @@ export class Stream {
     this.#transport?.close()
     abandoned.unregister(this)
     const { evalRefused, text } = this.engine.program
-    if (evalRefused)
-      warnOnce(text.name, 'worker', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
+    if (evalRefused) warnOnce(text.name, 'eval', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
   }
 
-  #open(words: number, size: number, shape: number): Transport {
+  #open(settings: Settings, words: number, size: number): Transport {
     const { program, pool, cores } = this.engine
     const { isSync, window } = this
     const longBlock = this.blocks?.block
     const planned = (this.blocks ?? this.engine).settings
-    const settings = shape === planned.seams?.assumed?.shape ? planned : comparingAll(planned)
     const shared = hasSharedMemory()
     const gains = (plan: Settings, at?: number): boolean =>
       canGain(plan, plan.threads, longBlock ?? plan.repetition, at)

@@ -1,4 +1,4 @@
-import { isTyped, kindOf, mapMembers, type Fields, type Typed } from './values.ts'
+import { isTyped, mapMembers, type Fields, type Typed } from './values.ts'
 
 /** A list of samples, as opposed to a list of channels. */
 export function isRun(value: object): value is unknown[] | Typed {
@@ -22,20 +22,6 @@ export function sampleCount(value: unknown): number {
     count = own
   }
   return count
-}
-
-/** A digest of all in a value but its samples: its lengths, its types and its other numbers. */
-export function shapeOf(value: unknown): number {
-  if (typeof value === 'number') return value
-  if (typeof value !== 'object' || value === null)
-    return [...`${value}`].reduce((shape, letter) => 1.0471 * shape + letter.charCodeAt(0), 0)
-  if (isTyped(value)) return 16 * value.length + kindOf(value)
-  // A short list of numbers is more likely parameters than samples.
-  if (isRun(value) && value.length > 16) return -value.length
-  let shape = 1
-  for (const member of Array.isArray(value) ? value : Object.values(value))
-    shape = 1.0471 * shape + shapeOf(member)
-  return shape
 }
 
 /** Samples `from` to `to` of every channel. Typed arrays come back as views. */
