@@ -102,6 +102,21 @@ describeInBrowser('in a page', () => {
       },
     )
 
+    test('mistakes in the call are named, and NaN is not played in silence', async () => {
+      expect(await app('misused')).toEqual({
+        errors: [/needs an audio context/, /args must be an array/].map((pattern) => ({
+          name: 'UnfoldError',
+          code: 'BAD_ARGUMENT',
+          message: expect.stringMatching(pattern),
+        })),
+        messages: [expect.stringMatching(/effect: .*NaN.*args/)],
+      })
+    })
+
+    test('a worklet that failed to load is tried again', async () => {
+      expect(await app('retried')).toMatchObject({ first: { code: 'WORKER_LOST' }, second: 4 * 128 })
+    })
+
     test('a latency that must grow leaves the lanes 20 ms', async () => {
       const { latency, wrong } = await app('playOn', 'delay', { sampleRate: 96000 }, 0.2)
       expect(latency - 4 * 128).toBeGreaterThanOrEqual(0.02 * 96000)

@@ -115,8 +115,8 @@ test('the log is a summary, and verbose adds the lengths that were tried', async
   const logWith = async (...flags: string[]) =>
     (await project.unfold('fcn.ts', '--analyze', 'off', '--cache-dir', 'false', ...flags)).output
   expect((await logWith()).trim().split('\n')).toEqual(
-    [/state length is 2 samples/, /seams are verified/, /latency/, /wrote/].map((line) =>
-      expect.stringMatching(line),
+    [/state length is 2 samples/, /no loop is compiled/, /seams are verified/, /latency/, /wrote/].map(
+      (line) => expect.stringMatching(line),
     ),
   )
   expect(await logWith('-v', 'true')).toMatch(/trying 2 samples: sufficient/)

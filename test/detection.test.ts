@@ -154,12 +154,12 @@ describe('a state that ends', () => {
 
 describe('a state that does not end', () => {
   test.each([
-    ['conditional', /history \(test\/kernels\/fir\.ts:3\)/, 10, true],
-    ['endless#counter', /samples \(test\/kernels\/endless\.ts:2\)/, 1024, true],
-    ['endless#gainControl', /level \(test\/kernels\/endless\.ts:3\)/, 1024, true],
+    ['conditional', /history \(fir\.ts:3\)/, 10, true],
+    ['endless#counter', /samples \(endless\.ts:2\)/, 1024, true],
+    ['endless#gainControl', /level \(endless\.ts:3\)/, 1024, true],
     ['ring', /rounding depends on a position/, 1024, true],
-    ['endless#oscillator', /clocks advanced in lfo\.phase \(test\/kernels\/endless\.ts:1\)/, 1024, true],
-    ['endless#total', /One lane.*total \(test\/kernels\/endless\.ts:10\)/, 1024, false],
+    ['endless#oscillator', /clocks advanced in lfo\.phase \(endless\.ts:1\)/, 1024, true],
+    ['endless#total', /One lane.*total \(endless\.ts:10\)/, 1024, false],
   ])('%s: Infinity, and why', async (spec, explanation, size, meets) => {
     const module = await detectOnly(`${spec}&repetition=4`)
     expect(module.mt.info).toMatchObject({ state: Infinity, parallel: meets, verified: true })
@@ -193,7 +193,7 @@ describe('a state that does not end', () => {
 
 describe('a build that must not pass', () => {
   test.each([
-    ['noisy', /not deterministic. It uses Math\.random at test\/kernels\/noisy\.ts:6/],
+    ['noisy', /not deterministic. It uses Math\.random at noisy\.ts:6/],
     ['fixed-size#givesNaN', /gives NaN[^]*export const args = \[randn\(1024\)\]/],
     [
       `${CASCADE}&state=382&frames=1,0,0`,

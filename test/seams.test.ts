@@ -431,3 +431,12 @@ test('create() with the detected length runs a state that cannot be seen on thre
   expect(mt.info).toMatchObject({ state: 0, parallel: false })
   expect(mt.create({ state: 0 }).info).toMatchObject({ verified: false, parallel: true })
 })
+
+test('where states do not meet with made-up parameters, the build asks for real ones', async () => {
+  const { log } = await build(
+    `let total = 0
+    export default (x: Float64Array, gain: number) => (total += gain * x[0])`,
+    '&frameSize=4096',
+  )
+  expect(log).toMatch(/One lane runs.*numbers were made up.*export const args/)
+})

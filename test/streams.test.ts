@@ -185,3 +185,9 @@ test('a burst of frames wakes every lane that sleeps', async () => {
   expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(1)
   mt.close()
 })
+
+test('process() names what it cannot cut', async () => {
+  const { mt } = await unfoldSource('export default (channels: Float32Array[]) => channels', given(0))
+  await expect(mt.process([new Float32Array(3000), new Float32Array(2995)])).rejects.toThrow(/3000, 2995/)
+  await expect(mt.process(new ArrayBuffer(8))).rejects.toThrow(/argument 1 is a ArrayBuffer/)
+})

@@ -24,12 +24,32 @@ export default function delay([x]: Float32Array[]) {
 }`
 
 test('the build gives an audio kernel a sampleRate of 48,000', async () => {
-  expect(await bundle(AT_RATE)).toMatch(/state 48 samples.*pass/)
+  expect(await bundle(AT_RATE)).toMatch(/state 48 samples, latency 4 frames \(5 ms at 48 kHz, .*pass/)
+})
+
+test('so does the command that writes the types', async () => {
+  const project = createProject({
+    'kernel.ts': AT_RATE,
+    'main.ts': "import './kernel.ts?unfold=audio&frameSize=64&analyze=off'",
+  })
+  await project.unfold('types', '--dts', 'unfold.d.ts')
+  expect(project.read('unfold.d.ts')).toMatch(/state: 48 samples[^]*A frame is 64 samples/)
 })
 
 test('it gives another kernel none, as nothing would at run time', async () => {
   const project = createProject({ 'kernel.ts': AT_RATE })
-  await expect(unfoldFile(project.path('kernel.ts'))).rejects.toThrow('sampleRate is not defined')
+  await expect(unfoldFile(project.path('kernel.ts'))).rejects.toThrow(
+    /sampleRate is not defined.*\?unfold=audio/,
+  )
+})
+
+test.each([
+  '(x: Float32Array) => x.map((v) => 2 * v)',
+  '(inputs: Float32Array[][], outputs: Float32Array[][]) => inputs.length === outputs.length',
+])('a kernel of another shape is told the right one: %s', async (kernel) => {
+  expect(await bundle(`export default ${kernel}`, 'state=0&analyze=off')).toMatch(
+    /warning: .*\(channels: Float32Array\[\], \.\.\.args\) => Float32Array\[\]/,
+  )
 })
 
 const AT_LOAD = `

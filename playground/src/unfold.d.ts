@@ -16,7 +16,7 @@ declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" 
    * - seams: verified
    * - latency: 8 frames
    *
-   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
   export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/cascade-audio.js"))["default"]>
 }
@@ -234,7 +234,7 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&toler
    * - tolerance: 0.000001
    * - latency: 32 frames
    *
-   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
   export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/equaliser.js"))["default"]>
 }
@@ -296,7 +296,7 @@ declare module "*/kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12
    * - seams: verified
    * - latency: 64 frames
    *
-   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
   export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/reverb.js"))["default"]>
 }

@@ -18,6 +18,10 @@ import { survey, type Surroundings } from './survey.ts'
 import type { Attempt, ExamineJob, Findings } from './types.ts'
 import { detected, given, type Answer } from './verdict.ts'
 
+const REAL_NUMBERS = 'Its numbers were made up, from 0 to 1: the real ones, in export const args, may help.'
+const AUDIO_SHAPE =
+  'An audio node needs a kernel of the form (channels: Float32Array[], ...args) => Float32Array[], and its examples show another.'
+
 /** A given state that is not to be tested needs no examples. */
 function withoutExamples({ options, inspection }: ExamineJob, state: number): Findings {
   const { frames, frameSize } = options
@@ -121,6 +125,11 @@ export async function examine(
     marks === 'auto' &&
     options.state === 'auto' &&
     (found.replay === Infinity ? found.state === Infinity : !found.replay && !found.seams?.assumed)
+  const hasMadeUpNumbers =
+    examples.areMadeUp &&
+    signals.examples[0].some((value, i) => typeof value === 'number' && !signals.carriers.includes(i))
+  if (hasMadeUpNumbers && found.seams && found.whyNot) found.whyNot += ` ${REAL_NUMBERS}`
+  const isAudioShaped = Array.isArray(signals.examples[0][0]) && Array.isArray(output)
   const isLimited = budget.hurried && found.replay === Infinity && !!found.seams
   return {
     names: [],
@@ -132,6 +141,7 @@ export async function examine(
     constants: examples.constants,
     warnings: [
       ...lostResults,
+      ...(job.sampleRate && !isAudioShaped ? [AUDIO_SHAPE] : []),
       ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),
       ...(found.warnings ?? []),
       ...(found.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),

@@ -27,7 +27,9 @@ export function describeThrown(text: ProgramText, thrown: unknown): string {
     return at < 0 ? [] : [{ at, place: file + /^:\d+/.exec(stack.slice(at + file.length))?.[0] }]
   })
   const first = places.sort((a, b) => a.at - b.at)[0]
-  return `${messageOf(thrown)}${first ? ` (${first.place})` : ''}`
+  const message = messageOf(thrown)
+  const hint = message === 'sampleRate is not defined' ? '. Only ?unfold=audio has that global' : ''
+  return `${message}${first ? ` (${first.place})` : ''}${hint}`
 }
 
 /** Called as the kernel is entered and left, so that a call that never returns can be told from a long analysis. */
@@ -60,7 +62,11 @@ export class Subject {
     }
     if (typeof kernel !== 'function' || /^class\b/.test(Function.prototype.toString.call(kernel))) {
       const what = typeof kernel === 'function' ? 'a class' : `of type ${typeof kernel}`
-      throw new UnfoldError('BAD_KERNEL', `the export is ${what}. A kernel is a function that takes a frame.`)
+      const remedy = 'For an object, make one at the top level and export (x) => object.process(x).'
+      throw new UnfoldError(
+        'BAD_KERNEL',
+        `the export is ${what}. A kernel is a function that takes a frame. ${remedy}`,
+      )
     }
     return kernel
   }

@@ -3,6 +3,7 @@ import type { Compiled } from '../compile/index.ts'
 import { remap } from '../compile/remap.ts'
 import { hasUnseenBranch } from '../compile/state/branches.ts'
 import { insertInto } from '../compile/state/edits.ts'
+import { messageOf } from '../runtime/errors.ts'
 import type { Cache } from './cache.ts'
 import { runInSandbox } from './sandbox/index.ts'
 
@@ -34,10 +35,10 @@ export async function findLoops(
     job.coverage,
     job.sampleRate,
   ]
-  // A kernel that cannot run its examples keeps its JavaScript. If that is a fault, the analysis says what it is.
+  // The kernel then keeps its JavaScript, which is only slower.
   return cache
     .inTurn(cache.key(key), () => cache.remember(key, () => runInSandbox('loops', job, { timeout })))
-    .catch(() => NO_LOOPS)
+    .catch((error: unknown) => ({ ...NO_LOOPS, failure: messageOf(error) }))
 }
 
 export async function compileNative(

@@ -68,7 +68,12 @@ export class Project {
     return this.#natives.get(key, around.watch, async (watch) => {
       const kernel = await this.compile(file, options, { ...around, watch })
       const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
-      return examples ? compileNative(kernel, examples, options.sampleRate, this.#tools(options)) : NO_LOOPS
+      if (!examples) return NO_LOOPS
+      const tools = this.#tools(options)
+      const native = await compileNative(kernel, examples, options.sampleRate, tools)
+      if (native.failure)
+        tools.log.warn(`No loop is compiled. With native=false none is tried. The cause: ${native.failure}`)
+      return native
     })
   }
 

@@ -25,12 +25,11 @@ export function warningsOf(analysis: Analysis): string[] {
   const warnings = [...findings.warnings, ...(measurement?.warnings ?? [])]
   if (plan.replay === Infinity && findings.whyNot) warnings.unshift(`One lane runs, as ${findings.whyNot}`)
   else if (plan.replay < Infinity && threads > 1 && !canGain(settings, threads, repetition)) {
-    const least = leastRepetition(settings, threads)
-    const latency = 2 * threads * least
-    if (!plan.onCaller && !warnings.some((each) => each.startsWith('One lane')))
-      warnings.push(`${oneLane(least)}.`)
+    const latency = 2 * threads * leastRepetition(settings, threads)
+    // Where the analyzer ran, it has said the same, with a projection.
+    if (!plan.onCaller && measurement?.speedup === undefined) warnings.push(`${oneLane(settings, threads)}.`)
     if (plan.onCaller && latency > options.maxLatency)
-      warnings.push(`${oneLane(least)}, which needs maxLatency=${latency}.`)
+      warnings.push(`${oneLane(settings, threads)}, which needs maxLatency=${latency}.`)
     if (options.state !== 'auto' && !plan.marked.length && plan.signal >= 0 && plan.state > 1)
       warnings.push(`state=${plan.state} counts frames here. If it means samples, add frames=auto.`)
   }
@@ -47,10 +46,10 @@ export function describeLoop({ native, vector, reason }: LoopReport): string {
   return vector ? 'is compiled, with SIMD' : `is compiled, without SIMD, as ${reason}`
 }
 
-/** The reasons are for those who ask, with `unfold analyze`. */
 export function loopLines({ native: { loops } }: Analysis): string[] {
   const places = loops.flatMap(({ at, native, vector }) => (native ? `${at}${vector ? ' (SIMD)' : ''}` : []))
-  return places.length ? [`loops compiled to WebAssembly: ${places.join(', ')}`] : []
+  if (places.length) return [`loops compiled to WebAssembly: ${places.join(', ')}`]
+  return loops.length ? ['no loop is compiled to WebAssembly; unfold analyze tells why'] : []
 }
 
 /** Whether seams are verified or trusted, and what they cost. */
@@ -75,9 +74,13 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
 export function summaryLine(analysis: Analysis): string {
   const { plan, measurement, cached } = analysis
   const { threads, repetition, latency } = settle(plan, countCores())
+  const { sampleRate, frameSize } = analysis.options
+  const time = sampleRate
+    ? `${Math.round((1000 * latency * frameSize) / sampleRate)} ms at ${sampleRate / 1000} kHz, `
+    : ''
   const parts = [
     `state ${describeState(plan)}${cached.findings ? ' (cached)' : ''}`,
-    `latency ${latency} frames (${count(threads, 'threads')}, repetition ${repetition})`,
+    `latency ${latency} frames (${time}${count(threads, 'threads')}, repetition ${repetition})`,
   ]
   if (measurement?.speedup === undefined) return [...parts, 'analyzer off'].join(', ')
   const twin = measurement.stSpeedup ? ` (st alone ${measurement.stSpeedup.toFixed(2)}×)` : ''

@@ -9,6 +9,7 @@ import { parseRequest } from '../options/query.ts'
 import { resolveKernelOptions } from '../options/resolve.ts'
 import { relativeTo, toPosix } from '../paths.ts'
 import { SCRIPT_FILE } from '../plugin/host.ts'
+import { ASSUMED_RATE } from '../runtime/audio/rate.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { NO_HOST } from './kernel.ts'
 
@@ -64,6 +65,7 @@ async function usageOf(
   }
   const kernel = toPosix(found)
   const options = resolveKernelOptions(kernel, request.options, project.options.defaults, false)
+  if (request.part === 'audio') options.sampleRate = ASSUMED_RATE
   const usage = { importer, specifier, kernel, part: request.part, exportName: options.export }
   if (request.part === 'st') return usage
   try {
@@ -97,6 +99,10 @@ export async function writeTypes(project: Project): Promise<string[]> {
   const usages = (await Promise.all(jobs)).flat()
   problems.push(...(await updateTypes(path, usages)))
   if (!problems.length)
-    console.log(usages.length ? `${relativeTo(root, path)} is up to date.` : 'No ?unfold import was found.')
+    console.log(
+      usages.length
+        ? `${relativeTo(root, path)} has the types of your imports.`
+        : 'No ?unfold import was found.',
+    )
   return problems
 }

@@ -30,6 +30,8 @@ export function helpText({ options, examples, findings, plan }: Analysis, forTyp
     ...(plan.tolerance ? [`- tolerance: ${plan.tolerance}`] : []),
     `- latency: ${latency}`,
     '',
-    'Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.',
+    options.sampleRate
+      ? `A frame is ${options.frameSize} samples. The node's latency is in samples, and grows if the device needs that.`
+      : 'Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.',
   ].join('\n')
 }

@@ -127,6 +127,28 @@ test('a kernel that has no examples still has its st', async () => {
   expect((await project.runAlone('main.mjs')).output).toBe('3\n')
 })
 
+test('the build says so when it has compiled no loop', async () => {
+  const source = `export default (x: Float64Array) => {
+    let sum = 0
+    for (let n = 0; n < x.length; n++) sum += parseInt(\`\${x[n]}\`)
+    return sum
+  }`
+  const { log } = await unfoldSource(source, 'state=0&analyze=off')
+  expect(log).toMatch(/no loop is compiled.*unfold analyze/)
+})
+
+test('a search for loops that fails is told, and the kernel runs as it is', async () => {
+  const source = `let calls = 0
+    export default (x: Float64Array) => {
+      if (++calls > 3) throw new Error('out of tape')
+      for (let n = 0; n < x.length; n++) x[n] *= 2
+      return x
+    }`
+  const { log, st } = await unfoldSource(source, 'state=0&analyze=off')
+  expect(log).toMatch(/warning: No loop is compiled.*out of tape/)
+  expect(st(Float64Array.of(2))).toEqual(Float64Array.of(4))
+})
+
 test('scratch that a compiled loop reads on a branch that the build never saw is not trusted', async () => {
   const source = `const work = new Float64Array(1024)
     export default (x: Float64Array) => {

@@ -4,16 +4,33 @@ import { unseenBranches, type Coverage } from '../../compile/state/branches.ts'
 import type { Examples } from '../../runtime/analyzer/examples.ts'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { difference } from '../../runtime/values/compare.ts'
+import { readExamples, runExamples } from '../examples.ts'
+import { Subject, type Beat } from '../subject.ts'
 import { countLoops } from './hot.ts'
 import { Rehearsal } from './rehearsal.ts'
-import { NO_LOOPS, type CompiledLoops, type LoopReport } from './types.ts'
+import { NO_LOOPS, type CompiledLoops, type LoopReport, type LoopsJob } from './types.ts'
 
 /** Finds a kernel's hot loops, and compiles those that gain. */
-export async function compileLoops(
+export async function compileLoops(job: LoopsJob, beat: Beat): Promise<CompiledLoops> {
+  // A kernel that cannot run its examples keeps its JavaScript. If that is a fault, the analysis says what it is.
+  const examples = await readExamples(job.examples).catch(() => undefined)
+  if (!examples) return NO_LOOPS
+  try {
+    return await compileHot(job.kernel, examples, job.coverage, beat)
+  } catch (error) {
+    const runs = runExamples(new Subject(job.kernel, beat), examples, '')
+    return runs.then(
+      () => Promise.reject(error),
+      () => NO_LOOPS,
+    )
+  }
+}
+
+async function compileHot(
   kernel: ProgramText,
   examples: Examples,
   coverage: Coverage | undefined,
-  beat: () => void,
+  beat: Beat,
 ): Promise<CompiledLoops> {
   const module = new Module(`(${kernel.source})`, 'kernel.js')
   const rehearsal = new Rehearsal(module, kernel, examples, beat)

@@ -36,6 +36,8 @@ export interface CompiledLoops {
   /** The parts of the factory that are compiled. */
   spans: [start: number, end: number][]
   nests: NestLines[]
+  /** Why the search did not reach its end. */
+  failure?: string
 }
 
 export const NO_LOOPS: CompiledLoops = { loops: [], insertions: [], spans: [], nests: [] }

@@ -1,7 +1,6 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
 import { examine as examineKernel } from '../../analysis/examine.ts'
-import { readExamples } from '../../analysis/examples.ts'
 import { compileLoops } from '../../analysis/loops/index.ts'
 import type { CompiledLoops, LoopsJob } from '../../analysis/loops/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../../analysis/measure.ts'
@@ -54,11 +53,7 @@ export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findin
 
 export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
   assumeRate(job)
-  return report(
-    readExamples(job.examples).then((examples) =>
-      compileLoops(job.kernel, examples, job.coverage, beatOf(pulse)),
-    ),
-  )
+  return report(compileLoops(job, beatOf(pulse)))
 }
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {

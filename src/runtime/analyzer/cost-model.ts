@@ -12,7 +12,7 @@ export interface Costs {
   skip?: number
 }
 
-// Fitted to `npm run bench` on two cores; docs/performance.md compares them with what it measures.
+// Fitted to `npm run bench` on two cores.
 /** A frame's passage through the ring, with its allocation, on each side. */
 const HANDOFF = 0.8
 /** Lanes pause, to collect garbage or to wake, and others then wait: this much more, if no work is in hand... */
@@ -58,8 +58,9 @@ export function leastRepetition(plan: Plan, threads: number): number {
   return Math.floor(replayInFrames(plan) / Math.max(1, threads - 1)) + 1
 }
 
-export function oneLane(least: number): string {
-  return `One lane runs: the replay is at least (threads − 1) × repetition frames. Threads can help from repetition=${least}`
+export function oneLane(plan: Plan, threads: number): string {
+  const replay = +replayInFrames(plan).toPrecision(3)
+  return `One lane runs, as a replay of ${replay} frame${replay === 1 ? '' : 's'} is too long for repetition=${plan.repetition}. Threads can help from repetition=${leastRepetition(plan, threads)}`
 }
 
 /** What to change when threads do not pay as they could. */
@@ -71,11 +72,11 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
   const usable = Math.min(threads, Math.max(2, cores))
   const current = canGain(plan, threads, repetition) ? predict(costs, plan, usable, repetition).speedup : 1
   const reachable = predict(costs, plan, usable, better).speedup
-  const suggestion = `repetition=${better} (latency ${2 * threads * better}) is projected to give ${reachable.toFixed(1)}× the speed of st on ${usable} cores`
+  const suggestion = `repetition=${better} (a latency of ${2 * threads * better} frames) is projected to give ${reachable.toFixed(1)}× the speed of st on ${usable} cores`
   if (!canGain(plan, threads, repetition)) {
     const outlook =
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`
-    return `${oneLane(least)}, ${outlook}.`
+    return `${oneLane(plan, threads)}, ${outlook}.`
   }
   if (reachable < WORTHWHILE) {
     return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(4 * costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Use st, or give each call more work.`

@@ -7,6 +7,11 @@ const CLOSING_MS = 500
 const LEAST_TIME_S = 0.02
 
 export function checkContext(context: BaseAudioContext): void {
+  if (typeof context !== 'object')
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      'createAudioNode() needs an audio context. Pass a new AudioContext().',
+    )
   // By its tag, as a context of another frame is no instance of this one's class.
   if (!Object.prototype.toString.call(context).endsWith('AudioContext]')) {
     throw new UnfoldError(

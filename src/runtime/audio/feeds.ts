@@ -32,8 +32,11 @@ function copyChannels(output: unknown, channels: Float32Array[], name: string): 
     (output.length === channels.length || output.length === 1) &&
     output.every((channel) => isTyped(channel) && channel.length === length)
   if (!fits) {
-    const wanted = `a Float32Array of ${length} samples for each of the node's ${channels.length} channels`
-    throw new UnfoldError('BAD_KERNEL', `${name} must return an array with ${wanted}.`)
+    const wanted = `${length} samples for each of the node's channels (${channels.length}), or for one`
+    throw new UnfoldError(
+      'BAD_KERNEL',
+      `${name} must take and return an array of Float32Arrays, with ${wanted}.`,
+    )
   }
   channels.forEach((channel, i) => channel.set(output[i % output.length]))
 }

@@ -19,4 +19,6 @@ export interface ProcessorOptions {
 
 export type ToProcessor = { args: unknown[] } | { close: true }
 export type FromProcessor =
-  { ready: true } | { error: { code: ErrorCode; message: string; frame?: number; cause?: unknown } }
+  | { warning: string }
+  | { ready: true }
+  | { error: { code: ErrorCode; message: string; frame?: number; cause?: unknown } }

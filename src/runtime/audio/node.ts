@@ -3,7 +3,7 @@ import processorScript from 'script:./processor.ts'
 import { Pool, withKernel } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
 import { stripConstants, takeConstants } from '../streams/arguments.ts'
-import { CSP_ADVICE, warnNotIsolated } from '../log.ts'
+import { CSP_ADVICE, warn, warnNotIsolated } from '../log.ts'
 import { blobUrl, countCores, hasSharedMemory, ownUrl } from '../platform.ts'
 import type { Kernel, ProgramText } from '../program.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
@@ -51,9 +51,11 @@ async function addModule(worklet: AudioWorklet, text: ProgramText, extras: Audio
 function addProcessor(context: BaseAudioContext, text: ProgramText, extras: AudioExtras): Promise<void> {
   const modules = loaded.get(context) ?? new Map<string, Promise<void>>()
   loaded.set(context, modules)
-  if (!modules.has(extras.processor))
-    modules.set(extras.processor, addModule(context.audioWorklet, text, extras))
-  return modules.get(extras.processor)!
+  const loading = modules.get(extras.processor) ?? addModule(context.audioWorklet, text, extras)
+  modules.set(extras.processor, loading)
+  // The network may be back by the next node.
+  loading.catch(() => modules.delete(extras.processor))
+  return loading
 }
 
 /** Tells the page that a node has failed. */
@@ -77,6 +79,11 @@ export function audioNodeFactory(
     if (!Number.isInteger(channels) || channels < 1 || channels > MAX_CHANNELS) {
       throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
     }
+    if (!(Symbol.iterator in Object(args)))
+      throw new UnfoldError(
+        'BAD_ARGUMENT',
+        "args must be an array of the kernel's further arguments, such as [0.5].",
+      )
     checkContext(context)
     // For its warning: the worklet and the workers are under the page's policy.
     extras.canRunNative?.(plan.name)
@@ -135,6 +142,7 @@ export function audioNodeFactory(
           processorOptions: options,
         })
         node.port.onmessage = ({ data }: MessageEvent<FromProcessor>) => {
+          if ('warning' in data) return warn(plan.name, data.warning)
           if ('error' in data) {
             const { code, message, ...details } = data.error
             return fail(new UnfoldError(code, message, details))

@@ -47,6 +47,7 @@ class UnfoldProcessor extends AudioWorkletProcessor {
   /** Frames to push before the first output is due. */
   #warmUp: number
   #closed = false
+  #hasWarned = false
 
   constructor({ processorOptions: options }: { processorOptions: ProcessorOptions }) {
     super()
@@ -86,12 +87,22 @@ class UnfoldProcessor extends AudioWorkletProcessor {
         this.#filled = 0
         this.#feed.push(this.#args, this.#words, size)
         if (this.#warmUp) this.#warmUp--
-        else this.#feed.takeInto(this.#output)
+        else this.#take(this.#feed)
       }
     } catch (error) {
       this.#fail(error)
     }
     return true
+  }
+
+  /** NaN plays as silence, and stays in the nodes that follow. A missing argument is the usual cause. */
+  #take(feed: Feed): void {
+    feed.takeInto(this.#output)
+    if (this.#hasWarned || !Number.isNaN(this.#output[0].at(-1))) return
+    this.#hasWarned = true
+    this.#post({
+      warning: 'its output is NaN. Check that args, or setArgs(), gives each of its parameters a number.',
+    })
   }
 
   /** Loops rather than subarray(), which would allocate. */

@@ -92,6 +92,16 @@ class Joiner {
   }
 }
 
+function cannotCut(signal: unknown): UnfoldError {
+  measure(signal, 0)
+  const lengths = channelsOf(signal)?.map(({ length }) => length)
+  const message =
+    new Set(lengths).size > 1
+      ? `process() got channels of ${lengths!.slice(0, 8).join(', ')} samples. Make them equally long.`
+      : 'process() cuts a first argument that is an array, or equally long channels. Use map().'
+  return new UnfoldError('BAD_ARGUMENT', message)
+}
+
 export async function processSignal(
   engine: Engine,
   zeros: () => unknown,
@@ -103,12 +113,7 @@ export async function processSignal(
   // Where the examples' first argument is a scalar, each element of the signal is a frame.
   const size = settings.signal < 0 ? 1 : frameSize
   const length = settings.signal < 0 ? ((signal as unknown[] | undefined)?.length ?? -1) : sampleCount(signal)
-  if (length < 0 || settings.signal > 0) {
-    throw new UnfoldError(
-      'BAD_ARGUMENT',
-      'process() cuts a first argument that is an array, or equally long channels. Use map().',
-    )
-  }
+  if (length < 0 || settings.signal > 0) throw cannotCut(signal)
   const isCut = rest.map((value, i) => {
     const isAsLong = sampleCount(value) === length
     if (marked.includes(i + 1)) return isAsLong

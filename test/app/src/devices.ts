@@ -93,5 +93,27 @@ export const devices = {
     }
   },
 
+  async misused() {
+    const context = new OfflineAudioContext(1, 128 * 100, 48000)
+    const errors = await Promise.all([
+      effect().catch(describe),
+      effect(context, { args: 0.5 }).catch(describe),
+    ])
+    const node = await effect(context, { channels: 1, args: [NaN] })
+    node.connect(context.destination)
+    await context.startRendering()
+    await sleep(200)
+    return { errors }
+  },
+
+  /** The worklet's script fails to load the first time. */
+  async retried() {
+    const context = new OfflineAudioContext(1, 128, 48000)
+    context.audioWorklet.addModule = () => Promise.reject(new Error('offline'))
+    const first = await delay(context).catch(describe)
+    delete context.audioWorklet.addModule
+    return { first, second: await delay(context).then(({ latency }) => latency, describe) }
+  },
+
   refused: () => delay(new OfflineAudioContext(1, 128, 48000)).then(() => ({}), describe),
 }
