@@ -30,9 +30,6 @@ export function listNamed(names: Named[]): string {
     .join(', ')
 }
 
-/** A name as the user wrote it: the bundler numbers those that clash. */
-export const unnumbered = (name: string): string => name.replace(/\$\d+$/, '')
-
 /** A value's type and size, such as `Float64Array(2048)` or `{ peak: number, index: number }`. */
 export function describeValue(value: unknown): string {
   if (typeof value !== 'object' || value === null) return value === null ? 'null' : typeof value

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { Hazard, HazardKind, Inspection } from '../compile/inspect/inspect.ts'
 import { difference } from '../runtime/values/compare.ts'
 import { clone } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
 import type { Sound } from './signals.ts'
-import type { Hazard, HazardKind, Inspection } from './types.ts'
 
 const MOST_NAMED = 3
 const SOUNDS: Sound[] = [['example'], ['noise'], ['silence'], ['positive'], ['negative']]
@@ -16,7 +16,7 @@ const EFFECTS: Record<HazardKind, string> = {
   global: "is state outside the module, which a lane's instances would share",
 }
 
-const isOwn = ({ at }: { at?: string }): boolean => !!at && !at.startsWith('node_modules/')
+const isOwn = ({ at }: Hazard): boolean => !at.startsWith('node_modules/')
 
 export function hazardWarnings({ hazards }: Inspection): string[] {
   return hazards

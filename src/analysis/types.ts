@@ -1,32 +1,11 @@
 import type { Coverage } from '../compile/state/branches.ts'
-import type { Insertion } from '../compile/state/edits.ts'
+import type { Insertion } from '../compile/edits.ts'
+import type { Inspection } from '../compile/inspect/inspect.ts'
 import type { Named } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
 import type { Plan, Seams } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
-
-export type HazardKind = 'random' | 'clock' | 'io' | 'dom' | 'global'
-
-/** Something other than its arguments and its state that a kernel touches. */
-export interface Hazard {
-  kind: HazardKind
-  what: string
-  /** `file:line`, from the project's root. */
-  at: string
-}
-
-export interface StateVariable {
-  name: string
-  at: string
-  /** It is counted up or added to. */
-  accumulates: boolean
-}
-
-export interface Inspection {
-  variables: StateVariable[]
-  hazards: Hazard[]
-}
 
 export interface ExamineJob {
   kernel: ProgramText

@@ -2,7 +2,7 @@ import { NO_LOOPS, type CompiledLoops, type LoopsJob } from '../analysis/loops/t
 import type { Compiled } from '../compile/index.ts'
 import { remap } from '../compile/remap.ts'
 import { hasUnseenBranch } from '../compile/state/branches.ts'
-import { insertInto } from '../compile/state/edits.ts'
+import { insertInto } from '../compile/edits.ts'
 import { messageOf } from '../runtime/errors.ts'
 import type { Cache } from './cache.ts'
 import { runInSandbox } from './sandbox/index.ts'

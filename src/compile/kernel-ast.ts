@@ -1,6 +1,6 @@
 // Finding one's way in a bundled kernel.
 import type * as ES from 'estree'
-import { isFunction, walk, type FunctionNode, type Module } from './ast.ts'
+import { isFunction, Module, walk, type FunctionNode } from './ast.ts'
 
 export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
 
@@ -14,6 +14,12 @@ export const CALLING_BACK: Record<string, number> = {
   findIndex: 2,
   reduce: 3,
 }
+
+/** A name as the user wrote it: the bundler numbers those that clash. */
+export const unnumbered = (name: string): string => name.replace(/\$\d+$/, '')
+
+/** In parentheses, so every position is one more than in `source`. */
+export const parseFactory = (source: string): Module => new Module(`(${source})`, 'kernel.js')
 
 export function factoryOf(module: Module): ES.FunctionExpression {
   return (module.program.body[0] as ES.ExpressionStatement).expression as ES.FunctionExpression

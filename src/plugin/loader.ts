@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import { digestOf } from '../build/cache.ts'
 import { assertSound, Project, type Outcome } from '../build/project.ts'
-import type { Usage } from '../build/types-file.ts'
+import type { Usage } from '../emit/types-file.ts'
 import type { Declared } from '../emit/declarations.ts'
 import { helpText } from '../emit/help.ts'
 import {

@@ -1,5 +1,5 @@
 import type { Outcome } from '../build/project.ts'
-import { typesPath, updateTypes, type Usage } from '../build/types-file.ts'
+import { typesPath, updateTypes, type Usage } from '../emit/types-file.ts'
 import type { PluginOptions } from '../options/resolve.ts'
 import { messageOf } from '../runtime/errors.ts'
 import { warnOnce } from '../warn.ts'

@@ -1,5 +1,5 @@
 import type * as ES from 'estree'
-import { unnumbered } from '../analysis/describe.ts'
+import { unnumbered } from '../compile/kernel-ast.ts'
 import { isFunction, Module, propertyName, walk, type FunctionNode } from '../compile/ast.ts'
 import type { Layout } from './layout.ts'
 import type { Callee, Place } from './types.ts'

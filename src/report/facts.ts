@@ -1,5 +1,6 @@
 import { count, unitOf } from '../analysis/describe.ts'
-import type { HazardKind, StateParts } from '../analysis/types.ts'
+import type { StateParts } from '../analysis/types.ts'
+import type { HazardKind } from '../compile/inspect/inspect.ts'
 import type { Analysis } from '../build/analysis.ts'
 import type { Entry } from './entry.ts'
 import { definitions, markup, note, table, type Content, type Html } from './html.ts'

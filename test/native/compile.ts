@@ -7,7 +7,7 @@ import { insertionsOf } from '../../src/analysis/loops/choose.ts'
 import { Module } from '../../src/compile/ast.ts'
 import { SHARED } from '../../src/compile/native/entry.ts'
 import { compileNest } from '../../src/compile/native/index.ts'
-import { insertInto } from '../../src/compile/state/edits.ts'
+import { insertInto } from '../../src/compile/edits.ts'
 
 const textOf = (body: string) => ({
   name: 'kernel',

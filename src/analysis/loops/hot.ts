@@ -1,7 +1,7 @@
 // Finds the loops in which a kernel's work is done. Work is counted, not timed, so that a build always finds the same.
 import { isFunction, span, walk, type Module } from '../../compile/ast.ts'
 import { factoryOf, isLoopNode, withLabels, type LoopNode } from '../../compile/kernel-ast.ts'
-import type { Insertion } from '../../compile/state/edits.ts'
+import type { Insertion } from '../../compile/edits.ts'
 import { WATCH, type Rehearsal } from './rehearsal.ts'
 
 // Work is in nodes of the source that were run.

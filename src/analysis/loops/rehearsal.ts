@@ -3,7 +3,7 @@ import type { ProgramText } from '../../runtime/program.ts'
 import { clone } from '../../runtime/values/values.ts'
 import type { Module } from '../../compile/ast.ts'
 import { dataOf, factoryOf } from '../../compile/kernel-ast.ts'
-import { Edits, HOOKS, type Insertion } from '../../compile/state/edits.ts'
+import { Edits, HOOKS, type Insertion } from '../../compile/edits.ts'
 import { Subject } from '../subject.ts'
 
 /** Enough for a kernel that gathers several frames before it works. */

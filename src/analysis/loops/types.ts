@@ -1,5 +1,5 @@
 import type { Coverage } from '../../compile/state/branches.ts'
-import type { Insertion } from '../../compile/state/edits.ts'
+import type { Insertion } from '../../compile/edits.ts'
 import type { ProgramText } from '../../runtime/program.ts'
 
 export interface LoopsJob {

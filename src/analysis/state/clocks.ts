@@ -1,7 +1,7 @@
 // Finds the clocks: state that does not fade, but follows from the frames' lengths and the other arguments alone.
 // A lane advances them over the frames that it skips. That is verified like the rest, so a wrong find costs only time.
 import type { Named } from '../../compile/state/index.ts'
-import type { Insertion } from '../../compile/state/edits.ts'
+import type { Insertion } from '../../compile/edits.ts'
 import type { Path } from '../../runtime/state/state.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import { difference } from '../../runtime/values/compare.ts'

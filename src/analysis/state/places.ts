@@ -6,7 +6,7 @@ import { closureOf, SITE_STEP, type Closure } from '../../runtime/state/hooks.ts
 import { classesOf, isObject, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
 import type { Path, State } from '../../runtime/state/state.ts'
 import { isTyped } from '../../runtime/values/values.ts'
-import { unnumbered } from '../describe.ts'
+import { unnumbered } from '../../compile/kernel-ast.ts'
 
 /** The numbers in a longer array are samples, and no places of their own. */
 export const SHORT_ARRAY = 64
@@ -50,14 +50,14 @@ const privateNamesOf = (object: object): string[] =>
   classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
 
 /** Breadth first. An object that is met again is listed once, a number each time. */
-export function placesOf(state: State, exposure: Exposure, names: string[] = []): Place[] {
+export function placesOf(state: State, exposure: Exposure): Place[] {
   const { root, slots, fixed } = state.census
   const places: Place[] = [{ name: '', path: [], value: root, elements: [] }]
   const seen = new Set<unknown>()
   for (const place of places) {
     const { value: holder, path, elements } = place
     if (!isObject(holder) || (isSamples(holder) && holder.length > SHORT_ARRAY)) continue
-    const members = isTyped(holder) ? [...holder] : membersOf(holder, names)
+    const members = isTyped(holder) ? [...holder] : membersOf(holder, [])
     place.isHidden = !members
     const closure = closureOf(holder)
     const [first, end] = isTyped(holder) ? [0, Infinity] : [SLOTS, members?.[PROPERTIES] as number]

@@ -2,7 +2,7 @@
 import type * as ES from 'estree'
 import { childrenOf, isFunction, span, type FunctionNode, type Module } from '../ast.ts'
 import { isLoopNode } from '../kernel-ast.ts'
-import { HOOKS } from '../state/edits.ts'
+import { HOOKS } from '../edits.ts'
 import type { Slice } from './slice.ts'
 
 const COMMENTS_AND_BREAKS = /\/\/.*|\/\*[^]*?\*\/|\s+/g

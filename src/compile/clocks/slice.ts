@@ -2,7 +2,7 @@
 import type * as ES from 'estree'
 import { childrenOf, isFunction, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { isLoopNode, returnedBy } from '../kernel-ast.ts'
-import { isStoredTo } from '../state/uses.ts'
+import { isStoredTo } from '../uses.ts'
 import { isCall, keyOf, receiverOf, type Aliases, type Cell, type Group } from './aliases.ts'
 
 const CHANGING = /^(set|fill|copyWithin|reverse|sort)$/

@@ -1,9 +1,29 @@
 import type * as ES from 'estree'
-import { unnumbered } from '../../analysis/describe.ts'
-import type { Hazard, HazardKind, Inspection, StateVariable } from '../../analysis/types.ts'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { propertyName, walk, type Module } from '../ast.ts'
-import { factoryOf } from '../kernel-ast.ts'
+import { factoryOf, unnumbered } from '../kernel-ast.ts'
+
+export type HazardKind = 'random' | 'clock' | 'io' | 'dom' | 'global'
+
+/** Something other than its arguments and its state that a kernel touches. */
+export interface Hazard {
+  kind: HazardKind
+  what: string
+  /** `file:line`, from the project's root. */
+  at: string
+}
+
+export interface StateVariable {
+  name: string
+  at: string
+  /** It is counted up or added to. */
+  accumulates: boolean
+}
+
+export interface Inspection {
+  variables: StateVariable[]
+  hazards: Hazard[]
+}
 
 const HAZARDS: [kind: HazardKind, path: RegExp][] = [
   ['random', /^(Math\.random|crypto\.(getRandomValues|randomUUID))$/],

@@ -1,7 +1,7 @@
 // The compiler of loop nests: its passes, in order. form.ts says what they work on.
 import type * as ES from 'estree'
 import { span, type Module } from '../ast.ts'
-import type { Insertion } from '../state/edits.ts'
+import type { Insertion } from '../edits.ts'
 import { metered, priceScript } from './cost.ts'
 import { countLoops } from './count.ts'
 import { toBytes, toText } from './emit.ts'

@@ -1,7 +1,7 @@
 // A nest that inlines a method is entered only while the method is that one. So such functions are marked as they are made.
 import type * as ES from 'estree'
 import { span, type FunctionNode, type Module } from '../ast.ts'
-import type { Insertion } from '../state/edits.ts'
+import type { Insertion } from '../edits.ts'
 import { LOOPS } from './lower/surroundings.ts'
 
 export const markOf = (fn: FunctionNode): number => span(fn)[0]

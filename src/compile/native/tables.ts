@@ -4,8 +4,8 @@ import type * as ES from 'estree'
 import { READS } from '../../runtime/state/hooks.ts'
 import { propertyName, span, type Module } from '../ast.ts'
 import { factoryOf, TYPED_ARRAY } from '../kernel-ast.ts'
-import type { Insertion } from '../state/edits.ts'
-import { isStoredTo, usesAt } from '../state/uses.ts'
+import type { Insertion } from '../edits.ts'
+import { isStoredTo, usesAt } from '../uses.ts'
 import { LOOPS } from './lower/surroundings.ts'
 
 /** Whether an expression makes a typed array with a buffer of its own. */

@@ -3,7 +3,7 @@ import type * as ES from 'estree'
 import { FALSY, NULLISH, TRUTHY } from '../../runtime/state/hooks.ts'
 import { isFunction, span, walk, Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
-import { HOOKS, type Edits } from './edits.ts'
+import { HOOKS, type Edits } from '../edits.ts'
 
 interface Branch {
   node: ES.Node

@@ -6,7 +6,7 @@ import { ASSIGNED, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks
 import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { flagBranches, type Coverage } from './branches.ts'
-import { Edits, HOOKS, type Insertion } from './edits.ts'
+import { Edits, HOOKS, type Insertion } from '../edits.ts'
 import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
 
 const SLOTS = `${HOOKS}slots`

@@ -6,11 +6,11 @@ import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
 import { kernelOf } from '../kernel-ast.ts'
 import { remap, type Remapped } from '../remap.ts'
 import type { Coverage } from './branches.ts'
-import type { Insertion } from './edits.ts'
+import type { Insertion } from '../edits.ts'
 import { expose, slotsOf } from './expose.ts'
 import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
 import { findSites, type Site } from './sites.ts'
-import { usesOfParameters } from './uses.ts'
+import { usesOfParameters } from '../uses.ts'
 
 /** Something in the source, with its `file:line`. */
 export interface Named {

@@ -1,7 +1,7 @@
 // State that a kernel keeps where no rewriting can show it, and the names that the runtime must know to see the rest.
 import type * as ES from 'estree'
 import { isFunction, propertyName, span, walk, type Module } from '../ast.ts'
-import { isStoredTo } from './uses.ts'
+import { isStoredTo } from '../uses.ts'
 
 const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
 const REFLECTIVE =

@@ -4,8 +4,8 @@ import type * as ES from 'estree'
 import { ASSIGNED, CALLS, TOUCHES } from '../../runtime/state/hooks.ts'
 import { isFunction, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
-import { escapingFunctions } from './escapes.ts'
-import { usesAt, variableBoundBy } from './uses.ts'
+import { escapingFunctions } from '../escapes.ts'
+import { usesAt, variableBoundBy } from '../uses.ts'
 
 export type ClassNode = ES.ClassDeclaration | ES.ClassExpression
 

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { dirname, isAbsolute, join, resolve } from 'node:path'
 import type { Environment, Plugin } from 'vite'
-import { importsIn, unfoldImports } from '../../build/imports.ts'
+import { importsIn, unfoldImports } from '../../emit/imports.ts'
 import { UNFOLD_QUERY } from '../../options/query.ts'
 import { packageOf } from '../../paths.ts'
 import { warnOnce } from '../../warn.ts'

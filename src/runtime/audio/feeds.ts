@@ -1,4 +1,4 @@
-import { OUTPUT } from '../lanes/outcome.ts'
+import { OUTPUT } from '../ring/outcome.ts'
 import { warnOnce } from '../log.ts'
 import { FORM, VALUE } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'

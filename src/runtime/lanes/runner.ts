@@ -9,7 +9,7 @@ import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
 import { isUsual } from '../values/digest.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
-import { Failure, Witnessed, type Evidence } from './outcome.ts'
+import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
 
 /** Where a lane's calls go: to an instance on this thread, or by message to one on another. */
 export interface Executor {

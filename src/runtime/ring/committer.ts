@@ -1,5 +1,5 @@
 import { isUnfoldError, messageOf } from '../errors.ts'
-import { Failure, formOf, OUTPUT, pack, type Evidence } from '../lanes/outcome.ts'
+import { Failure, formOf, OUTPUT, pack, type Evidence } from './outcome.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { measure } from '../values/values.ts'
 import { write } from './codec.ts'

@@ -1,7 +1,7 @@
 import { describeMismatch, mismatchAt } from '../values/compare.ts'
 import { UnfoldError } from '../errors.ts'
 import { warn } from '../log.ts'
-import { Failure, Witnessed } from '../lanes/outcome.ts'
+import { Failure, Witnessed } from '../ring/outcome.ts'
 import type { Plan } from '../plan.ts'
 
 /** Each instance warns once. A name would not do as the key, as two kernels can have the same. */

@@ -1,5 +1,5 @@
 import { CALLER, Lane } from '../lanes/lane.ts'
-import { Failure, OUTPUT } from '../lanes/outcome.ts'
+import { Failure, OUTPUT } from '../ring/outcome.ts'
 import { keep, Runner, type Constants, type Deliver } from '../lanes/runner.ts'
 import { canBlock, now } from '../platform.ts'
 import type { Program } from '../program.ts'

@@ -1,4 +1,4 @@
-import type { Evidence } from '../lanes/outcome.ts'
+import type { Evidence } from '../ring/outcome.ts'
 import type { Constants } from '../lanes/runner.ts'
 import type { Seams } from '../plan.ts'
 import type { ProgramText } from '../program.ts'

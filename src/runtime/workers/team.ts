@@ -2,7 +2,7 @@ import { ABSENT, framesBetween, IDLE } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import { START_TIMEOUT_MS, type Pool, type Member } from './pool.ts'
 import { now } from '../platform.ts'
-import { RemoteLane } from '../lanes/remote-lane.ts'
+import { RemoteLane } from './remote-lane.ts'
 import type { Constants } from '../lanes/runner.ts'
 
 interface Post {

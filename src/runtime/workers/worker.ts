@@ -1,6 +1,6 @@
 // The script of every worker. The build puts the kernel's factory before it, under this name.
 import { Lane } from '../lanes/lane.ts'
-import { formOf, pack } from '../lanes/outcome.ts'
+import { formOf, pack } from '../ring/outcome.ts'
 import { Repairer } from '../lanes/repairer.ts'
 import { keep, Runner, type Constants } from '../lanes/runner.ts'
 import { serve } from '../lanes/serve.ts'

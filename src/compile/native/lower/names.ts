@@ -2,7 +2,7 @@
 import type { Variable as Binding } from 'eslint-scope'
 import type * as ES from 'estree'
 import { isFunction, propertyName, walk, type Module } from '../../ast.ts'
-import { isStoredTo } from '../../state/uses.ts'
+import { isStoredTo } from '../../uses.ts'
 import { get, number, set, variable } from '../form.ts'
 import type { Builder, Frame, Local } from './builder.ts'
 import { arithmetic } from './operators.ts'

@@ -1,6 +1,6 @@
 // Statements, and the calls that are inlined.
 import type * as ES from 'estree'
-import { variableBoundBy } from '../../state/uses.ts'
+import { variableBoundBy } from '../../uses.ts'
 import { exitsOf } from '../flow.ts'
 import {
   apply,

@@ -2,7 +2,7 @@
 import { accessesIn, assignedBy, liveBefore, writtenBy } from '../flow.ts'
 import { allOf, apply, get, keyOf, Refusal, set, variable, type Repeat, type Statement } from '../form.ts'
 import { constantOf, integer, minus, most, times } from '../integers.ts'
-import { Lanes } from './lanes.ts'
+import { Lanes } from './widener.ts'
 import { SPREAD, Strides } from './strides.ts'
 
 const WIDTH = 8

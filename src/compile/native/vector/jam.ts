@@ -9,7 +9,7 @@ import { assignedBy, liveBefore } from '../flow.ts'
 import { get, leave, Refusal, set, variable, when } from '../form.ts'
 import type { Region, Repeat, Statement, Term, Variable } from '../form.ts'
 import { INT32, integer, least, less, minus, not, plus, times } from '../integers.ts'
-import { Lanes, range, widthFor } from './lanes.ts'
+import { Lanes, range, widthFor } from './widener.ts'
 import { cutIntoParts, flatten, statementsOf, type Cut, type Part } from './parts.ts'
 import { checkPieces } from './pieces.ts'
 

@@ -2,8 +2,8 @@
 // A wrong no is safe: a function that turns up in the state unannounced makes the state hidden.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { isFunction, propertyName, walk, type FunctionNode, type Module } from '../ast.ts'
-import { factoryOf } from '../kernel-ast.ts'
+import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
+import { factoryOf } from './kernel-ast.ts'
 import { isStoredTo, parameterFor, variableBoundBy } from './uses.ts'
 
 const TAKES_CALLBACK =

@@ -2,9 +2,9 @@
 // not known to be harmless counts as touching it.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { CALLS, READS, TOUCHES } from '../../runtime/state/hooks.ts'
-import { isFunction, propertyName, type Module } from '../ast.ts'
-import { CALLING_BACK, TYPED_ARRAY } from '../kernel-ast.ts'
+import { CALLS, READS, TOUCHES } from '../runtime/state/hooks.ts'
+import { isFunction, propertyName, type Module } from './ast.ts'
+import { CALLING_BACK, TYPED_ARRAY } from './kernel-ast.ts'
 
 const READING = /^(at|slice|indexOf|lastIndexOf|includes|join|toReversed)$/
 const LEAKING = /^(buffer|constructor|__proto__)$/

@@ -1,6 +1,6 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
-import { isFunction, Module, span, walk } from '../ast.ts'
+import { isFunction, Module, span, walk } from './ast.ts'
 
 /** The factory's parameter for the runtime's hooks. Every name that the rewriting adds begins with it. */
 export const HOOKS = 'unfold$'

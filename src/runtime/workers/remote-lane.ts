@@ -3,10 +3,10 @@ import { Committer } from '../ring/committer.ts'
 import { IDLE } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import { allocateOwn } from '../values/values.ts'
-import type { Call, Reply, ToWorker } from '../workers/messages.ts'
-import { Lane } from './lane.ts'
-import { unpack } from './outcome.ts'
-import type { Executor } from './runner.ts'
+import type { Call, Reply, ToWorker } from './messages.ts'
+import { Lane } from '../lanes/lane.ts'
+import { unpack } from '../ring/outcome.ts'
+import type { Executor } from '../lanes/runner.ts'
 
 const METHODS = ['restart', 'jump', 'load', 'skip', 'replay', 'compute', 'commit'] as const
 
