@@ -1,6 +1,6 @@
 // The compiler without the build around it.
 import { countLoops } from '../../src/analysis/loops/hot.ts'
-import { compileLoops } from '../../src/analysis/loops/index.ts'
+import { compileHot } from '../../src/analysis/loops/index.ts'
 import { Rehearsal } from '../../src/analysis/loops/rehearsal.ts'
 import { lowerAll } from '../../src/analysis/loops/sight.ts'
 import { insertionsOf } from '../../src/analysis/loops/choose.ts'
@@ -30,7 +30,7 @@ function instantiate({ source }, insertions) {
 /** `body` is a module's text that ends by returning the kernel. */
 export async function compileChosen(body: string, args: () => unknown[]) {
   const text = textOf(body)
-  const { loops, insertions } = await compileLoops(text, { at: args }, undefined, () => {})
+  const { loops, insertions } = await compileHot(text, { at: args }, undefined, () => {})
   return { loops, ...instantiate(text, insertions) }
 }
 

@@ -26,7 +26,7 @@ export async function compileLoops(job: LoopsJob, beat: Beat): Promise<CompiledL
   }
 }
 
-async function compileHot(
+export async function compileHot(
   kernel: ProgramText,
   examples: Examples,
   coverage: Coverage | undefined,
