@@ -1,6 +1,7 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
-import { isFunction, Module, span, walk } from './ast.ts'
+import { isFunction, span, walk } from './ast.ts'
+import { parseFactory } from './kernel-ast.ts'
 
 /** The factory's parameter for the runtime's hooks. Every name that the rewriting adds begins with it. */
 export const HOOKS = 'unfold$'
@@ -75,7 +76,7 @@ export class Edits {
 
 /** A factory, in parentheses, with insertions. */
 export function insertInto(source: string, insertions: Insertion[]): MagicString {
-  const module = new Module(`(${source})`, 'kernel.js')
+  const module = parseFactory(source)
   const edits = new Edits(module.code)
   edits.insert(module.program, insertions)
   return edits.apply()

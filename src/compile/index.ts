@@ -4,7 +4,8 @@ import { distFile, KERNEL_ENTRY, relativeTo } from '../paths.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import { argsAdvice, makeUpExamples } from './inspect/annotations.ts'
-import { exportedName, Module, parseFile } from './ast.ts'
+import { exportedName, parseFile } from './ast.ts'
+import { parseFactory } from './kernel-ast.ts'
 import { borrowedParameters } from './inspect/borrowing.ts'
 import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle/bundle.ts'
 import { inspect, type Inspection } from './inspect/inspect.ts'
@@ -58,7 +59,7 @@ async function missingExport(file: string, name: string, root: string): Promise<
 type Reading = Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> & { inspection: Inspection }
 
 function readBundle(text: ProgramText): Reading {
-  const module = new Module(`(${text.source})`, 'kernel.js')
+  const module = parseFactory(text.source)
   return {
     pooled: !looksAtBuffers(module),
     freshOutput: hasFreshOutput(module),

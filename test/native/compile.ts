@@ -4,7 +4,7 @@ import { compileHot } from '../../src/analysis/loops/index.ts'
 import { Rehearsal } from '../../src/analysis/loops/rehearsal.ts'
 import { lowerAll } from '../../src/analysis/loops/sight.ts'
 import { insertionsOf } from '../../src/analysis/loops/choose.ts'
-import { Module } from '../../src/compile/ast.ts'
+import { parseFactory } from '../../src/compile/kernel-ast.ts'
 import { SHARED } from '../../src/compile/native/entry.ts'
 import { compileNest } from '../../src/compile/native/index.ts'
 import { insertInto } from '../../src/compile/edits.ts'
@@ -37,7 +37,7 @@ export async function compileChosen(body: string, args: () => unknown[]) {
 /** Compiles the outermost nests whether or not they pay. `trips` overrides what the examples show. */
 export async function compileForced(body: string, args: () => unknown[], trips?: number) {
   const text = textOf(body)
-  const rehearsal = new Rehearsal(new Module(`(${text.source})`, 'kernel.js'), text, { at: args }, () => {})
+  const rehearsal = new Rehearsal(parseFactory(text.source), text, { at: args }, () => {})
   rehearsal.frames = 1
   const { all } = await countLoops(rehearsal)
   const counts = new Map(all.map((each) => [each.node, each.trips / each.entries]))

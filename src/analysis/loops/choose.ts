@@ -7,7 +7,7 @@ import type { Nest } from '../../compile/native/lower/index.ts'
 import { keepingTables } from '../../compile/native/tables.ts'
 import type { Insertion } from '../../compile/edits.ts'
 import { messageOf } from '../../runtime/errors.ts'
-import type { Failure, Ledger } from '../../runtime/native/contract.ts'
+import type { Bailout, Ledger } from '../../runtime/native/contract.ts'
 import type { Runtime } from '../../runtime/native/loops.ts'
 import { difference } from '../../runtime/values/compare.ts'
 import type { Counted } from './hot.ts'
@@ -16,7 +16,7 @@ import type { Rehearsal } from './rehearsal.ts'
 /** By the estimate, which may be off by about this much. */
 const LEAST_GAIN = 1.4
 
-const FAILED: Record<Failure, string> = {
+const FAILED: Record<Bailout, string> = {
   index: 'it reads or writes outside an array on the examples. Keep the index in range, or write x[i] ?? 0',
   number: 'an index or a counter is not a whole number of 32 bits on the examples',
   lanes: 'trips of its outer loop use the same part of an array that they write to',

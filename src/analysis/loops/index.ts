@@ -1,5 +1,6 @@
 import type * as ES from 'estree'
-import { Module, span } from '../../compile/ast.ts'
+import { span } from '../../compile/ast.ts'
+import { parseFactory } from '../../compile/kernel-ast.ts'
 import { unseenBranches, type Coverage } from '../../compile/state/branches.ts'
 import type { Examples } from '../../runtime/analyzer/examples.ts'
 import { locate, type ProgramText } from '../../runtime/program.ts'
@@ -32,7 +33,7 @@ export async function compileHot(
   coverage: Coverage | undefined,
   beat: Beat,
 ): Promise<CompiledLoops> {
-  const module = new Module(`(${kernel.source})`, 'kernel.js')
+  const module = parseFactory(kernel.source)
   const rehearsal = new Rehearsal(module, kernel, examples, beat)
   const { all, hot, outputs } = await countLoops(rehearsal)
   if (!hot.length) return NO_LOOPS

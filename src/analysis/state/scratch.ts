@@ -34,7 +34,7 @@ interface Case {
 }
 
 function poison(state: State, value: number): void {
-  for (const [array, [first, count]] of state.windows() as Map<number[], [number, number]>) {
+  for (const [array, [first, count]] of state.liveParts() as Map<number[], [number, number]>) {
     for (let i = count; i < array.length; i++) array[(first + i) % array.length] = value + (i % 97)
   }
 }
@@ -91,7 +91,7 @@ class Search {
     // Scratch is overwritten by the next call. What is behind in a ring buffer stays until the position comes round.
     const after = reference.state.capture(!!scratch.position)
     return POISONS.every((value) => {
-      if (!probe.state.load(before) || !probe.state.windows().size) return false
+      if (!probe.state.load(before) || !probe.state.liveParts().size) return false
       poison(probe.state, value)
       try {
         return (

@@ -4,8 +4,7 @@
 // replaces them by WebAssembly's instructions ('i64.add', 'f64.load'), and adds a check wherever those differ.
 // A check that fails gives the whole nest back to JavaScript. Nothing is visible before the nest has ended, so a pass
 // may check earlier or more than the source does: that can cost speed, but never a result.
-import type * as ES from 'estree'
-import type { Failure } from '../../runtime/native/contract.ts'
+import type { Bailout } from '../../runtime/native/contract.ts'
 
 /** Whole numbers and addresses are i64, so that no sum or product of two 32-bit values wraps. Conditions are i32. */
 export type Type = 'f64' | 'i64' | 'i32' | 'v128'
@@ -35,7 +34,6 @@ export interface Term {
 
 /** Where a loop came from, and what the examples showed of it. */
 export interface Origin {
-  node: ES.Node
   /** Trips each time that it is entered. */
   trips: number
   /** Cycles that a trip takes in JavaScript, without the loops inside. */
@@ -68,7 +66,7 @@ export interface Repeat {
 export interface Check {
   kind: 'check'
   value: Term
-  failure: Failure
+  failure: Bailout
   /** It need not hold if this does. */
   unless?: Term
 }

@@ -24,8 +24,6 @@ export interface CompiledNest {
   reason?: string
   /** Its loops, and the functions that are inlined. */
   sources: ES.Node[]
-  /** The module, for reading. */
-  text: string
 }
 
 /** What a profiler calls a nest's function. */
@@ -53,7 +51,6 @@ export function compileNest(module: Module, loop: ES.Node, lowered: Nest, whySca
     insertions: entryFor(module, loop, nest, body, toBytes(text)),
     isVector,
     reason,
-    text,
     sources: nest.sources,
   }
 }

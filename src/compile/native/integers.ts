@@ -1,5 +1,5 @@
 // Typed terms on whole numbers. Constants are folded, so that later passes can read steps and strides off them.
-import type { Failure } from '../../runtime/native/contract.ts'
+import type { Bailout } from '../../runtime/native/contract.ts'
 import { apply, type Check, type Term } from './form.ts'
 
 /** Every whole variable of the source is from minus this up to it. */
@@ -36,10 +36,10 @@ export const not = (test: Term): Term => (test.op === 'i32.eqz' ? test.args[0] :
 export const both = (a: Term, b: Term): Term => apply('i32.and', a, b)
 export const either = (a: Term, b: Term): Term => apply('i32.or', a, b)
 
-export const check = (value: Term, failure: Failure): Check => ({ kind: 'check', value, failure })
+export const check = (value: Term, failure: Bailout): Check => ({ kind: 'check', value, failure })
 
 /** From 0 up to `length`. Every range check has this shape, so one pass can move them all. */
-export const checkBelow = (value: Term, length: Term, failure: Failure): Check =>
+export const checkBelow = (value: Term, length: Term, failure: Bailout): Check =>
   check(apply('i64.lt_u', value, length), failure)
 
 export const checkFits = (value: Term): Check =>

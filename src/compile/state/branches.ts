@@ -1,8 +1,8 @@
 // The branches of a kernel, so that a lane can tell when a call takes one that the build never ran.
 import type * as ES from 'estree'
 import { FALSY, NULLISH, TRUTHY } from '../../runtime/state/hooks.ts'
-import { isFunction, span, walk, Module } from '../ast.ts'
-import { factoryOf } from '../kernel-ast.ts'
+import { isFunction, span, walk, type Module } from '../ast.ts'
+import { factoryOf, parseFactory } from '../kernel-ast.ts'
 import { HOOKS, type Edits } from '../edits.ts'
 
 interface Branch {
@@ -71,7 +71,7 @@ const isWithin = (node: ES.Node, spans: Coverage['reachable']): boolean =>
   spans.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)
 
 export const hasUnseenBranch = (source: string, coverage: Coverage, spans: Coverage['reachable']): boolean =>
-  unseenBranches(new Module(`(${source})`, 'kernel.js'), coverage).some(([{ node }]) => isWithin(node, spans))
+  unseenBranches(parseFactory(source), coverage).some(([{ node }]) => isWithin(node, spans))
 
 /** With a coverage, flags each branch that it lacks. Without, has every branch give its number to the hooks. */
 export function flagBranches(module: Module, edits: Edits, coverage?: Coverage): void {

@@ -1,9 +1,9 @@
 import type * as ES from 'estree'
 import { locate, type ProgramText } from '../../runtime/program.ts'
-import { Module, span } from '../ast.ts'
+import { span, type Module } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
 import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
-import { kernelOf } from '../kernel-ast.ts'
+import { kernelOf, parseFactory } from '../kernel-ast.ts'
 import { remap, type Remapped } from '../remap.ts'
 import type { Coverage } from './branches.ts'
 import type { Insertion } from '../edits.ts'
@@ -24,7 +24,7 @@ export class Exposure {
   readonly #sites: Site[]
 
   constructor(private readonly text: ProgramText) {
-    this.#module = new Module(`(${text.source})`, 'kernel.js')
+    this.#module = parseFactory(text.source)
     this.#sites = findSites(this.#module)
   }
 

@@ -123,7 +123,7 @@ export class LiveFeed implements Feed {
     }
     if (!isLate) return void (this.#patience = 0)
     Atomics.add(this.underruns, 0, 1)
-    if (this.#skips()) this.#guard.skip()
+    if (this.#drops()) this.#guard.drop()
     else if (++this.#stalled > this.#ready.length + this.#patience) {
       // A slow lane looks the same as a lost one, so each try waits longer.
       this.#patience += this.#stalled
@@ -132,9 +132,9 @@ export class LiveFeed implements Feed {
   }
 
   /** Drops the owed frame, if the user has vouched for a length that rebuilds the state. */
-  #skips(): boolean {
+  #drops(): boolean {
     const { isDetected, seams } = this.#settings
-    if (this.#verifier) return !isDetected && !predicts(seams!) && this.#verifier.skip()
+    if (this.#verifier) return !isDetected && !predicts(seams!) && this.#verifier.drop()
     if (this.ring.canRebuild) this.#window.pass()
     return this.ring.canRebuild
   }
@@ -148,7 +148,7 @@ export class LiveFeed implements Feed {
     warnOnce(name, 'behind', `fell seconds behind, so its state was reset. ${remedy}`)
     while (window.owed < window.pushed) window.pass()
     for (const channel of this.#ready.flat()) channel.fill(0)
-    this.#guard.skip()
+    this.#guard.drop()
     this.#verifier.restart()
   }
 

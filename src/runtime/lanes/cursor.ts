@@ -103,7 +103,7 @@ export class Cursor {
       frame,
       (from, start) => goesOn(from) || isCovered(from, start),
     )
-    let skip = 0
+    let cut = 0
     if (!goesOn(from)) {
       if (!from && !seams) this.restart()
       else if (!seams && !isCovered(from, start)) return false
@@ -112,12 +112,12 @@ export class Cursor {
           return this.guess(frame, undefined, tries - 1)
         if (seams) this.#prime(frame)
         if (marked.length && !longer && !seams?.isNeverCut)
-          skip = Math.max(0, frame.start - start - replay.samples)
-        executor.jump(from, start + skip)
+          cut = Math.max(0, frame.start - start - replay.samples)
+        executor.jump(from, start + cut)
         this.moved(from - this.position)
       }
     }
-    return this.#replay(records, skip)
+    return this.#replay(records, cut)
   }
 
   /**
@@ -196,14 +196,14 @@ export class Cursor {
   }
 
   /** If the frames run out, a later replay goes on from here: a lane that began anew might never catch up. */
-  #replay(records: number[], skip: number, shortcut?: Snapshot): boolean {
-    for (let done = 1; records.length; done++, skip = 0) {
+  #replay(records: number[], cut: number, shortcut?: Snapshot): boolean {
+    for (let done = 1; records.length; done++, cut = 0) {
       const frame = this.read(records.pop()!, this.position)
       if (!frame) return false
       const { marked, seams } = this.ring.layout
-      const args = skip ? clone(cutMarked(frame.args, marked, skip), this.forReplay(-1)) : frame.args
-      if (skip && seams?.hasClocks) this.executor.skip(cutMarked(frame.args, marked, 0, skip))
-      this.executor.replay(args, frame.size - skip)
+      const args = cut ? clone(cutMarked(frame.args, marked, cut), this.forReplay(-1)) : frame.args
+      if (cut && seams?.hasClocks) this.executor.skip(cutMarked(frame.args, marked, 0, cut))
+      this.executor.replay(args, frame.size - cut)
       this.moved(1)
       if (shortcut && !(done & (done - 1)) && this.load(shortcut)) break
       if (shortcut && !this.executor.isExact) return false

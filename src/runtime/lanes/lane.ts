@@ -66,14 +66,14 @@ export class Lane {
   }
 
   /** The call for a cell, unless its state is no longer `state`: the caller has then taken the frame back. */
-  read(tag: number, state: number, allocatorFor = this.#forFrame): Frame | undefined {
+  read(tag: number, state: number): Frame | undefined {
     const { ring } = this
     const cell = ring.cell(tag)
     if (this.index !== CALLER) ring.report(this.index, tag)
     const record = ring.input(tag)
     const number = ring.heap.reach(record).words[record + NUMBER]
     // While the state holds, the cell has not been given to another frame, so the number is this one's.
-    return ring.get(cell) === state ? this.cursor.read(record, number, allocatorFor) : undefined
+    return ring.get(cell) === state ? this.cursor.read(record, number, this.#forFrame) : undefined
   }
 
   /** Calls the kernel for a frame, after a replay if the instance is elsewhere. Returns false if it is too late. */

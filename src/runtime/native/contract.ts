@@ -2,7 +2,7 @@
 
 /** Why a nest was given back to JavaScript. Its function returns the position in this list, plus one, or else 0. */
 export const FAILURES = ['index', 'number', 'lanes', 'throw', 'type', 'overlap'] as const
-export type Failure = (typeof FAILURES)[number]
+export type Bailout = (typeof FAILURES)[number]
 
 // The memory begins with doubles: these three sums, then what the inputs pass, in order. Results replace them.
 export const NATIVE = 0
@@ -34,5 +34,5 @@ export interface Ledger {
   entries: number
   native: number
   script: number
-  failure?: Failure
+  failure?: Bailout
 }

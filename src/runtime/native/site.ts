@@ -5,7 +5,7 @@ import {
   NATIVE,
   SCRIPT,
   type ArrayInput,
-  type Failure,
+  type Bailout,
   type Input,
   type Ledger,
 } from './contract.ts'
@@ -35,7 +35,7 @@ export class Site implements Ledger {
   entries = 0
   native = 0
   script = 0
-  failure: Failure | undefined
+  failure: Bailout | undefined
   #rest = 0
   #nextRest = 1
   #credit = 0
@@ -94,7 +94,7 @@ export class Site implements Ledger {
     }
   }
 
-  #copyIn(values: unknown[]): Failure | undefined {
+  #copyIn(values: unknown[]): Bailout | undefined {
     const memory = this.#memory
     const copies: Copy[] = (this.#copies = [])
     let at = INPUTS

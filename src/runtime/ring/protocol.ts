@@ -12,6 +12,7 @@
 //          order. One lane takes it, loads the anchor, which is a verified state, and replays from there: its
 //          outcomes are exact. The checkpoint is then a seam like any other. An order that reaches past
 //          UNCLAIMED moves that too, so the other lanes rest.
+// DECLINE  A lane that cannot load the anchor gives the order back, and wakes the others and the caller.
 // SKIP     A lane advances the kernel's clocks over the frames of others, from its own state or from the LATEST
 //          anchor. That is only a better guess: it makes nothing exact.
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
@@ -20,10 +21,9 @@
 // REUSE    A worker touches the heap only while it is counted in PRESENT, and only if it then found the stream open.
 //          So once a stream is closed and that count is 0, another may have its heap.
 //
-// A cell:  pending (tag) ──commit──▶ done (−region) ──taken──▶ pending for a later frame
-//              │    └─────────reopen─────────┘ ▲
-//              │                 ▼             │ exact commit
-//              └─seize─▶ SEIZED  reopened (tag + REOPENED)
+// A cell:  pending (tag) ──commit──▶ done (−region) ──hand out──▶ FREE ──publish──▶ pending (a later tag)
+//          pending or done ──reopen──▶ reopened (tag + REOPENED) ──exact commit──▶ done
+//          pending or reopened ──seize──▶ FREE
 import { createHeapBuffer, sizeClass } from './heap.ts'
 import type { Replay, Seams } from '../plan.ts'
 import type { Guard } from '../types.ts'
@@ -110,7 +110,7 @@ export const IDLE = -2
 export const INPUT = 1
 export const SPARE = 2
 export const REOPENED = 2 ** 28
-export const SEIZED = 2 ** 29
+export const FREE = 2 ** 29
 
 // An outcome's region: its capacity, then these, then the value.
 export const FORM = 1

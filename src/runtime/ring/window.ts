@@ -3,7 +3,7 @@ import { allocateStocked } from '../values/allocate.ts'
 import { read } from './codec.ts'
 import { History, SIZE, START } from './history.ts'
 import * as word from './protocol.ts'
-import { framesBetween, REOPENED, SEIZED, SPARE, tagOf } from './protocol.ts'
+import { framesBetween, REOPENED, FREE, SPARE, tagOf } from './protocol.ts'
 import type { Ring } from './ring.ts'
 
 /** The frames in flight, as the caller sees them. Only it calls these methods, and none of them waits. */
@@ -64,7 +64,7 @@ export class Window {
     const { ring } = this
     const { replay } = ring.layout
     const record = ring.input(tagOf(this.owed))
-    this.#change(this.owed++, SEIZED)
+    this.#change(this.owed++, FREE)
     const end = ring.heap.words[record + START] + ring.heap.words[record + SIZE]
     // A state that never ends is never replayed, so nothing is kept for it.
     if (!ring.canRebuild) return this.history.release(Math.min(keepFrom, this.owed), end)
@@ -143,6 +143,6 @@ export class Window {
     const { words } = ring.heap.reach(region)
     ring.hold(words[region + word.BEFORE], -1)
     ring.hold(words[region + word.AFTER], -1)
-    if (state === SEIZED || !ring.swap(cell + SPARE, 0, region)) this.#spares.push(region)
+    if (state === FREE || !ring.swap(cell + SPARE, 0, region)) this.#spares.push(region)
   }
 }

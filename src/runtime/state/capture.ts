@@ -6,7 +6,7 @@ import { isMemory, isObject, membersOf, SITE, SLOTS, type Memory } from './membe
 import * as format from './snapshot.ts'
 
 /** The elements of an array that count: so many, from this one on and around the end. */
-export type Window = [first: number, count: number]
+export type LivePart = [first: number, count: number]
 
 export const offsetOf = (memory: Memory): number => (memory as ArrayBufferView).byteOffset ?? 0
 
@@ -46,7 +46,7 @@ interface Form {
   snapshot: format.Snapshot
   slots: unknown[]
   numbers: number[]
-  arrays: [array: Typed, at: number, ...Window][]
+  arrays: [array: Typed, at: number, ...LivePart][]
 }
 
 function copy(words: Typed, [array, at, first, count]: Form['arrays'][number]): void {
@@ -82,7 +82,7 @@ export class Camera {
     return snapshot
   }
 
-  capture(windows?: Map<unknown, Window>): format.Snapshot {
+  capture(liveParts?: Map<unknown, LivePart>): format.Snapshot {
     const numbers: number[] = []
     const arrays: Form['arrays'] = []
     let slots: unknown[] = []
@@ -90,7 +90,7 @@ export class Camera {
     const objects = (this.#objects = new Map([[root, 0]]))
     const memories: Memory[] = []
     this.#length = format.HEADER
-    this.#flags = windows ? format.PARTIAL : 0
+    this.#flags = liveParts ? format.PARTIAL : 0
     for (const object of objects.keys()) {
       const members = membersOf(object, this.names)
       if (!members) this.#flags |= format.HIDDEN
@@ -98,8 +98,8 @@ export class Camera {
       const id = ids.get(object) ?? -1
       if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
       if (isMemory(object)) memories.push(object)
-      else if (windows?.has(object)) {
-        const [first, count] = windows.get(object)!
+      else if (liveParts?.has(object)) {
+        const [first, count] = liveParts.get(object)!
         const { length } = object as unknown[]
         for (let i = count; i < length; i++) members[SLOTS + ((first + i) % length)] = 0
       }
@@ -110,7 +110,7 @@ export class Camera {
         this.#addValue(members[i])
       }
     }
-    this.#addMemories(memories, arrays, windows)
+    this.#addMemories(memories, arrays, liveParts)
     this.#words[format.FLAGS] = this.#flags
     this.#words[format.OBJECTS] = objects.size
     const snapshot = this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
@@ -139,7 +139,7 @@ export class Camera {
     this.#add(format.OBJECT, objects.get(value)!)
   }
 
-  #addMemories(memories: Memory[], arrays: Form['arrays'], windows?: Map<unknown, Window>): void {
+  #addMemories(memories: Memory[], arrays: Form['arrays'], liveParts?: Map<unknown, LivePart>): void {
     const whole = wholeBuffers(memories, this.looksAtBuffers)
     const firsts = new Map<ArrayBufferLike, number>()
     for (const memory of memories) {
@@ -156,7 +156,7 @@ export class Camera {
         this.#words.set(content, at)
       } else {
         const array = memory as Typed
-        const [first, count] = windows?.get(array) ?? [0, array.length]
+        const [first, count] = liveParts?.get(array) ?? [0, array.length]
         this.#add(-1, first)
         this.#add(count, 0)
         arrays.push([array, this.#reserve(count), first, count])

@@ -2,7 +2,7 @@ import { closureOf, TOUCHES } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
-import { Camera, type Window } from './capture.ts'
+import { Camera, type LivePart } from './capture.ts'
 import { takeCensus, type Census } from './census.ts'
 import { load } from './load.ts'
 import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
@@ -90,7 +90,7 @@ export class State {
     const isSteady = !isPartial || (scratch === this.#scratch && !scratch.some(({ position }) => position))
     const snapshot =
       (isSteady && camera.refill(this.#slots(), isPartial ? PARTIAL : 0)) ||
-      camera.capture(isPartial ? this.windows() : undefined)
+      camera.capture(isPartial ? this.liveParts() : undefined)
     snapshot[FRAMES] = this.frames
     snapshot[SAMPLES] = this.samples
     return snapshot
@@ -146,14 +146,14 @@ export class State {
     return places
   }
 
-  windows(): Map<unknown, Window> {
-    const windows = new Map<unknown, Window>()
+  liveParts(): Map<unknown, LivePart> {
+    const liveParts = new Map<unknown, LivePart>()
     for (const { path, length, count, first, position } of this.layout.scratch) {
       const array = this.find(path)[0]?.[0] as unknown[] | undefined
       const at = position ? this.find(position)[0]?.[0] : 0
       if (array?.length === length && Number.isInteger(at))
-        windows.set(array, [modulo(first + +at!, length), count])
+        liveParts.set(array, [modulo(first + +at!, length), count])
     }
-    return windows
+    return liveParts
   }
 }

@@ -27,7 +27,7 @@ export class SeamGuard {
   }
 
   /** A frame has no outcome. */
-  skip(): void {
+  drop(): void {
     this.#witness = undefined
   }
 

@@ -102,7 +102,7 @@ export class Verifier {
   }
 
   /** Drops the owed frame, unless it is being repaired. Until there is a new anchor, the replay is trusted. */
-  skip(): boolean {
+  drop(): boolean {
     const { window } = this
     if (window.owed < window.reopenedUntil) return false
     this.#isAdrift = true

@@ -214,7 +214,7 @@ export class Lowering extends Expressions {
     const { b } = this
     const [out, next] = [Symbol(), Symbol()]
     const stop = (test: Term): void => b.emit(when(apply('not', test), [leave(out)]))
-    const origin = { node, trips: b.observations.tripsOf(node), cycles: 0 }
+    const origin = { trips: b.observations.tripsOf(node), cycles: 0 }
     b.sources.push(node)
     const [body] = b.capture(() => {
       before?.(stop)

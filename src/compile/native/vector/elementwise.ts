@@ -2,7 +2,7 @@
 import { accessesIn, assignedBy, liveBefore, writtenBy } from '../flow.ts'
 import { allOf, apply, get, keyOf, Refusal, set, variable, type Repeat, type Statement } from '../form.ts'
 import { constantOf, integer, minus, most, times } from '../integers.ts'
-import { Lanes } from './widener.ts'
+import { Widener } from './widener.ts'
 import { SPREAD, Strides } from './strides.ts'
 
 const WIDTH = 8
@@ -21,10 +21,10 @@ export function elementwise(loop: Repeat): Statement[] {
     if (!isOnePass || Math.abs(strides.of(addresses[0])) !== 8 || region.isWhole)
       throw new Refusal(`it does not go through ${region.name} once, element by element`)
   }
-  const lanes = new Lanes(loop, strides, WIDTH, integer(WIDTH - 1))
-  const body = lanes.statements(loop.body)
-  const isEven = steps.every(([cursor]) => !lanes.isSpread(get(cursor)))
-  if (lanes.mayLeave || !isEven || allOf(body).some(({ kind }) => kind === 'leave'))
+  const widener = new Widener(loop, strides, WIDTH, integer(WIDTH - 1))
+  const body = widener.statements(loop.body)
+  const isEven = steps.every(([cursor]) => !widener.isSpread(get(cursor)))
+  if (widener.mayLeave || !isEven || allOf(body).some(({ kind }) => kind === 'leave'))
     throw new Refusal('its trips go different ways, or have indices that must be checked one by one')
   // At least one trip is left to the scalar loop, which so gives every variable its last value.
   const trips = variable('trips', 'i64')

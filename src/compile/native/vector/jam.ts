@@ -9,7 +9,7 @@ import { assignedBy, liveBefore } from '../flow.ts'
 import { get, leave, Refusal, set, variable, when } from '../form.ts'
 import type { Region, Repeat, Statement, Term, Variable } from '../form.ts'
 import { INT32, integer, least, less, minus, not, plus, times } from '../integers.ts'
-import { Lanes, range, widthFor } from './widener.ts'
+import { Widener, range, widthFor } from './widener.ts'
 import { cutIntoParts, flatten, statementsOf, type Cut, type Part } from './parts.ts'
 import { checkPieces } from './pieces.ts'
 
@@ -101,28 +101,30 @@ class Jam {
 
   #vector({ loop, strides }: Part & { kind: 'vector' }): Statement[] {
     const { passed } = this.cut
-    const lanes = new Lanes(loop, strides, this.#width, this.#last)
+    const widener = new Widener(loop, strides, this.#width, this.#last)
     const results = [...assignedBy(loop.body)].filter((each) => passed.has(each))
     const loaded = [...liveBefore([loop], results)].filter((each) => passed.has(each) && each !== loop.trips)
     // A trip that is left half way must have changed nothing, so its results count only from its end.
-    const kept = new Map(results.flatMap((each) => lanes.copiesOf(each)).map((each) => [each, { ...each }]))
+    const kept = new Map(results.flatMap((each) => widener.copiesOf(each)).map((each) => [each, { ...each }]))
     const keep = [...kept].map(([copy, keeper]) => set(keeper, get(copy)))
     const steps = loop.steps.flatMap(([cursor, step]) =>
-      lanes.copiesOf(cursor).map((copy, lane): Repeat['steps'][number] => [copy, lanes.scalar(step, lane)]),
+      widener
+        .copiesOf(cursor)
+        .map((copy, lane): Repeat['steps'][number] => [copy, widener.scalar(step, lane)]),
     )
     return [
-      ...loaded.flatMap((each) => this.#gather(each, lanes)),
+      ...loaded.flatMap((each) => this.#gather(each, widener)),
       ...keep,
       set(this.#done, get(this.#common)),
-      { ...loop, trips: this.#common, steps, body: [...lanes.statements(loop.body), ...keep] },
+      { ...loop, trips: this.#common, steps, body: [...widener.statements(loop.body), ...keep] },
       set(this.#done, minus(get(this.#done), get(this.#common))),
       ...[...kept].map(([copy, keeper]) => set(copy, get(keeper))),
-      ...results.flatMap((each) => this.#scatter(each, lanes)),
+      ...results.flatMap((each) => this.#scatter(each, widener)),
     ]
   }
 
-  #gather(original: Variable, lanes: Lanes): Statement[] {
-    return lanes.copiesOf(original).map((copy, i) => {
+  #gather(original: Variable, widener: Widener): Statement[] {
+    return widener.copiesOf(original).map((copy, i) => {
       if (copy.type === 'v128') return set(copy, this.#load(original, integer(2 * SLOT * i), 'v128'))
       // A lane without a trip of its own does the last one's again, so that its addresses are valid.
       return set(
@@ -132,12 +134,12 @@ class Jam {
     })
   }
 
-  #scatter(original: Variable, lanes: Lanes): Statement[] {
-    const copies = lanes.copiesOf(original)
+  #scatter(original: Variable, widener: Widener): Statement[] {
+    const copies = widener.copiesOf(original)
     if (copies[0].type === 'v128')
       return copies.map((copy, i) => this.#store(original, 'v128', integer(2 * SLOT * i), get(copy)))
     return range(this.#width).map((lane) =>
-      this.#store(original, original.type, integer(SLOT * lane), lanes.scalar(get(original), lane)),
+      this.#store(original, original.type, integer(SLOT * lane), widener.scalar(get(original), lane)),
     )
   }
 

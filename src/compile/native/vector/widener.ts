@@ -16,7 +16,7 @@ export const range = (length: number): number[] => Array.from({ length }, (_, i)
 const atLane = (op: string, lane: number, ...args: Term[]): Term => ({ op, args, value: lane })
 const swapped = (vector: Term): Term => apply('swap', vector)
 
-export class Lanes {
+export class Widener {
   /** Some statement leaves the loop. */
   mayLeave = false
   readonly #copies = new Map<Variable, Variable[]>()
