@@ -131,7 +131,8 @@ export class Stream {
     this.#transport?.close()
     abandoned.unregister(this)
     const { evalRefused, text } = this.engine.program
-    if (evalRefused) warnOnce(text.name, 'eval', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
+    if (evalRefused)
+      warnOnce(text.name, 'policy', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
   }
 
   #open(settings: Settings, words: number, size: number): Transport {

@@ -117,7 +117,8 @@ export class Pool {
     this.#losses += started ? 1 : MAX_LOSSES
     const what = started ? 'was lost' : 'could not start'
     const advice = started || isNode() ? '' : ` ${adviceFor(reason, this.file)}`
-    warnOnce(this.text.name, 'worker', `a worker ${what} (${reason}). Other lanes take over.${advice}`)
+    const topic = advice.includes(CSP_ADVICE) ? 'policy' : 'worker'
+    warnOnce(this.text.name, topic, `a worker ${what} (${reason}). Other lanes take over.${advice}`)
     this.dismiss(member)
     member.employer?.onLost(true)
   }
