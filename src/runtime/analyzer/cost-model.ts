@@ -72,14 +72,14 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
   const usable = Math.min(threads, Math.max(2, cores))
   const current = canGain(plan, threads, repetition) ? predict(costs, plan, usable, repetition).speedup : 1
   const reachable = predict(costs, plan, usable, better).speedup
-  const suggestion = `repetition=${better} (a latency of ${2 * threads * better} frames) is projected to give ${reachable.toFixed(1)}× the speed of st on ${usable} cores`
+  const suggestion = `repetition=${better} (a latency of ${2 * threads * better} frames) is projected to give ${reachable.toFixed(1)}× the speed of one thread on ${usable} cores`
   if (!canGain(plan, threads, repetition)) {
     const outlook =
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`
     return `${oneLane(plan, threads)}, ${outlook}.`
   }
   if (reachable < WORTHWHILE) {
-    return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(4 * costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Use st, or give each call more work.`
+    return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(4 * costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Give each call more work, or use st or threads=1.`
   }
   if (reachable > 1.2 * current) return `Blocks are short for this kernel: ${suggestion}.`
 }
