@@ -222,6 +222,27 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
   })
 })
 
+test.runIf(IS_LONG)(
+  'a state that grows past what a Map can hold goes on with one lane',
+  { timeout: 300_000 },
+  async () => {
+    const { mt, plain } = await build(
+      `let kept = []
+    export default (x: Float64Array) => {
+      if (x[0] === 0.125) kept = Array.from({ length: 2 ** 24 }, () => ({}))
+      if (x[0] === 0.25) kept = []
+      return x.map((v) => v + kept.length)
+    }`,
+      '&frameSize=8',
+    )
+    const calls = noiseFrames(60, 8).map((x) => [x])
+    calls[20][0][0] = 0.125
+    calls[30][0][0] = 0.25
+    await mt.start()
+    expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
+  },
+)
+
 describe('scratch', async () => {
   const source = `
     const [work, table] = [new Float64Array(256), Float64Array.from({ length: 256 }, (_, n) => n)]

@@ -5,4 +5,6 @@ export const MAX_LATENCY = 2 ** 20
 export const MAX_FRAME_BYTES = 2 ** 28
 /** The frames in flight and those kept for replay, in one stream. */
 export const MAX_RING_BYTES = 2 ** 31
+/** A state of more counts as hidden: reading it would take seconds, and at 2^24 a Map is full. */
+export const MAX_STATE_OBJECTS = 2 ** 20
 export const MAX_DEPTH = 64

@@ -80,7 +80,7 @@ export const PLACES = {
   'the order of a Set':
     'const all$ = new Set([0]); const get$ = () => [...all$].at(-1), set$ = (v) => { all$.delete(v); all$.add(v) }',
   'a queue of objects':
-    'const queue$ = []; const get$ = () => queue$.length + (queue$[0]?.v ?? 0), set$ = (v) => { while (queue$.length > v) queue$.shift(); while (queue$.length < v) queue$.push({ v }) }',
+    'const queue$ = []; const get$ = () => queue$.reduce((n, { v }) => n + v, 0), set$ = (v) => { while (queue$.length > v) queue$.shift(); while (queue$.length < v) queue$.push({ v: 1 }) }',
   'an array that is replaced':
     'let line$ = new Int8Array(0), end$ = line$; const get$ = () => line$.length + (end$[0] ?? 0), set$ = (v) => { line$ = new Int8Array(v).fill(v); end$ = line$.subarray(3) }',
   'an instance that a call makes':

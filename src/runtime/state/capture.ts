@@ -1,3 +1,4 @@
+import { MAX_STATE_OBJECTS } from '../limits.ts'
 import { isTyped, type Typed } from '../values/values.ts'
 import { builtinIds } from './builtins.ts'
 import { bufferOf, type Census } from './census.ts'
@@ -135,7 +136,10 @@ export class Camera {
     // A symbol that a call has made.
     if (!isObject(value)) return void (this.#flags |= format.HIDDEN)
     const objects = this.#objects
-    if (!objects.has(value)) objects.set(value, objects.size)
+    if (!objects.has(value)) {
+      if (objects.size === MAX_STATE_OBJECTS) return void (this.#flags |= format.HIDDEN)
+      objects.set(value, objects.size)
+    }
     this.#add(format.OBJECT, objects.get(value)!)
   }
 
