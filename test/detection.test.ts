@@ -315,5 +315,10 @@ test('random chains: exact where they are linear', async () => {
     fc.constantFrom(16, 100, 256),
     holds,
   )
-  await fc.assert(property, { seed: 5, numRuns, endOnFailure: true })
+  // Its first frames are silent, which is no sign that its outputs say little.
+  const late = [
+    ['delay', 17],
+    ['fir', 3],
+  ]
+  await fc.assert(property, { seed: 5, numRuns, endOnFailure: true, examples: [[late, 16]] })
 }, 900_000)

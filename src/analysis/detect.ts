@@ -32,21 +32,31 @@ export interface Lengths {
 
 const longest = (lengths: number[]): number => Math.max(0, ...lengths)
 
-/** Whether the outputs are a signal or a measurement, which shows most of what it depends on. Events and flags do not. */
-export async function saysMuch(bench: Bench): Promise<boolean> {
-  const { call } = await bench.create()
-  const outputs = bench.budget.attempt(() => bench.frames(NOISE, 4, 6).map((args) => clone(call(args))))
+function areFine(outputs: unknown[]): boolean {
   const hasSamples = (value: unknown): boolean =>
     value instanceof Object && (isRun(value) ? value.length > 2 : Object.values(value).some(hasSamples))
-  return (
-    !outputs ||
-    outputs.slice(1).every((output, i) => {
-      const isFine =
-        hasSamples(output) ||
-        (hasNumber(output, (number) => number % 1 !== 0) && measure(output) === measure(outputs[i]))
-      return isFine && difference(output, outputs[i])
+  return outputs.slice(1).every((output, i) => {
+    const isFine =
+      hasSamples(output) ||
+      (hasNumber(output, (number) => number % 1 !== 0) && measure(output) === measure(outputs[i]))
+    return isFine && difference(output, outputs[i])
+  })
+}
+
+/** Whether the outputs are a signal or a measurement, which shows most of what it depends on. Events and flags do not. */
+export async function saysMuch(bench: Bench, state: number): Promise<boolean> {
+  const { call } = await bench.create()
+  const stream = bench.play(NOISE, 6)
+  const outputsAfter = (frames: number): unknown[] | undefined =>
+    bench.budget.attempt(() => {
+      for (let i = 0; i < frames; i++) call(stream.next().value)
+      return Array.from({ length: 4 }, () => clone(call(stream.next().value)))
     })
-  )
+  const first = outputsAfter(0)
+  if (!first || areFine(first)) return true
+  // A delay is silent at first.
+  const later = state < Infinity && outputsAfter(bench.marked.length ? bench.framesFor(state) : state)
+  return !!later && areFine(later)
 }
 
 async function followAll(

@@ -118,7 +118,7 @@ export async function survey(
   const lengths = await detect(bench, longestArray, log)
   const ends = [sample, ...lengths.trails.map(({ state }) => state)]
   for (const each of ends) hidden ??= hiddenIn(each, exposure)
-  const isTelling = await saysMuch(bench)
+  const isTelling = await saysMuch(bench, lengths.state)
   if (hidden)
     return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden, names: [] }
 
