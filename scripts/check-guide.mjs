@@ -25,6 +25,7 @@ function listen() {
 }
 
 async function play(folder) {
+  const { NODE_ENV } = process.env
   const server = await createServer({
     root: folder,
     logLevel: 'error',
@@ -40,6 +41,8 @@ async function play(folder) {
     assert.equal(await page.evaluate(() => window.latency), 8192)
   } finally {
     await Promise.all([browser.close(), server.close()])
+    // Vite sets it, and later steps build for production.
+    if (NODE_ENV === undefined) delete process.env.NODE_ENV
   }
 }
 

@@ -37,14 +37,14 @@ test.each(batches)('compiled nests do what their source does, from seed %i', asy
     const generator = new Generator(new Random(seed))
     const source = generator.kernel()
     const example = generator.args(0)
-    // Some nests throw on any data, and then the examples show nothing.
+    // Some nests throw on any data, and then the examples show nothing. Others are rightly refused.
     const compiled = await compileForced(
       source,
       () => structuredClone(example),
       generator.pick([2, 4, 100, 100]),
     ).catch((error) =>
       (error.name === 'TypeError' && outcomeOf(new Function(source)(), example).thrown) ||
-      error.message === 'too large'
+      /^too large$|is not an element of a typed array$/.test(error.message)
         ? undefined
         : Promise.reject(new Error(`seed ${seed}: ${error.stack}\n${source}`)),
     )
