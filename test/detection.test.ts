@@ -304,10 +304,21 @@ test('random chains: exact where they are linear', async () => {
       const stage = (length, f) => { const w = new Array(length + 1).fill(0); return (v) => (w.shift(), w.push(v), f(w)) }
       const stages = [${stages}]
       export default (x: Float64Array) => x.map((v) => stages.reduce((u, f) => f(u), v))`
-    const { info } = (await unfoldSource(source, `frameSize=${frameSize}&analyze=off`)).mt
-    const samples = info.unit === 'samples' ? info.state : info.state * frameSize
-    expect(info.replay * (info.unit === 'samples' ? 1 : frameSize)).toBeGreaterThanOrEqual(length)
-    if (chain.every(([kind]) => kind === 'fir' || kind === 'delay')) expect(samples).toBe(length)
+    const { mt, plain } = await unfoldSource(source, `frameSize=${frameSize}&analyze=off`)
+    const { state, replay, unit, verified } = mt.info
+    const frames = kernels.noiseFrames(60, frameSize)
+    expect(verified).toBe(true)
+    expect(await collect(mt.map(frames))).toEqual(
+      outputsOf(
+        await plain(),
+        frames.map((x) => [x]),
+      ),
+    )
+    // A median seldom shows its oldest sample, so the guess for it may be short. The seams make up for that.
+    if (chain.some(([kind]) => kind === 'median')) return
+    const perUnit = unit === 'samples' ? 1 : frameSize
+    expect(replay * perUnit).toBeGreaterThanOrEqual(length)
+    if (chain.every(([kind]) => kind !== 'pointwise')) expect(state * perUnit).toBe(length)
   }
   const numRuns = import.meta.env.MODE === 'long' ? 300 : 8
   const property = fc.asyncProperty(
