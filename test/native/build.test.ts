@@ -61,19 +61,37 @@ describe('the option native', () => {
 
 describe('in each host, minified', () => {
   const cacheDir = emptyFolder()
+  // It watches the workers, as the caller computes only where it would have to wait, which may be never.
+  const SPY = `{
+    const { Instance } = WebAssembly
+    let ended = 0
+    WebAssembly.Instance = function (...args) {
+      const [run] = Object.values(new Instance(...args).exports)
+      return { exports: { run() {
+        const bailout = run()
+        if (!bailout && !ended++) process.getBuiltinModule('fs').writeFileSync('ran', '')
+        return bailout
+      } } }
+    }
+  }`
+  const RUN = `import { existsSync } from 'node:fs'
+    import threads from 'node:worker_threads'
+    threads.Worker = class extends threads.Worker {
+      constructor(script, options) { super(${JSON.stringify(SPY)} + script, options) }
+    }
+    process.on('exit', () => console.log(existsSync('ran')))
+    await import('./main.mjs')`
 
   test.each(HOSTS)('%s runs compiled loops on threads', async (host) => {
-    const main = `${comparing(MAIN_JOB)}
-      let modules = 0
-      WebAssembly.Instance = new Proxy(WebAssembly.Instance, { construct: (made, args) => (modules++, new made(...args)) })
-      result.then(() => console.log(mt.info.native, modules))`
+    const main = `${comparing(MAIN_JOB)}\nresult.then(() => console.log(mt.info.native))`
     const project = createProject({ 'src/fcn.ts': FIR, 'src/main.js': main })
     const log = await buildWith(host, project, { minify: true, options: { cacheDir } })
     expect(log).toMatch(/speed-up \d.*\(st alone \d.*pass/)
-    const { stdout, stderr } = await project.runAlone('main.mjs')
-    const [compared, native] = stdout.split('\n')
+    project.write({ 'dist/run.mjs': RUN })
+    const { stdout, stderr } = await project.runAlone('run.mjs')
+    const [compared, native, ran] = stdout.split('\n')
     expect(JSON.parse(compared)).toEqual({ ...MAIN_RESULT, state: 127 })
-    expect([native, stderr]).toEqual(['true 1', ''])
+    expect([native, ran, stderr]).toEqual(['true', 'true', ''])
   })
 })
 
