@@ -82,4 +82,9 @@ export class Bench {
   framesFor(samples: number): number {
     return Math.ceil(samples / this.signals.frameSize)
   }
+
+  /** The whole frames that a state length spans, whichever unit it has. */
+  inFrames(length: number): number {
+    return this.marked.length ? this.framesFor(length) : length
+  }
 }

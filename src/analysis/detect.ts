@@ -55,7 +55,7 @@ export async function saysMuch(bench: Bench, state: number): Promise<boolean> {
   const first = outputsAfter(0)
   if (!first || areFine(first)) return true
   // A delay is silent at first.
-  const later = state < Infinity && outputsAfter(bench.marked.length ? bench.framesFor(state) : state)
+  const later = state < Infinity && outputsAfter(bench.inFrames(state))
   return !!later && areFine(later)
 }
 
@@ -126,7 +126,7 @@ export async function shortestReplay(
   guess: number,
   isPartial: boolean,
 ): Promise<number> {
-  const seams = await seamsFor(bench, trails, bench.marked.length ? bench.framesFor(most) : most, 'meeting')
+  const seams = await seamsFor(bench, trails, bench.inFrames(most), 'meeting')
   const meets = async (length: number): Promise<boolean> => {
     for (const seam of seams) if (!(await seam.meets(length, isPartial))) return false
     return seams.length > 0

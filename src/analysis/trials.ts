@@ -207,7 +207,7 @@ export class Seam {
   async #replay(length: number, predicts: boolean): Promise<Instance | undefined> {
     const { bench, before, truth } = this
     const { marked, signals } = bench
-    const frames = marked.length ? bench.framesFor(length) : length
+    const frames = bench.inFrames(length)
     const samples = signals.signal < 0 ? 0 : marked.length ? length : length * signals.frameSize
     const skip = marked.length && frames * signals.frameSize - length
     try {

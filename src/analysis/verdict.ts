@@ -58,7 +58,7 @@ export async function given(
 ): Promise<Answer> {
   const { marked, signals, budget } = bench
   const unit = unitOf(marked)
-  const frames = marked.length ? bench.framesFor(state) : state
+  const frames = bench.inFrames(state)
   const lengths = { state, replay: state, explanation: '' }
   if (frames > 4 * Math.max(survey.horizon, bench.framesFor(2 ** 18))) {
     const seams = survey.replay <= state && mayVerify ? survey.seams : undefined
