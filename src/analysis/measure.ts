@@ -2,7 +2,7 @@ import { analyze } from '../runtime/analyzer/analyzer.ts'
 import { analyzerFrames } from '../runtime/analyzer/inputs.ts'
 import { describeMismatch } from '../runtime/values/compare.ts'
 import { bestRepetition, predict, WORTHWHILE, type Costs } from '../runtime/analyzer/cost-model.ts'
-import type { Plan } from '../runtime/plan.ts'
+import { latencyOf, type Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { ProgramText } from '../runtime/program.ts'
 import { measureCosts, measureSeams } from '../runtime/analyzer/timing.ts'
@@ -33,7 +33,7 @@ function choose(costs: Costs, plan: Plan, maxLatency: number): Measurement['choi
   return {
     repetition,
     onCaller,
-    maxThreads: Math.min(plan.maxThreads, Math.floor(maxLatency / (2 * repetition))),
+    maxThreads: Math.min(plan.maxThreads, Math.floor(maxLatency / latencyOf(1, repetition))),
   }
 }
 

@@ -1,7 +1,7 @@
 import { count, describeState, listNamed } from '../analysis/describe.ts'
 import type { LoopReport } from '../analysis/loops/types.ts'
 import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
-import { canGain, settle } from '../runtime/plan.ts'
+import { canGain, latencyOf, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'
 
@@ -25,7 +25,7 @@ export function warningsOf(analysis: Analysis): string[] {
   const warnings = [...findings.warnings, ...(measurement?.warnings ?? [])]
   if (plan.replay === Infinity && findings.whyNot) warnings.unshift(`One lane runs, as ${findings.whyNot}`)
   else if (plan.replay < Infinity && threads > 1 && !canGain(settings, threads, repetition)) {
-    const latency = 2 * threads * leastRepetition(settings, threads)
+    const latency = latencyOf(threads, leastRepetition(settings, threads))
     // Where the analyzer ran, it has said the same, with a projection.
     if (!plan.onCaller && measurement?.speedup === undefined) warnings.push(`${oneLane(settings, threads)}.`)
     if (plan.onCaller && latency > options.maxLatency)

@@ -1,5 +1,6 @@
 import { describeState } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
+import { latencyOf } from '../runtime/plan.ts'
 
 /**
  * The facts about an unfolded kernel. For types, which are committed, a repetition that was chosen by timing
@@ -17,7 +18,7 @@ export function helpText({ options, examples, findings, plan }: Analysis, forTyp
   const latency =
     threads === 'auto' || repetition === 'auto'
       ? `2 × ${threads === 'auto' ? 'threads' : threads} × ${repetition === 'auto' ? 'repetition' : repetition} frames`
-      : `${2 * threads * repetition} frames`
+      : `${latencyOf(threads, repetition)} frames`
   return [
     `y = ${plan.name.replace(/[-. ]+(\w)/g, (_, letter: string) => letter.toUpperCase())}(${names.join(', ')})`,
     '',

@@ -2,6 +2,7 @@ import { basename, extname } from 'node:path'
 import { closest, distance } from 'fastest-levenshtein'
 import { UnfoldError } from '../runtime/errors.ts'
 import { MAX_LATENCY } from '../runtime/limits.ts'
+import { latencyOf } from '../runtime/plan.ts'
 import { KERNEL_OPTIONS, PLUGIN_OPTIONS, type Row } from './table.ts'
 
 type Values<Table> = { [Key in keyof Table]: Table[Key] extends Row<infer T> ? T : never }
@@ -80,7 +81,7 @@ export function resolveKernelOptions(
   options.name ??= basename(file, extname(file))
   options.analyze ??= isDevServer ? 'warn' : 'error'
   const { threads, repetition, maxLatency } = options
-  const least = 2 * (threads === 'auto' ? 1 : threads) * (repetition === 'auto' ? 1 : repetition)
+  const least = latencyOf(threads === 'auto' ? 1 : threads, repetition === 'auto' ? 1 : repetition)
   if (least > MAX_LATENCY) {
     throw new UnfoldError('LIMIT', `A latency of ${least} frames is over ${MAX_LATENCY}. Lower repetition.`)
   }

@@ -2,6 +2,7 @@ import { count } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
 import { duration } from '../profile/format.ts'
 import { leastRepetition, predict } from '../runtime/analyzer/cost-model.ts'
+import { latencyOf } from '../runtime/plan.ts'
 import { markup, note, table, type Html } from './html.ts'
 import { legend, Plot, steps } from './plot.ts'
 import { settingsOf } from './verdict.ts'
@@ -28,9 +29,9 @@ export function speedPlot(analysis: Analysis): Html {
   const at = (threads: number, repetition: number): number =>
     predict(costs, plan, threads, repetition).speedup
   const curves = counts.map((threads) => {
-    const length = Math.floor(DETAIL * (last - Math.log2(2 * threads))) + 1
+    const length = Math.floor(DETAIL * (last - Math.log2(latencyOf(threads)))) + 1
     const repetitions = new Set(Array.from({ length }, (_, i) => Math.floor(2 ** (i / DETAIL))))
-    return [...repetitions].map((each): [number, number] => [2 * threads * each, at(threads, each)])
+    return [...repetitions].map((each): [number, number] => [latencyOf(threads, each), at(threads, each)])
   })
   const top = Math.ceil(Math.max(1, speedup ?? 0, ...curves.flat().map(([, gain]) => gain)))
   const plot = new Plot(

@@ -120,6 +120,9 @@ export function usesThreads(settings: Settings): boolean {
   return canGain(settings, settings.threads, settings.repetition) && !settings.onCaller
 }
 
+/** In frames. */
+export const latencyOf = (threads: number, repetition = 1): number => 2 * threads * repetition
+
 /** The latency leaves room for runs of two blocks, which halves the replay. */
 export function runLength({ replay, repetition }: Pick<Plan, 'replay' | 'repetition'>): number {
   return replay ? 2 * repetition : repetition
@@ -162,7 +165,7 @@ export function override(plan: Plan, overrides: Overrides = {}): Plan {
 
 export function settle(plan: Plan, cores: number): Settings {
   const threads = plan.threads === 'auto' ? Math.min(cores, plan.maxThreads) : plan.threads
-  const latency = 2 * threads * plan.repetition
+  const latency = latencyOf(threads, plan.repetition)
   if (latency > MAX_LATENCY) {
     throw new UnfoldError('LIMIT', `A latency of ${latency} frames is over ${MAX_LATENCY}. Lower repetition.`)
   }

@@ -1,4 +1,4 @@
-import { canGain, runLength, replayInFrames, type Plan } from '../plan.ts'
+import { canGain, latencyOf, runLength, replayInFrames, type Plan } from '../plan.ts'
 
 /** What one frame costs, in microseconds. */
 export interface Costs {
@@ -46,7 +46,7 @@ export function predict(costs: Costs, plan: Plan, threads: number, repetition: n
 
 /** The smallest repetition within 3% of the best that `maxLatency` allows. */
 export function bestRepetition(costs: Costs, plan: Plan, threads: number, maxLatency: number): number {
-  const most = Math.max(1, Math.floor(maxLatency / (2 * threads)))
+  const most = Math.max(1, Math.floor(maxLatency / latencyOf(threads)))
   const best = predict(costs, plan, threads, most).speedup
   let repetition = 1
   while (predict(costs, plan, threads, repetition).speedup < 0.97 * best) repetition++
@@ -68,11 +68,11 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
   if (plan.replay === Infinity || threads < 2) return
   const { repetition } = plan
   const least = leastRepetition(plan, threads)
-  const better = bestRepetition(costs, plan, threads, Math.max(256, 2 * threads * 4 * least))
+  const better = bestRepetition(costs, plan, threads, Math.max(256, latencyOf(threads, 4 * least)))
   const usable = Math.min(threads, Math.max(2, cores))
   const current = canGain(plan, threads, repetition) ? predict(costs, plan, usable, repetition).speedup : 1
   const reachable = predict(costs, plan, usable, better).speedup
-  const suggestion = `repetition=${better} (a latency of ${2 * threads * better} frames) is projected to give ${reachable.toFixed(1)}× the speed of one thread on ${usable} cores`
+  const suggestion = `repetition=${better} (a latency of ${latencyOf(threads, better)} frames) is projected to give ${reachable.toFixed(1)}× the speed of one thread on ${usable} cores`
   if (!canGain(plan, threads, repetition)) {
     const outlook =
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`
