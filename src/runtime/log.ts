@@ -2,7 +2,7 @@ const said = new Set<string>()
 
 export const warn = (name: string, message: string): void => console.warn(`[unfold] ${name}: ${message}`)
 
-/** Warns once for each kernel and topic, however many instances and streams there are. */
+/** Warns once for each kernel and topic, however many instances and streams there are. A remedy can be a topic. */
 export function warnOnce(name: string, topic: string, message: string): void {
   const key = `${topic} ${name}`
   if (!said.has(key)) warn(name, message)

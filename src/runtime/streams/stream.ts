@@ -132,7 +132,7 @@ export class Stream {
     abandoned.unregister(this)
     const { evalRefused, text } = this.engine.program
     if (evalRefused)
-      warnOnce(text.name, 'policy', `eval is refused, which slows later streams. ${CSP_ADVICE}`)
+      warnOnce(text.name, CSP_ADVICE, `eval is refused, which slows later streams. ${CSP_ADVICE}`)
   }
 
   #open(settings: Settings, words: number, size: number): Transport {

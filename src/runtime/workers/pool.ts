@@ -116,9 +116,9 @@ export class Pool {
     }
     this.#losses += started ? 1 : MAX_LOSSES
     const what = started ? 'was lost' : 'could not start'
-    const advice = started || isNode() ? '' : ` ${adviceFor(reason, this.file)}`
-    const topic = advice.includes(CSP_ADVICE) ? 'policy' : 'worker'
-    warnOnce(this.text.name, topic, `a worker ${what} (${reason}). Other lanes take over.${advice}`)
+    const advice = started || isNode() ? '' : adviceFor(reason, this.file)
+    const message = `a worker ${what} (${reason}). Other lanes take over. ${advice}`
+    warnOnce(this.text.name, advice || 'worker', message.trimEnd())
     this.dismiss(member)
     member.employer?.onLost(true)
   }
