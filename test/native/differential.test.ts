@@ -58,7 +58,7 @@ test.each(batches)('compiled nests do what their source does, from seed %i', asy
       const difference = firstDifference(outcomeOf(plain, args), outcomeOf(native, args))
       if (difference) expect.fail(`seed ${seed}, call ${call}: ${difference}\n${source}`)
       seen.calls++
-      seen.native += +(sites[0].entries > 0 && !sites[0].failure)
+      seen.native += +(sites[0].entries > 0 && !sites[0].bailout)
     }
   }
   // Otherwise JavaScript was compared with itself.

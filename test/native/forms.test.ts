@@ -142,7 +142,7 @@ async function compiled(source: string) {
     for (const site of sites) site.reset()
     expect(native(frame)).toStrictEqual(plain(frame))
     // It is not JavaScript that was compared.
-    if (length > 20) expect(sites.filter((site) => !site.entries || site.failure)).toEqual([])
+    if (length > 20) expect(sites.filter((site) => !site.entries || site.bailout)).toEqual([])
   }
   return loops
 }

@@ -16,7 +16,7 @@ import type { Rehearsal } from './rehearsal.ts'
 /** By the estimate, which may be off by about this much. */
 const LEAST_GAIN = 1.4
 
-const FAILED: Record<Bailout, string> = {
+const WHY: Record<Bailout, string> = {
   index: 'it reads or writes outside an array on the examples. Keep the index in range, or write x[i] ?? 0',
   number: 'an index or a counter is not a whole number of 32 bits on the examples',
   lanes: 'trips of its outer loop use the same part of an array that they write to',
@@ -101,15 +101,15 @@ export class Chooser {
     for (const [loop, nest] of trying) {
       const ledger = [...sites].find(([key]) => parseInt(key) === span(loop.node)[0])![1]
       if (isWrong) this.decisions.set(loop, 'its results differed on the examples, which is a bug')
-      else if (ledger.failure === 'lanes') this.#whyScalar.set(loop, FAILED.lanes)
+      else if (ledger.bailout === 'lanes') this.#whyScalar.set(loop, WHY.lanes)
       else this.decisions.set(loop, this.#objection(ledger, nest) ?? nest)
     }
   }
 
-  #objection({ entries, script, native, failure }: Ledger, { reason }: CompiledNest): string | undefined {
+  #objection({ entries, script, native, bailout }: Ledger, { reason }: CompiledNest): string | undefined {
     if (!entries) return 'its module did not load, which is a bug'
     if (script >= LEAST_GAIN * native) return
-    if (failure) return FAILED[failure]
+    if (bailout) return WHY[bailout]
     return `it would gain too little to pay for copying its arrays${reason ? `. It would be scalar, as ${reason}` : ''}`
   }
 }

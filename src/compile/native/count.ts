@@ -91,7 +91,7 @@ class Counting {
   }
 
   /** What is in a range on the first trip and on the last is in it on all. */
-  #checkEnds({ value, failure, unless }: Check): boolean {
+  #checkEnds({ value, bailout, unless }: Check): boolean {
     const index = value.op === 'i64.lt_u' && this.#progression.of(value.args[0])
     const length = value.args[1]
     if (!index || !this.#isInvariant(length) || (unless && !this.#isInvariant(unless))) return false
@@ -100,7 +100,7 @@ class Counting {
     const checks = [
       // Or the product could wrap.
       ...(Math.abs(constantOf(index.step)!) <= INT32 ? [] : [checkFits(index.step)]),
-      ...[index.start, last].map((end) => checkBelow(end, length, failure)),
+      ...[index.start, last].map((end) => checkBelow(end, length, bailout)),
     ]
     for (const each of checks) {
       const key = keyOf(each.value) + (unless ? keyOf(unless) : '')

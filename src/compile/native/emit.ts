@@ -1,6 +1,6 @@
 // The typed form as a WebAssembly module with one function.
 import assemble from 'watr/compile'
-import { FAILURES, INPUTS, NATIVE, SCRIPT, STRAYS } from '../../runtime/native/contract.ts'
+import { BAILOUTS, INPUTS, NATIVE, SCRIPT, STRAYS } from '../../runtime/native/contract.ts'
 import { PARTS } from './cost.ts'
 import {
   apply,
@@ -69,11 +69,11 @@ class Writer {
       case 'tally':
         return `(local.set $${statement.account} (i64.add (local.get $${statement.account}) ${this.term(statement.value)}))`
       case 'check': {
-        const { value, unless, failure } = statement
+        const { value, unless, bailout } = statement
         const fails = this.term(not(value))
         return unless
-          ? `(if ${fails} (then (br_if $${failure} ${this.term(not(unless))})))`
-          : `(br_if $${failure} ${fails})`
+          ? `(if ${fails} (then (br_if $${bailout} ${this.term(not(unless))})))`
+          : `(br_if $${bailout} ${fails})`
       }
       case 'if':
         return `(if ${this.term(statement.value)} (then\n${this.list(statement.body)}) (else\n${this.list(statement.otherwise)}))`
@@ -119,8 +119,8 @@ export function toText(name: string, body: Statement[], given: Variable[], resul
     ([account, position, unit]) =>
       `(f64.store ${at(position)} (f64.div (f64.convert_i64_s (local.get $${account})) (f64.const ${unit})))`,
   )
-  const outcome = FAILURES.reduce(
-    (inner, failure, i) => `(block $${failure}\n${inner})\n(br $end (i32.const ${i + 1}))`,
+  const outcome = BAILOUTS.reduce(
+    (inner, bailout, i) => `(block $${bailout}\n${inner})\n(br $end (i32.const ${i + 1}))`,
     `${writer.list(body)}\n${stores.join('\n')}\n(br $end (i32.const 0))`,
   )
   return [

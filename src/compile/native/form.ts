@@ -66,7 +66,7 @@ export interface Repeat {
 export interface Check {
   kind: 'check'
   value: Term
-  failure: Bailout
+  bailout: Bailout
   /** It need not hold if this does. */
   unless?: Term
 }

@@ -36,11 +36,11 @@ export const not = (test: Term): Term => (test.op === 'i32.eqz' ? test.args[0] :
 export const both = (a: Term, b: Term): Term => apply('i32.and', a, b)
 export const either = (a: Term, b: Term): Term => apply('i32.or', a, b)
 
-export const check = (value: Term, failure: Bailout): Check => ({ kind: 'check', value, failure })
+export const check = (value: Term, bailout: Bailout): Check => ({ kind: 'check', value, bailout })
 
 /** From 0 up to `length`. Every range check has this shape, so one pass can move them all. */
-export const checkBelow = (value: Term, length: Term, failure: Bailout): Check =>
-  check(apply('i64.lt_u', value, length), failure)
+export const checkBelow = (value: Term, length: Term, bailout: Bailout): Check =>
+  check(apply('i64.lt_u', value, length), bailout)
 
 export const checkFits = (value: Term): Check =>
   checkBelow(plus(value, integer(INT32)), integer(2 * INT32), 'number')

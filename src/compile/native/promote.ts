@@ -36,7 +36,7 @@ function promoteIn(loop: Loop): Statement[] {
     group.flatMap((a, i) => group.slice(i + 1).map((b) => apply('ne', a.args[2], b.args[2]))),
   )
   return [
-    ...areDistinct.map((value): Statement => ({ kind: 'check', value, failure: 'overlap' })),
+    ...areDistinct.map((value): Statement => ({ kind: 'check', value, bailout: 'overlap' })),
     ...elements.map((each) => set(variableFor(each)!, each)),
     { ...loop, body: promote(body) },
     ...elements.map((each): Statement => ({

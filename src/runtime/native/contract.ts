@@ -1,8 +1,8 @@
 // What a compiled nest and the code that enters it agree on.
 
 /** Why a nest was given back to JavaScript. Its function returns the position in this list, plus one, or else 0. */
-export const FAILURES = ['index', 'number', 'lanes', 'throw', 'type', 'overlap'] as const
-export type Bailout = (typeof FAILURES)[number]
+export const BAILOUTS = ['index', 'number', 'lanes', 'throw', 'type', 'overlap'] as const
+export type Bailout = (typeof BAILOUTS)[number]
 
 // The memory begins with doubles: these three sums, then what the inputs pass, in order. Results replace them.
 export const NATIVE = 0
@@ -34,5 +34,5 @@ export interface Ledger {
   entries: number
   native: number
   script: number
-  failure?: Bailout
+  bailout?: Bailout
 }

@@ -1,6 +1,6 @@
 // One compiled nest: checks its inputs, copies them in, runs it, and copies out what it wrote.
 import {
-  FAILURES,
+  BAILOUTS,
   INPUTS,
   NATIVE,
   SCRIPT,
@@ -35,7 +35,7 @@ export class Site implements Ledger {
   entries = 0
   native = 0
   script = 0
-  failure: Bailout | undefined
+  bailout: Bailout | undefined
   #rest = 0
   #nextRest = 1
   #credit = 0
@@ -51,7 +51,7 @@ export class Site implements Ledger {
 
   reset(): void {
     this.entries = this.native = this.script = this.#rest = this.#credit = 0
-    this.failure = undefined
+    this.bailout = undefined
   }
 
   isDue(): boolean {
@@ -65,12 +65,12 @@ export class Site implements Ledger {
     const memory = this.#memory
     memory.clear()
     memory.doubles[NATIVE] = memory.doubles[SCRIPT] = 0
-    const failure = values ? (this.#copyIn(values) ?? FAILURES[run() - 1]) : 'type'
+    const bailout = values ? (this.#copyIn(values) ?? BAILOUTS[run() - 1]) : 'type'
     const native = PER_ENTRY + PER_INPUT * this.inputs.length + memory.cycles + memory.doubles[NATIVE]
-    this.#settle(native, failure ? 0 : memory.doubles[SCRIPT])
-    if (failure) this.#copies = []
-    this.failure ??= failure
-    return !failure
+    this.#settle(native, bailout ? 0 : memory.doubles[SCRIPT])
+    if (bailout) this.#copies = []
+    this.bailout ??= bailout
+    return !bailout
   }
 
   commit(): void {

@@ -61,7 +61,7 @@ export class Lowering extends Expressions {
       case 'ReturnStatement':
         return this.#return(node, node.argument)
       case 'ThrowStatement':
-        return b.emit({ kind: 'check', value: number(0), failure: 'throw' })
+        return b.emit({ kind: 'check', value: number(0), bailout: 'throw' })
     }
     throw b.refuse(node, 'is a kind of statement that is not compiled')
   }

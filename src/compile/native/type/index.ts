@@ -21,7 +21,7 @@ function typed(terms: Terms, statement: Statement): Statement[] {
       return [{ kind: 'store', value: { op, args: [terms.address(statement.value), value], region } }]
     }
     case 'check':
-      return [check(terms.test(statement.value), statement.failure)]
+      return [check(terms.test(statement.value), statement.bailout)]
     case 'tally':
       return [{ ...statement, value: terms.integer(statement.value).term }]
     case 'if':
