@@ -44,7 +44,8 @@ test.each(batches)('compiled nests do what their source does, from seed %i', asy
       generator.pick([2, 4, 100, 100]),
     ).catch((error) =>
       (error.name === 'TypeError' && outcomeOf(new Function(source)(), example).thrown) ||
-      /^too large$|is not an element of a typed array$/.test(error.message)
+      error.message === 'too large' ||
+      (generator.types.includes(Array) && error.message.endsWith('is not an element of a typed array'))
         ? undefined
         : Promise.reject(new Error(`seed ${seed}: ${error.stack}\n${source}`)),
     )
