@@ -1,33 +1,13 @@
-import { inspect } from 'node:util'
 import { expect, test } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
 import { compileForced } from './compile.ts'
+import { firstDifference, outcomeOf } from './outcome.ts'
 import { Generator } from './generate.ts'
 
 const NESTS = import.meta.env.MODE === 'long' ? 10_000 : 200
 const FIRST = +(process.env.UNFOLD_SEED ?? 1)
 const BATCH = 200
 const CALLS = 12
-
-/** All that a call returns, throws or changes. */
-function outcomeOf(kernel, given: unknown[]) {
-  const args = structuredClone(given)
-  try {
-    return { result: kernel(...args), args }
-  } catch (error) {
-    return { thrown: error.name, args }
-  }
-}
-
-/** NaN matches NaN, and −0 is not 0. */
-function firstDifference(a, b, path = '') {
-  if (typeof a !== 'object' || typeof b !== 'object')
-    return Object.is(a, b) ? undefined : `${path}: ${inspect(a)}, but natively ${inspect(b)}`
-  for (const key of Object.keys({ ...a, ...b })) {
-    const found = Object.is(a[key], b[key]) ? undefined : firstDifference(a[key], b[key], `${path}.${key}`)
-    if (found) return found
-  }
-}
 
 const batches = Array.from({ length: NESTS / BATCH }, (_, i) => FIRST + i * BATCH)
 

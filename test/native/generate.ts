@@ -3,7 +3,7 @@ import type { Random } from '../../src/kernel/random.ts'
 
 const LENGTH = 300
 const MIDDLE = 150
-const TYPES = [
+export const TYPES = [
   Float64Array,
   Float64Array,
   Float64Array,
@@ -18,7 +18,7 @@ const TYPES = [
   Uint8ClampedArray,
   Array,
 ]
-const AWKWARD = [
+export const AWKWARD = [
   NaN,
   -0,
   0,

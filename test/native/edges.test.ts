@@ -1,0 +1,130 @@
+// What generated nests reach too seldom, tried in full: each operator on each pair of awkward values, and each end of a loop.
+import { describe, expect, test } from 'vitest'
+import { compileForced } from './compile.ts'
+import { AWKWARD, TYPES } from './generate.ts'
+import { firstDifference, outcomeOf } from './outcome.ts'
+
+const VALUES = [...AWKWARD, 1, -1, 3, -7, 32, 128, 40_000, -40_000, 2 ** 31 - 1, 94_906_267]
+/** A vector's eight trips, and one for scalar code. */
+const TRIPS = 9
+
+/** Each body gets a nest of its own, as one that bails out would hide the others. */
+async function expectSameOnAll(bodies: string[], pairs: number[][], Output = Float64Array) {
+  const [a, b] = [new Float64Array(TRIPS).fill(3), new Float64Array(TRIPS).fill(1)]
+  const blank = () => bodies.map(() => new Output(TRIPS).fill(0))
+  const { plain, native, sites, nests } = await compileForced(
+    `return function (a, b, table, ${bodies.map((_, i) => `y${i}`)}) {
+      ${bodies.map((body, i) => `for (let n = 0; n < a.length; n++) { ${body.replaceAll('y[', `y${i}[`)} }`).join('\n')}
+    }`,
+    () => [a, b, a.slice(), ...blank()],
+    100,
+  )
+  expect(nests).toHaveLength(bodies.length)
+  const [expected, actual, table] = [blank(), blank(), a.slice()]
+  const ranNatively = new Set()
+  for (const [u, v] of pairs) {
+    for (const site of sites) site.reset()
+    plain(a.fill(u), b.fill(v), table, ...expected)
+    native(a, b, table, ...actual)
+    for (const [i, body] of bodies.entries()) {
+      const n = expected[i].findIndex((value, n) => !Object.is(value, actual[i][n]))
+      if (n >= 0) expect(actual[i][n], `${body} for ${[u, v]}`).toBe(expected[i][n])
+    }
+    for (const site of sites) if (site.entries && !site.bailout) ranNatively.add(site)
+  }
+  // Otherwise JavaScript was compared with itself.
+  expect(ranNatively.size).toBe(bodies.length)
+}
+
+/** An operation is compiled by the type of its operands, and by the use of its result. */
+const formsOf = (expression: string) =>
+  ['', '| 0', '>>> 0'].flatMap((cast) =>
+    [
+      `y[n] = ${expression}`,
+      `y[n] = (${expression}) ? 1 : 2`,
+      `y[n] = (${expression}) | 0`,
+      `const k = ${expression}; y[n] = table[k & 3] * k`,
+    ].map((use) => `const u = a[n] ${cast}, v = b[n] ${cast}; ${use}`),
+  )
+
+const ALONE = VALUES.map((u) => [u, 1])
+const PAIRS = VALUES.flatMap((u) => VALUES.map((v) => [u, v]))
+
+describe('is exact for awkward values', () => {
+  test.each([
+    ...'+ - * / % ** & | ^ << >> >>> && ||'.split(' ').map((operator) => `u ${operator} v`),
+    ...'< <= > >= === !=='.split(' ').map((operator) => `+(u ${operator} v)`),
+    ...['min', 'max', 'imul'].map((name) => `Math.${name}(u, v)`),
+    'u * v * v',
+    'u * v + u',
+    'u * v % 7',
+    '-u - v',
+  ])('%s', (expression) => expectSameOnAll(formsOf(expression), PAIRS))
+
+  test.each([
+    ...['-u', '~u', '+!u'],
+    ...['% 8', '/ 4', '/ 3', '* 0', '** 2', '& 255', '& -2', '>>> 1', '>>> 32'].map((rest) => `u ${rest}`),
+    ...'abs sqrt floor ceil trunc round sign fround clz32'.split(' ').map((name) => `Math.${name}(u)`),
+  ])('%s', (expression) => expectSameOnAll(formsOf(expression), ALONE))
+
+  test.each([...new Set(TYPES)].map((type) => [type.name, type]))('a store to %s, read back', (_, type) =>
+    expectSameOnAll(['y[n] = a[n]', 'y[n] = a[n]; y[n] /= 7', 'y[n] = a[n] | 0; y[n] >>= 9'], ALONE, type),
+  )
+})
+
+describe('is exact for every count of trips, and at both ends of its arrays', () => {
+  const LENGTH = 40
+
+  test.each(
+    Object.entries({
+      'a counter that is stepped in its test': 'while (N-- > 0) y[at + N] = N; last = N',
+      'stores that go down': 'for (let n = 0; n < N; n++) y[at - n] = x[n] * 2',
+      "a sum that outlives the outer loop's last trip": `for (let n = 0; n < N; n++) {
+        last = 0
+        for (let k = 0; k < 4; k++) last += x[at + n + k]
+      }`,
+      'an index that leaves the array in only some lanes': `for (let n = 0; n < N; n++) {
+        let sum = 0
+        for (let k = 0; k < 4; k++) sum += x[at + n + (k ^ 1)]
+        y[n] = sum
+      }`,
+      'an element that each trip changes for the next': `for (let n = 0; n < N; n++) {
+        y[n + 1] = n
+        const gain = ++y[0]
+        let sum = 0
+        for (let k = 0; k < 4; k++) sum += gain * x[at + n + k]
+        last += sum
+      }`,
+      'a start of -0': 'for (let n = 0; n < N; n++) y[n] = x[at + n] / at',
+    }),
+  )('%s', async (_, nest) => {
+    const x = Float64Array.from({ length: LENGTH }, (_, n) => 1 / (n + 3))
+    const argsOf = (N: number, at: number) => [x, new Float64Array(LENGTH), N, at]
+    const source = `return function (x, y, N, at) { let last = 0.5; ${nest}; return last }`
+    const { plain, native, sites } = await compileForced(source, () => argsOf(18, 18), 100)
+    let natively = 0
+    for (let N = 0; N <= 35; N++) {
+      for (const at of [-1, -0, ...x.keys(), LENGTH]) {
+        sites[0].reset()
+        const outcomes = [plain, native].map((kernel) => outcomeOf(kernel, argsOf(N, at)))
+        expect(firstDifference(...outcomes), `${N} trips from ${at}`).toBeUndefined()
+        natively += +(sites[0].entries > 0 && !sites[0].bailout)
+      }
+    }
+    expect(natively).toBeGreaterThan(300)
+  })
+})
+
+test('is exact for two views of one buffer, however they overlap', async () => {
+  const source = 'return function (x, y) { for (let n = 0; n < 20; n++) y[n] = x[n] + 1 }'
+  const argsOf = (at: number) => {
+    const all = new Float64Array(62)
+    return [all.subarray(21, 41), all.subarray(at, at + 20)]
+  }
+  const { plain, native, sites } = await compileForced(source, () => argsOf(0))
+  for (let at = 0; at <= 42; at++) {
+    sites[0].reset()
+    expect(outcomeOf(native, argsOf(at))).toStrictEqual(outcomeOf(plain, argsOf(at)))
+    expect(sites[0].bailout).toBe(Math.abs(at - 21) < 20 ? 'overlap' : undefined)
+  }
+})
