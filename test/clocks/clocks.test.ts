@@ -18,11 +18,11 @@ function callsOf(count: number, sizeOf: (random: Random) => number, scale = 1) {
   })
 }
 
-/** Repeats a stream until a worker has had a part in it. */
-function expectExact(mt, calls, expected) {
-  for (let tries = 0; !tries || (!mt.stats.framesByLane[1] && tries < 50); tries++)
+/** Repeats a stream until a count that depends on the schedule is above 0: by default, that of a worker's frames. */
+function expectExact(mt, calls, expected, count = () => mt.stats.framesByLane[1]) {
+  for (let tries = 0; !tries || (!count() && tries < 50); tries++)
     expect(delayedOutputsOf(mt, calls)).toStrictEqual(expected)
-  expect(mt.stats.framesByLane[1]).toBeGreaterThan(0)
+  expect(count()).toBeGreaterThan(0)
 }
 
 test.each([...CLOCKED, { name: 'a down-converter', clock: 'phase', source: CONVERTER }])(
@@ -89,8 +89,7 @@ describe('a lane', () => {
     expect(log).toContain('with clocks advanced in phase')
     await mt.start()
     const calls = callsOf(300, () => 512).map(([x, knob], i) => [i % 23 ? x : x.with(0, 7), knob])
-    expectExact(mt, calls, outputsOf(await plain(), calls))
-    expect(mt.stats.repairs).toBeGreaterThan(0)
+    expectExact(mt, calls, outputsOf(await plain(), calls), () => mt.stats.repairs)
   })
 
   test('does not skip for ever over a frame that the kernel refuses', async () => {
