@@ -1,13 +1,23 @@
-// What code does with a variable's value. A table that is only read is left out of the state, so whatever is
+// What code does with a variable's value, and with what that holds. A table that is only read is left out of the state, so whatever is
 // not known to be harmless counts as touching it.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { CALLS, READS, TOUCHES } from '../runtime/state/hooks.ts'
+import { CALLS, INSIDE, READS, TOUCHES, TOUCHES_INSIDE } from '../runtime/state/hooks.ts'
 import { isFunction, propertyName, type Module } from './ast.ts'
 import { CALLING_BACK, TYPED_ARRAY } from './kernel-ast.ts'
 
 const READING = /^(at|slice|indexOf|lastIndexOf|includes|join|toReversed)$/
 const LEAKING = /^(buffer|constructor|__proto__)$/
+/** These give each element to their callback, and to nothing else. */
+const LENDING = /^(map|forEach|some|every|findIndex)$/
+/** With these the right side is stored or passed on as it is. The other assignments only take its number. */
+const PASSING = /^(&&|\|\||\?\?)?=$/
+/** It reads the value, but may do anything with what that holds. */
+const READS_TOP = READS | TOUCHES_INSIDE
+
+/** The variables that have been followed: for the value, and for each level inside it that is still of interest. */
+type Seen = Set<Variable>[]
+const nothingSeen = (): Seen => [0, 1, 2, 3].map(() => new Set())
 
 /** Whether an expression is assigned to, counted or deleted. */
 export function isStoredTo(module: Module, node: ES.Node): boolean {
@@ -45,45 +55,83 @@ export function parameterFor(
   return variableBoundBy(module, callee.params[call.arguments.indexOf(argument as ES.Expression)])
 }
 
-function usesOfMember(module: Module, member: ES.MemberExpression, seen: Set<Variable>): number {
+/** The uses of a value that is read, given those of the element or the field that is taken from it. */
+function reading([, ...deeper]: Seen, usesOfElement: (seen: Seen) => number): number {
+  const uses = deeper.length && usesOfElement(deeper)
+  return READS | (uses & TOUCHES && TOUCHES_INSIDE) | (((uses & INSIDE) << 1) & INSIDE)
+}
+
+function usesOfMember(module: Module, member: ES.MemberExpression, seen: Seen): number {
   const key = member.computed ? module.resolve(member.property) : undefined
   const name = propertyName(member) ?? (key?.type === 'Literal' ? `${key.value}` : '')
   const outer = module.parentOf(member)!
   if (isStoredTo(module, member) || LEAKING.test(name)) return TOUCHES
   if (/^(Chain|TaggedTemplate)Expression$/.test(outer.type)) return TOUCHES
-  if (outer.type !== 'CallExpression' || outer.callee !== member || READING.test(name)) return READS
+  if (outer.type !== 'CallExpression' || outer.callee !== member)
+    return name === 'length' ? READS : reading(seen, (deeper) => usesAt(module, member, deeper))
+  if (READING.test(name)) return READS_TOP
   if (name === 'subarray') return READS | usesAt(module, outer, seen)
   const callback = module.resolve(outer.arguments[0])
-  const isBlind = namesAllArguments(module, callback) && callback.params.length <= CALLING_BACK[name]
-  return isBlind ? READS : TOUCHES
+  if (!namesAllArguments(module, callback) || !(callback.params.length <= CALLING_BACK[name])) return TOUCHES
+  const element = variableBoundBy(module, callback.params[0])
+  return LENDING.test(name) ? reading(seen, (deeper) => usesOfAlias(module, element, deeper)) : READS_TOP
 }
 
-function usesOfAlias(module: Module, alias: Variable | undefined, seen: Set<Variable>): number {
+function usesOfAlias(module: Module, alias: Variable | undefined, seen: Seen): number {
   if (!alias) return TOUCHES
-  if (seen.has(alias)) return 0
-  seen.add(alias)
+  if (seen[0].has(alias)) return 0
+  seen[0].add(alias)
   return alias.references.reduce(
     (all, use) => (use.isWriteOnly() ? all : all | usesAt(module, use.identifier as ES.Node, seen)),
     0,
   )
 }
 
+/** What becomes of a value that a declaration binds to a name, or takes apart. */
+function usesOfPattern(module: Module, pattern: ES.Node, seen: Seen): number {
+  if (pattern.type === 'Identifier') return usesOfAlias(module, module.variableOf(pattern), seen)
+  if (pattern.type !== 'ArrayPattern' && pattern.type !== 'ObjectPattern') return TOUCHES
+  const usesOfPart = (part: ES.Node | null): number => {
+    if (part?.type !== 'Property')
+      return reading(seen, (deeper) => (part ? usesOfPattern(module, part, deeper) : 0))
+    const isNamed = !part.computed && part.key.type === 'Identifier' && !LEAKING.test(part.key.name)
+    return isNamed ? usesOfPart(part.value) : TOUCHES
+  }
+  const parts: (ES.Node | null)[] = pattern.type === 'ArrayPattern' ? pattern.elements : pattern.properties
+  return parts.reduce((all, part) => all | usesOfPart(part), READS)
+}
+
+const callsMath = (module: Module, { callee }: ES.CallExpression): boolean =>
+  callee.type === 'MemberExpression' &&
+  module.isGlobal(callee.object, /^Math$/) &&
+  Object.hasOwn(Math, propertyName(callee) ?? '')
+
 /** What becomes of an expression's value. */
-export function usesAt(module: Module, node: ES.Node, seen = new Set<Variable>()): number {
+export function usesAt(module: Module, node: ES.Node, seen = nothingSeen()): number {
   const parent = module.parentOf(node)!
   switch (parent.type) {
     case 'MemberExpression':
       return parent.object === node ? usesOfMember(module, parent, seen) : READS
     case 'CallExpression':
-      return parent.callee === node ? CALLS : usesOfAlias(module, parameterFor(module, parent, node), seen)
+      if (parent.callee === node) return CALLS
+      return callsMath(module, parent) ? READS : usesOfAlias(module, parameterFor(module, parent, node), seen)
     case 'VariableDeclarator':
-      return usesOfAlias(module, variableBoundBy(module, parent.id), seen)
+      return usesOfPattern(module, parent.id, seen)
+    case 'ForOfStatement': {
+      const { left } = parent
+      return left.type === 'VariableDeclaration'
+        ? reading(seen, (deeper) => usesOfPattern(module, left.declarations[0].id, deeper))
+        : READS_TOP
+    }
     case 'NewExpression':
       return module.isGlobal(parent.callee, TYPED_ARRAY) ? READS : TOUCHES
     case 'BinaryExpression':
       return parent.operator === 'instanceof' ? TOUCHES : READS
+    case 'AssignmentExpression':
+      return PASSING.test(parent.operator) ? TOUCHES : READS
     case 'SpreadElement':
-    case 'ForOfStatement':
+      return READS_TOP
+    case 'UpdateExpression':
     case 'UnaryExpression':
     case 'IfStatement':
       return READS
@@ -95,5 +143,5 @@ export function usesAt(module: Module, node: ES.Node, seen = new Set<Variable>()
 /** What a function does with each argument, where the source tells. */
 export function usesOfParameters(module: Module, fn: ES.Node | undefined): number[] {
   if (!namesAllArguments(module, fn)) return []
-  return fn.params.map((parameter) => usesOfAlias(module, variableBoundBy(module, parameter), new Set()))
+  return fn.params.map((parameter) => usesOfAlias(module, variableBoundBy(module, parameter), nothingSeen()))
 }

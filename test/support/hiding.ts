@@ -67,6 +67,8 @@ export const PLACES = {
     'const table$ = new Int16Array(100), other$ = table$.subarray(50); const get$ = () => table$[60], set$ = (v) => { other$[10] = v }',
   'a table that a helper writes':
     'const table$ = [0, 0, 0], put$ = (to, v) => { to[1] = v }; const get$ = () => table$[1], set$ = (v) => put$(table$, v)',
+  'a row of a table that is otherwise only read':
+    'const rows$ = [[1, 2], [3, 0]]; const get$ = () => rows$[1][1], set$ = (v) => { for (const row of rows$) row[1] = v }',
   "an array's length":
     'const list$ = []; const get$ = () => list$.length, set$ = (v) => { list$.length = v }',
   "an array's property":

@@ -2,7 +2,6 @@
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { isTyped } from '../../runtime/values/values.ts'
 import { closuresOf, distinct, isSamples, slotName, type Place } from './places.ts'
 
 /** The numbers and arrays, without the objects that only hold them. */
@@ -14,8 +13,7 @@ export function leavesOf(places: Place[]): Named[] {
 
 /** The tables that no call can change. */
 export function constantsOf(state: State, exposure: Exposure): Named[] {
-  const isTable = (value: unknown): boolean =>
-    state.census.fixed.has(value) && (isTyped(value) || Array.isArray(value))
+  const isTable = (value: unknown): boolean => typeof value === 'object' && state.census.fixed.has(value)
   return distinct(
     closuresOf(state).flatMap((closure) =>
       closure.get().flatMap((value, i) => (isTable(value) && slotName(exposure, closure, i)) || []),

@@ -1,7 +1,7 @@
 // The tables that no call can change. Once the kernel has loaded, they are copied into the module's memory only once.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { READS } from '../../runtime/state/hooks.ts'
+import { INSIDE, READS } from '../../runtime/state/hooks.ts'
 import { propertyName, span, type Module } from '../ast.ts'
 import { factoryOf, TYPED_ARRAY } from '../kernel-ast.ts'
 import type { Insertion } from '../edits.ts'
@@ -31,7 +31,7 @@ function isTable(module: Module, variable: Variable): boolean {
     isFresh(module, module.valueOf(variable)) &&
     variable.references.every(({ init, identifier }) => {
       const node = identifier as ES.Node
-      return init || usesAt(module, node) === READS || isFilling(node)
+      return init || (usesAt(module, node) & ~INSIDE) === READS || isFilling(node)
     })
   )
 }

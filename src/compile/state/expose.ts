@@ -2,7 +2,7 @@
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import wasmScript from 'script:./wasm.ts'
-import { ASSIGNED, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
+import { ASSIGNED, digitsOf, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
 import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { flagBranches, type Coverage } from './branches.ts'
@@ -38,7 +38,7 @@ export function slotsOf({ node, slots, scopes }: Site): Captured[] {
 /** The arguments of `close` after the first. */
 function closureArguments(site: Site, number: number): string {
   const slots = slotsOf(site)
-  const uses = slots.map((slot) => slot.uses.toString(16)).join('') + (site.handsItselfOn ? '!' : '')
+  const uses = slots.map((slot) => digitsOf(slot.uses)).join('') + (site.handsItselfOn ? '!' : '')
   const stores = slots.flatMap(({ name, uses }, i) => (uses & ASSIGNED ? `${name} = ${SLOTS}[${i}]` : []))
   const set = stores.length ? `, (${SLOTS}) => { ${stores.join('; ')} }` : ''
   return `${number}, "${uses}", () => [${slots.map(({ name }) => name).join(', ')}]${set}`

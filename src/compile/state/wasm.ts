@@ -93,7 +93,7 @@ function show(
     if (part instanceof real.Memory) close(part, FOREIGN, '', () => [part.buffer.byteLength, part.buffer])
     else if (part instanceof real.Global) {
       const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
-      close(part, FOREIGN, 'c', () => [part.value], set)
+      close(part, FOREIGN, '0c', () => [part.value], set)
     } else if (part instanceof real.Table) {
       const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
       get().forEach(showFunction)

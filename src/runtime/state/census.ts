@@ -2,7 +2,8 @@
 // named by number, and those that no call can change need never be looked at again.
 import { isTyped } from '../values/values.ts'
 import { builtinIds } from './builtins.ts'
-import { ASSIGNED, CALLS, close, closureOf, OUTSIDE, READS, TOUCHES, usesOf, type Closure } from './hooks.ts'
+import { ASSIGNED, CALLS, INSIDE, READS, TOUCHES, TOUCHES_INSIDE } from './hooks.ts'
+import { close, closureOf, digitsOf, OUTSIDE, usesOf, type Closure } from './hooks.ts'
 import {
   isMemory,
   isObject,
@@ -40,29 +41,38 @@ export function isPermanent(object: object, members: Members, index: number): bo
   return closure ? !(usesOf(closure, index - SLOTS) & ASSIGNED) : index === PROTOTYPE
 }
 
-function isTable(object: object, members: Members): boolean {
+const isOnlyRead = (use: number): boolean => !(use & ~(READS | INSIDE))
+
+/** Whether reading it runs none of the kernel's code, and its `length` is a number, as the source's uses assume. */
+function isData(object: object, members: Members): boolean {
   const isPlain = isTyped(object) || Array.isArray(object) || members[PROTOTYPE] === Object.prototype
-  return isPlain && members.every((member, i) => (i ? !isObject(member) : builtinIds.has(member)))
+  const isInert = (member: unknown, i: number): boolean =>
+    typeof member !== 'function' && !(member === 'length' && isObject(members[i + 2]))
+  return isPlain && builtinIds.has(members[PROTOTYPE]) && members.every(isInert)
 }
 
+/** What code that only reads an object may do with its members. Each level down, one less is known. */
+const usesInside = (use: number): number =>
+  READS | (use & TOUCHES_INSIDE && TOUCHES) | ((use >> 1) & INSIDE) | (4 * TOUCHES_INSIDE)
+
 function rootOver(slots: Slot[]): object {
-  const uses = slots.map(([closure, index]) => closure.uses[index] ?? TOUCHES).join('')
+  const uses = slots.map(([closure, index]) => digitsOf(usesOf(closure, index))).join('')
   const set = (values: unknown[]): void =>
     slots.forEach(([closure, index], i) => closure.set?.(closure.get().with(index, values[i])))
   return close({}, OUTSIDE, uses, () => slots.map(([closure, index]) => closure.get()[index]), set)
 }
 
-/** Before the instance's first call. `constants` are the arguments that it gets in every call, with a digit for the use of each. */
+/** Before the instance's first call. `constants` are the arguments that it gets in every call, with the uses of each. */
 export function takeCensus(
   kernel: object,
   names: string[],
   constants: unknown[],
-  constantUses: string,
+  constantUses: number[],
 ): Census {
   const start = close(
     () => {},
     OUTSIDE,
-    CALLS + constantUses,
+    [CALLS, ...constantUses].map(digitsOf).join(''),
     () => [kernel, ...constants],
   )
   // For each object, all that those who hold it may do with it.
@@ -76,30 +86,36 @@ export function takeCensus(
     if (!members) continue
     const closure = closureOf(object)
     const end = members[PROPERTIES] as number
+    const own = uses.get(object)!
+    const inside = isOnlyRead(own) && isData(object, members) ? usesInside(own) : TOUCHES
     found.set(object, members)
     if (closure) named.add(object)
     // Nothing reaches the properties of a function that is only called.
-    if (typeof object === 'function' && !(uses.get(object)! & ~CALLS) && !closure!.uses.endsWith('!'))
-      members.length = end
+    if (typeof object === 'function' && !(own & ~CALLS) && !closure!.uses.endsWith('!')) members.length = end
     members.forEach((member, i) => {
       if (builtinIds.has(member)) return
       if (typeof member === 'symbol') fixed.add(member)
       if (!isObject(member)) return
       const before = uses.get(member)
-      const use = closure && i >= SLOTS && i < end ? usesOf(closure, i - SLOTS) & ~ASSIGNED : TOUCHES
+      const use = closure && i >= SLOTS && i < end ? usesOf(closure, i - SLOTS) & ~ASSIGNED : inside
       if (uses.set(member, before! | use).get(member) !== before) queue.push(member)
       if (isPermanent(object, members, i) || members[i - 2] === 'prototype') named.add(member)
     })
   }
   const written = new Set(
-    [...uses].map(([object, use]) => isMemory(object) && use & ~READS && bufferOf(object)),
+    [...uses].map(([object, use]) => isMemory(object) && !isOnlyRead(use) && bufferOf(object)),
   )
-  for (const [object, members] of found) {
+  // It ends, as all that is over three levels down counts as touched.
+  const isTable = (object: object): boolean => {
+    const members = found.get(object)
+    if (!members || !isOnlyRead(uses.get(object)!) || written.has(bufferOf(object))) return false
+    return isData(object, members) && members.every((each, i) => !i || !isObject(each) || isTable(each))
+  }
+  for (const object of found.keys()) {
     const closure = closureOf(object)
-    const use = uses.get(object)!
     const isFixed = closure
-      ? typeof object === 'function' && !(use & ~CALLS) && !closure.uses.endsWith('!')
-      : !(use & ~READS) && isTable(object, members) && !written.has(bufferOf(object))
+      ? typeof object === 'function' && !(uses.get(object)! & ~CALLS) && !closure.uses.endsWith('!')
+      : isTable(object)
     if (isFixed) fixed.add(object)
   }
   const slots = [...found.keys()].flatMap((object) => {

@@ -1,12 +1,18 @@
 // What a rewritten kernel calls to show the state that JavaScript hides. compile/state writes those calls.
 
-// What a closure does with the value of a variable. `uses` has these bits as a hexadecimal digit for each.
+// What a closure does with the value of a variable. `uses` has these bits as two hexadecimal digits for each.
 export const CALLS = 1
 export const READS = 2
 /** It may store to the value, or hand it on. */
 export const TOUCHES = 4
 /** Some closure gives the variable another value. */
 export const ASSIGNED = 8
+/** It touches the value's elements or fields. The next two bits say the same of theirs, and of theirs in turn. */
+export const TOUCHES_INSIDE = 16
+/** Those three. What lies deeper counts as touched. */
+export const INSIDE = 112
+
+export const digitsOf = (uses: number): string => uses.toString(16).padStart(2, '0')
 
 /** The site of an object that holds none of the kernel's state, such as one of Node's modules. */
 export const OUTSIDE = -1
@@ -57,8 +63,8 @@ class Stamp extends Given {
 export const closureOf = (object: object): Closure | undefined => Stamp.read(object)
 
 export function usesOf({ uses }: Closure, slot: number): number {
-  const digit = parseInt(uses[slot], 16)
-  return digit >= 0 ? digit : TOUCHES
+  const bits = parseInt(uses.slice(2 * slot, 2 * slot + 2), 16)
+  return bits >= 0 ? bits : TOUCHES
 }
 
 export function close<T extends object>(object: T, site: number, uses: string, get: Get, set?: Set): T {

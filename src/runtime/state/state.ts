@@ -70,7 +70,7 @@ export class State {
   ) {
     learnBuiltins(visible!.globals)
     this.#names = visible!.names
-    const uses = constants.map(([position]) => visible!.parameters[position] ?? TOUCHES).join('')
+    const uses = constants.map(([position]) => visible!.parameters[position] ?? TOUCHES)
     this.census = takeCensus(
       kernel,
       this.#names,
