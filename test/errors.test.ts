@@ -98,16 +98,21 @@ describe('the guard, with a state that is too short', async () => {
     export default (x: Float64Array) => (sleep(0.2), x.map((v) => last + (last = v)))`,
     `${given(0)}&frameSize=4`,
   )
-  const frames = noiseFrames(1000, 4)
+  // Enough for a worker that is seconds late. No test needs them all.
+  const frames = noiseFrames(50_000, 4)
   const calls = frames.map((x) => [x])
-  const expected = outputsOf(await plain(), calls)
+
+  function runOnBothLanes(mt) {
+    for (const args of calls) if (Math.min(...mt.stats.framesByLane) < 300) mt(...args)
+    mt.flush()
+  }
 
   test('sample counts mismatches and warns once; off does neither', async () => {
     const warnings = catchWarnings()
     for (const guard of ['off', 'sample']) {
       using mt = base.create({ guard })
       await mt.start()
-      delayedOutputsOf(mt, calls)
+      runOnBothLanes(mt)
       expect(mt.stats.mismatches > 0).toBe(guard === 'sample')
     }
     expect(warnings).toEqual([expect.stringMatching(/outputs differ at frame \d+, output\[0\].*too short/)])
@@ -117,7 +122,7 @@ describe('the guard, with a state that is too short', async () => {
     const warnings = catchWarnings()
     for (const mt of [base.create(), base.create()]) {
       await mt.start()
-      delayedOutputsOf(mt, calls)
+      runOnBothLanes(mt)
       mt.close()
     }
     expect(warnings).toHaveLength(2)
@@ -142,7 +147,7 @@ describe('the guard, with a state that is too short', async () => {
       const outputs = []
       const error = await run(mt, outputs).catch((error) => error)
       expect(error).toMatchObject({ code: 'MISMATCH', frame: outputs.length })
-      expect(outputs).toEqual(expected.slice(0, outputs.length))
+      expect(outputs).toEqual(outputsOf(await plain(), calls.slice(0, outputs.length)))
     }
   })
 })

@@ -62,7 +62,7 @@ describe('is exact for awkward values', () => {
   ])('%s', (expression) => expectSameOnAll(formsOf(expression), PAIRS))
 
   test.each([
-    ...['-u', '~u', '+!u'],
+    ...'-u ~u +!u'.split(' '),
     ...['% 8', '/ 4', '/ 3', '* 0', '** 2', '& 255', '& -2', '>>> 1', '>>> 32'].map((rest) => `u ${rest}`),
     ...'abs sqrt floor ceil trunc round sign fround clz32'.split(' ').map((name) => `Math.${name}(u)`),
   ])('%s', (expression) => expectSameOnAll(formsOf(expression), ALONE))
