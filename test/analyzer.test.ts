@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { advise } from '../src/runtime/analyzer/cost-model.ts'
 import { given, noiseFrames, unfoldSource } from './support/kernels.ts'
 
 const SOURCE = `let last = 0
@@ -99,4 +100,12 @@ test("frames made from one example differ in energy too, so that a meter's short
     export const args = [Int16Array.from({ length: 128 }, (_, n) => 1000 * Math.sin(n * n))]`
   const { analyzer } = await unfoldSource(meter, given(1))
   expect((await analyzer()).warnings.join()).not.toContain('hardly depends')
+})
+
+test('the advice names the state where reading it is what costs', () => {
+  const plan = { repetition: 1, replay: 1, marked: [0], frameSize: 1024 }
+  const adviceFor = (snapshot: number) => advise({ kernel: 100, copy: 1, snapshot }, plan, 2, 2)
+  expect(adviceFor(1)).toBeUndefined()
+  expect(adviceFor(800)).toMatch(/as long as 8 frames.*top-level const.*Otherwise repetition=\d+/)
+  expect(adviceFor(1e5)).toMatch(/as long as 1000 frames.*Otherwise use st/)
 })

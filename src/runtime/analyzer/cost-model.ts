@@ -78,6 +78,11 @@ export function advise(costs: Costs, plan: Plan, threads: number, cores: number)
       reachable < WORTHWHILE ? 'but this kernel is too cheap for them to pay' : `and ${suggestion}`
     return `${oneLane(plan, threads)}, ${outlook}.`
   }
+  const { snapshot = 0 } = costs
+  if (snapshot > 2 * costs.kernel && current < WORTHWHILE) {
+    const outlook = reachable < WORTHWHILE ? 'use st or threads=1' : suggestion
+    return `Reading its state at a seam takes as long as ${Math.round(snapshot / costs.kernel)} frames. If much of that never changes, keep it in arrays or plain objects in a top-level const, which are not compared. Otherwise ${outlook}.`
+  }
   if (reachable < WORTHWHILE) {
     return `Threads do not pay: a frame takes ${costs.kernel.toPrecision(2)} µs, and handing it over about ${(4 * costs.copy + 2 * HANDOFF).toPrecision(2)} µs. Give each call more work, or use st or threads=1.`
   }
