@@ -217,3 +217,24 @@ describe('a large heap', () => {
     expect(output).toMatch(/compares all 4 MB of heap\.\w+.*state=0 with guard=off/)
   })
 })
+
+describe('a state of too many parts', () => {
+  const kernel = (table: string, read: string): string => `const table = ${table}
+    let last = 0
+    export default (x) => last * ${read} + (last = x)`
+  const OBJECTS = kernel('Array.from({ length: 1_100_000 }, (_, i) => ({ gain: i }))', 'table[3].gain')
+
+  test.each([
+    [OBJECTS, /One lane runs.*over 131,072 objects\. With state=1 it runs on threads/],
+    [
+      kernel('new Map(Array.from({ length: 100_000 }, (_, i) => [i, i]))', 'table.get(3)'),
+      /One lane runs.*over 131,072 separate values, many in table \(k\.js:1\)/,
+    ],
+  ])('gets one lane before it fills the memory (%#)', async (source, warning) => {
+    expect(await expectAsInNode(withLibrary({}, source), '--analyze', 'off')).toMatch(warning)
+  })
+
+  test('runs on trust with a given length, as in the first release', async () => {
+    expect(await expectAsInNode(withLibrary({}, OBJECTS), '-s', '1')).toMatch(/seams are trusted[^]*pass/)
+  })
+})

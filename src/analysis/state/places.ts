@@ -10,6 +10,8 @@ import { unnumbered } from '../../compile/kernel-ast.ts'
 
 /** The numbers in a longer array are samples, and no places of their own. */
 export const SHORT_ARRAY = 64
+/** Each takes a kilobyte or more in the analysis, so a state of more counts as hidden. */
+export const MOST_PLACES = 2 ** 17
 
 export interface Place extends Named {
   path: Path
@@ -49,7 +51,7 @@ export function slotName(
 const privateNamesOf = (object: object): string[] =>
   classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
 
-/** Breadth first. An object that is met again is listed once, a number each time. */
+/** Breadth first. An object that is met again is listed once, a number each time. It stops one past the limit. */
 export function placesOf(state: State, exposure: Exposure): Place[] {
   const { root, slots, fixed } = state.census
   const places: Place[] = [{ name: '', path: [], value: root, elements: [] }]
@@ -62,6 +64,7 @@ export function placesOf(state: State, exposure: Exposure): Place[] {
     const closure = closureOf(holder)
     const [first, end] = isTyped(holder) ? [0, Infinity] : [SLOTS, members?.[PROPERTIES] as number]
     members?.forEach((value, i) => {
+      if (places.length > MOST_PLACES + 1) return
       const isValue = i >= end ? (i - end) % 4 >= 2 : i >= first || isObject(value)
       if (!isValue || value === undefined || fixed.has(value) || builtinIds.has(value) || seen.has(value))
         return

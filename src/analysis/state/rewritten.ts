@@ -5,6 +5,7 @@ import { readExamples, runExamples } from '../examples.ts'
 import { Subject, type Beat } from '../subject.ts'
 import type { ExamineJob } from '../types.ts'
 import { largestHeap, MOST_HEAP_MB, type Heap } from './heap.ts'
+import { whyTooLarge } from './size.ts'
 
 export interface Rewritten {
   bench: Bench
@@ -33,6 +34,8 @@ export async function tryRewritten(
     const [cause] = messageOf(error).split('\n')
     return unseen({ name: `all of it, as the rewriting that shows it fails: ${cause}` })
   }
+  const excess = await whyTooLarge(bench)
+  if (excess) return unseen(excess)
   const heap = await largestHeap(bench)
   return heap && heap.megabytes > MOST_HEAP_MB
     ? unseen({ ...heap, name: `${heap.name}, whose ${heap.megabytes} MB are too much to compare` })

@@ -4,10 +4,10 @@ import type { Exposure, Named } from '../../compile/state/index.ts'
 import { bufferOf } from '../../runtime/state/census.ts'
 import { closureOf, TOUCHES, usesOf } from '../../runtime/state/hooks.ts'
 import { isMemory, isObject, membersOf } from '../../runtime/state/members.ts'
-import { FLAGS, HIDDEN, OBJECTS } from '../../runtime/state/snapshot.ts'
-import { MAX_STATE_OBJECTS } from '../../runtime/limits.ts'
+import { FLAGS, HIDDEN } from '../../runtime/state/snapshot.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { closuresOf, isSamples, placesOf, siteIndex, slotName, type Place } from './places.ts'
+import { closuresOf, isSamples, MOST_PLACES, placesOf, siteIndex, slotName, type Place } from './places.ts'
+import { excessOf } from './size.ts'
 
 const TYPED = Object.getPrototypeOf(Float64Array.prototype) as object
 const OWNERS = [
@@ -75,10 +75,11 @@ function describeHidden({ value }: Place, places: Place[]): string {
 /** What cannot be seen of an instance's state, if anything. */
 export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
   const snapshot = state.capture(false)
-  if (!(snapshot[FLAGS] & HIDDEN)) return
-  if (snapshot[OBJECTS] === MAX_STATE_OBJECTS)
-    return { name: `over ${MAX_STATE_OBJECTS.toLocaleString('en')} objects` }
+  const isHidden = snapshot[FLAGS] & HIDDEN
+  if (!isHidden && snapshot.length <= MOST_PLACES) return
   const places = placesOf(state, exposure)
+  const excess = excessOf(places)
+  if (excess || !isHidden) return excess
   const isOpaqueMemory = (value: unknown): boolean =>
     isObject(value) && isMemory(value) && isOpaque(bufferOf(value), true)
   const place = places.find(
