@@ -50,6 +50,8 @@ describe('is compared', () => {
   test.each([
     ['const t = make()', 'const { buffer } = t; new Float64Array(buffer)[0] = v'],
     ['const t = make()', "const { ['buffer']: bytes } = t; new Float64Array(bytes)[0] = v"],
+    ['const t = Buffer.alloc(500)', 't.slice(0, 4)[0] = v'],
+    ['const t = { bytes: Buffer.alloc(500) }', 't.bytes.slice(0, 4)[0] = v'],
     [ROWS, 't[1][0] = v'],
     [ROWS, 't[1][0] += v'],
     [ROWS, 't[1].fill(v)'],
@@ -124,4 +126,15 @@ describe('is compared', () => {
     // Otherwise it was hidden, and would differ from itself.
     expect(state.load(before)).toBe(true)
   })
+})
+
+test('a row that many paths lead to is looked at once', () => {
+  const shared = 'const t = [0, 1, 2].reduce((inner) => Array(3000).fill(inner), make())'
+  expect(instanceOf(shared, 'return t[v][v][v][v]').state.capture(false).length).toBeLessThan(SIZE)
+})
+
+test('a chain of aliases that is too long to follow counts as a write', () => {
+  const chain = Array.from({ length: 5000 }, (_, i) => `const a${i + 1} = a${i};`).join('')
+  const { state } = instanceOf(ROWS, `const a0 = t[1]; ${chain} a5000[0] = v`)
+  expect(state.capture(false).length).toBeGreaterThan(SIZE)
 })

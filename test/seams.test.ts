@@ -197,6 +197,12 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       /a write to all\.heard/,
     ],
     [
+      'a part of the global object that a pattern names',
+      'const all = globalThis; const keep = (v) => { const { Math: M } = all; return (M.heard = v) }',
+      '(v === 0.125 ? keep(v) : v)',
+      /a write to M\.heard/,
+    ],
+    [
       'the global object as a parameter',
       'const f = ((root) => (v) => (v === 0.125 ? (root.heard = v) : v))(globalThis)',
       'f(v)',
@@ -347,6 +353,34 @@ test('a throw from a state that is not the true one does not reach the caller, a
   )
   const firing = frames.with(150, frames[0].with(0, 2.125))
   await expect(collect(mt.map(firing))).rejects.toMatchObject({ frame: 150, cause: { message: 'fired' } })
+  mt.close()
+})
+
+test.each([
+  ['a table', 'const t = extended(64)', 't.z'],
+  ['a row', 'const t = [extended(64)]', 't[0].z'],
+  ['a very long array', 'const t = extended(70_000)', 't.z'],
+  ['an array in such a property', 'const t = extended(64, { outer: extended(64) })', 't.outer.z'],
+])('a property that loading has given to %s is state', async (_, table, path) => {
+  const { mt, plain } = await build(
+    `const extended = (length, more = { z: [0] }) => Object.assign(new Float64Array(length), { ...more })
+    ${table}
+    export default (x: Float64Array) => {
+      ${SLOW}
+      if (x[0] === 0.125) ${path}[0]++
+      return x.map((v) => v + ${path}[0])
+    }`,
+    '&frameSize=8',
+  )
+  const frames = noiseFrames(200, 8).map((x, n) => (n % 23 === 22 ? x.with(0, 0.125) : x))
+  await expectRepairs(
+    mt,
+    frames,
+    outputsOf(
+      await plain(),
+      frames.map((x) => [x]),
+    ),
+  )
   mt.close()
 })
 

@@ -10,10 +10,11 @@ import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findClocks, type Clocks } from './state/clocks.ts'
 import { findCounters } from './state/counters.ts'
+import { namesOnArrays } from './state/objects.ts'
 import { constantsOf, leavesOf } from './state/parts.ts'
 import { distinct, isSamples, placesOf } from './state/places.ts'
 import { confirmScratch, findScratch } from './state/scratch.ts'
-import { hiddenIn, holderOfGlobal, namesOnArrays, reachableCode } from './state/visibility.ts'
+import { hiddenIn, holderOfGlobal, reachableCode } from './state/visibility.ts'
 import { Subject } from './subject.ts'
 import type { Attempt, StateParts } from './types.ts'
 
@@ -123,7 +124,7 @@ export async function survey(
     return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden, names: [] }
 
   const words = sample.capture(false).length
-  const names = [...new Set(ends.slice(0, 2).flatMap((each) => namesOnArrays(each, exposure)))]
+  const names = [...new Set(ends.slice(0, 2).flatMap(namesOnArrays))]
   const leftOut = await leaveOutScratch(bench, lengths, words)
   const { replay } = leftOut ?? lengths
   return {

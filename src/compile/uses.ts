@@ -1,8 +1,8 @@
-// What code does with a variable's value, and with what that holds. A table that is only read is left out of the state, so whatever is
-// not known to be harmless counts as touching it.
+// What code does with a variable's value, and with what that holds. A table that is only read is left out of the
+// state, so whatever is not known to be harmless counts as touching it.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { CALLS, INSIDE, READS, TOUCHES, TOUCHES_INSIDE } from '../runtime/state/hooks.ts'
+import { CALLS, INSIDE, LEVELS, READS, TOUCHES, TOUCHES_INSIDE } from '../runtime/state/hooks.ts'
 import { isFunction, propertyName, type Module } from './ast.ts'
 import { CALLING_BACK, TYPED_ARRAY } from './kernel-ast.ts'
 
@@ -13,11 +13,13 @@ const LENDING = /^(map|forEach|some|every|findIndex)$/
 /** With these the right side is stored or passed on as it is. The other assignments only take its number. */
 const PASSING = /^(&&|\|\||\?\?)?=$/
 /** It reads the value, but may do anything with what that holds. */
-const READS_TOP = READS | TOUCHES_INSIDE
+const LEAKS_ELEMENTS = READS | TOUCHES_INSIDE
 
 /** The variables that have been followed: for the value, and for each level inside it that is still of interest. */
 type Seen = Set<Variable>[]
-const nothingSeen = (): Seen => [0, 1, 2, 3].map(() => new Set())
+const nothingSeen = (): Seen => Array.from({ length: 1 + LEVELS }, () => new Set())
+/** A longer chain could overflow the stack. */
+const MOST_ALIASES = 256
 
 /** Whether an expression is assigned to, counted or deleted. */
 export function isStoredTo(module: Module, node: ES.Node): boolean {
@@ -69,16 +71,17 @@ function usesOfMember(module: Module, member: ES.MemberExpression, seen: Seen): 
   if (/^(Chain|TaggedTemplate)Expression$/.test(outer.type)) return TOUCHES
   if (outer.type !== 'CallExpression' || outer.callee !== member)
     return name === 'length' ? READS : reading(seen, (deeper) => usesAt(module, member, deeper))
-  if (READING.test(name)) return READS_TOP
+  if (READING.test(name)) return LEAKS_ELEMENTS
   if (name === 'subarray') return READS | usesAt(module, outer, seen)
   const callback = module.resolve(outer.arguments[0])
-  if (!namesAllArguments(module, callback) || !(callback.params.length <= CALLING_BACK[name])) return TOUCHES
+  if (!Object.hasOwn(CALLING_BACK, name) || !namesAllArguments(module, callback)) return TOUCHES
+  if (callback.params.length > CALLING_BACK[name]) return TOUCHES
   const element = variableBoundBy(module, callback.params[0])
-  return LENDING.test(name) ? reading(seen, (deeper) => usesOfAlias(module, element, deeper)) : READS_TOP
+  return LENDING.test(name) ? reading(seen, (deeper) => usesOfAlias(module, element, deeper)) : LEAKS_ELEMENTS
 }
 
 function usesOfAlias(module: Module, alias: Variable | undefined, seen: Seen): number {
-  if (!alias) return TOUCHES
+  if (!alias || seen[0].size > MOST_ALIASES) return TOUCHES
   if (seen[0].has(alias)) return 0
   seen[0].add(alias)
   return alias.references.reduce(
@@ -121,7 +124,7 @@ export function usesAt(module: Module, node: ES.Node, seen = nothingSeen()): num
       const { left } = parent
       return left.type === 'VariableDeclaration'
         ? reading(seen, (deeper) => usesOfPattern(module, left.declarations[0].id, deeper))
-        : READS_TOP
+        : LEAKS_ELEMENTS
     }
     case 'NewExpression':
       return module.isGlobal(parent.callee, TYPED_ARRAY) ? READS : TOUCHES
@@ -130,7 +133,7 @@ export function usesAt(module: Module, node: ES.Node, seen = nothingSeen()): num
     case 'AssignmentExpression':
       return PASSING.test(parent.operator) ? TOUCHES : READS
     case 'SpreadElement':
-      return READS_TOP
+      return LEAKS_ELEMENTS
     case 'UpdateExpression':
     case 'UnaryExpression':
     case 'IfStatement':

@@ -1,20 +1,15 @@
 // A state can be too large to look at. That is found out before the analysis has spent its memory on it.
 import type { Named } from '../../compile/state/index.ts'
-import { builtinIds } from '../../runtime/state/builtins.ts'
-import { isObject, membersOf } from '../../runtime/state/members.ts'
 import type { Bench } from '../bench.ts'
+import { objectsFrom } from './objects.ts'
 import { MOST_PLACES, placesOf, type Place } from './places.ts'
 
 const LIMIT = MOST_PLACES.toLocaleString('en')
 
 /** Constant ones count too, as every instance's census lists them. */
 function hasTooManyObjects(kernel: object): boolean {
-  const objects = new Set([kernel])
-  for (const object of objects) {
-    for (const member of membersOf(object, []) ?? []) {
-      if (isObject(member) && !builtinIds.has(member) && objects.add(member).size > MOST_PLACES) return true
-    }
-  }
+  let count = 0
+  for (const _ of objectsFrom([kernel])) if (++count > MOST_PLACES) return true
   return false
 }
 

@@ -93,11 +93,3 @@ export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
     at: holder.at,
   }
 }
-
-/** The properties that the state's arrays have, under whatever names. The runtime looks for them on long ones. */
-export function namesOnArrays(state: State, exposure: Exposure): string[] {
-  const arrays = placesOf(state, exposure).flatMap(({ value }) =>
-    Array.isArray(value) || (isSamples(value) && value.length <= 2 ** 16) ? [value] : [],
-  )
-  return arrays.flatMap((array) => Object.keys(array).filter((key) => !/^(0|[1-9]\d*)$/.test(key)))
-}

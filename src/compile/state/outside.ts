@@ -1,4 +1,5 @@
 // State that a kernel keeps where no rewriting can show it, and the names that the runtime must know to see the rest.
+import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { isFunction, propertyName, span, walk, type Module } from '../ast.ts'
 import { isStoredTo } from '../uses.ts'
@@ -14,6 +15,12 @@ export interface Leak {
   isAlways?: boolean
 }
 
+/** The value of which a declaration's pattern gives the variable a part. */
+function takenApartFor(variable: Variable | undefined): ES.Node | undefined {
+  const node = variable?.defs[0]?.node as ES.Node | undefined
+  return (node?.type === 'VariableDeclarator' && node.id.type !== 'Identifier' && node.init) || undefined
+}
+
 /** Whether an expression is a global or a part of one, also under another name. */
 function isOfGlobal(module: Module, node: ES.Node | undefined, hops = 8): boolean {
   if (!node || !hops) return false
@@ -25,7 +32,9 @@ function isOfGlobal(module: Module, node: ES.Node | undefined, hops = 8): boolea
   if (node.type === 'ConditionalExpression')
     return [node.consequent, node.alternate].some((each) => isOfGlobal(module, each, hops))
   if (node.type !== 'Identifier' || node.name === 'undefined') return false
-  return module.isGlobal(node, /./) || isOfGlobal(module, module.valueOf(module.variableOf(node)), hops - 1)
+  const variable = module.variableOf(node)
+  const source = module.valueOf(variable) ?? takenApartFor(variable)
+  return module.isGlobal(node, /./) || isOfGlobal(module, source, hops - 1)
 }
 
 function reflectiveTarget(module: Module, node: ES.Node): ES.Node | undefined {

@@ -1,6 +1,6 @@
 // The script that a kernel with WebAssembly begins with. It stands in for the global of that name, exports every
 // memory, table and global of a module, and shows them as the slots of the module's functions.
-import { FOREIGN, type Hooks } from '../../runtime/state/hooks.ts'
+import { ASSIGNED, digitsOf, FOREIGN, TOUCHES, type Hooks } from '../../runtime/state/hooks.ts'
 
 declare const unfold$: Hooks
 declare const unfold$wasm: { global?: unknown }
@@ -93,7 +93,7 @@ function show(
     if (part instanceof real.Memory) close(part, FOREIGN, '', () => [part.buffer.byteLength, part.buffer])
     else if (part instanceof real.Global) {
       const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
-      close(part, FOREIGN, '0c', () => [part.value], set)
+      close(part, FOREIGN, digitsOf(TOUCHES | ASSIGNED), () => [part.value], set)
     } else if (part instanceof real.Table) {
       const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
       get().forEach(showFunction)

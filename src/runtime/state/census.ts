@@ -1,8 +1,8 @@
 // What an instance holds once its module has loaded. Every lane loads the same, so these things can be
 // named by number, and those that no call can change need never be looked at again.
-import { isTyped } from '../values/values.ts'
+import { CONSTRUCTORS } from '../values/values.ts'
 import { builtinIds } from './builtins.ts'
-import { ASSIGNED, CALLS, INSIDE, READS, TOUCHES, TOUCHES_INSIDE } from './hooks.ts'
+import { ASSIGNED, CALLS, INSIDE, READS, TOUCHES, TOUCHES_DEEPEST, TOUCHES_INSIDE } from './hooks.ts'
 import { close, closureOf, digitsOf, OUTSIDE, usesOf, type Closure } from './hooks.ts'
 import {
   isMemory,
@@ -43,17 +43,18 @@ export function isPermanent(object: object, members: Members, index: number): bo
 
 const isOnlyRead = (use: number): boolean => !(use & ~(READS | INSIDE))
 
-/** Whether reading it runs none of the kernel's code, and its `length` is a number, as the source's uses assume. */
-function isData(object: object, members: Members): boolean {
-  const isPlain = isTyped(object) || Array.isArray(object) || members[PROTOTYPE] === Object.prototype
-  const isInert = (member: unknown, i: number): boolean =>
-    typeof member !== 'function' && !(member === 'length' && isObject(members[i + 2]))
-  return isPlain && builtinIds.has(members[PROTOTYPE]) && members.every(isInert)
-}
+/** Not a subclass, not even a built-in one: a Buffer's `slice` is a view. */
+const PLAIN: unknown[] = /* @__PURE__ */ [Object, Array, ...CONSTRUCTORS].map((type) => type?.prototype ?? 0)
+
+/** Whether it is as the source's uses assume: reading it runs none of the kernel's code, and its `length` is no object. */
+const isData = (object: object, members: Members): boolean =>
+  PLAIN.includes(members[PROTOTYPE]) &&
+  members.every((member) => typeof member !== 'function') &&
+  !isObject(Object.getOwnPropertyDescriptor(object, 'length')?.value)
 
 /** What code that only reads an object may do with its members. Each level down, one less is known. */
 const usesInside = (use: number): number =>
-  READS | (use & TOUCHES_INSIDE && TOUCHES) | ((use >> 1) & INSIDE) | (4 * TOUCHES_INSIDE)
+  READS | (use & TOUCHES_INSIDE && TOUCHES) | ((use >> 1) & INSIDE) | TOUCHES_DEEPEST
 
 function rootOver(slots: Slot[]): object {
   const uses = slots.map(([closure, index]) => digitsOf(usesOf(closure, index))).join('')
@@ -105,11 +106,15 @@ export function takeCensus(
   const written = new Set(
     [...uses].map(([object, use]) => isMemory(object) && !isOnlyRead(use) && bufferOf(object)),
   )
-  // It ends, as all that is over three levels down counts as touched.
+  const tables = new Map<object, boolean>()
+  // It meets no cycle, as what lies deep enough counts as touched.
   const isTable = (object: object): boolean => {
     const members = found.get(object)
     if (!members || !isOnlyRead(uses.get(object)!) || written.has(bufferOf(object))) return false
-    return isData(object, members) && members.every((each, i) => !i || !isObject(each) || isTable(each))
+    const isConstant = (each: unknown, i: number): boolean =>
+      i === PROTOTYPE || !isObject(each) || isTable(each)
+    if (!tables.has(object)) tables.set(object, isData(object, members) && members.every(isConstant))
+    return tables.get(object)!
   }
   for (const object of found.keys()) {
     const closure = closureOf(object)

@@ -7,10 +7,12 @@ export const READS = 2
 export const TOUCHES = 4
 /** Some closure gives the variable another value. */
 export const ASSIGNED = 8
-/** It touches the value's elements or fields. The next two bits say the same of theirs, and of theirs in turn. */
+/** It touches the value's elements or fields. The next bit says the same of theirs, and so on. */
 export const TOUCHES_INSIDE = 16
-/** Those three. What lies deeper counts as touched. */
-export const INSIDE = 112
+/** How many such bits there are. What lies deeper counts as touched. */
+export const LEVELS = 3
+export const TOUCHES_DEEPEST = TOUCHES_INSIDE << (LEVELS - 1)
+export const INSIDE = 2 * TOUCHES_DEEPEST - TOUCHES_INSIDE
 
 export const digitsOf = (uses: number): string => uses.toString(16).padStart(2, '0')
 
