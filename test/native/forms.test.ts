@@ -77,6 +77,13 @@ const VECTOR = {
   ],
   'a test for the start of the frame': [summing(`${FOR_K} if (n - k >= 0) sum += taps[k] * x[n - k]`)],
   'a break at the start of the frame': [summing(`${FOR_K} { if (k > n) break; sum += taps[k] * x[n - k] }`)],
+  'two limits in the test': [summing('for (let k = 0; k < TAPS && k <= n; k++) sum += taps[k] * x[n - k]')],
+  'the lesser of two limits': [
+    summing('for (let k = 0; k < Math.min(TAPS, n + 1); k++) sum += taps[k] * x[n - k]'),
+  ],
+  'two limits of the outer loop': [
+    `for (let n = 0; n < Math.min(N, 500) && n < y.length; n++) { let sum = 0; ${FOR_K} sum += ${PRODUCT}; y[n] = sum }`,
+  ],
   'padding with ??': [summing(`${FOR_K} sum += taps[k] * (x[n - k] ?? 0)`)],
   autocorrelation: [summing('for (let i = n; i < N; i++) sum += x[i] * x[i - n]')],
   'abs and max': [summing(`${FOR_K} sum = Math.max(sum, Math.abs(line[n + k]))`)],

@@ -151,6 +151,7 @@ export class Generator {
       `for (let ${i} = 0; ${i} !== (${limit} & 31); ${i} += 1)`,
       `for (let ${i} = ${outer ?? 'p & 3'}; ${i} < ${limit}; ${i}++)`,
       `for (let ${i} = 0; ${i} < ${limit} / 2; ${i}++)`,
+      `for (let ${i} = 0; ${i} < ${limit} && ${this.pick([`${i} <= ${outer ?? 'M'}`, `${outer ?? 20} - 2 * ${i} >= p`, `${i} !== M`, `${i} < g + 9`])}; ${i}++)`,
     ])
     return this.#scoped(() => {
       this.#counters.push(i)

@@ -1,6 +1,6 @@
 // Integers that change by the same step on every trip of a loop.
 import { assignedBy, assignmentsIn, invariantIn } from './flow.ts'
-import { allOf, get, type Statement, type Term, type Variable } from './form.ts'
+import { allOf, get, partsOf, type Statement, type Term, type Variable } from './form.ts'
 import { constantOf, integer, minus, plus, times } from './integers.ts'
 
 /** Both terms can be evaluated before the loop. */
@@ -12,6 +12,9 @@ export interface Affine {
 
 const STILL = integer(0)
 export const isStill = ({ step }: Affine): boolean => constantOf(step) === 0
+
+/** A load or a division may not be moved before its check, and a call is dear. */
+const canMove = ({ op, region }: Term): boolean => !region && !/div_s|rem_s|call/.test(op)
 
 /** Follows one trip through a loop's body, statement by statement. */
 export class Progression {
@@ -37,10 +40,10 @@ export class Progression {
   }
 
   of(term: Term): Affine | undefined {
-    // A load may not be moved before its check.
-    if (!term.args.length && this.#isInvariant(term)) return { start: term, step: STILL }
+    const isSum = /^i64\.(add|sub|mul)$/.test(term.op)
+    if (!isSum && this.#isInvariant(term) && partsOf(term).every(canMove)) return { start: term, step: STILL }
     if (term.variable) return this.#values.get(term.variable)
-    if (!/^i64\.(add|sub|mul)$/.test(term.op)) return
+    if (!isSum) return
     const [a, b] = term.args.map((each) => this.of(each))
     if (!a || !b) return
     if (term.op === 'i64.add') return { start: plus(a.start, b.start), step: plus(a.step, b.step) }

@@ -6,7 +6,7 @@ import { allOf, apply, get, isLoop, keyOf, rewrite, set, transform, variable } f
 import type { Check, If, Loop, Repeat, Statement, Term, Variable } from './form.ts'
 import { hoist, isTest } from './hoist.ts'
 import { check, checkBelow, checkFits, constantOf, double, either, INT32, integer } from './integers.ts'
-import { less, minus, not, plus, times } from './integers.ts'
+import { least, less, minus, not, plus, times } from './integers.ts'
 
 const ONE = integer(1)
 
@@ -60,6 +60,10 @@ class Counting {
   /** The trips of a loop that goes on while `test` holds. It may be below 0. */
   #count(test: Term): Term | undefined {
     const { op, args } = this.#inIntegers(test) ?? test
+    if (op === 'i32.and') {
+      const [a, b] = args.map((each) => this.#count(each))
+      return a && b && least(this.#temporary('count', a), this.#temporary('count', b))
+    }
     if (!/^i64\.(lt_s|le_s|ne)$/.test(op)) return
     const gap = this.#progression.of(minus(args[1], args[0]))
     if (!gap || isStill(gap)) return
