@@ -120,6 +120,15 @@ const SCALAR = {
 const REFUSED = {
   'an allocation': [outer('y[n] = new Float64Array(4).length'), /`new Float64Array\(4\)` is not arithmetic/],
   'a built-in': [outer('y[n] = x[n] + parseInt(n)'), /`parseInt` is not one of the kernel's own functions/],
+  'a window': [outer('y[n] = line.subarray(n)[3]'), /`line.subarray` is not .*with an offset/],
+  reduce: [
+    outer('y[n] = taps.reduce((sum, tap, k) => sum + tap * line[n + k], 0)'),
+    /Write it as a for loop/,
+  ],
+  'a loop in a callback': [
+    `y.set(x.map((_, n) => { let sum = 0; ${FOR_K} sum += ${PRODUCT}; return sum }))`,
+    /a call of `map`. Write that as a for loop/,
+  ],
   'a getter': [
     outer('y[n] = x[n] * knob.gain'),
     /knob.gain is not a number when the loop begins, or is a getter/,

@@ -1,5 +1,7 @@
 // Decides which nests are compiled. The outermost is tried first, on the examples; if it does not pay, those inside it are.
-import { span } from '../../compile/ast.ts'
+import type * as ES from 'estree'
+import { propertyName, span, type Module } from '../../compile/ast.ts'
+import { CALLING_BACK } from '../../compile/kernel-ast.ts'
 import { prelude, SHARED } from '../../compile/native/entry.ts'
 import { Refusal } from '../../compile/native/form.ts'
 import { compileNest, type CompiledNest } from '../../compile/native/index.ts'
@@ -30,6 +32,14 @@ export type Decision = CompiledNest | string
 
 const reasonFor = (error: unknown): string =>
   error instanceof Refusal ? error.message : `the compiler failed on it, which is a bug: ${messageOf(error)}`
+
+/** The array method whose callback a loop is in, if it is. */
+function methodCalling(module: Module, loop: ES.Node): string | undefined {
+  const call = module.parentOf(module.functionOf(loop))
+  const isMethod = call?.type === 'CallExpression' && call.callee.type === 'MemberExpression'
+  const name = isMethod ? propertyName(call.callee as ES.MemberExpression) : undefined
+  return name === 'from' || Object.hasOwn(CALLING_BACK, name ?? '') ? name : undefined
+}
 
 export function insertionsOf({ module }: Rehearsal, nests: CompiledNest[]): Insertion[] {
   const all = nests.flatMap((each) => each.insertions)
@@ -102,14 +112,21 @@ export class Chooser {
       const ledger = [...sites].find(([key]) => parseInt(key) === span(loop.node)[0])![1]
       if (isWrong) this.decisions.set(loop, 'its results differed on the examples, which is a bug')
       else if (ledger.bailout === 'lanes') this.#whyScalar.set(loop, WHY.lanes)
-      else this.decisions.set(loop, this.#objection(ledger, nest) ?? nest)
+      else this.decisions.set(loop, this.#objection(loop, ledger, nest) ?? nest)
     }
   }
 
-  #objection({ entries, script, native, bailout }: Ledger, { reason }: CompiledNest): string | undefined {
+  #objection(
+    loop: Counted,
+    { entries, script, native, bailout }: Ledger,
+    { reason }: CompiledNest,
+  ): string | undefined {
     if (!entries) return 'its module did not load, which is a bug'
     if (script >= LEAST_GAIN * native) return
     if (bailout) return WHY[bailout]
+    const method = methodCalling(this.rehearsal.module, loop.node)
+    if (method)
+      return `it gains too little alone, and the loop around it is a call of \`${method}\`. Write that as a for loop`
     return `it would gain too little to pay for copying its arrays${reason ? `. It would be scalar, as ${reason}` : ''}`
   }
 }
