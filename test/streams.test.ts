@@ -2,7 +2,7 @@ import { Readable, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import * as kernels from './support/kernels.ts'
 import { FCN } from './support/project.ts'
 
@@ -113,6 +113,31 @@ test('close() in the middle of a stream loses no frame', async () => {
 })
 
 describe('process', () => {
+  test.each([
+    ['as long as its input', 'x.map((v) => v)', (x) => x],
+    [
+      'padded to a whole frame',
+      'Float64Array.from({ length: 4 }, (_, n) => x[n] ?? 0)',
+      (x) => Float64Array.of(...x, 0, 0, 0),
+    ],
+  ])(
+    'with a short last frame, a result that is %s is not cut out of a longer one',
+    async (_, output, expectedOf) => {
+      const built = await unfoldSource(
+        `export default (x: Float64Array) => ${output}`,
+        `${given(0)}&frameSize=4`,
+      )
+      using mt = built.mt
+      const [signal] = noiseFrames(1, 401)
+      const slice = vi.spyOn(Object.getPrototypeOf(Float64Array.prototype), 'slice')
+      onTestFinished(() => slice.mockRestore())
+      const y = await mt.process(signal)
+      expect(slice.mock.contexts.filter(({ length }) => length > 400)).toEqual([])
+      expect(y).toEqual(expectedOf(signal))
+      expect(y.buffer.byteLength).toBe(y.byteLength)
+    },
+  )
+
   const joined = (parts) => Float64Array.from(parts.flatMap((y) => [...y]))
 
   test.each([0, 1, 32, 33, 9599])('joins the outputs of %i samples', async (length) => {

@@ -33,7 +33,12 @@ class Joiner {
   /** The outputs, once one of them has turned out not to join. */
   #list: unknown[] | undefined
 
-  constructor(private readonly count: number) {}
+  /** Of the signal: its frames, the samples of a whole one, and those of all. */
+  constructor(
+    private readonly count: number,
+    private readonly size: number,
+    private readonly length: number,
+  ) {}
 
   /** The output's arrays are filled anew for the next. */
   add(output: unknown): void {
@@ -41,7 +46,9 @@ class Joiner {
     if (pieces && !this.#ends.length) {
       this.#first = output
       this.#keys = keysOf(output)
-      this.#channels = pieces.map((piece) => allocateOwn(kindOf(piece), piece.length * this.count))
+      // A wrong guess costs a copy of the whole result, and most signals end in a short frame.
+      const guess = ({ length }: Typed): number => (length === this.size ? this.length : length * this.count)
+      this.#channels = pieces.map((piece) => allocateOwn(kindOf(piece), guess(piece)))
     }
     if (!pieces || !this.#fits(output, pieces)) {
       this.#list ??= this.#ends.map((_, i) =>
@@ -67,7 +74,7 @@ class Joiner {
     const start = this.#end(this.#ends.length - 1, c)
     const end = start + piece.length
     if (end > this.#channels[c].length) {
-      const larger = allocateOwn(kindOf(piece), 2 * end)
+      const larger = allocateOwn(kindOf(piece), this.#ends.length + 1 < this.count ? 2 * end : end)
       larger.set(this.#channels[c])
       this.#channels[c] = larger
     }
@@ -135,7 +142,7 @@ export async function processSignal(
     (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
     8,
   )
-  const joiner = new Joiner(count)
+  const joiner = new Joiner(count, size, length)
   const indexes = Array.prototype.keys.call({ length: count })
   const blocks = blocksFor(settings, count, Math.max(words, measure(zeros())))
   await mapFrames(engine, indexes, argumentsFor, { ...blocks, add: (output) => joiner.add(output) }).next()
