@@ -42,6 +42,7 @@ async function showSpeeds(signal: Float64Array): Promise<void> {
     ['mt', `${count(threads, 'thread')}, ${loops}`],
   ] as const)
     row(name, `${milliseconds(others[name])}  ${(plain / others[name]).toFixed(1).padStart(4)}×  ${how}`)
+  row('note', 'threads gain little on a job this short: docs/performance.md has longer ones')
 }
 
 async function showDctPeak(signal: Float64Array): Promise<void> {
