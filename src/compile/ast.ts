@@ -69,6 +69,11 @@ export function propertyName(node: ES.MemberExpression): string | undefined {
   return property.type === 'Literal' && typeof property.value === 'string' ? property.value : undefined
 }
 
+/** The name in `{ name: … }` or `{ 'name': … }`. */
+export function keyName({ key, computed }: ES.Property | ES.AssignmentProperty): string | undefined {
+  return key.type === 'Literal' ? String(key.value) : !computed && 'name' in key ? key.name : undefined
+}
+
 export function exportedName(node: ES.Identifier | ES.Literal): string {
   return node.type === 'Identifier' ? node.name : String(node.value)
 }
@@ -120,6 +125,10 @@ export class Module {
       this.#references.has(node) &&
       !this.variableOf(node)
     )
+  }
+
+  namesGlobal(name: string): boolean {
+    return this.scopes.globalScope!.through.some(({ identifier }) => identifier.name === name)
   }
 
   /** The function that a node is directly in. */

@@ -226,6 +226,74 @@ describe('a compiled nest gives way to JavaScript', () => {
   })
 })
 
+describe('a nest that looks plain on the examples is exact', () => {
+  const loop = (after: string) => outer(`let sum = 0; ${FOR_K} sum += ${PRODUCT}; ${after}`)
+  const COUNTING = '{ get: (target, key) => (key === "length" ? target.length : turns++) }'
+
+  test.each([
+    [
+      'a field of a proxy',
+      `rare ? new Proxy({ gain: 1 }, ${COUNTING}) : { gain: 1 }`,
+      'y[n] = sum * it.gain',
+    ],
+    [
+      'an inherited one',
+      `Object.create(rare ? new Proxy({ gain: 1 }, ${COUNTING}) : { gain: 1 })`,
+      'y[n] = sum * it.gain',
+    ],
+    [
+      'a revocable one',
+      `rare ? Proxy.revocable({ gain: 1 }, ${COUNTING}).proxy : { gain: 1 }`,
+      'y[n] = sum * it.gain',
+    ],
+    ['a proxy of an array', `rare ? new Proxy([1, 2], ${COUNTING}) : [1, 2]`, 'y[n] = sum * it[n & 1]'],
+    [
+      'a proxy of rows',
+      'rare ? new Proxy(rows, { get: (_, key) => rows[key === "length" ? key : turns++ % 20] }) : rows',
+      'y[n] = sum * it[n & 1][3]',
+    ],
+    [
+      'a proxy that limits what is stored',
+      'rare ? new Proxy({ level: 0 }, { set: (target, key, v) => ((target[key] = Math.min(v, 20)), true) }) : { level: 0 }',
+      'it.level = sum; y[n] = it.level',
+    ],
+    [
+      'a field that is written under one name and inherited under another',
+      'rare ? Object.create(master) : { gain: 1 }',
+      'master.gain *= 0.99; y[n] = sum * it.gain',
+    ],
+  ])('for %s', async (_, made, use) => {
+    const source = kernelWith(
+      `const rare = channels > 2, it = ${made}; ${loop(use)}`,
+      'let turns = 0; const master = { gain: 1 }',
+    )
+    const frame = frameOf(512)
+    const { loops, plain, native } = await compileChosen(source, () => [frame])
+    expect(loops).toMatchObject([{ native: true }])
+    expect(native(frame, 3)).toStrictEqual(plain(frame, 3))
+  })
+
+  test("for a proxy that is st's argument", async () => {
+    const frame = frameOf(512)
+    const source = kernelWith(loop('y[n] = sum * channels.gain'))
+    const { loops, plain, native } = await compileChosen(source, () => [frame, { gain: 1 }])
+    const overridden = new Proxy({ gain: 1 }, { get: () => 0.5 })
+    expect(loops).toMatchObject([{ native: true }])
+    expect(native(frame, overridden)).toStrictEqual(plain(frame, overridden))
+  })
+
+  test('for integers that share the buffer of a Float32Array, and would be signalling NaNs in it', async () => {
+    const source = kernelWith(
+      `words.fill(channels, 512); ${loop('floats[n] = sum')}; y.set(words.subarray(512))`,
+      'const floats = new Float32Array(1024), words = new Int32Array(floats.buffer)',
+    )
+    const frame = frameOf(512)
+    const { loops, native } = await compileChosen(source, () => [frame])
+    expect(loops).toMatchObject([{ native: true }])
+    expect(native(frame, -8_000_000)).toStrictEqual(new Float64Array(512).fill(-8_000_000))
+  })
+})
+
 describe('a table', () => {
   const sum = 'for (let n = 0; n < 64; n++) for (let k = 0; k < 64; k++) y[n] += table[64 * n + k] * x[k]'
   const kernel = (declaration: string, change: string) =>

@@ -23,7 +23,7 @@ const WHY: Record<Bailout, string> = {
   number: 'an index or a counter is not a whole number of 32 bits on the examples',
   lanes: 'trips of its outer loop use the same part of an array that they write to',
   throw: 'it throws on the examples',
-  type: 'the types of its arrays, or the methods that it calls, change from call to call',
+  type: 'the types of its arrays, or the methods that it calls, change from call to call, or it uses a Proxy',
   overlap: 'it writes to an array that overlaps another one that it uses',
 }
 

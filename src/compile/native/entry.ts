@@ -18,7 +18,8 @@ export const SHARED = 'unfold loops'
 export function prelude(module: Module): Insertion {
   const shared = `${dataOf(module)}[globalThis.Symbol.for("${SHARED}")]`
   const statement = `const ${LOOPS} = ${shared} ??= ((unfold$runtime) => { ${script.trim()} return unfold$runtime })({});`
-  return { block: span(factoryOf(module).body), statement }
+  const proxy = module.namesGlobal('Proxy') ? ` const Proxy = ${LOOPS}.Proxy;` : ''
+  return { block: span(factoryOf(module).body), statement: statement + proxy }
 }
 
 function describe({ region, table, isTyped }: ArrayInput, body: Statement[]): Input {
@@ -44,7 +45,7 @@ function conditionsOf(module: Module, { scalars, results, methods }: Nest): stri
     ...written.flatMap(({ place }) =>
       fields.flatMap(({ place: other }) =>
         other !== place && lastOf(other.name) === lastOf(place.name)
-          ? `${place.owner!.reader} !== ${other.owner!.reader}`
+          ? `${LOOPS}.areApart(${place.owner!.reader}, ${other.owner!.reader})`
           : [],
       ),
     ),

@@ -66,7 +66,8 @@ function withAllExported(source: BufferSource): Uint8Array<ArrayBuffer> {
   return result
 }
 
-const real = globalThis.WebAssembly
+// The kernel may have its own under both names.
+const { WebAssembly: real, Proxy } = globalThis
 const { close, outside } = unfold$
 /** Only of these is it known that nothing stays unexported. */
 const rewritten = new WeakSet<WebAssembly.Module>()
@@ -74,6 +75,11 @@ const rewritten = new WeakSet<WebAssembly.Module>()
 function note(module: WebAssembly.Module): WebAssembly.Module {
   rewritten.add(module)
   return close(module, FOREIGN, '', Array)
+}
+
+/** With the properties that the kernel gives it, such as an allocator's top. */
+function showPart(part: object, uses: string, get: () => unknown[], set?: (slots: unknown[]) => void): void {
+  close(part, FOREIGN, uses, () => [...get(), ...Object.entries(part).flat()], set)
 }
 
 function show(
@@ -90,14 +96,14 @@ function show(
   }
   for (const [name, part] of Object.entries(instance.exports)) {
     if (name.startsWith(PREFIX)) parts.push(part)
-    if (part instanceof real.Memory) close(part, FOREIGN, '', () => [part.buffer.byteLength, part.buffer])
+    if (part instanceof real.Memory) showPart(part, '', () => [part.buffer.byteLength, part.buffer])
     else if (part instanceof real.Global) {
       const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
-      close(part, FOREIGN, digitsOf(TOUCHES | ASSIGNED), () => [part.value], set)
+      showPart(part, digitsOf(TOUCHES | ASSIGNED), () => [part.value], set)
     } else if (part instanceof real.Table) {
       const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
       get().forEach(showFunction)
-      close(part, FOREIGN, '', get)
+      showPart(part, '', get)
     } else showFunction(part)
   }
   close(instance, FOREIGN, '', () => [instance.exports])

@@ -1,8 +1,9 @@
 // The script that a kernel with compiled loops begins with. compile/native/entry.ts writes the calls to it.
 import type { Input } from './contract.ts'
-import { field, isWritable } from './fields.ts'
+import { areApart, field, isWritable } from './fields.ts'
 import { Map, Object, WeakMap } from './globals.ts'
 import { Memory, tables } from './memory.ts'
+import { NotingProxy } from './proxies.ts'
 import { Site } from './site.ts'
 
 declare const unfold$runtime: object
@@ -12,9 +13,11 @@ const marks = new WeakMap<object, number>()
 const sites = new Map<string, Site>()
 
 const runtime = {
+  areApart,
   field,
   isWritable,
   marks,
+  Proxy: NotingProxy,
   sites,
 
   /** Marks a function, or the one that an object has under `key`. */

@@ -11,6 +11,7 @@ import {
   WeakSet,
   WebAssembly,
 } from './globals.ts'
+import { proxies } from './proxies.ts'
 
 export type Numbers = Float64Array<ArrayBufferLike> | number[]
 
@@ -29,8 +30,10 @@ const PER_COPY = 0.4
 const PER_CONVERSION = 2.5
 const PER_ELEMENT = 4
 
+export const isList = (value: unknown): value is unknown[] => Array.isArray(value) && !proxies.has(value)
+
 export function isSuitable(value: unknown, { type, use }: ArrayInput): value is Numbers {
-  const name = Array.isArray(value) ? 'Array' : ArrayBuffer.isView(value) && value.constructor.name
+  const name = isList(value) ? 'Array' : ArrayBuffer.isView(value) && value.constructor.name
   if (!name || (type ? name !== type : !/^(Float|Int|Uint|Array)/.test(name))) return false
   if (name !== 'Array' || !use) return true
   for (const each of value as unknown[]) if (typeof each !== 'number') return false
@@ -100,7 +103,11 @@ export class Memory {
   copyOut(array: Numbers, address: number, isWhole?: boolean): void {
     const from = address / (isWhole ? 4 : 8)
     const source = isWhole ? this.words : this.doubles
-    if (!Array.isArray(array)) array.set(source.subarray(from, from + array.length))
-    else for (let i = 0; i < array.length; i++) array[i] = source[from + i]
+    if (Array.isArray(array)) for (let i = 0; i < array.length; i++) array[i] = source[from + i]
+    else if (array.constructor.name === 'Float32Array' && array.includes(NaN)) {
+      // Such a NaN may be an integer of another view, and its way through a double has changed a bit of it.
+      for (let i = 0; i < array.length; i++)
+        if (!Object.is(array[i], source[from + i])) array[i] = source[from + i]
+    } else array.set(source.subarray(from, from + array.length))
   }
 }

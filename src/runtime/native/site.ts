@@ -9,8 +9,8 @@ import {
   type Input,
   type Ledger,
 } from './contract.ts'
-import { Array, Math, Object } from './globals.ts'
-import { isSuitable, overlap, type Memory, type Numbers } from './memory.ts'
+import { Math, Object } from './globals.ts'
+import { isList, isSuitable, overlap, type Memory, type Numbers } from './memory.ts'
 import { instantiate } from './module.ts'
 
 // In cycles.
@@ -129,7 +129,7 @@ export class Site implements Ledger {
   }
 
   #addRows(rows: unknown, input: ArrayInput): number {
-    if (!Array.isArray(rows)) return -1
+    if (!isList(rows)) return -1
     const memory = this.#memory
     const table = memory.reserve(8 * rows.length) / 4
     for (let i = 0; i < rows.length; i++) {
