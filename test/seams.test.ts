@@ -215,6 +215,30 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       /the rewriting that shows it fails/,
     ],
     [
+      'a closure on any built-in',
+      'let n = 0; Int16Array.prototype.clips = (more) => (n += more)',
+      'v + new Int16Array(0).clips(+(v === 0.125))',
+      /the global clips/,
+    ],
+    [
+      'a global under a symbol',
+      "const KEY = Symbol.for('shared'); globalThis[KEY] ??= { n: 0 }; const shared = () => globalThis[KEY]",
+      '(v === 0.125 ? ++shared().n : v)',
+      /the global Symbol\(shared\)/,
+    ],
+    [
+      "an array's constructor",
+      '',
+      '(v === 0.125 ? (x.constructor.heard = v) : v)',
+      /a write to x\.constructor\.heard/,
+    ],
+    [
+      'a decoder of a stream',
+      'const decoder = new TextDecoder(), feed = (byte, stream) => decoder.decode(Uint8Array.of(byte), { stream })',
+      'v + feed(v === 0.125 ? 0xc3 : 65, x.length > 0).length',
+      /in decoder/,
+    ],
+    [
       'a closure on a global',
       'globalThis.next = ((n) => (v) => (v === 0.125 ? ++n : n))(0)',
       'v + globalThis.next(v)',

@@ -1,5 +1,5 @@
 // The kinds of place in which a kernel can keep a number. Each declares `get` and `set` for it, with a suffix `$`.
-import { createCounterModule } from './wasm.ts'
+import { createCounterModule, createImportingModule } from './wasm.ts'
 
 const at = (place: string, setUp: string) =>
   `${setUp}\nconst get$ = () => ${place}, set$ = (v) => { ${place} = v }`
@@ -69,6 +69,19 @@ export const PLACES = {
     'const table$ = [0, 0, 0], put$ = (to, v) => { to[1] = v }; const get$ = () => table$[1], set$ = (v) => put$(table$, v)',
   'a row of a table that is otherwise only read':
     'const rows$ = [[1, 2], [3, 0]]; const get$ = () => rows$[1][1], set$ = (v) => { for (const row of rows$) row[1] = v }',
+  'a static field called length': at('Box$.length', 'class Box$ { static length = 0 }'),
+  'a static field called name': at('Box$.name', 'class Box$ { static name = 0 }'),
+  "a property that an array's own method adds":
+    'const line$ = Object.assign(new Float64Array(64), { put(v) { this.kept$ = v } }); const get$ = () => line$.kept$ ?? 0, set$ = (v) => line$.put(v)',
+  'a property that a function adds to the array that it is called on':
+    'const line$ = new Float64Array(64); function put$(v) { this.lent$ = v } const get$ = () => line$.lent$ ?? 0, set$ = (v) => put$.call(line$, v)',
+  'a property that Object.assign adds from its third argument':
+    'const line$ = new Float64Array(64); const get$ = () => line$.third$ ?? 0, set$ = (v) => Object.assign(line$, {}, { "third$": v })',
+  'a property of a WebAssembly memory': at(
+    'memory$.top',
+    `const memory$ = new WebAssembly.Memory({ initial: 1 }); memory$.top = 0
+    new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.of(${createImportingModule()})), { env: { memory: memory$ } })`,
+  ),
   "an array's length":
     'const list$ = []; const get$ = () => list$.length, set$ = (v) => { list$.length = v }',
   "an array's property":

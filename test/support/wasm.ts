@@ -57,3 +57,6 @@ export function createCounterModule() {
     10: [4, ...bodies.flatMap((code) => sized([0, ...code, 0x0b]))],
   })
 }
+
+/** Only imports a memory, as `env.memory`. */
+export const createImportingModule = () => assemble({ 2: [1, ...name('env'), ...name('memory'), 2, 0, 1] })

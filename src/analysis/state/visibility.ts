@@ -9,32 +9,31 @@ import type { State } from '../../runtime/state/state.ts'
 import { closuresOf, isSamples, MOST_PLACES, placesOf, siteIndex, slotName, type Place } from './places.ts'
 import { excessOf } from './size.ts'
 
-const TYPED = Object.getPrototypeOf(Float64Array.prototype) as object
-const OWNERS = [
-  globalThis,
-  Math,
-  Object,
-  Array,
-  Number,
-  TYPED,
-  Float64Array.prototype,
-  Float32Array.prototype,
-]
-
-function globalValues(): [key: string, descriptor: PropertyDescriptor][][] {
-  const owners = [...OWNERS, Object.prototype, Array.prototype, Function.prototype]
-  return owners.map((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner)))
+/** The global object, its namespaces, and every built-in class with its prototype. No getter is run. */
+function builtInOwners(): object[] {
+  const globals = Object.values(Object.getOwnPropertyDescriptors(globalThis)).map(
+    ({ value }): unknown => value,
+  )
+  const classes = [Object.getPrototypeOf(Float64Array), ...globals].filter(
+    (each) => typeof each === 'function',
+  )
+  return [globalThis, Math, JSON, Reflect, ...classes.flatMap((each) => [each, each.prototype])].filter(
+    isObject,
+  )
 }
+
+const propertiesOf = (owner: object): [key: PropertyKey, descriptor: PropertyDescriptor][] =>
+  Reflect.ownKeys(owner).map((key) => [key, Object.getOwnPropertyDescriptor(owner, key)!])
 
 /** Returns a function that names the objects and functions that have been put on the globals since. */
 export function watchGlobals(): () => string[] {
-  const before = globalValues().map((entries) => new Map(entries))
+  const before = builtInOwners().map((owner) => [owner, new Map(propertiesOf(owner))] as const)
   // Node turns many of its globals from getters into values when they are first read.
   const isPlanted = (old: PropertyDescriptor | undefined, { value, get }: PropertyDescriptor): boolean =>
     old ? !old.get && isObject(value) && value !== old.value : isObject(value ?? get)
   return () =>
-    globalValues().flatMap((entries, i) =>
-      entries.flatMap(([key, now]) => (isPlanted(before[i].get(key), now) ? key : [])),
+    before.flatMap(([owner, old]) =>
+      propertiesOf(owner).flatMap(([key, now]) => (isPlanted(old.get(key), now) ? String(key) : [])),
     )
 }
 

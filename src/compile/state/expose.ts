@@ -3,7 +3,7 @@ import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import wasmScript from 'script:./wasm.ts'
 import { ASSIGNED, digitsOf, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
-import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
+import { isFunction, keyName, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { flagBranches, type Coverage } from './branches.ts'
 import { Edits, HOOKS, type Insertion } from '../edits.ts'
@@ -111,7 +111,11 @@ function exposeSite(module: Module, edits: Edits, site: Site, number: number): v
 
 /** Bound functions, proxies, and what holds none of the kernel's state although nothing can see into it. */
 function exposeBuiltins(module: Module, edits: Edits): void {
-  const decodesStreams = /\bstream\s*:/.test(module.code)
+  let decodesStreams = false
+  walk(
+    module.program,
+    (node) => void (decodesStreams ||= node.type === 'Property' && keyName(node) === 'stream'),
+  )
   walk(module.program, (node, parent) => {
     if (node.type === 'NewExpression') {
       // A proxy has no state but its target and its handler.
@@ -156,7 +160,7 @@ export function expose(
   const edits = new Edits(module.code)
   const factory = factoryOf(module)
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
-  if (module.scopes.globalScope!.through.some(({ identifier }) => identifier.name === 'WebAssembly'))
+  if (module.namesGlobal('WebAssembly'))
     edits.open(
       factory,
       `const ${HOOKS}wasm = {}; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm.global;`,

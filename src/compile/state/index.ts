@@ -73,7 +73,8 @@ export class Exposure {
     const words = new Set(
       planted.length ? reachable.flatMap((range) => code.slice(...range).match(/[\w$]+/g)) : [],
     )
-    const name = planted.find((each) => words.has(each))
+    // A symbol may be held under any name, but its owner must be named.
+    const name = planted.find((each) => words.has(each.startsWith('Symbol(') ? 'globalThis' : each))
     if (!name) return
     const setting = leaks.find(({ what }) => what.includes(name))
     return { name: `the global ${name}`, at: setting && this.#where(setting.node) }

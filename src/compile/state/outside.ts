@@ -1,8 +1,8 @@
 // State that a kernel keeps where no rewriting can show it, and the names that the runtime must know to see the rest.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { isFunction, propertyName, span, walk, type Module } from '../ast.ts'
-import { isStoredTo } from '../uses.ts'
+import { isFunction, keyName, propertyName, span, walk, type Module } from '../ast.ts'
+import { isStoredTo, variableBoundBy } from '../uses.ts'
 
 const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
 const REFLECTIVE =
@@ -24,7 +24,11 @@ function takenApartFor(variable: Variable | undefined): ES.Node | undefined {
 /** Whether an expression is a global or a part of one, also under another name. */
 function isOfGlobal(module: Module, node: ES.Node | undefined, hops = 8): boolean {
   if (!node || !hops) return false
-  if (node.type === 'MemberExpression') return isOfGlobal(module, node.object, hops)
+  if (node.type === 'MemberExpression') {
+    // The constructor of anything but `this` may be a built-in.
+    const isConstructor = propertyName(node) === 'constructor' && node.object.type !== 'ThisExpression'
+    return isConstructor || isOfGlobal(module, node.object, hops)
+  }
   if (node.type === 'ChainExpression') return isOfGlobal(module, node.expression, hops)
   if (node.type === 'AssignmentExpression') return isOfGlobal(module, node.left, hops)
   if (node.type === 'LogicalExpression')
@@ -79,6 +83,19 @@ export function builtinsNamed(module: Module): string[] {
   )
 }
 
+/** Whether the function around a node is given a `this` that is not its caller's own, by `call`, `apply` or `bind`. */
+function isLent(module: Module, node: ES.Node): boolean {
+  const fn = module.functionOf(node)
+  if (!fn || fn.type === 'ArrowFunctionExpression') return !!fn && isLent(module, fn)
+  const name = variableBoundBy(module, fn.id ?? (module.parentOf(fn) as ES.VariableDeclarator).id)
+  return [fn, ...(name?.references.map((use) => use.identifier as ES.Node) ?? [])].some((use) => {
+    const member = module.parentOf(use)!
+    const call = module.parentOf(member)
+    const lends = member.type === 'MemberExpression' && /^(call|apply|bind)$/.test(propertyName(member) ?? '')
+    return lends && call?.type === 'CallExpression' && call.arguments[0]?.type !== 'ThisExpression'
+  })
+}
+
 /** The names of the properties that the kernel may give to an array. */
 export function namesStored(module: Module): string[] {
   const names = new Set<unknown>()
@@ -88,16 +105,16 @@ export function namesStored(module: Module): string[] {
     if (value?.type === 'UnaryExpression' && value.operator === '-' && value.argument.type === 'Literal')
       names.add(`-${value.argument.value}`)
     if (value?.type !== 'ObjectExpression') return
-    for (const each of value.properties) if ('key' in each && 'name' in each.key) names.add(each.key.name)
+    for (const each of value.properties) if (each.type === 'Property') names.add(keyName(each))
   }
   walk(module.program, (node) => {
     // With any name, the runtime takes a full look at every array.
     if (reflectiveTarget(module, node) || module.isGlobal(node, /^Symbol$/)) names.add('__proto__')
-    if (reflectiveTarget(module, node)) addConstant((node as ES.CallExpression).arguments[1])
+    if (reflectiveTarget(module, node)) (node as ES.CallExpression).arguments.slice(1).forEach(addConstant)
     if (node.type !== 'MemberExpression' || !isStoredTo(module, node)) return
     const { object } = node
     const isNoArray =
-      object.type === 'ThisExpression' ||
+      (object.type === 'ThisExpression' && !isLent(module, node)) ||
       isFunction(module.resolve(object)) ||
       /(^|\.)(exports|prototype|module)$/.test(module.code.slice(...span(object)))
     if (isNoArray || node.property.type === 'PrivateIdentifier') return

@@ -74,14 +74,20 @@ function addSlots(members: Members, object: object, base: unknown): boolean {
 
 function keysOf(object: object, names: string[]): (string | symbol)[] {
   if (typeof object === 'function') {
-    const implied = isSpecialFunction(object) ? /^(length|name|prototype)$/ : /^(length|name)$/
-    return Reflect.ownKeys(object).filter((key) => typeof key === 'symbol' || !implied.test(key))
+    // A static field may have the name of one that the engine gives, but can be written.
+    const isImplied = (key: string | symbol): boolean =>
+      key === 'length' || key === 'name'
+        ? Object.getOwnPropertyDescriptor(object, key)!.writable === false
+        : key === 'prototype' && isSpecialFunction(object)
+    return Reflect.ownKeys(object).filter((key) => !isImplied(key))
   }
   if (!isTyped(object) && !Array.isArray(object)) return Reflect.ownKeys(object)
   if (object.length > LISTED_LENGTH && builtinIds.has(Object.getPrototypeOf(object))) {
     const keys: (string | symbol)[] = Object.getOwnPropertySymbols(object)
     for (const name of names) if (Object.hasOwn(object, name)) keys.push(name)
-    return keys
+    // A method of its own can add to `this` under any name.
+    if (!keys.some((key) => typeof Object.getOwnPropertyDescriptor(object, key)!.value === 'function'))
+      return keys
   }
   return Reflect.ownKeys(object).filter(
     (key) => typeof key === 'symbol' || !/^(0|[1-9]\d*|length)$/.test(key),
