@@ -1,5 +1,6 @@
 // A state can be too large to look at. That is found out before the analysis has spent its memory on it.
 import type { Named } from '../../compile/state/index.ts'
+import { learnBuiltins } from '../../runtime/state/builtins.ts'
 import type { Bench } from '../bench.ts'
 import { objectsFrom } from './objects.ts'
 import { MOST_PLACES, placesOf, type Place } from './places.ts'
@@ -21,6 +22,8 @@ export function excessOf(places: Place[]): Named | undefined {
 }
 
 export async function whyTooLarge(bench: Bench): Promise<Named | undefined> {
+  // Until the built-ins are known, a heap would be taken for a subclass's, and all its keys listed.
+  learnBuiltins(bench.subject.text.visible!.globals)
   if (hasTooManyObjects(await bench.subject.create())) return { name: `over ${LIMIT} objects` }
   const { state, call } = await bench.create()
   // Some kernels make their tables in their first call.
