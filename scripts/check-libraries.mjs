@@ -67,7 +67,9 @@ function check(name, project, alone) {
     assert.doesNotMatch(stderr, /\(node:\d+\)/, 'Node warned at run time')
     assert(stdout === expected, `the outputs differ from those of the plain function ${args}`)
   }
-  console.log(`${name}: ok${trusted.length ? ', also on workers with state=0' : ''}. Built in ${seconds} s`)
+  const seams = /One lane runs.{0,100}|seams are \w+/.exec(build.stderr + build.stdout)?.[0]
+  const also = trusted.length ? ', also on workers with state=0' : ''
+  console.log(`${name}: ok${also}. Built in ${seconds} s: ${seams}`)
 }
 
 export function checkLibraries(scratch, tarball) {
