@@ -129,6 +129,10 @@ const REFUSED = {
     `y.set(x.map((_, n) => { let sum = 0; ${FOR_K} sum += ${PRODUCT}; return sum }))`,
     /a call of `map`. Write that as a for loop/,
   ],
+  'a recursion in a callback for each channel': [
+    `;[x, line].forEach((channel) => { ${outer('y[n] = position = channel[n] + 0.5 * position')} })`,
+    /would gain too little/,
+  ],
   'a getter': [
     outer('y[n] = x[n] * knob.gain'),
     /knob.gain is not a number when the loop begins, or is a getter/,

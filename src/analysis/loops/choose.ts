@@ -18,6 +18,9 @@ import type { Rehearsal } from './rehearsal.ts'
 /** By the estimate, which may be off by about this much. */
 const LEAST_GAIN = 1.4
 
+/** A callback that runs more often in a frame is taken to run for each sample. */
+const MOST_CHANNELS = 32
+
 const WHY: Record<Bailout, string> = {
   index: 'it reads or writes outside an array on the examples. Keep the index in range, or write x[i] ?? 0',
   number: 'an index or a counter is not a whole number of 32 bits on the examples',
@@ -124,7 +127,8 @@ export class Chooser {
     if (!entries) return 'its module did not load, which is a bug'
     if (script >= LEAST_GAIN * native) return
     if (bailout) return WHY[bailout]
-    const method = methodCalling(this.rehearsal.module, loop.node)
+    const { module, frames } = this.rehearsal
+    const method = loop.entries > MOST_CHANNELS * frames && methodCalling(module, loop.node)
     if (method)
       return `it gains too little alone, and the loop around it is a call of \`${method}\`. Write that as a for loop`
     return `it would gain too little to pay for copying its arrays${reason ? `. It would be scalar, as ${reason}` : ''}`
