@@ -187,6 +187,27 @@ test('scratch that a compiled loop reads on a branch that the build never saw is
   mt.close()
 })
 
+test('a kernel with proxies, WebAssembly and a compiled loop is exact on threads', async () => {
+  const source = `const overrides = {}, plain = { gain: 1 }, hasWasm = typeof WebAssembly === 'object'
+    const overridden = new Proxy(plain, { get: (target, key) => overrides[key] ?? target[key] })
+    export default (x: Float64Array) => {
+      if (x[5] === 12345) overrides.gain = x[6]
+      const y = new Float64Array(x.length), knobs = 'gain' in overrides && hasWasm ? overridden : plain
+      for (let n = 0; n + 32 < x.length; n++) {
+        let sum = 0
+        for (let k = 0; k < 32; k++) sum += x[n + k]
+        y[n] = sum * knobs.gain
+      }
+      return y
+    }`
+  const { mt, plain } = await unfoldSource(source, 'threads=2&analyze=off')
+  const rare = noiseFrames(200, 1024).map((x, i) => [i % 30 === 29 ? x.with(5, 12345) : x])
+  await mt.start()
+  expect(mt.info).toMatchObject({ native: true, verified: true })
+  expect(delayedOutputsOf(mt, rare)).toStrictEqual(outputsOf(await plain(), rare))
+  mt.close()
+})
+
 test('analyze --json and the report say what became of each hot loop', async () => {
   const source = FIR.replace(
     'return y',
