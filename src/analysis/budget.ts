@@ -3,6 +3,8 @@ import { hooks } from '../runtime/state/hooks.ts'
 
 /** When refinements stop, and when the first answer does unless the kernel is so slow that it has hardly begun. */
 const QUICK_MS = 1500
+/** Or after this share of the time limit, so that a longer one helps on a busy machine. */
+const QUICK_SHARE = 1 / 40
 /** The share of the time limit after which the best guess so far stands. */
 const SHARE = 1 / 6
 
@@ -19,7 +21,7 @@ export class Budget {
 
   /** Whether there is time for what is merely better. */
   get isEarly(): boolean {
-    return performance.now() - this.#began < QUICK_MS && !this.isUp
+    return performance.now() - this.#began < Math.max(QUICK_MS, QUICK_SHARE * this.timeout) && !this.isUp
   }
 
   get isUp(): boolean {

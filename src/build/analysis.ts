@@ -76,7 +76,8 @@ async function examine(
   { cache, log, timeout }: Tools,
 ): Promise<[Findings, boolean]> {
   const entry = await cache.read<{ findings: Findings; timeout: number }>(key)
-  if (entry && !(entry.findings.hurried && timeout > entry.timeout)) return [entry.findings, true]
+  const wasCutShort = entry?.findings.hurried || entry?.findings.seams?.mayMeet
+  if (entry && !(wasCutShort && timeout > entry.timeout)) return [entry.findings, true]
   const detects = job.options.state === 'auto'
   if (detects) log.step('detecting the state length')
   let shown = 0

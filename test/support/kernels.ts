@@ -13,10 +13,10 @@ export { Random }
 let copies = 0
 
 /** A kernel's file, built with the plugin. `plain()` is a fresh instance of the module as Vitest alone loads it. */
-export async function unfoldFile(path: string, query = '') {
+export async function unfoldFile(path: string, query = '', options = {}) {
   const file = join(emptyFolder(), 'dist/kernel.mjs')
   const input = `${path}?unfold&${query}`
-  const plugins = [unfold({ cacheDir, dts: false, verbose: true })]
+  const plugins = [unfold({ cacheDir, dts: false, verbose: true, ...options })]
   const log = await logOf(() => build({ cwd: dirname(path), input, plugins, output: { file } }))
   const name = new URLSearchParams(query).get('export') ?? 'default'
   const plain = async () => (await import(/* @vite-ignore */ `${path}?copy=${copies++}`))[name]
