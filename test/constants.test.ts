@@ -18,7 +18,7 @@ function instanceOf(declarations: string, body: string) {
   const source = `function (unfoldData) { "use strict";\n${PRELUDE};\n${declarations};\nreturn (v) => { ${body} }\n}`
   const text = new Exposure({ name: 'kernel', source, data: [], files: [], lines: [] }).program()
   const kernel = (0, eval)(`(${text.source})`)([], hooks)
-  return { kernel, state: new State(kernel, text, { counters: [], scratch: [] }, []) }
+  return { kernel, state: new State(kernel, text, { counters: [] }, []) }
 }
 
 describe('is left out', () => {
@@ -42,7 +42,7 @@ describe('is left out', () => {
   ])('%s in %s', (declarations, body) => {
     const { kernel, state } = instanceOf(declarations, body)
     kernel(1)
-    expect(state.capture(false).length).toBeLessThan(SIZE)
+    expect(state.capture().length).toBeLessThan(SIZE)
   })
 })
 
@@ -120,9 +120,9 @@ describe('is compared', () => {
     ['const t = new Proxy([make()], { get: (rows) => rows[0][0]++ })', 'return t[0] + 1'],
   ])('%s in %s', (declarations, body) => {
     const { kernel, state } = instanceOf(declarations, body)
-    const before = state.capture(false).slice()
+    const before = state.capture().slice()
     kernel(7)
-    expect(isSameState(before, state.capture(false))).toBe(false)
+    expect(isSameState(before, state.capture())).toBe(false)
     // Otherwise it was hidden, and would differ from itself.
     expect(state.load(before)).toBe(true)
   })
@@ -130,11 +130,11 @@ describe('is compared', () => {
 
 test('a row that many paths lead to is looked at once', () => {
   const shared = 'const t = [0, 1, 2].reduce((inner) => Array(3000).fill(inner), make())'
-  expect(instanceOf(shared, 'return t[v][v][v][v]').state.capture(false).length).toBeLessThan(SIZE)
+  expect(instanceOf(shared, 'return t[v][v][v][v]').state.capture().length).toBeLessThan(SIZE)
 })
 
 test('a chain of aliases that is too long to follow counts as a write', () => {
   const chain = Array.from({ length: 5000 }, (_, i) => `const a${i + 1} = a${i};`).join('')
   const { state } = instanceOf(ROWS, `const a0 = t[1]; ${chain} a5000[0] = v`)
-  expect(state.capture(false).length).toBeGreaterThan(SIZE)
+  expect(state.capture().length).toBeGreaterThan(SIZE)
 })

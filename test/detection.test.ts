@@ -126,7 +126,7 @@ describe('a state that ends', () => {
     const calls = unseen(200, spec.startsWith('param') ? 256 : 1024).map((x, i) =>
       i === 100 || i > 140 ? unusual(x) : usual(x),
     )
-    using mt = base.create({ repetition: 6 })
+    using mt = base.create({ repetition: 30 })
     expect(mt.info.parallel).toBe(true)
     await mt.start()
     expect(isDeepStrictEqual(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))).toBe(true)

@@ -16,11 +16,10 @@ const TOOLS = `
 `
 
 const build = (source: string, query = '') =>
-  unfoldSource(TOOLS + source, `threads=2&repetition=8&frameSize=${SIZE}&analyze=off${query}`)
+  unfoldSource(TOOLS + source, `threads=2&repetition=160&frameSize=${SIZE}&analyze=off${query}`)
 
 const BYPASS = 'export default (x: Float64Array, bypass = false) => (bypass ? x : each(x, () => mean(8)))'
 
-// The line is far longer than a block, so the lanes gain only if all but its newest part is left out.
 describe('an argument that is turned in mid-stream is never refused, and never wrong', () => {
   test.each([
     [

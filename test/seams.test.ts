@@ -286,59 +286,45 @@ describe('scratch', async () => {
     export const args = [Float64Array.from({ length: 8 }, (_, n) => Math.sin(n * n + 1))]`
   const { mt: base, plain } = await build(source)
 
-  test('needs no replay, unless the guard is strict or blocks are long', () => {
-    expect(
-      [{}, { guard: 'strict' }, { repetition: 64 }].map((each) => base.create(each).info.replay),
-    ).toEqual([0, 1, 1])
+  test('meets after a replay of one frame', () => {
+    expect(base.info).toMatchObject({ verified: true, replay: 1 })
   })
 
   test.each([
     ['a branch that the build never ran', (x, n) => [n > 150 && n % 7 === 0 ? x.fill(0.125, 0, 1) : x]],
     ['an argument that the examples do not have', (x, n) => (n > 150 ? [x, n % 5] : [x])],
   ])('that is read after all, through %s, is right', async (_, callFor) => {
-    using mt = base.create({ repetition: 1 })
+    using mt = base.create()
     await mt.start()
     const calls = noiseFrames(600, 8).map(callFor)
     expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
   })
 })
 
-describe('the old part of a delay line is state once the delay has grown', async () => {
-  const { mt: base, plain } = await build(`
-    import { constant, randn } from 'unplugin-unfold/kernel'
-    const line = new Float64Array(256)
-    let at = 0
-    export default function kernel(x, number, limit, typed, list, { named = 0 }, fixed) {
+test('a delay line that is only compared is state', async () => {
+  const { mt: base, plain } = await build(
+    `const line = new Int16Array(128)
+    let pos = 0
+    export default function kernel(x: Int16Array) {
       ${SLOW}
-      const delay = number + typed[0] + list[16] + named + fixed[0]
-      return x.map((v) => Math.min(limit, ((line[at++ & 255] = v), line[(at - 1 - delay) & 255])))
+      const y = new Int16Array(x.length)
+      for (let n = 0; n < x.length; n++) {
+        y[n] = Math.abs(line[pos]) > 30000 ? 0 : x[n]
+        line[pos] = x[n]
+        pos = (pos + 1) % line.length
+      }
+      return y
     }
-    export const args = [randn(8), 2, Infinity, Int32Array.of(0), Array(17).fill(0), { other: 99 }, constant(Int32Array.of(0))]`)
-  const usual = [2, Infinity, Int32Array.of(0), Array(17).fill(0), { other: 99 }, Int32Array.of(0)]
-
-  test('but is left out until then', async () => {
-    expect(base.info).toMatchObject({ verified: true, replay: 2 })
-    using mt = base.create()
-    await mt.start()
-    const frames = noiseFrames(600, 8)
-    const calls = frames.map((x) => [x, ...usual])
-    expectSame(await collect(mt.map(frames, ...usual)), outputsOf(await plain(), calls))
-    expect(mt.stats.repairs).toBe(0)
-    expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
-  })
-
-  test.each([
-    ['a number beside an Infinity', usual.with(0, 99), 150],
-    ['a typed array', usual.with(2, Int32Array.of(99)), 150],
-    ['a long list', usual.with(3, Array(17).fill(99)), 150],
-    ['the name of a field', usual.with(4, { named: 99 }), 150],
-    ['a constant()', usual.with(5, Int32Array.of(99)), 0],
-  ])('through %s', async (_, rest, from) => {
-    using mt = base.create()
-    await mt.start()
-    const calls = noiseFrames(600, 8).map((x, n) => [x, ...(n < from ? usual : rest)])
-    expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
-  })
+    export const args = [Int16Array.from({ length: 64 }, (_, n) => 100 * Math.sin(n * n + 1))]`,
+  )
+  using mt = base.create({ repetition: 4 })
+  expect(mt.info).toMatchObject({ verified: true, parallel: true })
+  // A few of its samples may happen to be equal.
+  expect(mt.info.replay).toBeGreaterThan(120)
+  await mt.start()
+  const frames = noiseFrames(2000, 64).map((x) => Int16Array.from(x, (v) => (v > 1.5 ? 32000 : 1000 * v)))
+  const calls = frames.map((x) => [x])
+  expectSame(await collect(mt.map(frames)), outputsOf(await plain(), calls))
 })
 
 test('with no examples, frames=true cuts every input that is as long as the first', async () => {

@@ -16,13 +16,13 @@ test.each(places)('a state in %s can be loaded, whatever the instance has been t
   const inputs = (most: number) => Array.from({ length: random.below(most) }, () => random.below(8))
   const after = (past: number[]) => {
     const kernel = (0, eval)(`(${text.source})`)([], hooks)
-    const state = new State(kernel, text, { counters: [], scratch: [] }, [])
+    const state = new State(kernel, text, { counters: [] }, [])
     past.forEach((v) => kernel(v))
     return { kernel, state }
   }
   for (let round = 0; round < 30; round++) {
     const [past, otherPast, future] = [inputs(12), inputs(round % 2 ? 12 : 1), [0, ...inputs(6)]]
-    const snapshot = after(past).state.capture(false)
+    const snapshot = after(past).state.capture()
     const other = after(otherPast)
     const isLoaded = other.state.load(snapshot)
     if (!isLoaded && snapshot[FLAGS] & (LOCAL | HIDDEN)) continue

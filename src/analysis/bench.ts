@@ -20,7 +20,7 @@ export interface Instance {
 
 /** What every experiment on a kernel uses, and what the earlier ones have found. */
 export class Bench {
-  readonly layout: Layout = { counters: [], scratch: [] }
+  readonly layout: Layout = { counters: [] }
   /** How far apart the fractions of two states may be. */
   bound = 0
   /** The inputs that a replay may cut. */

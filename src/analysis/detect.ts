@@ -119,16 +119,10 @@ async function seamsFor(
 }
 
 /** The shortest replay, up to `most`, after which the states meet. `guess` is likely to be the answer. */
-export async function shortestReplay(
-  bench: Bench,
-  trails: Trail[],
-  most: number,
-  guess: number,
-  isPartial: boolean,
-): Promise<number> {
+async function shortestReplay(bench: Bench, trails: Trail[], most: number, guess: number): Promise<number> {
   const seams = await seamsFor(bench, trails, bench.inFrames(most), 'meeting')
   const meets = async (length: number): Promise<boolean> => {
-    for (const seam of seams) if (!(await seam.meets(length, isPartial))) return false
+    for (const seam of seams) if (!(await seam.meets(length))) return false
     return seams.length > 0
   }
   // A state often holds one sample more than the outputs need.
@@ -196,7 +190,7 @@ export async function detect(
   let replay = meeting * perFrame
   const isShort = meeting <= 8
   if (meeting && meeting < Infinity && (isShort || !fades))
-    replay = await shortestReplay(bench, fades ? lively : met, replay, state, false)
+    replay = await shortestReplay(bench, fades ? lively : met, replay, state)
   if (fades && replay < Infinity) replay = Math.ceil(MARGIN * replay)
   return { state, replay, fades, trails, horizon, isCutShort }
 }

@@ -51,7 +51,7 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   }
 }
 
-type Result = Answer & Partial<Pick<Findings, 'parts' | 'coverage' | 'clockwork' | 'names' | 'horizon'>>
+type Result = Answer & Partial<Pick<Findings, 'parts' | 'clockwork' | 'names' | 'horizon'>>
 
 /** Detects the state, or tests the one that is given. */
 async function answer(
@@ -68,12 +68,12 @@ async function answer(
     return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
   if (state === Infinity) return declared
   const found = await survey(bench, around, state === 'auto' ? log : () => {})
-  const { parts, coverage, names, horizon } = found
+  const { parts, names, horizon } = found
   const verdict =
     state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
-    ...(verdict.seams && { parts, coverage, clockwork: found.clocks?.clockwork }),
+    ...(verdict.seams && { parts, clockwork: found.clocks?.clockwork }),
     names,
     horizon: horizon * bench.signals.frameSize,
   }
@@ -124,7 +124,7 @@ export async function examine(
   const isUncut =
     marks === 'auto' &&
     options.state === 'auto' &&
-    (found.replay === Infinity ? found.state === Infinity : !found.replay && !found.seams?.assumed)
+    (found.replay === Infinity ? found.state === Infinity : !found.replay)
   const hasMadeUpNumbers =
     examples.areMadeUp &&
     signals.examples[0].some((value, i) => typeof value === 'number' && !signals.carriers.includes(i))

@@ -1,11 +1,9 @@
 // Looks into a kernel's state, and works out how its seams can be verified.
-import type { Coverage } from '../compile/state/branches.ts'
 import type { Named } from '../compile/state/index.ts'
 import type { Seams } from '../runtime/plan.ts'
-import { isUsual, usualOf } from '../runtime/values/digest.ts'
 import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
-import { detect, saysMuch, shortestReplay, type Lengths } from './detect.ts'
+import { detect, saysMuch, type Lengths } from './detect.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findClocks, type Clocks } from './state/clocks.ts'
@@ -13,17 +11,12 @@ import { findCounters } from './state/counters.ts'
 import { namesOnArrays } from './state/objects.ts'
 import { constantsOf, leavesOf } from './state/parts.ts'
 import { distinct, isSamples, placesOf } from './state/places.ts'
-import { confirmScratch, findScratch } from './state/scratch.ts'
 import { hiddenIn, holderOfGlobal, reachableCode } from './state/visibility.ts'
-import { Subject } from './subject.ts'
 import type { Attempt, StateParts } from './types.ts'
 
 /** Checkpoints are at least this many frames apart, and at least so many times their own size of input. */
 const LEAST_INTERVAL = 32
 const INPUT_PER_STATE = 16
-/** Leaving scratch out is worth an assumption from this share of a frame, or this many numbers, on. */
-const LEAST_SAVING = 1 / 32
-const LARGE_STATE = 2 ** 12
 
 /** What loading the kernel has shown. */
 export interface Surroundings {
@@ -39,7 +32,6 @@ export interface Survey extends Lengths {
   seams?: Seams
   clocks?: Clocks
   parts?: StateParts
-  coverage?: Coverage
   /** The properties that arrays were seen to have. */
   names: string[]
 }
@@ -57,40 +49,6 @@ async function predictCounters(bench: Bench, longestArray: number): Promise<Name
 function intervalFor({ signals }: Bench, words: number): number {
   const least = Math.max(LEAST_INTERVAL, (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + 8))
   return 2 ** Math.ceil(Math.log2(least))
-}
-
-interface LeftOut {
-  arrays: Named[]
-  /** The replay that is enough without them. */
-  replay: number
-  assumed: Seams['assumed']
-  seen: Coverage['seen']
-}
-
-/** Sets the bench's scratch, if leaving that out saves enough and changes nothing. */
-async function leaveOutScratch(bench: Bench, lengths: Lengths, words: number): Promise<LeftOut | undefined> {
-  const { signals, subject, exposure } = bench
-  const { state, replay, trails } = lengths
-  const perFrame = bench.marked.length ? signals.frameSize : 1
-  const frames = Math.ceil(replay / perFrame)
-  const calls = usualOf(signals.examples[0], signals.carriers)
-  const mayGain = replay - state > LEAST_SAVING * perFrame || (words > LARGE_STATE && frames <= 1)
-  if (!mayGain || !frames || frames === Infinity) return
-  if (!signals.examples.every((args) => isUsual(calls, args))) return
-
-  const arrays = await findScratch(bench, frames)
-  const seen =
-    arrays.length && (await confirmScratch(bench, new Subject(exposure.program('all'), subject.beat), frames))
-  if (!seen) {
-    bench.layout.scratch = []
-    return
-  }
-  return {
-    arrays: distinct(arrays),
-    replay: await shortestReplay(bench, trails, replay, Math.min(state, replay), true),
-    assumed: { replay, frames, calls },
-    seen,
-  }
 }
 
 export async function survey(
@@ -123,31 +81,26 @@ export async function survey(
   if (hidden)
     return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden, names: [] }
 
-  const words = sample.capture(false).length
+  const words = sample.capture().length
   const names = [...new Set(ends.slice(0, 2).flatMap(namesOnArrays))]
-  const leftOut = await leaveOutScratch(bench, lengths, words)
-  const { replay } = leftOut ?? lengths
+  const { replay } = lengths
   return {
     ...lengths,
     state: isTelling ? lengths.state : Math.max(lengths.state, replay),
-    replay,
     seams: {
       ...layout,
       bound: bench.bound,
       interval: intervalFor(bench, words),
       frames: 0,
       ...(replay === Infinity && lengths.isCutShort && { mayMeet: true }),
-      ...(leftOut && { assumed: leftOut.assumed }),
     },
     clocks,
     names,
-    coverage: leftOut && { seen: leftOut.seen, reachable },
     parts: {
       compared: leavesOf(places),
       predicted,
       clocks: clocks?.clockwork ? clocks.places : [],
       constant: constantsOf(sample, exposure),
-      assumed: leftOut?.arrays ?? [],
     },
   }
 }

@@ -125,7 +125,7 @@ export async function follow(
     for (let stream = bench.play(trial.sound, 4), due = 0; !isFar(frame); advance(stream.next().value)) {
       if (frame < due) continue
       due = frame + 1 + (frame >> 5)
-      if (!isSameState(reference.state.capture(false), lane.state.capture(false), bench.bound)) continue
+      if (!isSameState(reference.state.capture(), lane.state.capture(), bench.bound)) continue
       trail.meeting = frame
       break
     }
@@ -152,8 +152,7 @@ export class Seam {
     private readonly before: unknown[][],
     private readonly after: unknown[][],
     private readonly truth: {
-      whole: Snapshot
-      partial: Snapshot
+      snapshot: Snapshot
       frames: number
       samples: number
       outputs: unknown[]
@@ -167,8 +166,7 @@ export class Seam {
     try {
       const { state, call } = await begin(bench, trial, 'reference')
       for (const args of before) call(args)
-      const [whole, partial] = [false, true].map((isPartial) => state.capture(isPartial).slice())
-      const truth = { whole, partial, frames: state.frames, samples: state.samples }
+      const truth = { snapshot: state.capture().slice(), frames: state.frames, samples: state.samples }
       return new Seam(bench, trial, before, after, {
         ...truth,
         outputs: after.map((args) => clone(call(args))),
@@ -179,14 +177,10 @@ export class Seam {
   }
 
   /** Whether a lane has the true state after this replay, in the plan's unit. */
-  async meets(length: number, isPartial: boolean): Promise<boolean> {
+  async meets(length: number): Promise<boolean> {
     const lane = await this.#replay(length, true)
-    const truth = isPartial ? this.truth.partial : this.truth.whole
-    return (
-      !!lane &&
-      !(truth[FLAGS] & HIDDEN) &&
-      isSameState(truth, lane.state.capture(isPartial), this.bench.bound)
-    )
+    const truth = this.truth.snapshot
+    return !!lane && !(truth[FLAGS] & HIDDEN) && isSameState(truth, lane.state.capture(), this.bench.bound)
   }
 
   /** The first error beyond the tolerance in the outputs of a lane that trusts this replay, or 0. */

@@ -1,4 +1,3 @@
-import type { Coverage } from '../compile/state/branches.ts'
 import type { Insertion } from '../compile/edits.ts'
 import type { Inspection } from '../compile/inspect/inspect.ts'
 import type { Named } from '../compile/state/index.ts'
@@ -59,8 +58,6 @@ export interface StateParts {
   clocks: Named[]
   /** Left out, as no call can store to it. */
   constant: Named[]
-  /** Left out in part or whole, as overwriting it changed nothing. */
-  assumed: Named[]
 }
 
 /** What is known about a kernel whatever the threads and repetition. */
@@ -73,7 +70,6 @@ export interface Findings {
   /** Present if seams are verified, with what the shipped kernel needs for that. */
   seams?: Seams
   parts?: StateParts
-  coverage?: Coverage
   clockwork?: Insertion[]
   names: string[]
   /** Why one lane runs, or why a given length is trusted. */

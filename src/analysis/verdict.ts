@@ -85,7 +85,7 @@ export async function given(
       Math.ceil(Math.min(survey.horizon, Math.max(1, showing - frames))),
     )
     if (!seam) continue
-    const hasMet = meets && (await seam.meets(state, !!survey.seams?.assumed))
+    const hasMet = meets && (await seam.meets(state))
     meets &&= hasMet || !trial.isLively
     alwaysMeets &&= hasMet
     if (!hasMet || bench.predicts) error ||= await seam.error(state)

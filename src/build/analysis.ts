@@ -7,7 +7,7 @@ import { MAX_THREADS } from '../runtime/limits.ts'
 import { settle, type Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Cache } from './cache.ts'
-import { loopsForLanes, type Native } from './loops.ts'
+import type { Native } from './loops.ts'
 import type { Log } from './log.ts'
 import { runInSandbox } from './sandbox/index.ts'
 
@@ -101,23 +101,17 @@ async function examine(
 
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
-  { kernel: { text, map }, examples, options }: Inputs,
-  native: Native,
-  { names, coverage, clockwork = [] }: Findings,
+  { kernel: { text, map } }: Inputs,
+  { insertions }: Native,
+  { names, clockwork = [] }: Findings,
   key: string,
-  tools: Tools,
+  { cache, root }: Tools,
 ): Promise<Compiled> {
-  const { cache, root } = tools
-  const { insertions } = await loopsForLanes(
-    native,
-    { kernel: text, examples: examples.text, coverage, sampleRate: options.sampleRate },
-    tools,
-  )
   const { mappings, ...changed } = await cache.remember(
-    [key, names, coverage, insertions, clockwork, map.mappings],
+    [key, names, insertions, clockwork, map.mappings],
     async () => {
       const { Exposure } = await import('../compile/state/index.ts')
-      return new Exposure(text).shipped(map, root, names, coverage, [...insertions, ...clockwork])
+      return new Exposure(text).shipped(map, root, names, [...insertions, ...clockwork])
     },
   )
   return {

@@ -1,7 +1,6 @@
 import { NO_LOOPS, type CompiledLoops, type LoopsJob } from '../analysis/loops/types.ts'
 import type { Compiled } from '../compile/index.ts'
 import { remap } from '../compile/remap.ts'
-import { hasUnseenBranch } from '../compile/state/branches.ts'
 import { insertInto } from '../compile/edits.ts'
 import { messageOf } from '../runtime/errors.ts'
 import type { Cache } from './cache.ts'
@@ -32,7 +31,6 @@ export async function findLoops(
     job.kernel.lines,
     job.examples.source,
     job.examples.data,
-    job.coverage,
     job.sampleRate,
   ]
   // The kernel then keeps its JavaScript, which is only slower.
@@ -57,14 +55,4 @@ export async function compileNative(
     ...found,
     kernel: { text: { ...text, ...changed, hasLoops: true }, map: { ...map, mappings, names: [] } },
   }
-}
-
-/** The same for the form that lanes run. It differs only where a compiled loop has a branch that the build never saw. */
-export async function loopsForLanes(native: Native, job: LoopsJob, tools: Tools): Promise<CompiledLoops> {
-  const { coverage, kernel } = job
-  if (!coverage || !native.spans.length) return native
-  const isAffected = await tools.cache.remember([kernel.source, coverage, native.spans], () => [
-    hasUnseenBranch(kernel.source, coverage, native.spans),
-  ])
-  return isAffected[0] ? findLoops(job, tools) : native
 }

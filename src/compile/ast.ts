@@ -8,10 +8,9 @@ import { toPosix } from '../paths.ts'
 export type Node = ES.Node & { start: number; end: number }
 export type FunctionNode = ES.FunctionDeclaration | ES.FunctionExpression | ES.ArrowFunctionExpression
 
-export const span = (node: ES.Node): [start: number, end: number] => [
-  (node as Node).start,
-  (node as Node).end,
-]
+export type Span = [start: number, end: number]
+
+export const span = (node: ES.Node): Span => [(node as Node).start, (node as Node).end]
 
 const OPTIONS: Options = { ecmaVersion: 'latest', sourceType: 'module', locations: true, ranges: true }
 

@@ -1,6 +1,6 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
-import { isFunction, span, walk } from './ast.ts'
+import { isFunction, span, walk, type Span } from './ast.ts'
 import { parseFactory } from './kernel-ast.ts'
 
 /** The factory's parameter for the runtime's hooks. Every name that the rewriting adds begins with it. */
@@ -12,8 +12,6 @@ interface Wrapping {
   before: string
   after: string
 }
-
-type Span = [start: number, end: number]
 
 /** An edit that can be kept in the cache: a wrapping, or a statement at the start of a block or a class's body. */
 export type Insertion = { around: Span; before: string; after: string } | { block: Span; statement: string }

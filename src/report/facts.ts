@@ -18,7 +18,6 @@ const HAZARDS: Record<HazardKind, string> = {
 const PARTS: Record<keyof StateParts, string> = {
   predicted: 'predicted, then compared',
   clocks: 'a clock: advanced over the frames that a lane skips, then compared',
-  assumed: 'left out where it is scratch: assumed, as overwriting that changed nothing',
   compared: 'compared',
   constant: 'left out: no call can store to it',
 }
@@ -30,7 +29,7 @@ function seams(entry: Entry, analysis: Analysis): Html {
   const verified = settingsOf(analysis).seams
   const rows = new Map<string, Content[]>()
   for (const role of parts && verified ? (Object.keys(PARTS) as (keyof StateParts)[]) : []) {
-    for (const { name, at = '' } of role === 'assumed' && !verified!.assumed ? [] : parts![role]) {
+    for (const { name, at = '' } of parts![role]) {
       if (!rows.has(name + at))
         rows.set(name + at, [markup`<code>${name}</code>`, PARTS[role], entry.message(at)])
     }

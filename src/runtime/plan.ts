@@ -2,7 +2,6 @@ import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
 import { predicts, type Layout } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
-import { isUsual, type Usual } from './values/digest.ts'
 import { sampleCount } from './values/samples.ts'
 
 /** How a kernel's seams are verified. */
@@ -15,14 +14,6 @@ export interface Seams extends Layout {
   frames: number
   /** The states had not met when the build ran out of time, so they may yet. */
   mayMeet?: boolean
-  /** Present while `scratch` is left out. */
-  assumed?: {
-    /** The replay after which that meets too, in the plan's unit and in whole frames. */
-    replay: number
-    frames: number
-    /** The calls for which the build saw that it is scratch. */
-    calls: Usual
-  }
 }
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */
@@ -77,38 +68,11 @@ export function replayInFrames(plan: Plan, size = plan.frameSize): number {
   return Math.max(frames, samples && samples / (size > 0 ? size : plan.frameSize))
 }
 
-/** A run that is this many times longer than a replay hardly notices it. */
-const CHEAP = 32
-
-/** Nothing is assumed of scratch, so the replay is as long as that needs. */
-export function withScratch<T extends Plan>(plan: T): T {
-  const { seams } = plan
-  if (!seams?.assumed) return plan
-  const replay = Math.max(plan.replay, seams.assumed.replay)
-  return { ...plan, replay, seams: { ...seams, assumed: undefined, scratch: [] } }
-}
-
-/** The same, but a strict guard is to check a user's length, even one at which the whole states do not meet. */
-export function comparingAll<T extends Plan>(plan: T): T {
-  const whole = withScratch(plan)
-  const isTooShort = whole !== plan && !plan.isDetected && whole.replay > plan.state
-  return isTooShort && plan.guard === 'strict' ? { ...plan, seams: undefined } : whole
-}
-
-/** Scratch is left out only where that saves something, for runs of this length. */
-export function forRun<T extends Plan>(plan: T, run: number): T {
-  const whole = comparingAll(plan)
-  return plan.guard === 'strict' || run >= CHEAP * Math.max(1, replayInFrames(whole)) ? whole : plan
-}
-
 /** The plan for a stream that begins with this call. */
 export function forCall<T extends Plan>(plan: T, args: unknown[]): T {
-  if (plan.marksAll) {
-    const size = sampleCount(args[0])
-    return { ...plan, marked: [...args.keys()].filter((i) => sampleCount(args[i]) === size) }
-  }
-  const assumed = plan.seams?.assumed
-  return assumed && !isUsual(assumed.calls, args) ? comparingAll(plan) : plan
+  if (!plan.marksAll) return plan
+  const size = sampleCount(args[0])
+  return { ...plan, marked: [...args.keys()].filter((i) => sampleCount(args[i]) === size) }
 }
 
 export function canGain(plan: Plan, threads: number, repetition: number, size = plan.frameSize): boolean {
@@ -169,7 +133,7 @@ export function settle(plan: Plan, cores: number): Settings {
   if (latency > MAX_LATENCY) {
     throw new UnfoldError('LIMIT', `A latency of ${latency} frames is over ${MAX_LATENCY}. Lower repetition.`)
   }
-  return forRun({ ...plan, threads, latency }, runLength(plan))
+  return { ...plan, threads, latency }
 }
 
 /** What the lanes of a stream need of a plan. The guard checks outputs, so it is for what states do not prove. */
@@ -179,10 +143,10 @@ export function lanesOf(
   run: number,
   size: number,
 ): { lanes: number; run: number; replay: Replay; marked: number[]; guard: Guard; seams?: Seams } {
-  // One lane meets no seam, so it has nothing to assume, and only repairs bring it to a frame.
-  const own = lanes === 1 && plan.seams ? { ...withScratch(plan), replay: 0 } : plan
+  // One lane meets no seam, so only repairs bring it to a frame.
+  const own = lanes === 1 && plan.seams ? { ...plan, replay: 0 } : plan
   const { seams, marked, tolerance } = own
-  const isProved = lanes === 1 || (seams && !seams.assumed && !tolerance)
+  const isProved = lanes === 1 || (seams && !tolerance)
   const frames = Math.ceil(replayInFrames(own, size))
   return {
     lanes,

@@ -30,7 +30,7 @@ function instantiate({ source }, insertions) {
 /** `body` is a module's text that ends by returning the kernel. */
 export async function compileChosen(body: string, args: () => unknown[]) {
   const text = textOf(body)
-  const { loops, insertions } = await compileHot(text, { at: args }, undefined, () => {})
+  const { loops, insertions } = await compileHot(text, { at: args }, () => {})
   return { loops, ...instantiate(text, insertions) }
 }
 

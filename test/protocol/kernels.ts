@@ -36,13 +36,6 @@ export const KERNELS = {
     '0a0a0a',
     't = (5 * t + 1) % 64; if (hooks.skips) return; y = x + 10 * a + 100 * t; a = x; if (x === 9) t++',
   ),
-  // Its array is scratch, except to a 6.
-  scratch: kernel(
-    'work = new Float64Array(1), y = 0',
-    '0c0a',
-    'y = x + (hooks.branch(x === 6, 6) ? 10 * work[0] : 0); work[0] = x',
-  ),
 }
 
-export const plainOf = (name: string) =>
-  (0, eval)(`(${KERNELS[name]})`)([], { close: (fn) => fn, branch: (condition) => condition })
+export const plainOf = (name: string) => (0, eval)(`(${KERNELS[name]})`)([], { close: (fn) => fn })

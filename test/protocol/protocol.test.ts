@@ -6,7 +6,6 @@ import { buildSync } from 'esbuild'
 import { afterAll, describe, expect, test } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
 import { createLayout } from '../../src/runtime/ring/protocol.ts'
-import { usualOf } from '../../src/runtime/values/digest.ts'
 import { KERNELS, plainOf } from './kernels.ts'
 import { READY, SEED, THREADS, TIMEOUTS } from './scheduler.ts'
 
@@ -16,11 +15,6 @@ const [script] = buildSync({ entryPoints, bundle: true, platform: 'node', write:
 const workers = [0, 1, 2].map(() => new Worker(script.text, { eval: true }))
 afterAll(() => Promise.all(workers.map((worker) => worker.terminate())))
 
-const SCRATCH = {
-  scratch: [{ path: [4], length: 1, first: 0, count: 0 }],
-  assumed: { replay: 1, frames: 1, calls: usualOf([[new Float32Array(1)]], [0]) },
-}
-
 /** One stream. With `kernel` 'trusted' the state is not verified, and the input keeps it to two frames. */
 async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
   const random = new Random(seed)
@@ -29,15 +23,13 @@ async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
   const threads = mode === 'call' ? 2 + random.below(2) : 3
   const run = 1 + random.below(3)
   const window = 2 * threads * run
-  const replay = { frames: kernel === 'scratch' ? 0 : isTrusted ? 2 : random.below(4), samples: 0 }
+  const replay = { frames: isTrusted ? 2 : random.below(4), samples: 0 }
   const seams = {
     counters: [],
-    scratch: [],
     hasClocks: kernel === 'clock',
     bound: 0,
     interval: 4,
     frames: replay.frames,
-    ...(kernel === 'scratch' && SCRATCH),
   }
   const layout = createLayout(mode === 'live' ? frames : window, true, {
     lanes: threads,

@@ -1,7 +1,6 @@
 import type * as ES from 'estree'
 import { span } from '../../compile/ast.ts'
 import { parseFactory } from '../../compile/kernel-ast.ts'
-import { unseenBranches, type Coverage } from '../../compile/state/branches.ts'
 import type { Examples } from '../../runtime/analyzer/examples.ts'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { difference } from '../../runtime/values/compare.ts'
@@ -17,7 +16,7 @@ export async function compileLoops(job: LoopsJob, beat: Beat): Promise<CompiledL
   const examples = await readExamples(job.examples).catch(() => undefined)
   if (!examples) return NO_LOOPS
   try {
-    return await compileHot(job.kernel, examples, job.coverage, beat)
+    return await compileHot(job.kernel, examples, beat)
   } catch (error) {
     const runs = runExamples(new Subject(job.kernel, beat), examples, '')
     return runs.then(
@@ -30,7 +29,6 @@ export async function compileLoops(job: LoopsJob, beat: Beat): Promise<CompiledL
 export async function compileHot(
   kernel: ProgramText,
   examples: Examples,
-  coverage: Coverage | undefined,
   beat: Beat,
 ): Promise<CompiledLoops> {
   const module = parseFactory(kernel.source)
@@ -44,8 +42,7 @@ export async function compileHot(
   ])
   const counts = new Map(all.map((each) => [each.node as ES.Node, each]))
   const tripsOf = (node: ES.Node): number => (counts.get(node)?.trips ?? 0) / (counts.get(node)?.entries || 1)
-  const known = coverage && new Map(unseenBranches(module, coverage).map(([{ node }, ways]) => [node, ways]))
-  const { lowered, outputs: again } = await lowerAll(rehearsal, hot, { tripsOf, known })
+  const { lowered, outputs: again } = await lowerAll(rehearsal, hot, { tripsOf })
   const chooser = new Chooser(rehearsal, lowered, difference(outputs, again) ? undefined : outputs)
   await chooser.run()
 
@@ -70,7 +67,6 @@ export async function compileHot(
   return {
     loops,
     insertions: insertionsOf(rehearsal, compiled),
-    spans: compiled.flatMap(({ sources }) => sources.map(span)),
     nests: compiled.map(({ loop: { node }, sources }) => ({
       name: functionNameOf(span(node)[0]),
       entry: node.loc!.start.line,

@@ -3,7 +3,7 @@ import type { ProgramText } from '../../runtime/program.ts'
 import { clone } from '../../runtime/values/values.ts'
 import type { Module } from '../../compile/ast.ts'
 import { dataOf, factoryOf } from '../../compile/kernel-ast.ts'
-import { Edits, HOOKS, type Insertion } from '../../compile/edits.ts'
+import { Edits, type Insertion } from '../../compile/edits.ts'
 import { Subject } from '../subject.ts'
 
 /** Enough for a kernel that gathers several frames before it works. */
@@ -42,11 +42,7 @@ export class Rehearsal {
     const edits = new Edits(this.module.code)
     const factory = factoryOf(this.module)
     const data = Object.assign([...this.text.data], { [Symbol.for(WATCHER)]: watcher })
-    // The hooks' name is for a nest that reports a branch.
-    edits.open(
-      factory,
-      `const ${HOOKS} = {}, ${WATCH} = ${dataOf(this.module)}[globalThis.Symbol.for("${WATCHER}")];`,
-    )
+    edits.open(factory, `const ${WATCH} = ${dataOf(this.module)}[globalThis.Symbol.for("${WATCHER}")];`)
     edits.insert(this.module.program, insertions)
     const source = edits.apply().toString().slice(1, -1)
     const kernel = await new Subject({ ...this.text, source, data }, this.beat).create()

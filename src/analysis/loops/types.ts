@@ -1,4 +1,3 @@
-import type { Coverage } from '../../compile/state/branches.ts'
 import type { Insertion } from '../../compile/edits.ts'
 import type { ProgramText } from '../../runtime/program.ts'
 
@@ -6,8 +5,6 @@ export interface LoopsJob {
   kernel: ProgramText
   examples: ProgramText
   sampleRate?: number
-  /** For the form that lanes run, in which a branch that the build never saw must be reported. */
-  coverage?: Coverage
 }
 
 /** What became of a hot loop. */
@@ -33,11 +30,9 @@ export interface CompiledLoops {
   loops: LoopReport[]
   /** What makes the kernel use them. Empty if none is compiled. */
   insertions: Insertion[]
-  /** The parts of the factory that are compiled. */
-  spans: [start: number, end: number][]
   nests: NestLines[]
   /** Why the search did not reach its end. */
   failure?: string
 }
 
-export const NO_LOOPS: CompiledLoops = { loops: [], insertions: [], spans: [], nests: [] }
+export const NO_LOOPS: CompiledLoops = { loops: [], insertions: [], nests: [] }

@@ -32,7 +32,7 @@ export async function measureBound(bench: Bench, output: unknown): Promise<numbe
     for (const [i, { call }] of [reference, probe].entries())
       bench.frames(sound, frames, 14 + i).forEach(call)
     probe.state.jump(reference.state.frames, reference.state.samples)
-    const [truth, other] = [reference.state.capture(false), probe.state.capture(false)]
+    const [truth, other] = [reference.state.capture(), probe.state.capture()]
     const moved = truth.map((value, i) => {
       if (i < HEADER || value === other[i] || !(value % 1 || other[i] % 1)) return value
       return value + (isAligned || random.below(2) ? bound : -bound) * Math.max(1, Math.abs(value))

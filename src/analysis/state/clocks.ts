@@ -119,7 +119,7 @@ export async function findClocks(bench: Bench): Promise<Clocks> {
     )
     if (!(share < MOST_SHARE))
       return { places, whyNot: `${subject}, but advancing that alone costs nearly as much as the kernel.` }
-    const skipping = new Subject(bench.exposure.program(undefined, insertions), bench.subject.beat)
+    const skipping = new Subject(bench.exposure.program(insertions), bench.subject.beat)
     if (!(await keepsTime(bench, skipping, calls, found).catch(() => false)))
       return { places, whyNot: `${subject}, but no code that advances that alone could be derived.` }
     bench.subject = skipping

@@ -1,5 +1,5 @@
 import { isOpaque } from '../../runtime/state/capture.ts'
-import type { Coverage } from '../../compile/state/branches.ts'
+import type { Span } from '../../compile/ast.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { bufferOf } from '../../runtime/state/census.ts'
 import { closureOf, TOUCHES, usesOf } from '../../runtime/state/hooks.ts'
@@ -38,7 +38,7 @@ export function watchGlobals(): () => string[] {
 }
 
 /** The code that a call can reach: the closures that the loaded kernel leads to, with all that they can make. */
-export function reachableCode(state: State, exposure: Exposure): Coverage['reachable'] {
+export function reachableCode(state: State, exposure: Exposure): Span[] {
   return closuresOf(state)
     .map((closure) => exposure.rangeOf(siteIndex(closure)))
     .filter((range) => range !== undefined)
@@ -73,7 +73,7 @@ function describeHidden({ value }: Place, places: Place[]): string {
 
 /** What cannot be seen of an instance's state, if anything. */
 export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
-  const snapshot = state.capture(false)
+  const snapshot = state.capture()
   const isHidden = snapshot[FLAGS] & HIDDEN
   if (!isHidden && snapshot.length <= MOST_PLACES) return
   const places = placesOf(state, exposure)

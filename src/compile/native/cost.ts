@@ -89,7 +89,7 @@ export function priceScript(statements: Statement[]): void {
 }
 
 /** Has each loop add what it costs to an account. */
-export function metered(statements: Statement[], account: Exclude<Account, 'strays'>): Statement[] {
+export function metered(statements: Statement[], account: Account): Statement[] {
   return transform(statements, (each) => {
     if (!isLoop(each)) return each
     const parts = integer(

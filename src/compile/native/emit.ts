@@ -1,6 +1,6 @@
 // The typed form as a WebAssembly module with one function.
 import assemble from 'watr/compile'
-import { BAILOUTS, INPUTS, NATIVE, SCRIPT, STRAYS } from '../../runtime/native/contract.ts'
+import { BAILOUTS, INPUTS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
 import { PARTS } from './cost.ts'
 import {
   apply,
@@ -17,7 +17,6 @@ import { integer, less, minus, not, plus } from './integers.ts'
 const ACCOUNTS: [Account, position: number, unit: number][] = [
   ['native', NATIVE, PARTS],
   ['script', SCRIPT, PARTS],
-  ['strays', STRAYS, 1],
 ]
 const SWAP = '8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7'
 

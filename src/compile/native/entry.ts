@@ -1,12 +1,12 @@
 // The JavaScript that stands before a compiled loop. It adds no line, and makes no closure, which would slow the function.
 import type * as ES from 'estree'
 import script from 'script:../../runtime/native/loops.ts'
-import { INPUTS, STRAYS, type Input } from '../../runtime/native/contract.ts'
+import { INPUTS, type Input } from '../../runtime/native/contract.ts'
 import { span, type Module } from '../ast.ts'
 import { dataOf, factoryOf, withLabels } from '../kernel-ast.ts'
-import { HOOKS, type Insertion } from '../edits.ts'
+import { type Insertion } from '../edits.ts'
 import { accessesIn, writtenBy } from './flow.ts'
-import { allOf, type Statement } from './form.ts'
+import { type Statement } from './form.ts'
 import type { Nest } from './lower/index.ts'
 import { LOOPS, type ArrayInput } from './lower/surroundings.ts'
 import { canMark, marking, markOf } from './marks.ts'
@@ -77,8 +77,6 @@ export function entryFor(
     const typed = kind === 'boolean' ? `${value} !== 0` : variable.type === 'i64' ? `${value} | 0` : value
     return results.includes(variable) ? `${place.name} = ${typed};` : []
   })
-  if (allOf(body).some((each) => each.kind === 'tally' && each.account === 'strays'))
-    assignments.push(`if (${site}.result(${STRAYS})) ${HOOKS}.strayed = true;`)
   // Reading an input can throw where the loop itself would not have got that far.
   const attempt = `let unfold$ran = false; if (${site}.isDue()) try { unfold$ran = ${run} } catch { ${site}.run(false) }`
   return [

@@ -78,8 +78,8 @@ export interface If {
   otherwise: Statement[]
 }
 
-/** Sums that the nest reports: cycles here, cycles in JavaScript, and branches taken that the build never saw. */
-export type Account = 'native' | 'script' | 'strays'
+/** Sums that the nest reports: cycles here, and cycles in JavaScript. */
+export type Account = 'native' | 'script'
 
 export type Statement =
   | { kind: 'set'; variable: Variable; value: Term }

@@ -5,7 +5,6 @@ import wasmScript from 'script:./wasm.ts'
 import { ASSIGNED, digitsOf, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
 import { isFunction, keyName, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
-import { flagBranches, type Coverage } from './branches.ts'
 import { Edits, HOOKS, type Insertion } from '../edits.ts'
 import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
 
@@ -150,13 +149,7 @@ function exposeBuiltins(module: Module, edits: Edits): void {
   })
 }
 
-/** `branches` is `'all'` for the build's own look at which of them run. */
-export function expose(
-  module: Module,
-  sites: Site[],
-  branches?: Coverage | 'all',
-  insertions: Insertion[] = [],
-): MagicString {
+export function expose(module: Module, sites: Site[], insertions: Insertion[] = []): MagicString {
   const edits = new Edits(module.code)
   const factory = factoryOf(module)
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
@@ -172,7 +165,6 @@ export function expose(
   }
   sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
   exposeBuiltins(module, edits)
-  if (branches) flagBranches(module, edits, branches === 'all' ? undefined : branches)
   edits.insert(module.program, insertions)
   return edits.apply()
 }

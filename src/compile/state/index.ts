@@ -1,11 +1,10 @@
 import type * as ES from 'estree'
 import { locate, type ProgramText } from '../../runtime/program.ts'
-import { span, type Module } from '../ast.ts'
+import { span, type Module, type Span } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
 import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
 import { kernelOf, parseFactory } from '../kernel-ast.ts'
 import { remap, type Remapped } from '../remap.ts'
-import type { Coverage } from './branches.ts'
 import type { Insertion } from '../edits.ts'
 import { expose, slotsOf } from './expose.ts'
 import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
@@ -29,8 +28,8 @@ export class Exposure {
   }
 
   /** The factory as the analysis runs it, which has no use for a source map. */
-  program(branches?: 'all', insertions?: Insertion[]): ProgramText {
-    return this.#programOf(expose(this.#module, this.#sites, branches, insertions).toString())
+  program(insertions?: Insertion[]): ProgramText {
+    return this.#programOf(expose(this.#module, this.#sites, insertions).toString())
   }
 
   /** The factory as it ships. `names` are properties that the build saw arrays get. */
@@ -38,10 +37,9 @@ export class Exposure {
     map: SourceMap,
     root: string,
     names: string[],
-    coverage: Coverage | undefined,
     insertions: Insertion[],
   ): Remapped & Pick<ProgramText, 'visible'> {
-    const edited = expose(this.#module, this.#sites, coverage, insertions)
+    const edited = expose(this.#module, this.#sites, insertions)
     return { ...remap(edited, map, root), visible: this.#programOf('', names).visible }
   }
 
@@ -58,12 +56,12 @@ export class Exposure {
     return deriveClockwork(this.#module, clocks)
   }
 
-  rangeOf(site: number): [start: number, end: number] | undefined {
+  rangeOf(site: number): Span | undefined {
     return this.#sites[site] && span(this.#sites[site].node)
   }
 
   /** What keeps state outside the module, within the code that a call can reach. `planted` are the globals that loading set. */
-  leakIn(reachable: Coverage['reachable'], planted: string[]): Named | undefined {
+  leakIn(reachable: Span[], planted: string[]): Named | undefined {
     const { code } = this.#module
     const isReached = (node: ES.Node): boolean =>
       reachable.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)

@@ -90,7 +90,7 @@ export async function measureSeams(
     constants.map((position) => [position, args[position]]),
   )
   kernel(...args)
-  const capture = (): unknown => state.capture(!!seams.assumed)
+  const capture = (): unknown => state.capture()
   const skip: Kernel = (...given) => skipping(() => kernel(...given))
   return {
     snapshot: await timeCalls(capture, () => [], 1),

@@ -1,5 +1,5 @@
 import { NUMBER } from '../ring/history.ts'
-import { advance, COMPARES_ALL, JOINED, REOPENED, SERIAL, UNCLAIMED } from '../ring/protocol.ts'
+import { advance, JOINED, REOPENED, SERIAL, UNCLAIMED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import type { AllocatorFor } from '../values/allocate.ts'
@@ -104,7 +104,7 @@ export class Lane {
     // Checkpoints let a repair end early, and the caller let go of inputs. Early ones are the likelier to meet.
     const interval = seams?.interval ?? 0
     const isCheckpoint = done % interval === 0 || (8 * done >= interval && !(done & (done - 1)))
-    this.executor.compute(args, size, !!seams && isCheckpoint, !!seams?.assumed && !ring.get(COMPARES_ALL))
+    this.executor.compute(args, size, !!seams && isCheckpoint)
     this.cursor.moved(1)
   }
 

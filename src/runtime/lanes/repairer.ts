@@ -50,7 +50,7 @@ export class Repairer {
     if (order?.serial !== serial || !lane.ring.swap(ORDER, serial, -serial)) return true
     if (!this.#order && lane.left && runner.state && !runner.failed) {
       this.#aside = {
-        snapshot: runner.state.capture(false).slice(),
+        snapshot: runner.state.capture().slice(),
         passage: { ...lane.passage },
         isExact: runner.isExact,
       }

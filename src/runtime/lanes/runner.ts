@@ -2,12 +2,11 @@ import { isUnfoldError, messageOf } from '../errors.ts'
 import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
-import { EXACT, UNUSUAL } from '../ring/protocol.ts'
-import { hooks, skipping } from '../state/hooks.ts'
+import { EXACT } from '../ring/protocol.ts'
+import { skipping } from '../state/hooks.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
-import { isUsual } from '../values/digest.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
 
@@ -28,8 +27,8 @@ export interface Executor {
   /** Advances only its clocks over a frame. A jump must follow. */
   skip(args: unknown[]): void
   replay(args: unknown[], size: number): void
-  /** Calls the kernel. With `isPartial`, scratch is left out of the frame's snapshots. */
-  compute(args: unknown[], size: number, showsBefore: boolean, isPartial: boolean): void
+  /** Calls the kernel. */
+  compute(args: unknown[], size: number, showsBefore: boolean): void
   /** Delivers the outcome of that call. With `nextArgs` it computes the next frame too, for the guard. */
   commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize?: number): void
 }
@@ -58,7 +57,6 @@ export class Runner implements Executor {
   #began = 0
   #isWarm = false
   #output: unknown
-  #isPartial = false
   readonly #evidence: Evidence = { passage: 0, traits: 0, before: undefined, after: undefined }
 
   constructor(
@@ -125,17 +123,13 @@ export class Runner implements Executor {
     this.#call(args, size, ' while replaying the frames before it')
   }
 
-  compute(args: unknown[], size: number, showsBefore: boolean, isPartial: boolean): void {
+  compute(args: unknown[], size: number, showsBefore: boolean): void {
     const evidence = this.#evidence
-    this.#isPartial = isPartial
-    evidence.before =
-      showsBefore && this.#prepare() && !this.#failure ? this.state!.capture(isPartial) : undefined
-    const isLikeExamples = !isPartial || isUsual(this.seams!.assumed!.calls, args, this.constants)
-    hooks.strayed = false
+    evidence.before = showsBefore && this.#prepare() && !this.#failure ? this.state!.capture() : undefined
     this.#output = this.#call(args, size, '')
     // That one lane of several has no instance is no error of the stream's.
     const isExact = this.isExact && (this.hasInstance || !this.meetsSeams)
-    evidence.traits = (isExact ? EXACT : 0) | (isLikeExamples && !(isPartial && hooks.strayed) ? 0 : UNUSUAL)
+    evidence.traits = isExact ? EXACT : 0
   }
 
   commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize = 0): void {
@@ -143,7 +137,7 @@ export class Runner implements Executor {
     const evidence = this.#evidence
     const words = this.#measure(output)
     evidence.passage = passage
-    evidence.after = showsAfter && !this.#failure ? this.state!.capture(this.#isPartial) : undefined
+    evidence.after = showsAfter && !this.#failure ? this.state!.capture() : undefined
     if (this.#failure) return this.deliver(tag, this.#failure, 0, evidence)
     if (!nextArgs) return this.deliver(tag, output, words, evidence)
     const kept = clone(output)

@@ -4,11 +4,10 @@
 export const BAILOUTS = ['index', 'number', 'lanes', 'throw', 'type', 'overlap'] as const
 export type Bailout = (typeof BAILOUTS)[number]
 
-// The memory begins with doubles: these three sums, then what the inputs pass, in order. Results replace them.
+// The memory begins with doubles: these two sums, then what the inputs pass, in order. Results replace them.
 export const NATIVE = 0
 export const SCRIPT = 1
-export const STRAYS = 2
-export const INPUTS = 3
+export const INPUTS = 2
 
 /** In bytes: where vector code keeps its lanes' variables, and where the arrays begin. */
 export const SLOTS = 4096

@@ -69,8 +69,6 @@ export const OLDEST = LINE
 export const ORDER = 3
 /** Whole frames to replay, where seams have failed after less. */
 export const REPLAY_FRAMES = 4
-/** Scratch is no longer left out of snapshots. */
-export const COMPARES_ALL = 5
 /** That of the last order, or 0 while its words change. A lane that reads it twice alike has read them whole. */
 export const SERIAL = 6
 export const ORDER_TAG = 7
@@ -123,8 +121,6 @@ export const VALUE = 7
 
 /** The passage began in the initial state at the start of the stream, or in the anchor. */
 export const EXACT = 1
-/** The call was unlike those in which the build saw that scratch is not read. */
-export const UNUSUAL = 2
 
 export function createLayout(
   window: number,

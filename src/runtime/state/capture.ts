@@ -6,9 +6,6 @@ import { FOREIGN } from './hooks.ts'
 import { isMemory, isObject, membersOf, SITE, SLOTS, type Memory } from './members.ts'
 import * as format from './snapshot.ts'
 
-/** The elements of an array that count: so many, from this one on and around the end. */
-export type LivePart = [first: number, count: number]
-
 export const offsetOf = (memory: Memory): number => (memory as ArrayBufferView).byteOffset ?? 0
 
 /** A buffer's content as whole numbers, which unlike NaN keep all their bits. */
@@ -47,13 +44,7 @@ interface Form {
   snapshot: format.Snapshot
   slots: unknown[]
   numbers: number[]
-  arrays: [array: Typed, at: number, ...LivePart][]
-}
-
-function copy(words: Typed, [array, at, first, count]: Form['arrays'][number]): void {
-  if (count === array.length && !first) return words.set(array, at)
-  for (let i = 0, from = first; i < count; i++, from++)
-    words[at + i] = array[from < array.length ? from : from - array.length]
+  arrays: [array: Typed, at: number][]
 }
 
 /** Writes snapshots of one instance. Each is valid until the next. */
@@ -71,19 +62,19 @@ export class Camera {
   ) {}
 
   /** Most states are that simple, and keep their arrays. Then only the numbers of the last snapshot change. */
-  refill(slots: unknown[], flags: number): format.Snapshot | undefined {
+  refill(slots: unknown[]): format.Snapshot | undefined {
     const form = this.#form
-    if (form?.snapshot[format.FLAGS] !== flags) return
+    if (!form || form.snapshot[format.FLAGS]) return
     const { snapshot, numbers, arrays } = form
     for (let i = 0; i < slots.length; i++) {
       if (numbers[i] && typeof slots[i] === 'number') snapshot[numbers[i]] = slots[i] as number
       else if (slots[i] !== form.slots[i]) return
     }
-    for (let i = 0; i < arrays.length; i++) if (arrays[i][3]) copy(snapshot, arrays[i])
+    for (let i = 0; i < arrays.length; i++) snapshot.set(arrays[i][0], arrays[i][1])
     return snapshot
   }
 
-  capture(liveParts?: Map<unknown, LivePart>): format.Snapshot {
+  capture(): format.Snapshot {
     const numbers: number[] = []
     const arrays: Form['arrays'] = []
     let slots: unknown[] = []
@@ -91,7 +82,7 @@ export class Camera {
     const objects = (this.#objects = new Map([[root, 0]]))
     const memories: Memory[] = []
     this.#length = format.HEADER
-    this.#flags = liveParts ? format.PARTIAL : 0
+    this.#flags = 0
     for (const object of objects.keys()) {
       const members = membersOf(object, this.names)
       if (!members) this.#flags |= format.HIDDEN
@@ -99,11 +90,6 @@ export class Camera {
       const id = ids.get(object) ?? -1
       if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
       if (isMemory(object)) memories.push(object)
-      else if (liveParts?.has(object)) {
-        const [first, count] = liveParts.get(object)!
-        const { length } = object as unknown[]
-        for (let i = count; i < length; i++) members[SLOTS + ((first + i) % length)] = 0
-      }
       this.#add(id, members.length)
       if (object === root) slots = members.slice(SLOTS)
       for (let i = 0; i < members.length; i++) {
@@ -111,7 +97,7 @@ export class Camera {
         this.#addValue(members[i])
       }
     }
-    this.#addMemories(memories, arrays, liveParts)
+    this.#addMemories(memories, arrays)
     this.#words[format.FLAGS] = this.#flags
     this.#words[format.OBJECTS] = objects.size
     const snapshot = this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
@@ -143,7 +129,7 @@ export class Camera {
     this.#add(format.OBJECT, objects.get(value)!)
   }
 
-  #addMemories(memories: Memory[], arrays: Form['arrays'], liveParts?: Map<unknown, LivePart>): void {
+  #addMemories(memories: Memory[], arrays: Form['arrays']): void {
     const whole = wholeBuffers(memories, this.looksAtBuffers)
     const firsts = new Map<ArrayBufferLike, number>()
     for (const memory of memories) {
@@ -160,11 +146,10 @@ export class Camera {
         this.#words.set(content, at)
       } else {
         const array = memory as Typed
-        const [first, count] = liveParts?.get(array) ?? [0, array.length]
-        this.#add(-1, first)
-        this.#add(count, 0)
-        arrays.push([array, this.#reserve(count), first, count])
-        if (count) copy(this.#words, arrays.at(-1)!)
+        this.#add(-1, array.length)
+        const at = this.#reserve(array.length)
+        arrays.push([array, at])
+        this.#words.set(array, at)
       }
     }
   }

@@ -107,15 +107,6 @@ export const hooks = {
 
   /** While this is set, a call advances only the kernel's clocks. */
   skips: false,
-
-  /** A call has taken a branch that the build never ran. */
-  strayed: false,
-
-  /** Passes on a condition that the build saw go only the `ways` given. */
-  branch<T>(condition: T, ways: number): T {
-    if (!(wayOf(condition) & ways)) hooks.strayed = true
-    return condition
-  },
 }
 
 export function skipping(call: () => unknown): void {
@@ -130,11 +121,3 @@ export function skipping(call: () => unknown): void {
 }
 
 export type Hooks = typeof hooks
-
-export const TRUTHY = 1
-export const FALSY = 2
-export const NULLISH = 4
-
-export function wayOf(condition: unknown): number {
-  return condition ? TRUTHY : condition === undefined || condition === null ? NULLISH : FALSY
-}

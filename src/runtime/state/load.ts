@@ -25,7 +25,7 @@ class Entry {
   object: object | undefined
   /** No other object will do. */
   isBound = false
-  /** For memory: the first entry on the same buffer, the offset in bytes or elements, and the content. */
+  /** For memory: the first entry on the same buffer, the offset in bytes, and the content. */
   owner: Entry | undefined
   offset = 0
   bytes = 0
@@ -67,12 +67,15 @@ function parse(words: format.Snapshot, { named }: Census): Entry[] {
     const { type } = entry
     if (!('BYTES_PER_ELEMENT' in type || /^(ArrayBuffer|DataView)$/.test(type.name))) continue
     const owner = (entry.owner = entries[words[at++]] as Entry | undefined)
+    if (!owner) {
+      entry.content = take(words[at++])
+      continue
+    }
     entry.offset = words[at++]
-    if (owner && entry.isBound) owner.buffer = bufferOf(entry.object!)
-    if (owner && owner !== entry) continue
-    const [bytes, count] = take(2)
-    entry.bytes = bytes
-    entry.content = take(owner ? count : bytes)
+    if (entry.isBound) owner.buffer = bufferOf(entry.object!)
+    if (owner !== entry) continue
+    entry.bytes = words[at++]
+    entry.content = take(words[at++])
   }
   return entries
 }
@@ -135,14 +138,11 @@ export function load(snapshot: format.Snapshot, census: Census, names: string[])
   if (snapshot[format.FLAGS] & format.HIDDEN) return false
   const entries = parse(snapshot, census)
   if (!bind(entries, census, names)) return false
-  for (const { object, members, owner, offset, content } of entries) {
+  for (const { object, members, owner, content } of entries) {
     setMembers(object!, members.map(resolve), names)
     if (!content?.length || !isMemory(object!)) continue
     if (owner) wordsOf(owner.buffer!).set(content)
-    else if (isTyped(object)) {
-      object.set(content.subarray(0, object.length - offset), offset)
-      object.set(content.subarray(object.length - offset))
-    }
+    else if (isTyped(object)) object.set(content)
   }
   return true
 }

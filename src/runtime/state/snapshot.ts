@@ -2,7 +2,7 @@
 // from then on. After the header come the objects, in the order in which they are met, then the bytes of memory.
 //
 //   object   its number in the census or -1, how many members, then each as a tag and what the tag needs
-//   memory   -1, first, count, 0 and those elements, for a typed array that overlaps no other; or
+//   memory   -1, a count and the elements, for a typed array that overlaps no other; or
 //            the first object on its buffer, its offset, and for that object the bytes, a count and the content
 import { distance } from '../values/compare.ts'
 import type { Typed } from '../values/values.ts'
@@ -21,8 +21,6 @@ export const HEADER = 4
 export const HIDDEN = 1
 /** It has closures that a call made, or WebAssembly. Only an instance that has their like can load it. */
 export const LOCAL = 2
-/** Parts of arrays are left out, on the assumption that no call reads them. */
-export const PARTIAL = 4
 
 export const NUMBER = 0
 export const OBJECT = 1

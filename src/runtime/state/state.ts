@@ -2,11 +2,11 @@ import { closureOf, TOUCHES } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
-import { Camera, type LivePart } from './capture.ts'
+import { Camera } from './capture.ts'
 import { takeCensus, type Census } from './census.ts'
 import { load } from './load.ts'
 import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
-import { FLAGS, FRAMES, isSameState, PARTIAL, SAMPLES, type Snapshot } from './snapshot.ts'
+import { FRAMES, isSameState, SAMPLES, type Snapshot } from './snapshot.ts'
 
 /** From the root, the index of a member at each step. A negative one stands for every element of an array. */
 export type Path = number[]
@@ -22,20 +22,9 @@ export interface Counter {
   lowest: number
 }
 
-/** An array of which a call reads only `count` elements before it writes them. */
-export interface Scratch {
-  path: Path
-  length: number
-  count: number
-  /** The first of them: from the start, or from a ring buffer's position. */
-  first: number
-  position?: Path
-}
-
-/** What the build has learnt of a state. Neither list needs to be complete. */
+/** What the build has learnt of a state. It need not be complete. */
 export interface Layout {
   counters: Counter[]
-  scratch: Scratch[]
   /** The kernel can skip a frame: it then advances only the state that does not depend on the signal. */
   hasClocks?: boolean
   /** Its clocks round differently over a frame that is cut, so a replay takes whole ones. */
@@ -59,7 +48,6 @@ export class State {
   /** Two, as a frame may need both the state before it and the state after it. */
   readonly #cameras: Camera[]
   readonly #slots: () => unknown[]
-  readonly #scratch: Scratch[]
   #turn = 0
 
   constructor(
@@ -78,19 +66,13 @@ export class State {
       uses,
     )
     this.#slots = closureOf(this.census.root)!.get
-    this.#scratch = layout.scratch
     this.#cameras = [0, 1].map(() => new Camera(this.census, this.#names, !pooled))
   }
 
-  /** Valid until the next but one. With `isPartial`, scratch is left out. */
-  capture(isPartial: boolean): Snapshot {
+  /** Valid until the next but one. */
+  capture(): Snapshot {
     const camera = this.#cameras[(this.#turn ^= 1)]
-    const { scratch } = this.layout
-    // What is left out of a ring buffer moves, and the build changes its mind.
-    const isSteady = !isPartial || (scratch === this.#scratch && !scratch.some(({ position }) => position))
-    const snapshot =
-      (isSteady && camera.refill(this.#slots(), isPartial ? PARTIAL : 0)) ||
-      camera.capture(isPartial ? this.liveParts() : undefined)
+    const snapshot = camera.refill(this.#slots()) || camera.capture()
     snapshot[FRAMES] = this.frames
     snapshot[SAMPLES] = this.samples
     return snapshot
@@ -106,7 +88,7 @@ export class State {
     this.frames = snapshot[FRAMES]
     this.samples = snapshot[SAMPLES]
     // Loading is verified like any other way to a state.
-    return isSameState(snapshot, this.capture(!!(snapshot[FLAGS] & PARTIAL))) || undefined
+    return isSameState(snapshot, this.capture()) || undefined
   }
 
   /** Sets the counters to what they will be at another point of the stream. */
@@ -144,16 +126,5 @@ export class State {
       places = next
     }
     return places
-  }
-
-  liveParts(): Map<unknown, LivePart> {
-    const liveParts = new Map<unknown, LivePart>()
-    for (const { path, length, count, first, position } of this.layout.scratch) {
-      const array = this.find(path)[0]?.[0] as unknown[] | undefined
-      const at = position ? this.find(position)[0]?.[0] : 0
-      if (array?.length === length && Number.isInteger(at))
-        liveParts.set(array, [modulo(first + +at!, length), count])
-    }
-    return liveParts
   }
 }

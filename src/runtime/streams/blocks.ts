@@ -1,5 +1,5 @@
 import { MAX_LATENCY } from '../limits.ts'
-import { forRun, replayInFrames, type Settings } from '../plan.ts'
+import { replayInFrames, type Settings } from '../plan.ts'
 import { hasSharedMemory } from '../platform.ts'
 import type { Blocks } from './stream.ts'
 
@@ -26,5 +26,5 @@ export function blocksFor(planned: Settings, frames: number, frameWords: number)
   const block = Math.ceil(frames / threads / Math.ceil(frames / threads / Math.max(1, best)))
   // The caller takes the outputs of a long block as they come, so the next can begin before it ends.
   const window = threads * block + Math.min(threads * block, 256)
-  return { settings: forRun(settings, block), block, window }
+  return { settings, block, window }
 }

@@ -41,7 +41,7 @@ export class SeamGuard {
       ? `A state of ${state} ${marked.length ? 'samples' : 'frames'} is too short for this input. Raise it, or use state=auto.`
       : tolerance
         ? 'States that were close gave outputs that are not. Lower the tolerance.'
-        : 'An array that was taken for scratch is state. Use guard=strict.'
+        : 'The kernel depends on something besides its arguments and its state.'
     const message = `${where} ${cause}`
     if (guard === 'strict') throw new UnfoldError('MISMATCH', `${name}: ${message}`, { frame })
     if (!warned.has(this.plan)) warn(name, message)

@@ -12,7 +12,6 @@ export class Pace {
   /** The fewest frames to repair. It grows while seams fail, and beyond a run it makes the other lanes rest. */
   #span = 1
   #frames = 0
-  #least = 0
   #held = 0
   #patience = PATIENCE
   #wasShortened = false
@@ -23,7 +22,7 @@ export class Pace {
 
   hold(): void {
     this.#span = Math.ceil(this.#span / 2)
-    if (this.#frames <= this.#least || ++this.#held < this.#patience) return
+    if (!this.#frames || ++this.#held < this.#patience) return
     this.#set(this.#frames >> 1 > this.ring.layout.seams!.frames ? this.#frames >> 1 : 0)
     this.#wasShortened = true
   }
@@ -45,14 +44,8 @@ export class Pace {
     return span
   }
 
-  /** Replays at least so many whole frames from now on. */
-  raise(frames: number): void {
-    this.#least = frames
-    this.#set(this.#frames)
-  }
-
   #set(frames: number): void {
-    this.#frames = Math.max(frames, this.#least)
+    this.#frames = frames
     this.#held = 0
     this.ring.set(REPLAY_FRAMES, this.#frames)
   }

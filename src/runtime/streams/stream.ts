@@ -116,7 +116,6 @@ export class Stream {
     try {
       const { counts } = this
       const output = this.#guard.outputOf(transport.take(), counts.frames - this.owed)
-      if (counts.mismatches) transport.verifier?.compareAll()
       counts.repairs = transport.verifier?.repairs ?? 0
       counts.framesByLane[transport.lane]++
       this.owed--

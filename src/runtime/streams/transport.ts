@@ -3,7 +3,7 @@ export interface Transport {
   /** The lane that computed the outcome taken last. */
   readonly lane: number
   /** Where seams are verified. */
-  readonly verifier?: { repairs: number; compareAll(): void }
+  readonly verifier?: { repairs: number }
   /** Copies the arguments, which have been measured as `words`. */
   push(args: unknown[], words: number, samples: number): void
   /** Whether `take` would return without waiting for another thread. */

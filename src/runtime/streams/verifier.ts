@@ -2,10 +2,10 @@ import type { Frame } from '../lanes/cursor.ts'
 import type { Lane } from '../lanes/lane.ts'
 import type { Seams } from '../plan.ts'
 import { PREVIOUS } from '../ring/history.ts'
-import { AFTER, BEFORE, COMPARES_ALL, EXACT, PASSAGE, tagOf, TRAITS, UNUSUAL } from '../ring/protocol.ts'
+import { AFTER, BEFORE, EXACT, PASSAGE, tagOf, TRAITS } from '../ring/protocol.ts'
 import { SNAPSHOT, type Ring } from '../ring/ring.ts'
 import type { Window } from '../ring/window.ts'
-import { FLAGS, HIDDEN, isSameState, LOCAL, PARTIAL, SAMPLES, type Snapshot } from '../state/snapshot.ts'
+import { FLAGS, HIDDEN, isSameState, LOCAL, SAMPLES, type Snapshot } from '../state/snapshot.ts'
 import { Pace } from './pace.ts'
 
 /** A verified state: its snapshot's region, or 0 for the initial state, and the frame that it is before. */
@@ -30,8 +30,6 @@ export class Verifier {
   #passage = -1
   #after = 0
   #accepted = -1
-  /** Scratch is left out of snapshots. */
-  #assumes: boolean
   /** A frame was dropped, and there is no anchor yet. */
   #isAdrift = false
   readonly #ring: Ring
@@ -47,7 +45,6 @@ export class Verifier {
   ) {
     this.#ring = window.ring
     this.#seams = window.ring.layout.seams!
-    this.#assumes = !!this.#seams.assumed
     this.#pace = new Pace(window.ring)
   }
 
@@ -90,17 +87,6 @@ export class Verifier {
     return true
   }
 
-  /** From now on all of the state is compared. The next frame must be exact, as scratch may differ until then. */
-  compareAll(): void {
-    if (!this.#assumes) return
-    this.#assumes = false
-    this.#ring.set(COMPARES_ALL, 1)
-    this.#pace.raise(this.#seams.assumed!.frames)
-    this.#passage = -1
-    this.#setAfter(0)
-    this.#offer(0, 0, 0)
-  }
-
   /** Drops the owed frame, unless it is being repaired. Until there is a new anchor, the replay is trusted. */
   drop(): boolean {
     const { window } = this
@@ -125,11 +111,9 @@ export class Verifier {
     const ring = this.#ring
     const { words } = ring.heap
     const traits = words[region + TRAITS]
-    // No seam is before the first frame, which often takes branches of its own.
-    if (traits & UNUSUAL && this.window.owed) this.compareAll()
     if (traits & EXACT || this.#isAdrift || words[region + PASSAGE] === this.#passage) return true
     const before = words[region + BEFORE]
-    if (!before || !this.#after || (!this.#assumes && this.#flagsOf(before) & PARTIAL)) return false
+    if (!before || !this.#after) return false
     return isSameState(ring.snapshot(this.#after), ring.snapshot(before), this.#seams.bound)
   }
 
@@ -143,20 +127,17 @@ export class Verifier {
     this.#accepted = owed
     this.#passage = passage
     this.#setAfter(after)
-    // A state that lacks scratch is the true one only after calls that overwrite that, and that did not read it.
-    const lag = this.#assumes ? this.#seams.assumed!.frames : 0
     const next = this.#next
     const state = after || before
     if (state) {
       const flags = this.#flagsOf(state)
-      if (flags & HIDDEN && this.#assumes) return this.compareAll()
       // Without a keeper, a hidden state is within reach only of the lane that repairs, and so keeps it.
-      const isUsable = flags & HIDDEN ? this.keeper || owed < this.until : this.#assumes || !(flags & PARTIAL)
+      const isUsable = !(flags & HIDDEN) || this.keeper || owed < this.until
       const isWanted = this.#isAdrift || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
-      if (isUsable && isWanted && !(lag && next.region) && !(words[region + TRAITS] & UNUSUAL))
+      if (isUsable && isWanted)
         this.#offer(state, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
     }
-    if (!next.region || owed + 1 - next.number < lag) return
+    if (!next.region) return
     const isDear = this.keeper && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
     if (!isDear || next.number - this.anchor.number >= this.#seams.interval) this.#promote()
   }
@@ -191,7 +172,7 @@ export class Verifier {
 
   #order(until: number, isOverdue: boolean): void {
     const { window, anchor } = this
-    if (this.#next.region && !this.#assumes) this.#promote()
+    if (this.#next.region) this.#promote()
     this.until = until
     this.isKept = !!this.keeper && (isOverdue || this.keepsAll || !!(this.#flagsOf(anchor.region) & HIDDEN))
     window.reopen(until)

@@ -34,8 +34,6 @@ export interface Frame {
 export interface Observations {
   /** On average, each time that a loop is entered. */
   tripsOf(loop: ES.Node): number
-  /** For each branch that a lane must report if it goes another way: the ways that are known. */
-  known?: Map<ES.Node, number>
 }
 
 export class Builder {

@@ -1,6 +1,5 @@
 // Expressions. Their effects become statements, in JavaScript's order, and what remains is a term.
 import type * as ES from 'estree'
-import { FALSY, NULLISH, TRUTHY } from '../../../runtime/state/hooks.ts'
 import { propertyName } from '../../ast.ts'
 import { apply, get, number, set, variable, when, type Statement, type Term } from '../form.ts'
 import { and, load, select, type Builder } from './builder.ts'
@@ -89,11 +88,11 @@ export abstract class Expressions {
   test(node: ES.Node): Term {
     const isJoined =
       node.type === 'LogicalExpression' && node.operator !== '??' && !this.#isElement(node.left)
-    if (!isJoined) return this.#reported(node, this.scalar(node).term)
+    if (!isJoined) return this.scalar(node).term
     const right = (): Scalar => logical(apply('not', apply('not', this.scalar(node.right).term)))
     const [ifSo, ifNot] =
       node.operator === '&&' ? [right, () => logical(number(0))] : [() => logical(number(1)), right]
-    return this.#reported(node, this.#choice(node, this.test(node.left), ifSo, ifNot).term)
+    return this.#choice(node, this.test(node.left), ifSo, ifNot).term
   }
 
   protected member(node: ES.MemberExpression): Value | Element {
@@ -102,14 +101,6 @@ export abstract class Expressions {
       return fieldOf(this.b, node, this.value(node.object))
     const [owner, key] = this.b.inOrder([() => this.value(node.object), () => this.value(node.property)])
     return indexed(this.b, node, owner, key)
-  }
-
-  #reported(node: ES.Node, test: Term, otherwise = FALSY): Term {
-    const ways = this.b.observations.known?.get(node)
-    if (ways === undefined) return test
-    const value = select(test, number(+!(ways & TRUTHY)), number(+!(ways & otherwise)))
-    this.b.emit({ kind: 'tally', account: 'strays', value })
-    return test
   }
 
   #unary(node: ES.UnaryExpression): Scalar {
@@ -149,7 +140,7 @@ export abstract class Expressions {
     if (node.operator !== '&&' && this.#isElement(node.left)) return this.#padded(node, node.left)
     const left = b.holdValue(this.scalar(node.left))
     if (node.operator === '??') return left
-    const test = this.#reported(node.left, left.term)
+    const test = left.term
     return node.operator === '&&'
       ? this.#choice(node, test, right, () => left)
       : this.#choice(node, test, () => left, right)
@@ -165,15 +156,9 @@ export abstract class Expressions {
     b.around.requireType(array.region)
     const isInside = and(apply('ge', index, number(0)), apply('lt', index, array.length))
     const right = (): Scalar => this.scalar(node.right)
-    if (node.operator === '??')
-      return this.#choice(
-        node,
-        this.#reported(left, isInside, NULLISH),
-        () => numeric(load(array, index)),
-        right,
-      )
+    if (node.operator === '??') return this.#choice(node, isInside, () => numeric(load(array, index)), right)
     const value = b.hold(select(isInside, load(array, index), number(0)))
-    return this.#choice(node, this.#reported(left, value), () => numeric(value), right)
+    return this.#choice(node, value, () => numeric(value), right)
   }
 
   #choice(node: ES.Node, test: Term, ifSo: () => Scalar, ifNot: () => Scalar): Scalar {

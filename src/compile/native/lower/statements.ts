@@ -94,7 +94,6 @@ export class Lowering extends Expressions {
     const result: Frame['result'] = { variable: variable('the result of a function'), label: Symbol(), fn }
     b.frame = { node: fn, locals: new Map(), self, outer, caller: b.frame, result, jumps: [] }
     b.sources.push(fn)
-    if (b.observations.known?.has(fn)) b.emit({ kind: 'tally', account: 'strays', value: number(1) })
     fn.params.forEach((parameter, i) => {
       const hasDefault = parameter.type === 'AssignmentPattern'
       const value = args[i] ?? (hasDefault ? this.value(parameter.right) : undefined)
