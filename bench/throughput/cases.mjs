@@ -1,3 +1,5 @@
+import { readdirSync } from 'node:fs'
+
 const CASCADE = { kernel: 'playground/src/kernels/cascade.ts', size: 2048, overlap: 383, hasTaps: true }
 const DCT = { kernel: 'playground/src/kernels/dct-peak.ts', size: 4096, overlap: 0 }
 const CONVERTER = { kernel: 'playground/src/kernels/down-converter.ts', size: 2048, rest: [3210] }
@@ -114,7 +116,48 @@ const onOneThread = (id, title, kernel, more) => ({
 })
 const own = (id, title, more) => onOneThread(id, title, `bench/kernels/${id}.ts`, more)
 
+const everyday = (id, more) => ({
+  ...onOneThread(id, `everyday/${id}.ts`, `bench/kernels/everyday/${id}.ts`, {
+    type: 'Float32Array',
+    ...more,
+  }),
+  id: `everyday-${id}`,
+})
+
+/** Each is timed on its own example inputs. */
+const STYLES = readdirSync(new URL('../kernels/styles', import.meta.url)).map((file) => ({
+  ...onOneThread('', `styles/${file}`, `bench/kernels/styles/${file}`, { usesExamples: true }),
+  id: `style-${file.split('.')[0]}`,
+}))
+
+/** From the first call on, with no time to warm up. */
+const cold = (each, id, more) => ({
+  ...each,
+  id: `${id}-${each.id}`,
+  title: `${each.title}, ${more.firstMs ? 'its first second' : 'one call on 1.5 million samples'}`,
+  ...more,
+})
+
+const EVERYDAY = [
+  everyday('reverb', { channels: 2 }),
+  everyday('spectrum'),
+  everyday('bank', { channels: 64, size: 256, type: 'Float64Array' }),
+  everyday('receiver', { size: 8192, type: 'Uint8Array' }),
+  everyday('equaliser', { channels: 2 }),
+  everyday('synth'),
+  everyday('lstm'),
+  everyday('compressor', { channels: 2 }),
+]
+
 const COMPILED = [
+  ...EVERYDAY,
+  ...STYLES,
+  ...EVERYDAY.map((each) => cold(each, 'first', { firstMs: 1000 })),
+  ...[
+    ...EVERYDAY.filter(({ id }) => !/spectrum|lstm/.test(id)),
+    own('readme', "The README's example"),
+    own('cheap', 'The smallest kernel'),
+  ].map((each) => cold(each, 'once', { once: Math.round(1.5e6 / (each.channels ?? 1) / 8) * 8 })),
   onOneThread('cascade', 'FIR cascade', '', { ...CASCADE, contenders: ['st', 'AssemblyScript', 'gcc'] }),
   own('readme', "The README's example"),
   own('stereo', 'Stereo FIR', { channels: 2 }),

@@ -6,14 +6,26 @@ import { setEnvironmentData, Worker } from 'node:worker_threads'
 import { assemblyScriptCascade, timeC } from '../peers/index.mjs'
 import { timePipeline } from './pipeline.mjs'
 import { sourceOf } from './source.mjs'
-import { digestOf, makeFrames, makeSignal, Meter, ROTATION, timeCalls, timeSignal } from './work.mjs'
+import {
+  digestOf,
+  makeFrames,
+  makeSignal,
+  Meter,
+  ROTATION,
+  timeCalls,
+  timeOnce,
+  timeSignal,
+} from './work.mjs'
 
 const job = JSON.parse(process.argv[2])
 const taps = job.taps && (await import(job.taps))
-const rest = taps ? [taps.lowpass, taps.highpass] : (job.rest ?? [])
+const examples = job.usesExamples && (await import(job.plain)).args
+const rest = taps ? [taps.lowpass, taps.highpass] : examples ? examples.slice(1) : (job.rest ?? [])
 setEnvironmentData('job', { ...job, rest })
 const WORKER = new URL('./worker.mjs', import.meta.url)
-const frames = makeFrames(job)
+const frames = examples
+  ? Array.from({ length: ROTATION }, () => structuredClone(examples[0]))
+  : makeFrames(job)
 const pool = { filename: WORKER.href, minThreads: 2, maxThreads: 2, concurrentTasksPerWorker: 2 }
 
 async function started(overrides) {
@@ -40,14 +52,22 @@ async function timeProcess(overrides) {
   return { micros, delay: delay.percentile(99) / 1e6, ...digestOf(result, job.size), stats: mt.stats }
 }
 
+/** One thread, warm or cold as the case says. */
+function timeAlone(kernel) {
+  if (job.once) return timeOnce(kernel, makeFrames({ ...job, size: job.once }, 1)[0])
+  return job.firstMs
+    ? timeCalls(kernel, frames, rest, job.firstMs, 0, 0)
+    : timeCalls(kernel, frames, rest, job.ms)
+}
+
 const CONTENDERS = {
   async plain() {
     const { default: kernel } = await import(job.plain)
     return job.frames
       ? timeSignal(kernel, makeSignal(job, job.frames, sourceOf(job)), job.size, rest)
-      : timeCalls(kernel, frames, rest, job.ms)
+      : timeAlone(kernel)
   },
-  st: async () => timeCalls((await import(job.unfolded)).st, frames, rest, job.ms),
+  st: async () => timeAlone((await import(job.unfolded)).st),
   gcc: () => timeC(job.folder, frames, rest, job.ms),
   AssemblyScript: () => timeCalls(assemblyScriptCascade(job.folder, job.size, rest), frames, [], job.ms),
   mt: () => timeMt(),

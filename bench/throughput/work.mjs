@@ -4,9 +4,12 @@ export const ROTATION = 16
 const CHECKED = 200
 const WARM_UP_MS = 1200
 
-export function makeFrames({ size, channels }) {
-  const samples = (type, seed) => type.from({ length: size }, (_, n) => Math.sin(seed + n * n))
-  return Array.from({ length: ROTATION }, (_, i) =>
+/** Channels are `Float32Array`s and a single one is a `Float64Array`, unless the case names a `type`. */
+export function makeFrames({ size, channels, type: name }, count = ROTATION) {
+  const scaled = (v) => (name === 'Uint8Array' ? 128 + 100 * v : v)
+  const samples = (usual, seed) =>
+    (globalThis[name] ?? usual).from({ length: size }, (_, n) => scaled(Math.sin(seed + n * n)))
+  return Array.from({ length: count }, (_, i) =>
     channels
       ? Array.from({ length: channels }, (_, c) => samples(Float32Array, i + c / 2))
       : samples(Float64Array, i),
@@ -23,33 +26,46 @@ export class Meter {
   #nextLook = CHECKED
   #began = performance.now()
 
-  constructor(ms) {
+  constructor(ms, warmUp = WARM_UP_MS) {
     this.ms = ms
+    this.warmUp = warmUp
+    if (!warmUp) this.#from = { time: this.#began, count: 0 }
   }
 
   add(output) {
-    if (this.#count < CHECKED) this.#fold(output)
+    // A cold run would time the check too, so it has only a glance.
+    if (this.#count < (this.warmUp ? CHECKED : 1)) this.#fold(output)
     if (++this.#count < this.#nextLook || this.micros) return
     const time = performance.now()
     // About 50 looks at the clock a second, so that it costs a cheap kernel nothing.
     this.#nextLook += Math.ceil((20 * this.#count) / (time - this.#began))
-    if (!this.#from && time - this.#began > WARM_UP_MS) this.#from = { time, count: this.#count }
+    if (!this.#from && time - this.#began > this.warmUp) this.#from = { time, count: this.#count }
     else if (this.#from && time - this.#from.time > this.ms)
       this.micros = (1000 * (time - this.#from.time)) / (this.#count - this.#from.count)
   }
 
   #fold(value) {
     if (typeof value === 'number') this.digest = (this.digest * 1.000001 + value) % 1e6
-    else for (const member of ArrayBuffer.isView(value) ? value : Object.values(value)) this.#fold(member)
+    else if (value instanceof Object)
+      for (const member of ArrayBuffer.isView(value) ? value : Object.values(value)) this.#fold(member)
   }
 }
 
-export function timeCalls(call, frames, rest, ms, latency = 0) {
-  const meter = new Meter(ms)
+export function timeCalls(call, frames, rest, ms, latency = 0, warmUp = WARM_UP_MS) {
+  const meter = new Meter(ms, warmUp)
   let i = 0
   for (; i < latency; i++) call(frames[i % ROTATION], ...rest)
   for (; !meter.micros; i++) meter.add(call(frames[i % ROTATION], ...rest))
   return meter
+}
+
+export function timeOnce(call, frame) {
+  const start = performance.now()
+  const output = call(frame)
+  const micros = 1000 * (performance.now() - start)
+  const meter = new Meter(Infinity)
+  meter.add(output)
+  return { micros, digest: meter.digest }
 }
 
 /** So many frames of `source`, repeated. A second channel begins a second later. */
