@@ -7,15 +7,17 @@ import { scriptText } from './scripts/script-text.ts'
 const scripts: NonNullable<Options['esbuildPlugins']>[number] = {
   name: 'scripts',
   setup(build) {
-    build.onResolve({ filter: /^script:/ }, ({ path, resolveDir }) => ({
-      path: path.slice('script:'.length),
-      namespace: 'script',
-      pluginData: resolveDir,
-    }))
-    build.onLoad({ filter: /./, namespace: 'script' }, ({ path, pluginData }) => ({
-      contents: scriptText(resolve(pluginData as string, path)),
-      loader: 'text',
-    }))
+    for (const prefix of ['script', 'source'] as const) {
+      build.onResolve({ filter: new RegExp(`^${prefix}:`) }, ({ path, resolveDir }) => ({
+        path: path.slice(prefix.length + 1),
+        namespace: prefix,
+        pluginData: resolveDir,
+      }))
+      build.onLoad({ filter: /./, namespace: prefix }, ({ path, pluginData }) => ({
+        contents: scriptText(resolve(pluginData as string, path), prefix),
+        loader: 'text',
+      }))
+    }
   },
 }
 
@@ -49,7 +51,7 @@ const shared: Options = {
   format: 'esm',
   splitting: true,
   esbuildPlugins: [scripts, texts],
-  noExternal: [/^(script|text):/],
+  noExternal: [/^(script|source|text):/],
   silent: true,
 }
 const hosts = ['index', 'vite', 'rollup', 'rolldown', 'esbuild', 'webpack', 'rspack']

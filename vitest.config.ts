@@ -8,9 +8,11 @@ const scripts: Plugin = {
   name: 'scripts',
   enforce: 'pre',
   resolveId: (id, importer) =>
-    id.startsWith('script:') ? `\0script:${join(importer!, '..', id.slice(7))}.js` : null,
-  load: (id) =>
-    id.startsWith('\0script:') ? `export default ${JSON.stringify(scriptText(id.slice(8, -3)))}` : null,
+    /^(script|source):/.test(id) ? `\0${id.slice(0, 7)}${join(importer!, '..', id.slice(7))}.js` : null,
+  load(id) {
+    const [, prefix, file] = /^.(script|source):(.*)\.js$/.exec(id) ?? []
+    return file ? `export default ${JSON.stringify(scriptText(file, prefix as 'script'))}` : null
+  },
 }
 
 /** These drive browsers, dev servers and every bundler, or analyse dozens of kernels. `npm run test:slow` runs them. */

@@ -47,7 +47,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     const frames = analyzerFrames([], examples, job.plan)
     const argsAt = (frame: number): unknown[] => frames[frame % frames.length]
     costs = {
-      ...(await measureCosts(job.exposed.hasLoops ? program : reference, argsAt, job.plan.constants)),
+      ...(await measureCosts(job.exposed.isCompiled ? program : reference, argsAt, job.plan.constants)),
       ...(await measureSeams(program, job.plan, argsAt)),
     }
     choice = choose(costs, job.plan, job.maxLatency)

@@ -7,7 +7,7 @@ import { MAX_THREADS } from '../runtime/limits.ts'
 import { settle, type Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Cache } from './cache.ts'
-import type { Native } from './loops.ts'
+import type { Native } from './native.ts'
 import type { Log } from './log.ts'
 import { runInSandbox } from './sandbox/index.ts'
 
@@ -17,7 +17,7 @@ export interface Analysis {
   options: KernelOptions
   kernel: CompiledKernel
   native: Native
-  /** The kernel with its state made visible, and its loops compiled. Absent unless seams are verified. */
+  /** The kernel with its state made visible, and its compiled code. Absent unless seams are verified. */
   exposed?: Compiled
   examples: CompiledExamples
   findings: Findings
@@ -102,20 +102,23 @@ async function examine(
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
   { kernel: { text, map } }: Inputs,
-  { insertions }: Native,
+  { needs: native = { sites: [], scopes: [], insertions: [] } }: Native,
   { names, clockwork = [] }: Findings,
   key: string,
   { cache, root }: Tools,
 ): Promise<Compiled> {
   const { mappings, ...changed } = await cache.remember(
-    [key, names, insertions, clockwork, map.mappings],
+    [key, names, native, clockwork, map.mappings],
     async () => {
       const { Exposure } = await import('../compile/state/index.ts')
-      return new Exposure(text).shipped(map, root, names, [...insertions, ...clockwork])
+      return new Exposure(text).shipped(map, root, names, {
+        ...native,
+        insertions: [...native.insertions, ...clockwork],
+      })
     },
   )
   return {
-    text: { ...text, ...changed, ...(insertions.length && { hasLoops: true }) },
+    text: { ...text, ...changed, ...(native.insertions.length && { isCompiled: true }) },
     map: { ...map, mappings, names: [] },
   }
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { NO_LOOPS } from '../analysis/loops/types.ts'
+import { notCompiled } from '../analysis/native/types.ts'
 import type { BundleContext } from '../compile/bundle/bundle.ts'
 import {
   compileExamples,
@@ -13,9 +13,9 @@ import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { analyse, type Analysis, type Tools } from './analysis.ts'
 import { Cache } from './cache.ts'
 import { Log } from './log.ts'
-import { compileNative, type Native } from './loops.ts'
+import { compileNative, type Native } from './native.ts'
 import { Memo } from './memo.ts'
-import { choiceLine, loopLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
+import { choiceLine, compilerLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export interface Surroundings extends Pick<BundleContext, 'watch' | 'resolve' | 'define'> {
@@ -61,18 +61,20 @@ export class Project {
     })
   }
 
-  /** The kernel's hot loops, compiled. `st` needs nothing more. */
+  /** The kernel, compiled. `st` needs nothing more. */
   native(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
-    if (!options.native) return this.compile(file, options, around).then(() => NO_LOOPS)
+    if (!options.native) return this.compile(file, options, around).then(() => notCompiled())
     const key = JSON.stringify([keyOf(file, options, around), options.frameSize, options.sampleRate])
     return this.#natives.get(key, around.watch, async (watch) => {
       const kernel = await this.compile(file, options, { ...around, watch })
       const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
-      if (!examples) return NO_LOOPS
+      if (!examples) return notCompiled()
       const tools = this.#tools(options)
       const native = await compileNative(kernel, examples, options.sampleRate, tools)
       if (native.failure)
-        tools.log.warn(`No loop is compiled. With native=false none is tried. The cause: ${native.failure}`)
+        tools.log.warn(
+          `Nothing is compiled. With native=false that is not tried. The cause: ${native.failure}`,
+        )
       return native
     })
   }
@@ -110,7 +112,7 @@ export class Project {
       },
     )
     if (analysis.measurement?.choice) log.info(choiceLine(analysis))
-    for (const line of loopLines(analysis)) log.info(line)
+    for (const line of compilerLines(analysis.native)) log.info(line)
     log.info(seamsLine(analysis))
     log.info(summaryLine(analysis))
     const problem = problemOf(analysis)

@@ -1,9 +1,12 @@
 import { count, describeState, listNamed } from '../analysis/describe.ts'
-import type { LoopReport } from '../analysis/loops/types.ts'
+import type { LoopReport, Reason } from '../analysis/native/types.ts'
 import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, latencyOf, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'
+import type { Native } from './native.ts'
+
+const MOST_LISTED = 3
 
 /** Why the outputs would be wrong, if they would. */
 export function problemOf({ findings, measurement, plan }: Analysis): string | undefined {
@@ -43,13 +46,34 @@ export function choiceLine({ plan, measurement }: Analysis): string {
 
 export function describeLoop({ native, vector, reason }: LoopReport): string {
   if (!native) return `stays in JavaScript, as ${reason}`
-  return vector ? 'is compiled, with SIMD' : `is compiled, without SIMD, as ${reason}`
+  return vector ? 'is compiled, with SIMD' : `is compiled, without SIMD${reason ? `, as ${reason}` : ''}`
 }
 
-export function loopLines({ native: { loops } }: Analysis): string[] {
-  const places = loops.flatMap(({ at, native, vector }) => (native ? `${at}${vector ? ' (SIMD)' : ''}` : []))
-  if (places.length) return [`loops compiled to WebAssembly: ${places.join(', ')}`]
-  return loops.length ? ['no loop is compiled to WebAssembly; unfold analyze tells why'] : []
+export const describeReason = ({ code, at, share, text }: Reason): string =>
+  `${at}: ${text} (${code}, ${share ? `${Math.max(1, Math.round(100 * share))}% of the work` : 'a call that gets there runs as JavaScript'})`
+
+export function compiledLine({ compiled: { whole, share }, loops }: Native): string {
+  const vectors = loops.flatMap(({ at, vector }) => (vector ? at : []))
+  const simd = vectors.length
+    ? `, with SIMD at ${vectors.slice(0, MOST_LISTED).join(', ')}${vectors.length > MOST_LISTED ? ' and more' : ''}`
+    : ''
+  if (whole) return `the whole call is compiled to WebAssembly${simd}`
+  return share
+    ? `${Math.round(100 * share)}% of the work is compiled to WebAssembly${simd}`
+    : 'nothing is compiled to WebAssembly'
+}
+
+/** What is compiled, and the costliest of what is not. */
+export function compilerLines(native: Native): string[] {
+  const { whole, share, reasons } = native.compiled
+  const costly = reasons.filter((each) => each.share)
+  const more =
+    costly.length > MOST_LISTED ? [`and ${costly.length - MOST_LISTED} more: see unfold analyze`] : []
+  const lines = [
+    ...costly.slice(0, MOST_LISTED).map((each) => `not compiled: ${describeReason(each)}`),
+    ...more,
+  ]
+  return whole || share || reasons.length ? [compiledLine(native), ...lines] : []
 }
 
 /** Whether seams are verified or trusted, and what they cost. */

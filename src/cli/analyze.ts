@@ -1,6 +1,14 @@
 import { unitOf } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
-import { describeLoop, problemOf, seamsLine, summaryLine, warningsOf } from '../build/summary.ts'
+import {
+  compiledLine,
+  describeLoop,
+  describeReason,
+  problemOf,
+  seamsLine,
+  summaryLine,
+  warningsOf,
+} from '../build/summary.ts'
 import { helpText } from '../emit/help.ts'
 import { relativeTo } from '../paths.ts'
 import { predict } from '../runtime/analyzer/cost-model.ts'
@@ -52,6 +60,7 @@ export function analysisAsJson(analysis: Analysis, root: string): string {
     variables: kernel.inspection.variables.map(({ name, at }) => ({ name, at })),
     hazards: kernel.inspection.hazards,
     loops: analysis.native.loops,
+    compiled: analysis.native.compiled,
     microseconds: measurement?.costs ?? null,
     projections: projections(analysis),
   }
@@ -71,6 +80,8 @@ export function analysisAsText(analysis: Analysis): string {
         .slice(0, 8)
         .map(({ name, at }) => `${name} (${at})`)
         .join(', ')}`,
+    analysis.options.native && `- ${compiledLine(analysis.native)}`,
+    ...analysis.native.compiled.reasons.map((each) => `- not compiled: ${describeReason(each)}`),
     ...analysis.native.loops.map((loop) => `- the loop at ${loop.at} ${describeLoop(loop)}`),
     projected.length && `- projected speed-up by cores (a model, not a measurement): ${projected.join(', ')}`,
     projected.join().includes('*') && '  * the calling thread is the limit',

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { Analysis } from '../build/analysis.ts'
-import { describeLoop } from '../build/summary.ts'
+import { compilerLines, describeLoop } from '../build/summary.ts'
 import { relativeTo } from '../paths.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
@@ -46,7 +46,10 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
     ...ACTIVITIES.map((activity) => percent(each[activity])),
     each.lane ? '' : 'the calling thread',
   ])
-  const loops = analysis.native.loops.map((loop) => `The loop at ${loop.at} ${describeLoop(loop)}.`)
+  const loops = [
+    ...compilerLines(analysis.native).map((line) => `${line[0].toUpperCase()}${line.slice(1)}.`),
+    ...analysis.native.loops.map((loop) => `The loop at ${loop.at} ${describeLoop(loop)}.`),
+  ]
   const unused = lineRanges(profile.neverRan).map(rangeText)
   const more = unused.length > MOST_ROWS ? `, and ${unused.length - MOST_ROWS} more` : ''
   const text = [
@@ -65,7 +68,13 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
 export function profileAsJson(profile: Profile, analysis: Analysis, root: string): string {
   const about = { name: analysis.plan.name, file: relativeTo(root, analysis.file) }
   return JSON.stringify(
-    { ...about, ...profile, loops: analysis.native.loops, advice: profileAdvice(profile) },
+    {
+      ...about,
+      ...profile,
+      loops: analysis.native.loops,
+      compiled: analysis.native.compiled,
+      advice: profileAdvice(profile),
+    },
     undefined,
     2,
   )

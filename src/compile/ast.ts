@@ -83,6 +83,7 @@ export class Module {
   readonly scopes: ScopeManager
   readonly #parents = new Map<ES.Node, ES.Node | undefined>()
   readonly #references = new Map<unknown, Reference>()
+  readonly #declarations = new Map<unknown, Variable>()
 
   constructor(
     readonly code: string,
@@ -101,6 +102,8 @@ export class Module {
     })
     for (const scope of this.scopes.scopes) {
       for (const reference of scope.references) this.#references.set(reference.identifier, reference)
+      for (const variable of scope.variables)
+        for (const name of variable.identifiers) this.#declarations.set(name, variable)
     }
   }
 
@@ -115,6 +118,11 @@ export class Module {
   /** The variable that an identifier refers to; none for a global. */
   variableOf(node: ES.Node): Variable | undefined {
     return this.#references.get(node)?.resolved ?? undefined
+  }
+
+  /** The variable that an identifier declares. */
+  declaredBy(node: ES.Node): Variable | undefined {
+    return this.#declarations.get(node)
   }
 
   isGlobal(node: ES.Node, name: RegExp): node is ES.Identifier {

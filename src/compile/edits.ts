@@ -1,7 +1,6 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
 import { isFunction, span, walk, type Span } from './ast.ts'
-import { parseFactory } from './kernel-ast.ts'
 
 /** The factory's parameter for the runtime's hooks. Every name that the rewriting adds begins with it. */
 export const HOOKS = 'unfold$'
@@ -13,7 +12,7 @@ interface Wrapping {
   after: string
 }
 
-/** An edit that can be kept in the cache: a wrapping, or a statement at the start of a block or a class's body. */
+/** An edit that can be kept in the cache: a wrapping, or a statement at the start of a block, a class's body or a function. */
 export type Insertion = { around: Span; before: string; after: string } | { block: Span; statement: string }
 
 /** Gathers insertions in any order, and applies them so that they nest as their nodes do. */
@@ -38,12 +37,13 @@ export class Edits {
   }
 
   insert(program: ES.Node, insertions: Insertion[]): void {
-    const blocks = new Map<number, ES.Node>()
+    const blocks = new Map<string, ES.Node>()
     walk(program, (node) => {
-      if (node.type === 'BlockStatement' || node.type === 'ClassBody') blocks.set(span(node)[0], node)
+      if (node.type === 'BlockStatement' || node.type === 'ClassBody' || isFunction(node))
+        blocks.set(`${span(node)}`, node)
     })
     for (const each of insertions) {
-      if ('block' in each) this.open(blocks.get(each.block[0])!, each.statement)
+      if ('block' in each) this.open(blocks.get(`${each.block}`)!, each.statement)
       else this.#wrappings.unshift({ ...each, start: each.around[0], end: each.around[1] })
     }
   }
@@ -70,12 +70,4 @@ export class Edits {
       this.text.appendRight(start, before).prependLeft(end, after)
     return this.text
   }
-}
-
-/** A factory, in parentheses, with insertions. */
-export function insertInto(source: string, insertions: Insertion[]): MagicString {
-  const module = parseFactory(source)
-  const edits = new Edits(module.code)
-  edits.insert(module.program, insertions)
-  return edits.apply()
 }

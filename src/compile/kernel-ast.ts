@@ -28,7 +28,8 @@ export function factoryOf(module: Module): ES.FunctionExpression {
 /** The name of the factory's parameter for the long strings. */
 export const dataOf = (module: Module): string => (factoryOf(module).params[0] as ES.Identifier).name
 
-export type LoopNode = ES.Node & { body: ES.Statement }
+export type LoopNode =
+  ES.ForStatement | ES.ForInStatement | ES.ForOfStatement | ES.WhileStatement | ES.DoWhileStatement
 
 export const isLoopNode = (node: ES.Node): node is LoopNode =>
   /^(For(In|Of)?|While|DoWhile)Statement$/.test(node.type)

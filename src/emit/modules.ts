@@ -1,6 +1,6 @@
 import { formForLanes, type Analysis } from '../build/analysis.ts'
 import { digestOf } from '../build/cache.ts'
-import type { Native } from '../build/loops.ts'
+import type { Native } from '../build/native.ts'
 import type { SourceMap } from '../compile/bundle/bundle.ts'
 import type { Compiled } from '../compile/index.ts'
 import type { Part } from '../options/query.ts'
@@ -47,14 +47,15 @@ function withFactory(
   dataId?: string,
 ): Emitted {
   const shares = dataId && text.data.length > 0
+  const hasHooks = text.visible || text.isCompiled
   const imports = [
-    text.visible ? runtime('hooks', 'hooks') : [],
-    text.hasLoops ? runtime('canRunNative', 'native') : [],
+    hasHooks ? runtime('hooks', 'hooks') : [],
+    text.isCompiled ? runtime('canRunNative', 'native') : [],
     shares ? `import data from ${literal(dataId)}` : [],
   ].flat()
   const head = [runtime('Program', 'program'), ...imports, ...before, 'const factory = (']
   const fields = literal({ ...text, noEval, ...(shares && { data: undefined }) })
-  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory, ${text.visible && 'hooks'}, ${text.hasLoops && 'canRunNative'})`
+  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory, ${hasHooks && 'hooks'}, ${text.isCompiled && 'canRunNative'})`
   return {
     code: [...head, text.source, ')', after(expression)].join('\n'),
     map: { ...map, mappings: ';'.repeat(head.join('\n').split('\n').length) + map.mappings },
@@ -146,13 +147,13 @@ function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
   const processor = `unfold-${digestOf(source + data.length)}`
   const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
   const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))
-  const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk}, canRunNative: ${text.hasLoops && 'canRunNative'} }`
+  const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk}, canRunNative: ${text.isCompiled && 'canRunNative'} }`
   // Only the text: the page has no `sampleRate`, so it must not load the kernel, and this analysis is not that of `mt`.
   const fields = literal({ ...text, noEval: context.emitScript && true, data: undefined })
   const factory = `/* @__PURE__ */ audioNodeFactory({ data,${fields.slice(1)}, ${literal(analysis.plan)}, ${extra})`
   const lines = [
     runtime('audioNodeFactory', 'audio'),
-    text.hasLoops && runtime('canRunNative', 'native'),
+    text.isCompiled && runtime('canRunNative', 'native'),
     importing(context, 'data', '_data'),
     worker.preamble,
     worklet.preamble,

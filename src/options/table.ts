@@ -63,7 +63,7 @@ export const KERNEL_OPTIONS = {
     fallback: 'sample',
     summary: 'seam checks at run time',
   }),
-  native: row(kinds.boolean, { fallback: true, bare: true, summary: 'compile hot loops to WebAssembly' }),
+  native: row(kinds.boolean, { fallback: true, bare: true, summary: 'compile the kernel to WebAssembly' }),
   verbose: row(kinds.boolean, {
     flag: 'v',
     bare: true,

@@ -1,5 +1,5 @@
 import type { Profiler } from 'node:inspector'
-import type { NestLines } from '../analysis/loops/types.ts'
+import type { CompiledFunction } from '../analysis/native/types.ts'
 import { SOURCE_URL } from '../runtime/program.ts'
 import { SLEEP } from './inspector.ts'
 import type { KernelFunction, Outline } from './outline.ts'
@@ -26,7 +26,7 @@ export class Attribution {
 
   constructor(
     private readonly outline: Outline,
-    private readonly nests: NestLines[],
+    private readonly compiled: CompiledFunction[],
   ) {}
 
   /** `path` runs from the root of the tree to the node. */
@@ -38,14 +38,14 @@ export class Attribution {
       return [{ activity, stack: [], weight: 1 }]
     }
     const activity: Activity = outside.includes(REPLAY) ? 'replay' : 'kernel'
+    const compiled = this.#compiledLines(path, activity)
+    if (compiled.length) return compiled
     const stack = path.flatMap((frame) => this.#functionOf(frame) ?? this.#wasmOf(frame) ?? [])
     const at = path.findLastIndex((frame) => this.#functionOf(frame))
     const last = at < 0 ? undefined : this.#functionOf(path[at])
     if (!last) return [{ activity, stack, weight: 1 }]
     const readings =
-      at === path.length - 1
-        ? this.#ownLines(last, node)
-        : (this.#compiledLoops(last, path.slice(at + 1)) ?? this.#callSites(last, path.slice(at + 1)))
+      at === path.length - 1 ? this.#ownLines(last, node) : this.#callSites(last, path.slice(at + 1))
     if (!readings.length) return [{ activity, stack, place: last.place, weight: 1 }]
     const depth = stack.lastIndexOf(last) + 1
     return readings.map(([line, weight]) => {
@@ -66,24 +66,31 @@ export class Attribution {
   }
 
   #wasmOf(frame: Frame): Callee | undefined {
-    if (!isWasm(frame) || /^(js-to-wasm|wasm-to-js)/.test(frame.functionName) || this.#nestOf(frame)) return
+    if (!isWasm(frame) || /^(js-to-wasm|wasm-to-js)/.test(frame.functionName) || this.#compiledOf(frame))
+      return
     const key = `${frame.url} ${frame.functionName}`
     if (!this.#wasm.has(key)) this.#wasm.set(key, { name: `${frame.functionName} (WebAssembly)` })
     return this.#wasm.get(key)
   }
 
-  #nestOf({ functionName }: Frame): NestLines | undefined {
-    return this.nests.find(({ name }) => name === functionName.replace(/^\$/, ''))
+  #compiledOf({ functionName }: Frame): CompiledFunction | undefined {
+    return this.compiled.find(({ name }) => name === functionName.replace(/^\$/, ''))
   }
 
-  /** A compiled nest's time goes to its busiest line, and so does the copying for it. */
-  #compiledLoops(fn: KernelFunction, below: Frame[]): [line: number, weight: number][] | undefined {
-    if (!this.nests.length || !below.some((frame) => frame.url === KERNEL_URL || this.#nestOf(frame))) return
-    const own = this.nests.filter(({ entry }) => this.outline.ownerOf(entry) === fn)
-    const nests = [below.flatMap((frame) => this.#nestOf(frame) ?? []), own, this.nests].find(
-      (each) => each.length,
-    )!
-    return nests.map(({ busiest }) => [busiest, 1])
+  /** The time of a compiled function is measured. It is shared out among its lines by what their operations cost. */
+  #compiledLines(path: Frame[], activity: Activity): Reading[] {
+    const { lines = [] } =
+      path.map((frame) => this.#compiledOf(frame)).findLast((each) => each?.lines.length) ?? {}
+    const callers = path.flatMap((frame) => this.#functionOf(frame) ?? [])
+    return lines.flatMap(([line, weight]) => {
+      const [place, owner] = [this.outline.placeOf(line), this.outline.ownerOf(line)]
+      const from = callers.at(-1) ?? this.outline.kernel
+      const stack = [
+        ...(callers.length || !from ? callers : [from]),
+        ...(from ? this.#inlined(from, line) : owner?.place ? [owner] : []),
+      ]
+      return place ? { activity, stack, place, weight } : []
+    })
   }
 
   #ownLines(fn: KernelFunction, node: Profiler.ProfileNode): [line: number, weight: number][] {

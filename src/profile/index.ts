@@ -1,11 +1,11 @@
-import { NO_LOOPS } from '../analysis/loops/types.ts'
+import { notCompiled } from '../analysis/native/types.ts'
 import type { Analysis } from '../build/analysis.ts'
 import { Cache } from '../build/cache.ts'
 import { Log } from '../build/log.ts'
-import { findLoops } from '../build/loops.ts'
+import { runCompiler } from '../build/native.ts'
 import { runInSandbox } from '../build/sandbox/index.ts'
 import { othersAreWaiting } from '../build/sandbox/turns.ts'
-import { insertInto } from '../compile/edits.ts'
+import { Exposure } from '../compile/state/index.ts'
 import { settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import { Attribution } from './attribute.ts'
@@ -50,10 +50,15 @@ export async function profileKernel(
   const stopper = new AbortController()
   log.info('profiling')
   // Compiled again, as the layout moves the text. No line moves then, so both forms have the same ones.
-  const { insertions, nests } = analysis.native.kernel
-    ? await findLoops({ kernel: layout.text, examples: examples.text }, { cache: new Cache(false), timeout })
-    : NO_LOOPS
-  const source = insertInto(layout.text.source, insertions).toString().slice(1, -1)
+  const { needs, functions } = analysis.native.kernel
+    ? await runCompiler(
+        { kernel: layout.text, examples: examples.text, sampleRate: options.sampleRate },
+        { cache: new Cache(false), timeout },
+      )
+    : notCompiled()
+  const source = needs
+    ? new Exposure(layout.text).compiled(needs).toString().slice(1, -1)
+    : layout.text.source
   const recording = await runInSandbox(
     'profile',
     {
@@ -75,7 +80,7 @@ export async function profileKernel(
     .finally(() => log.done())
 
   const outline = new Outline(layout)
-  const attribution = new Attribution(outline, nests)
+  const attribution = new Attribution(outline, functions)
   const threads = recording.profiles.map((profile) => profile && new Samples(profile))
   const period = threads[0]!.periodOf(recording.marker)
   const lanes = threads.map((samples) => samples?.ticks(period, attribution) ?? [])

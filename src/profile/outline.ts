@@ -1,5 +1,5 @@
 import type * as ES from 'estree'
-import { unnumbered } from '../compile/kernel-ast.ts'
+import { kernelOf, unnumbered } from '../compile/kernel-ast.ts'
 import { isFunction, Module, propertyName, walk, type FunctionNode } from '../compile/ast.ts'
 import type { Layout } from './layout.ts'
 import type { Callee, Place } from './types.ts'
@@ -55,6 +55,8 @@ function namesOf(module: Module, node: ES.Node): Pick<KernelFunction, 'name' | '
 export class Outline {
   /** The factory is the first; parents come before what they hold. */
   readonly functions: KernelFunction[] = []
+  /** Where the source tells which function it is. */
+  readonly kernel: KernelFunction | undefined
   readonly #owners: KernelFunction[] = []
   readonly #byName = new Map<string | undefined, KernelFunction[]>()
 
@@ -79,6 +81,7 @@ export class Outline {
         byNode.get(module.functionOf(node))?.calls.push(call)
       }
     })
+    this.kernel = byNode.get(kernelOf(module))
   }
 
   get factory(): KernelFunction {

@@ -16,7 +16,7 @@ export function generatedModules({ file, root }: Entry, analysis: Analysis): Htm
     ['st', 'on the calling thread', emitSt(context)],
     ['analyzer', 'with the example inputs', EMITTERS.analyzer(analysis, context)],
     ['_program', 'the kernel with its imports, as it is written', emitProgram(analysis.kernel, context)],
-    ['_native', 'the same with its compiled loops', emitNative(analysis.native, context)],
+    ['_native', 'the same with its compiled code', emitNative(analysis.native, context)],
     ['_exposed', 'the same as each lane runs it', EMITTERS._exposed(analysis, context)],
   ] as const
   const listings = modules.map(([part, role, { code }]) => {

@@ -1,4 +1,3 @@
-import type { LoopReport } from '../analysis/loops/types.ts'
 import { describeLoop } from '../build/summary.ts'
 import { percent } from '../profile/format.ts'
 import type { Entry, SourceFile } from './entry.ts'
@@ -22,29 +21,28 @@ interface Marks {
   shares: Map<string | undefined, number>
   unrun: Set<string | undefined>
   hottest: number
-  /** What became of the hot loops that begin on a line. */
-  loops: [anchor: string | undefined, loop: LoopReport][]
+  /** What the compiler has to say of a line. */
+  remarks: [anchor: string | undefined, text: string][]
 }
 
-function row(anchor: string, line: number, code: string, { shares, unrun, hottest, loops }: Marks): Html {
+function row(anchor: string, line: number, code: string, { shares, unrun, hottest, remarks }: Marks): Html {
   const share = shares.get(anchor) ?? 0
   const isTimed = share >= LEAST_SHARE
   // The root keeps a warm line visible beside a very hot one.
   const heat = isTimed && markup` style="--heat:${Math.sqrt(share / hottest).toFixed(2)}"`
   const label = unrun.has(anchor) ? 'not run' : isTimed && percent(share)
-  const remarks = loops.map(
-    ([at, loop]) =>
-      at === anchor &&
-      markup`<div class="line loop"><span></span><span></span><em>This loop ${describeLoop(loop)}.</em></div>`,
+  const below = remarks.map(
+    ([at, text]) =>
+      at === anchor && markup`<div class="line loop"><span></span><span></span><em>${text}</em></div>`,
   )
-  return markup`<div id="${anchor}" class="line${unrun.has(anchor) && ' unrun'}"${heat}><span>${label}</span><span>${line}</span><code>${shortened(code)}</code></div>${remarks}`
+  return markup`<div id="${anchor}" class="line${unrun.has(anchor) && ' unrun'}"${heat}><span>${label}</span><span>${line}</span><code>${shortened(code)}</code></div>${below}`
 }
 
 function listing(entry: Entry, { name, lines }: SourceFile, marks: Marks): Html {
   const anchors = lines.map((_, i) => entry.anchor({ file: name, line: i + 1 })!)
   const matters = anchors.map(
     (anchor) =>
-      entry.linked.has(anchor) || marks.shares.has(anchor) || marks.loops.some(([at]) => at === anchor),
+      entry.linked.has(anchor) || marks.shares.has(anchor) || marks.remarks.some(([at]) => at === anchor),
   )
   const isShown = (i: number): boolean =>
     lines.length <= LONG_FILE || matters.slice(Math.max(0, i - CONTEXT), i + CONTEXT + 1).includes(true)
@@ -58,16 +56,25 @@ function listing(entry: Entry, { name, lines }: SourceFile, marks: Marks): Html 
 <div class="scroll"><div class="listing">${rows}</div></div></details>`
 }
 
+function remarksOf(entry: Entry): Marks['remarks'] {
+  const native = entry.outcome.analysis?.native
+  const remarks = [
+    ...(native?.loops ?? []).map((loop) => [loop.at, `This loop ${describeLoop(loop)}.`]),
+    ...(native?.compiled.reasons ?? []).map(({ at, text, code }) => [at, `Not compiled: ${text} (${code}).`]),
+  ]
+  return remarks.map(([at, text]) => {
+    const [, file, line] = /^(.*):(\d+)$/.exec(at) ?? []
+    return [file && entry.anchor({ file, line: +line }), text]
+  })
+}
+
 /** The source, shaded by time. Call it after all that links to it. */
 export function source(entry: Entry): Content {
   const profile = entry.profiled?.profile
   const marks = {
     shares: new Map(profile?.lines.map((each) => [entry.anchor(each), each.share])),
     unrun: new Set(profile?.neverRan.map((each) => entry.anchor(each))),
-    loops: (entry.outcome.analysis?.native.loops ?? []).map((loop): Marks['loops'][number] => {
-      const [, file, line] = /^(.*):(\d+)$/.exec(loop.at) ?? []
-      return [file && entry.anchor({ file, line: +line }), loop]
-    }),
+    remarks: remarksOf(entry),
     hottest: profile?.lines[0]?.share ?? 1,
   }
   const keys =

@@ -32,8 +32,8 @@ export interface ProgramText {
     /** What it does with each argument. */
     parameters: number[]
   }
-  /** Some of its loops are compiled. */
-  hasLoops?: boolean
+  /** It has compiled code. */
+  isCompiled?: boolean
   files: string[]
   /** Groups of four: from this line (as a step) and column of `source` on, this file and line (as a step). */
   lines: number[]
@@ -62,7 +62,7 @@ export class Program {
     private readonly canRunNative?: (name: string) => boolean,
   ) {}
 
-  /** Whether compiled loops are in use here. It warns if there are some that cannot be. */
+  /** Whether compiled code is in use here. It warns if there is some that cannot be. */
   isNative(): boolean {
     return !!this.canRunNative?.(this.text.name)
   }

@@ -3,3 +3,9 @@ declare module 'script:*' {
   const text: string
   export default text
 }
+
+/** A module's own text, without its types. */
+declare module 'source:*' {
+  const text: string
+  export default text
+}

@@ -1,51 +1,54 @@
 // The compiler without the build around it.
-import { countLoops } from '../../src/analysis/loops/hot.ts'
-import { compileHot } from '../../src/analysis/loops/index.ts'
-import { Rehearsal } from '../../src/analysis/loops/rehearsal.ts'
-import { lowerAll } from '../../src/analysis/loops/sight.ts'
-import { insertionsOf } from '../../src/analysis/loops/choose.ts'
-import { parseFactory } from '../../src/compile/kernel-ast.ts'
-import { SHARED } from '../../src/compile/native/entry.ts'
-import { compileNest } from '../../src/compile/native/index.ts'
-import { insertInto } from '../../src/compile/edits.ts'
+import { compileKernel } from '../../src/analysis/native/index.ts'
+import { allOf, isLoop } from '../../src/compile/native/ir/nodes.ts'
+import { Exposure } from '../../src/compile/state/index.ts'
+import { expose } from '../../src/compile/state/expose.ts'
+import { hooks } from '../../src/runtime/state/hooks.ts'
 
 const textOf = (body: string) => ({
   name: 'kernel',
   source: `function (unfoldData) { "use strict";\n${body}\n}`,
   data: [],
-  files: [],
-  lines: [],
+  // Each line is that of one file, called `kernel`.
+  files: ['kernel'],
+  lines: body.split('\n').flatMap((_, i) => [i ? 1 : 2, 0, 0, 1]),
+  borrowed: [],
 })
 
-function instantiate({ source }, insertions) {
-  const data = []
-  const native = (0, eval)(insertInto(source, insertions).toString())(data)
-  return {
-    plain: (0, eval)(`(${source})`)([]),
-    native,
-    sites: [...(data[Symbol.for(SHARED)]?.sites.values() ?? [])],
+/** `body` is a module's text that ends by returning the kernel. The compiler decides what pays, and validates each pass. */
+export async function compileChosen(body: string, args: (frame: number) => unknown[], policy = {}) {
+  const text = textOf(body)
+  const { result, runs } = await compileKernel(text, { at: args }, () => {}, { validates: true, ...policy })
+  const { module, sites } = runs.source
+  const factoryOf = (needs, showsAll) => (0, eval)(expose(module, sites, needs, showsAll).toString())
+  const nothing = { sites: [], scopes: [], insertions: [] }
+  /** With `showsAll`, as a lane has them. */
+  const instantiate = (showsAll = false) => {
+    let compiled
+    hooks.onCompiled = (instance) => (compiled = instance)
+    const native = factoryOf(result.needs ?? nothing, showsAll)([], hooks)
+    hooks.onCompiled = undefined
+    // The clock has no say here.
+    const { residents = [] } = Object.assign(compiled ?? {}, { race: undefined })
+    const ledgers = residents.map(({ ledger }) => Object.assign(ledger, { isForced: !!policy.isForced }))
+    return { plain: factoryOf(nothing, showsAll)([], hooks), native, residents, ledgers }
   }
+  return { ...result, ...instantiate(), instantiate, exposed: () => new Exposure(text).program() }
 }
 
-/** `body` is a module's text that ends by returning the kernel. */
-export async function compileChosen(body: string, args: () => unknown[]) {
-  const text = textOf(body)
-  const { loops, insertions } = await compileHot(text, { at: args }, () => {})
-  return { loops, ...instantiate(text, insertions) }
+/** Compiles whether or not that pays. `trips` overrides what the examples show of each loop. */
+export function compileForced(body: string, args: (frame: number) => unknown[], trips?: number) {
+  const instrument = (statements) => {
+    for (const each of allOf(statements)) if (trips && isLoop(each)) each.origin.trips = trips
+    return statements
+  }
+  return compileChosen(body, args, { isForced: true, instrument })
 }
 
-/** Compiles the outermost nests whether or not they pay. `trips` overrides what the examples show. */
-export async function compileForced(body: string, args: () => unknown[], trips?: number) {
-  const text = textOf(body)
-  const rehearsal = new Rehearsal(parseFactory(text.source), text, { at: args }, () => {})
-  rehearsal.frames = 1
-  const { all } = await countLoops(rehearsal)
-  const counts = new Map(all.map((each) => [each.node, each.trips / each.entries]))
-  const outermost = all.filter(({ parents }) => parents.has(undefined))
-  const { lowered } = await lowerAll(rehearsal, outermost, { tripsOf: (node) => trips ?? counts.get(node) })
-  const nests = [...lowered].flatMap(([{ node }, nest]) =>
-    nest instanceof Error ? [] : compileNest(rehearsal.module, node, nest),
-  )
-  if (!nests.length) throw [...lowered.values()][0]
-  return { nests, ...instantiate(text, insertionsOf(rehearsal, nests)) }
+/** How many runs of compiled code have ended, and how many were handed back, while `work` ran. */
+export function runsIn(ledgers, work: () => unknown) {
+  const count = (key: string) => ledgers.reduce((sum, ledger) => sum + ledger[key], 0)
+  const before = [count('runs'), count('failures')]
+  work()
+  return { ended: count('runs') - before[0], handedBack: count('failures') - before[1] }
 }

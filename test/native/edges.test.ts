@@ -1,36 +1,33 @@
 // What generated nests reach too seldom, tried in full: each operator on each pair of awkward values, and each end of a loop.
 import { describe, expect, test } from 'vitest'
-import { compileForced } from './compile.ts'
-import { AWKWARD, TYPES } from './generate.ts'
+import { compileForced, runsIn } from './compile.ts'
+import { AWKWARD, TYPES } from './nests.ts'
 import { firstDifference, outcomeOf } from './outcome.ts'
 
 const VALUES = [...AWKWARD, 1, -1, 3, -7, 32, 128, 40_000, -40_000, 2 ** 31 - 1, 94_906_267]
 /** A vector's eight trips, and one for scalar code. */
 const TRIPS = 9
 
-/** Each body gets a nest of its own, as one that bails out would hide the others. */
+/** Each body gets a branch of its own, as one that is handed back would hide the others. */
 async function expectSameOnAll(bodies: string[], pairs: number[][], Output = Float64Array) {
   const [a, b] = [new Float64Array(TRIPS).fill(3), new Float64Array(TRIPS).fill(1)]
-  const blank = () => bodies.map(() => new Output(TRIPS).fill(0))
-  const { plain, native, sites, nests } = await compileForced(
-    `return function (a, b, table, ${bodies.map((_, i) => `y${i}`)}) {
-      ${bodies.map((body, i) => `for (let n = 0; n < a.length; n++) { ${body.replaceAll('y[', `y${i}[`)} }`).join('\n')}
+  const blank = () => new Output(TRIPS).fill(0)
+  const { plain, native, ledgers } = await compileForced(
+    `return function (a, b, table, y, which) {
+      ${bodies.map((body, i) => `if (which === ${i}) for (let n = 0; n < a.length; n++) { ${body} }`).join('\n')}
     }`,
-    () => [a, b, a.slice(), ...blank()],
+    (frame) => [a, b, a.slice(), blank(), frame % bodies.length],
     100,
   )
-  expect(nests).toHaveLength(bodies.length)
   const [expected, actual, table] = [blank(), blank(), a.slice()]
   const ranNatively = new Set()
   for (const [u, v] of pairs) {
-    for (const site of sites) site.reset()
-    plain(a.fill(u), b.fill(v), table, ...expected)
-    native(a, b, table, ...actual)
-    for (const [i, body] of bodies.entries()) {
-      const n = expected[i].findIndex((value, n) => !Object.is(value, actual[i][n]))
-      if (n >= 0) expect(actual[i][n], `${body} for ${[u, v]}`).toBe(expected[i][n])
+    for (const [which, body] of bodies.entries()) {
+      plain(a.fill(u), b.fill(v), table, expected, which)
+      if (runsIn(ledgers, () => native(a, b, table, actual, which)).ended) ranNatively.add(body)
+      const n = expected.findIndex((value, n) => !Object.is(value, actual[n]))
+      if (n >= 0) expect(actual[n], `${body} for ${[u, v]}`).toBe(expected[n])
     }
-    for (const site of sites) if (site.entries && !site.bailout) ranNatively.add(site)
   }
   // Otherwise JavaScript was compared with itself.
   expect(ranNatively.size).toBe(bodies.length)
@@ -101,14 +98,14 @@ describe('is exact for every count of trips, and at both ends of its arrays', ()
     const x = Float64Array.from({ length: LENGTH }, (_, n) => 1 / (n + 3))
     const argsOf = (N: number, at: number) => [x, new Float64Array(LENGTH), N, at]
     const source = `return function (x, y, N, at) { let last = 0.5; ${nest}; return last }`
-    const { plain, native, sites } = await compileForced(source, () => argsOf(18, 18), 100)
+    const { plain, native, ledgers } = await compileForced(source, () => argsOf(18, 18), 100)
     let natively = 0
     for (let N = 0; N <= 35; N++) {
       for (const at of [-1, -0, ...x.keys(), LENGTH]) {
-        sites[0].reset()
-        const outcomes = [plain, native].map((kernel) => outcomeOf(kernel, argsOf(N, at)))
-        expect(firstDifference(...outcomes), `${N} trips from ${at}`).toBeUndefined()
-        natively += +(sites[0].entries > 0 && !sites[0].bailout)
+        natively += runsIn(ledgers, () => {
+          const outcomes = [plain, native].map((kernel) => outcomeOf(kernel, argsOf(N, at)))
+          expect(firstDifference(...outcomes), `${N} trips from ${at}`).toBeUndefined()
+        }).ended
       }
     }
     expect(natively).toBeGreaterThan(300)
@@ -121,10 +118,11 @@ test('is exact for two views of one buffer, however they overlap', async () => {
     const all = new Float64Array(62)
     return [all.subarray(21, 41), all.subarray(at, at + 20)]
   }
-  const { plain, native, sites } = await compileForced(source, () => argsOf(0))
+  const { plain, native, ledgers } = await compileForced(source, () => argsOf(0))
   for (let at = 0; at <= 42; at++) {
-    sites[0].reset()
-    expect(outcomeOf(native, argsOf(at))).toStrictEqual(outcomeOf(plain, argsOf(at)))
-    expect(sites[0].bailout).toBe(Math.abs(at - 21) < 20 ? 'overlap' : undefined)
+    const { handedBack } = runsIn(ledgers, () =>
+      expect(outcomeOf(native, argsOf(at))).toStrictEqual(outcomeOf(plain, argsOf(at))),
+    )
+    expect(handedBack).toBe(+(Math.abs(at - 21) < 20))
   }
 })

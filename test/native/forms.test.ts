@@ -1,7 +1,7 @@
 // The ways in which people write loops, through the compiler with its own judgement of what pays.
 import { describe, expect, test, vi } from 'vitest'
 import { Random } from '../../src/kernel/random.ts'
-import { compileChosen } from './compile.ts'
+import { compileChosen, runsIn } from './compile.ts'
 
 const SHARED = `
   const TAPS = 48
@@ -95,104 +95,78 @@ const VECTOR = {
   ],
   'a beamformer': [summing(`for (let c = 0; c < 4; c++) ${FOR_K} sum += rows[c][k] * line[n + k]`)],
   'taps in the outer loop': [`${FOR_K} for (let n = 0; n < N; n++) y[n] += ${PRODUCT}`],
+  'a window': [summing(`const window = line.subarray(n); ${FOR_K} sum += taps[k] * window[k]`)],
+  reduce: [outer('y[n] = taps.reduce((sum, tap, k) => sum + tap * line[n + k], 0)')],
+  'a loop in a callback': [`y.set(x.map((_, n) => { let sum = 0; ${FOR_K} sum += ${PRODUCT}; return sum }))`],
+  'a getter': [
+    summing(`${FOR_K} sum += knob.gain * line[n + k]`),
+    'const knob = { turns: 3, get gain() { return this.turns / 2 } }',
+  ],
+  'a read outside an array': [summing(`${FOR_K} sum += taps[k] * x[n - k]`)],
+  'a recursion on each channel': [
+    `const both = [x.slice(), line.slice(TAPS)]; for (let c = 0; c < channels; c++) { const v = both[c]; let low = lows[c]; ${outer('v[n] = low += 0.1 * (v[n] - low)')} lows[c] = low } y.set(both[1])`,
+    'const lows = new Float64Array(2)',
+  ],
   'a recursive part': [summing(`${FOR_K} sum += ${PRODUCT}`, 'last = 0.5 * last + sum'), 'let last = 0'],
 }
 
 const SCALAR = {
-  'a circular buffer with %': [
-    outer(
-      `ring[position] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k + 60) % 60]; y[n] = sum; position = (position + 1) % 60`,
-    ),
-    /uses ring, which the loop also writes to/,
-  ],
-  'a circular buffer with a mask': [
-    outer(
-      `ring[position & 63] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k) & 63]; y[n] = sum; position++`,
-    ),
-    /uses ring, which the loop also writes to/,
-  ],
-  'trips that share an element': [
-    outer(`${FOR_K} y[n >> 1] += taps[k] * line[(n + k) % 40]`),
-    /same part of an array/,
-  ],
+  'a circular buffer with %': outer(
+    `ring[position] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k + 60) % 60]; y[n] = sum; position = (position + 1) % 60`,
+  ),
+  'a circular buffer with a mask': outer(
+    `ring[position & 63] = x[n]; let sum = 0; ${FOR_K} sum += taps[k] * ring[(position - k) & 63]; y[n] = sum; position++`,
+  ),
+  'trips that share an element': outer(`${FOR_K} y[n >> 1] += taps[k] * line[(n + k) % 40]`),
+  'overlapping arrays': `const z = line.subarray(1); ${outer(`let sum = 0; ${FOR_K} sum += ${PRODUCT}; z[n] = y[n] = sum`)}`,
 }
 
-const REFUSED = {
-  'an allocation': [outer('y[n] = new Float64Array(4).length'), /`new Float64Array\(4\)` is not arithmetic/],
-  'a built-in': [outer('y[n] = x[n] + parseInt(n)'), /`parseInt` is not one of the kernel's own functions/],
-  'a window': [outer('y[n] = line.subarray(n)[3]'), /`line.subarray` is not .*with an offset/],
-  reduce: [
-    outer('y[n] = taps.reduce((sum, tap, k) => sum + tap * line[n + k], 0)'),
-    /Write it as a for loop/,
-  ],
-  'a loop in a callback': [
-    `y.set(x.map((_, n) => { let sum = 0; ${FOR_K} sum += ${PRODUCT}; return sum }))`,
-    /a call of `map`. Write that as a for loop/,
-  ],
-  'a recursion in a callback for each channel': [
-    `;[x, line].forEach((channel) => { ${outer('y[n] = position = channel[n] + 0.5 * position')} })`,
-    /would gain too little/,
-  ],
-  'a getter': [
-    outer('y[n] = x[n] * knob.gain'),
-    /knob.gain is not a number when the loop begins, or is a getter/,
-    'const knob = { turns: 0, get gain() { return this.turns++ } }',
-  ],
-  'a closure': [
-    outer('y[n] = x[n] + next()'),
-    /`count` is a variable of a closure/,
-    'const next = ((count) => () => count++)(0)',
-  ],
-  'a read outside an array': [summing(`${FOR_K} sum += taps[k] * x[n - k]`), /outside an array/],
-  'overlapping arrays': [
-    `const z = line.subarray(1); ${outer(`let sum = 0; ${FOR_K} sum += ${PRODUCT}; z[n] = y[n] = sum`)}`,
-    /overlaps/,
-  ],
-  'a short recursion': [outer('y[n] = position = x[n] + 0.5 * position'), /would gain too little/],
-}
-
+/** The loop's, less those of `more`. */
+const LINE = 12
 const random = new Random(1)
 const frameOf = (length: number) => Float64Array.from({ length }, () => 1000 * random.gaussian())
 
 async function compiled(source: string) {
   const example = frameOf(512)
-  const { loops, plain, native, sites } = await compileChosen(source, () => [example])
+  const { loops, plain, native, ledgers } = await compileChosen(source, () => [example])
+  for (const each of ledgers) each.isForced = true
   for (const length of [512, 0, 1, 15, 16, 17, 100, 333]) {
     const frame = frameOf(length)
-    for (const site of sites) site.reset()
-    expect(native(frame)).toStrictEqual(plain(frame))
+    const runs = runsIn(ledgers, () => expect(native(frame)).toStrictEqual(plain(frame)))
     // It is not JavaScript that was compared.
-    if (length > 20) expect(sites.filter((site) => !site.entries || site.bailout)).toEqual([])
+    if (length > 20) expect(runs).toEqual({ ended: expect.toBeOneOf([1, 2]), handedBack: 0 })
   }
   return loops
 }
 
-describe('becomes vector code', () => {
-  test.each(Object.entries(VECTOR))('%s', async (_, form) => {
-    expect(await compiled(kernelWith(...form))).toMatchObject([{ native: true, vector: true, reason: null }])
-  })
-})
+describe.each([
+  ['in a whole call', ''],
+  ['by itself', 'Date.now();'],
+])('%s', (_, obstacle) => {
+  const forms = Object.entries(VECTOR).filter(
+    ([name]) => !obstacle || /^(counting|var|a method|private)/.test(name),
+  )
 
-describe('becomes scalar code', () => {
-  test.each(Object.entries(SCALAR))('%s', async (_, [loop, reason]) => {
-    expect(await compiled(kernelWith(loop))).toMatchObject([
-      { native: true, vector: false, reason: expect.stringMatching(reason) },
+  test.each(forms)('becomes vector code: %s', async (_, [loop, ...rest]) => {
+    const loops = await compiled(kernelWith(obstacle + loop, ...rest))
+    const line = LINE + (loop.includes('fir.run') ? 0 : (rest[0]?.split('\n').length ?? 1))
+    expect(loops.filter(({ at }) => at === `kernel:${line}`)).toMatchObject([
+      { native: true, vector: true, reason: null },
     ])
   })
 })
 
-describe('stays in JavaScript', () => {
-  test.each(Object.entries(REFUSED))('%s', async (_, [loop, reason, more]) => {
-    const [first] = await compiled(kernelWith(loop, more))
-    expect(first).toMatchObject({ native: false, vector: false, reason: expect.stringMatching(reason) })
-  })
+test.each(Object.entries(SCALAR))('becomes scalar code: %s', async (_, loop) => {
+  const loops = await compiled(kernelWith(loop))
+  expect(loops.at(-1)).toMatchObject({ native: true, vector: false, reason: expect.any(String) })
 })
 
-describe('a compiled nest gives way to JavaScript', () => {
+describe('compiled code gives way to JavaScript', () => {
   const source = `
     class Fir { gain = 1; at(x, n) { let s = 0; for (let k = 0; k < 32; k++) s += this.gain * x[n + k]; return s } }
+    const fir = new Fir(), meter = { peak: 0 }
     return function (x, change) {
-      const fir = new Fir(), meter = { peak: 0 }, y = new Float64Array(x.length - 32)
+      const y = new Float64Array(x.length - 32)
       change?.(fir, meter)
       for (let n = 0; n < y.length; n++) if ((y[n] = fir.at(x, n)) > meter.peak) meter.peak = y[n]
       return [y, meter.peak]
@@ -214,23 +188,27 @@ describe('a compiled nest gives way to JavaScript', () => {
   ])('%s', async (_, change) => {
     const frame = frameOf(512)
     const { loops, plain, native } = await compileChosen(source, () => [frame])
-    expect(loops).toMatchObject([{ vector: true }])
-    expect(native(frame, change)).toStrictEqual(plain(frame, change))
+    expect(loops).toMatchObject([{ vector: true }, { vector: true }])
+    for (const args of [[frame], [frame, change], [frame]])
+      expect(native(...args)).toStrictEqual(plain(...args))
   })
 
   test('for longer and longer while it loses, and comes back when it gains', async () => {
     const frame = frameOf(512)
-    const { native, sites } = await compileChosen(source, () => [frame])
-    for (let i = 0; i < 1000; i++) native(frame.subarray(0, 33))
-    expect(sites[0].entries).toBeLessThan(12)
-    for (let i = 0; i < 1100; i++) native(frame)
-    sites[0].entries = 0
-    for (let i = 0; i < 10; i++) native(frame)
-    expect(sites[0].entries).toBe(10)
+    const { native, ledgers } = await compileChosen(
+      source.replace('return [y, meter.peak]', 'return 0'),
+      () => [frame],
+    )
+    const runsFor = (calls: number, ...args) =>
+      runsIn(ledgers, () => Array.from({ length: calls }, () => native(...args)))
+    expect(runsFor(1000, Float32Array.from(frame)).handedBack).toBeLessThan(400)
+    expect(runsFor(4000, Float32Array.from(frame)).handedBack).toBeLessThan(6)
+    runsFor(4100, frame)
+    expect(runsFor(10, frame).ended).toBe(10)
   })
 })
 
-describe('a nest that looks plain on the examples is exact', () => {
+describe('a kernel that looks plain on the examples is exact', () => {
   const loop = (after: string) => outer(`let sum = 0; ${FOR_K} sum += ${PRODUCT}; ${after}`)
   const COUNTING = '{ get: (target, key) => (key === "length" ? target.length : turns++) }'
 
@@ -268,22 +246,22 @@ describe('a nest that looks plain on the examples is exact', () => {
     ],
   ])('for %s', async (_, made, use) => {
     const source = kernelWith(
-      `const rare = channels > 2, it = ${made}; ${loop(use)}`,
-      'let turns = 0; const master = { gain: 1 }',
+      `if (channels > 2) { Date.now(); it = make(true) } ${loop(use)}`,
+      `let turns = 0; const master = { gain: 1 }, make = (rare) => ${made}; let it = make(false)`,
     )
     const frame = frameOf(512)
-    const { loops, plain, native } = await compileChosen(source, () => [frame])
-    expect(loops).toMatchObject([{ native: true }])
-    expect(native(frame, 3)).toStrictEqual(plain(frame, 3))
+    const { compiled, plain, native } = await compileChosen(source, () => [frame])
+    expect(compiled.whole).toBe(!made.includes('revocable'))
+    for (const channels of [2, 3, 2]) expect(native(frame, channels)).toStrictEqual(plain(frame, channels))
   })
 
   test("for a proxy that is st's argument", async () => {
     const frame = frameOf(512)
     const source = kernelWith(loop('y[n] = sum * channels.gain'))
-    const { loops, plain, native } = await compileChosen(source, () => [frame, { gain: 1 }])
-    const overridden = new Proxy({ gain: 1 }, { get: () => 0.5 })
-    expect(loops).toMatchObject([{ native: true }])
-    expect(native(frame, overridden)).toStrictEqual(plain(frame, overridden))
+    const { compiled, plain, native } = await compileChosen(source, () => [frame, { gain: 1 }])
+    const counting = (turns = 0) => new Proxy({ gain: 1 }, { get: () => turns++ })
+    expect(compiled.whole).toBe(true)
+    expect(native(frame, counting())).toStrictEqual(plain(frame, counting()))
   })
 
   test('for integers that share the buffer of a Float32Array, and would be signalling NaNs in it', async () => {
@@ -292,16 +270,16 @@ describe('a nest that looks plain on the examples is exact', () => {
       'const floats = new Float32Array(1024), words = new Int32Array(floats.buffer)',
     )
     const frame = frameOf(512)
-    const { loops, native } = await compileChosen(source, () => [frame])
-    expect(loops).toMatchObject([{ native: true }])
+    const { compiled, native } = await compileChosen(source, () => [frame])
+    expect(compiled.whole).toBe(true)
     expect(native(frame, -8_000_000)).toStrictEqual(new Float64Array(512).fill(-8_000_000))
   })
 })
 
-describe('a table', () => {
+describe("a loop's table", () => {
   const sum = 'for (let n = 0; n < 64; n++) for (let k = 0; k < 64; k++) y[n] += table[64 * n + k] * x[k]'
   const kernel = (declaration: string, change: string) =>
-    `${declaration}; return function (x) { const y = new Float64Array(64); ${sum}; ${change}; return y }`
+    `${declaration}; return function (x) { const y = new Float64Array(64); Date.now(); ${sum}; ${change}; return y }`
   const FRESH = 'const table = Float64Array.from({ length: 4096 }, (_, i) => i)'
 
   test.each([
@@ -318,7 +296,14 @@ describe('a table', () => {
       'new Float64Array(buffer)[7]++',
     ],
   ])('that changes %s is copied for each call', async (_, declaration, change) => {
-    expect(await compiled(kernel(declaration, change))).toMatchObject([{ native: true }])
+    expect(
+      await compiled(
+        kernel(declaration, change).replace(
+          '(x) {',
+          '(input) { const x = new Float64Array(64).fill(input.length);',
+        ),
+      ),
+    ).toMatchObject([{ native: true }])
   })
 
   test('that is filled while the kernel loads is copied once, after that', async () => {
@@ -346,7 +331,7 @@ test('an index that is the sum of two loaded −0 is still −0 to its other rea
   )
   const frame = frameOf(512)
   const source = kernelWith(`const zeros = new Float64Array(N).fill(channels); ${loop}`)
-  const { plain, native, loops } = await compileChosen(source, () => [frame, 1])
-  expect(loops).toMatchObject([{ native: true }])
+  const { plain, native, compiled } = await compileChosen(source, () => [frame, 1])
+  expect(compiled.whole).toBe(true)
   expect(native(frame, -0)).toStrictEqual(plain(frame, -0))
 })

@@ -1,8 +1,7 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
 import { examine as examineKernel } from '../../analysis/examine.ts'
-import { compileLoops } from '../../analysis/loops/index.ts'
-import type { CompiledLoops, LoopsJob } from '../../analysis/loops/types.ts'
+import type { NativeJob, NativeResult } from '../../analysis/native/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../../analysis/measure.ts'
 import type { ExamineJob, Findings, Measurement } from '../../analysis/types.ts'
 import { tryInWorklet } from '../../analysis/worklet.ts'
@@ -51,9 +50,10 @@ export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findin
   return report(finding.then(async (findings) => ({ ...findings, notInWorklet: await tryInWorklet(job) })))
 }
 
-export function loops({ job, pulse }: Task<LoopsJob>): Promise<Result<CompiledLoops>> {
+export async function native({ job, pulse }: Task<NativeJob>): Promise<Result<NativeResult>> {
   assumeRate(job)
-  return report(compileLoops(job, beatOf(pulse)))
+  const { compileJob } = await import('../../analysis/native/index.ts')
+  return report(compileJob(job, beatOf(pulse)))
 }
 
 export function measure({ job }: Task<MeasureJob>): Promise<Result<Measurement>> {

@@ -1,18 +1,20 @@
 // What a trip of a loop costs, in cycles, as JavaScript and as WebAssembly. These are estimates from the form
-// alone, so that a build always decides the same. docs/native.md says how they were fitted.
-import { writtenBy } from './flow.ts'
-import { allOf, childrenOf, get, isLoop, keyOf, termsOf, transform, type Account } from './form.ts'
-import type { Loop, Repeat, Statement, Term } from './form.ts'
-import { integer, most, times } from './integers.ts'
+// alone, so that a build always decides the same. docs/architecture.md says how they were fitted.
+import { writtenBy } from './ir/flow.ts'
+import { allOf, childrenOf, get, isLoop, keyOf, termsOf, transform, type Account } from './ir/nodes.ts'
+import type { Loop, CountedLoop, Statement, Term } from './ir/nodes.ts'
+import { integer, most, times } from './ir/integers.ts'
 
 /** Tallies are whole numbers of these parts of a cycle. */
 export const PARTS = 16
 
 /** By operation: what it takes of the processor as JavaScript and compiled, and how long its result takes. */
 const COSTS: [op: RegExp, script: number, native: number, latency: number][] = [
-  [/^(get|number)$|const|wrap|extend/, 0, 0, 0],
+  [/^(get|number|narrow|source)$|const|wrap|extend/, 0, 0, 0],
+  [/^(field|setField)$/, 0.8, 0.4, 0],
   [/load|store/, 1.25, 0.4, 0],
-  [/^call/, 30, 70, 30],
+  [/^math$/, 35, 40, 35],
+  [/^(call|copy|zero)$/, 25, 30, 0],
   [/rem/, 5, 8, 0],
   [/div|sqrt/, 4, 4, 14],
   [/(^|f64.*)(min|max)$/, 1.5, 1.5, 3],
@@ -30,8 +32,22 @@ const ENTRY = 4
 /** From a store to a load of the same element. */
 const FORWARDING = 10
 
-const costOf = ({ op }: Term, column: 1 | 2 | 3): number =>
-  COSTS.find(([pattern]) => pattern.test(op))![column]
+const rows = new Map<string, (typeof COSTS)[number]>()
+/** V8 calls these from WebAssembly as directly as from JavaScript. The others cost a call of JavaScript more. */
+const DIRECT = /^(a?(sin|cos|tan)|atan2|exp|log|pow)$/
+
+function costOf({ op, name, value }: Term, column: 1 | 2 | 3): number {
+  if (op === 'mathRun') return 40 + 25 * value!
+  const cost = (rows.get(op) ??
+    rows
+      .set(
+        op,
+        COSTS.find(([pattern]) => pattern.test(op))!,
+      )
+      .get(op)!)[column]
+  if (op !== 'math') return cost
+  return cost + (name === 'pow' ? 90 : 0) + (column === NATIVE && !DIRECT.test(name!) ? 35 : 0)
+}
 
 /** Of one trip, without the loops inside. Each side of a condition counts half. */
 function work(statements: Statement[], column: 1 | 2): number {
@@ -47,7 +63,7 @@ function work(statements: Statement[], column: 1 | 2): number {
 }
 
 /** How long a trip must wait for the doubles of the one before. No compiler shortens that. */
-function chain({ body }: Loop | Repeat): number {
+function chain({ body }: Loop | CountedLoop): number {
   const own = (list: Statement[]): Statement[] =>
     list.flatMap((each) => (isLoop(each) ? [] : [each, ...own(childrenOf(each))]))
   const statements = own(body)
@@ -63,13 +79,16 @@ function chain({ body }: Loop | Repeat): number {
     if (term.variable) return ready.get(term.variable) ?? 0
     // An element that is updated in place is another on each trip.
     if (term.region)
-      return written.has(term.region) && !stored.has(placeOf(term)) ? (ready.get(term.region) ?? 0) : 0
+      return written.has(term.region) && (term.op === 'field' || !stored.has(placeOf(term)))
+        ? (ready.get(term.region) ?? 0)
+        : 0
     return Math.max(0, ...term.args.map(readyAt)) + costOf(term, LATENCY)
   }
   const trip = (): number => {
     for (const each of statements) {
       if (each.kind === 'set' && each.variable.type !== 'i64') ready.set(each.variable, readyAt(each.value))
-      if (each.kind === 'store') ready.set(each.value.region, readyAt(each.value.args.at(-1)!) + FORWARDING)
+      if (each.kind === 'store' && each.value.args.length)
+        ready.set(each.value.region, readyAt(each.value.args.at(-1)!) + FORWARDING)
     }
     return Math.max(0, ...ready.values())
   }
@@ -77,15 +96,31 @@ function chain({ body }: Loop | Repeat): number {
   return (ends[7] - ends[3]) / 4
 }
 
-const cyclesOf = (loop: Loop | Repeat, column: 1 | 2): number =>
+const cyclesOf = (loop: Loop | CountedLoop, column: 1 | 2): number =>
   Math.max(
     chain(loop),
-    TRIP + work(loop.body, column) + (loop.kind === 'repeat' ? 0.2 * loop.steps.length : 0),
+    TRIP + work(loop.body, column) + (loop.kind === 'counted' ? 0.2 * loop.steps.length : 0),
   )
 
-/** Once the variables' types are chosen, but on JavaScript's operations. */
+/** By offset in the source, what some statements cost without their loops. */
+export function costsOf(
+  statements: Statement[],
+  share = 1,
+  costs = new Map<number, number>(),
+): Map<number, number> {
+  for (const each of statements) {
+    if (isLoop(each)) continue
+    const cost = termsOf(each).reduce((sum, term) => sum + costOf(term, NATIVE), 0)
+    if (each.at !== undefined) costs.set(each.at, (costs.get(each.at) ?? 0) + share * cost)
+    costsOf(childrenOf(each), each.kind === 'if' ? share / 2 : share, costs)
+  }
+  return costs
+}
+
+/** Before any pass has taken out what JavaScript has to do. */
 export function priceScript(statements: Statement[]): void {
-  for (const each of allOf(statements)) if (each.kind === 'loop') each.origin.cycles = cyclesOf(each, SCRIPT)
+  for (const each of allOf(statements))
+    if (each.kind === 'loop') each.origin.cycles = cyclesOf(each, SCRIPT) + each.origin.overhead
 }
 
 /** Has each loop add what it costs to an account. */

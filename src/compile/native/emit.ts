@@ -1,57 +1,83 @@
-// The typed form as a WebAssembly module with one function.
+// The typed IR as a WebAssembly module.
 import assemble from 'watr/compile'
-import { BAILOUTS, INPUTS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
+import { BAILOUTS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
 import { PARTS } from './cost.ts'
-import {
-  apply,
-  get,
-  set,
-  type Account,
-  type Label,
-  type Statement,
-  type Term,
-  type Variable,
-} from './form.ts'
-import { integer, less, minus, not, plus } from './integers.ts'
+import { integer, less, minus, not, plus } from './ir/integers.ts'
+import { apply, get, set } from './ir/nodes.ts'
+import type { Account, Check, Label, Program, Statement, Term, Variable } from './ir/nodes.ts'
 
-const ACCOUNTS: [Account, position: number, unit: number][] = [
-  ['native', NATIVE, PARTS],
-  ['script', SCRIPT, PARTS],
+const ACCOUNTS: [Account, address: number][] = [
+  ['native', NATIVE],
+  ['script', SCRIPT],
 ]
 const SWAP = '8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7'
+const LANES: Partial<Record<Term['op'], number>> = {
+  'v128.load64_lane': 1,
+  'v128.load32_lane': 1,
+  'v128.store64_lane': 0,
+}
 
 function literal(value: number): string {
   if (Number.isFinite(value)) return Object.is(value, -0) ? '-0' : `${value}`
   return Number.isNaN(value) ? 'nan' : value > 0 ? 'inf' : '-inf'
 }
 
+export const codeOf = (bailout: Check['bailout']): number =>
+  1 + (typeof bailout === 'number' ? BAILOUTS.length + bailout : BAILOUTS.indexOf(bailout))
+
+/** Writes one function. */
 class Writer {
   readonly locals = new Map<Variable, string>()
-  /** By name, the number of arguments. */
-  readonly imports = new Map<string, number>()
+  readonly bailouts = new Set<number>()
   readonly #labels = new Map<Label, string>()
+  readonly #swapped: Variable = { name: 'swapped', type: 'v128' }
 
-  local(variable: Variable): string {
+  constructor(
+    private readonly instance: Variable,
+    private readonly imports: Set<string>,
+  ) {}
+
+  list(statements: Statement[]): string {
+    return statements.map((each) => this.#statement(each)).join('\n')
+  }
+
+  #local(variable: Variable): string {
+    if (variable === this.instance) return '$instance'
     if (!this.locals.has(variable)) this.locals.set(variable, `$v${this.locals.size}`)
     return this.locals.get(variable)!
   }
 
-  term({ op, args, value, variable, region }: Term): string {
-    if (variable) return `(local.get ${this.local(variable)})`
-    if (op.endsWith('const')) return `(${op} ${literal(value!)})`
-    const [first, ...rest] = args.map((each) => this.term(each))
-    if (region)
-      return `(${op} offset=${value ?? 0}${op.endsWith('lane') ? ' 1' : ''} (i32.wrap_i64 ${first}) ${rest.join(' ')})`
-    if (op === 'swap') {
-      const held = this.local({ name: op, type: 'v128' })
-      return `(i8x16.shuffle ${SWAP} (local.tee ${held} ${first}) (local.get ${held}))`
+  #term({ op, args, value, variable, region, name, lane }: Term): string {
+    if (variable) return `(local.get ${this.#local(variable)})`
+    if (op === 'i64.const') return `(${op} ${BigInt(value!)})`
+    if (op === 'f64.const') return `(${op} ${literal(value!)})`
+    const operands = args.map((each) => this.#term(each))
+    const [first, ...rest] = operands
+    const words = (): string[] => operands.map((each) => `(i32.wrap_i64 ${each})`)
+    switch (op) {
+      case 'source':
+        return first
+      case 'copy':
+        return `(memory.copy ${words().join(' ')})`
+      case 'zero':
+        return `(memory.fill ${words().join(' (i32.const 0) ')})`
+      case 'call':
+        return `(drop (br_if $end (local.tee $code (call $f${value} (local.get $at))) (local.get $code)))`
+      case 'math':
+        this.imports.add(`${name}.${args.length}`)
+        return `(call $${name}.${args.length} ${operands.join(' ')})`
+      case 'mathRun':
+        this.imports.add(`${name}.each`)
+        return `(call $${name}.each (i32.const ${value}))`
+      case 'swap': {
+        const held = this.#local(this.#swapped)
+        return `(i8x16.shuffle ${SWAP} (local.tee ${held} ${first}) (local.get ${held}))`
+      }
+      default:
+        return region
+          ? `(${op} offset=${value ?? 0} ${lane ?? LANES[op] ?? ''} (i32.wrap_i64 ${first}) ${rest.join(' ')})`
+          : `(${op} ${value ?? ''} ${operands.join(' ')})`
     }
-    if (op.startsWith('call ')) this.imports.set(op.slice(5), args.length)
-    return `(${op.replace(' ', ' $')} ${value ?? ''} ${first} ${rest.join(' ')})`
-  }
-
-  list(statements: Statement[]): string {
-    return statements.map((each) => this.#statement(each)).join('\n')
   }
 
   #label(label: Label): string {
@@ -62,79 +88,94 @@ class Writer {
   #statement(statement: Statement): string {
     switch (statement.kind) {
       case 'set':
-        return `(local.set ${this.local(statement.variable)} ${this.term(statement.value)})`
+        return `(local.set ${this.#local(statement.variable)} ${this.#term(statement.value)})`
       case 'store':
-        return this.term(statement.value)
+        return this.#term(statement.value)
       case 'tally':
-        return `(local.set $${statement.account} (i64.add (local.get $${statement.account}) ${this.term(statement.value)}))`
+        return `(local.set $${statement.account} (i64.add (local.get $${statement.account}) ${this.#term(statement.value)}))`
       case 'check': {
-        const { value, unless, bailout } = statement
-        const fails = this.term(not(value))
-        return unless
-          ? `(if ${fails} (then (br_if $${bailout} ${this.term(not(unless))})))`
-          : `(br_if $${bailout} ${fails})`
+        const { value, unless } = statement
+        const code = codeOf(statement.bailout)
+        const fails = this.#term(not(value))
+        const isNamed = typeof statement.bailout === 'string'
+        const jumpIf = (test: string): string =>
+          isNamed ? `(br_if $b${code} ${test})` : `(drop (br_if $end (i32.const ${code}) ${test}))`
+        if (isNamed) this.bailouts.add(code)
+        return unless ? `(if ${fails} (then ${jumpIf(this.#term(not(unless)))}))` : jumpIf(fails)
       }
       case 'if':
-        return `(if ${this.term(statement.value)} (then\n${this.list(statement.body)}) (else\n${this.list(statement.otherwise)}))`
+        return `(if ${this.#term(statement.value)} (then\n${this.list(statement.body)}) (else\n${this.list(statement.otherwise)}))`
       case 'leave':
         return `(br ${this.#label(statement.label)})`
       case 'block':
         return `(block ${this.#label(statement.label)}\n${this.list(statement.body)})`
       case 'loop':
         return `(block ${this.#label(statement.label)} (loop\n${this.list(statement.body)}\n(br 0)))`
-      case 'repeat': {
+      case 'counted': {
         const { trips, steps, body, label } = statement
         const goesOn = less(integer(0), get(trips))
         const ends = [
           ...steps.map(([cursor, step]) => set(cursor, plus(get(cursor), step))),
           set(trips, minus(get(trips), integer(1))),
         ]
-        const again = this.term(apply('i64.ne', get(trips), integer(0)))
-        return `(block ${this.#label(label)} (br_if 0 ${this.term(not(goesOn))}) (loop\n${this.list([...body, ...ends])}\n(br_if 0 ${again})))`
+        const again = this.#term(apply('i64.ne', get(trips), integer(0)))
+        return `(block ${this.#label(label)} (br_if 0 ${this.#term(not(goesOn))}) (loop\n${this.list([...body, ...ends])}\n(br_if 0 ${again})))`
       }
     }
   }
 }
 
-/** The section from which a profiler takes a function's name: one subsection, with one entry. */
-function naming(index: number, name: string): string {
-  const bytes = [1, name.length + 3, 1, index, name.length]
-  return `(@custom "name" "${bytes.map((each) => `\\${each.toString(16).padStart(2, '0')}`).join('')}${name}")`
-}
-
-/** The module's text. Its function reads `given` from the memory, and writes back those that are `results`. */
-export function toText(name: string, body: Statement[], given: Variable[], results: Variable[]): string {
-  const writer = new Writer()
-  const at = (position: number): string => `(i32.const ${8 * position})`
-  const loads = given.map((each, i) => {
-    const value = `(f64.load ${at(INPUTS + i)})`
-    return `(local.set ${writer.local(each)} ${each.type === 'i64' ? `(i64.trunc_f64_s ${value})` : value})`
+function functionText(body: Statement[], index: number, writer: Writer): string {
+  const text = writer.list(body)
+  const sums = ACCOUNTS.map(([account, address]) => {
+    const cycles = `(f64.div (f64.convert_i64_s (local.get $${account})) (f64.const ${PARTS}))`
+    return `(f64.store (i32.const ${address}) (f64.add (f64.load (i32.const ${address})) ${cycles}))`
   })
-  const stores = results.map((each) => {
-    const value = each.type === 'i64' ? apply('f64.convert_i64_s', get(each)) : get(each)
-    return `(f64.store ${at(INPUTS + given.indexOf(each))} ${writer.term(value)})`
-  })
-  const sums = ACCOUNTS.map(
-    ([account, position, unit]) =>
-      `(f64.store ${at(position)} (f64.div (f64.convert_i64_s (local.get $${account})) (f64.const ${unit})))`,
-  )
-  const outcome = BAILOUTS.reduce(
-    (inner, bailout, i) => `(block $${bailout}\n${inner})\n(br $end (i32.const ${i + 1}))`,
-    `${writer.list(body)}\n${stores.join('\n')}\n(br $end (i32.const 0))`,
+  const outcome = [...writer.bailouts].reduce(
+    (inner, code) => `(block $b${code}\n${inner})\n(br $end (i32.const ${code}))`,
+    `${text}\n(br $end (i32.const 0))`,
   )
   return [
-    '(module (import "" "memory" (memory 1))',
-    ...[...writer.imports].map(
-      ([each, count]) => `(import "" "${each}" (func $${each} (param${' f64'.repeat(count)}) (result f64)))`,
-    ),
-    `(func (export "${name}") (result i32)`,
-    ...ACCOUNTS.map(([account]) => `(local $${account} i64)`),
+    `(func $f${index} ${index ? '' : '(export "run")'} (param $at i32) (result i32)`,
+    ...['instance', 'native', 'script'].map((each) => `(local $${each} i64)`),
     ...[...writer.locals].map(([{ type }, local]) => `(local ${local} ${type})`),
-    ...loads,
+    '(local $code i32)',
+    '(local.set $instance (i64.extend_i32_u (local.get $at)))',
     `(block $end (result i32)\n${outcome})`,
     ...sums,
     ')',
-    `${naming(writer.imports.size, name)})`,
+  ].join('\n')
+}
+
+/** What a profiler calls a function of the unit that begins at an offset of the source. */
+export const functionNameOf = (start: number, index: number): string => `unfold-${start}-${index}`
+
+const leb128 = (value: number): number[] =>
+  value < 128 ? [value] : [128 | (value & 127), ...leb128(value >> 7)]
+
+/** The section from which a profiler takes the names. */
+function naming(first: number, names: string[]): string {
+  const entries = names.flatMap((name, i) => [...leb128(first + i), name.length, ...Buffer.from(name)])
+  const content = [...leb128(names.length), ...entries]
+  const bytes = [1, ...leb128(content.length), ...content]
+  return `(@custom "name" "${bytes.map((each) => `\\${each.toString(16).padStart(2, '0')}`).join('')}")`
+}
+
+export function toText(start: number, { functions, instance }: Program): string {
+  const imports = new Set<string>()
+  const texts = functions.map((body, index) => functionText(body, index, new Writer(instance, imports)))
+  return [
+    '(module (import "" "memory" (memory 1))',
+    ...[...imports].map((each) => {
+      const [name, count] = each.split('.')
+      if (count === 'each') return `(import "" "each ${name}" (func $${each} (param i32)))`
+      return `(import "" "${name}" (func $${each} (param${' f64'.repeat(+count)}) (result f64)))`
+    }),
+    ...texts,
+    `${naming(
+      imports.size,
+      texts.map((_, index) => functionNameOf(start, index)),
+    )})`,
   ].join('\n')
 }
 

@@ -1,91 +1,83 @@
-// The JavaScript that stands before a compiled loop. It adds no line, and makes no closure, which would slow the function.
+// The JavaScript through which a kernel enters its compiled code. It adds no line, and makes no closure in a function.
+import { createHash } from 'node:crypto'
 import type * as ES from 'estree'
-import script from 'script:../../runtime/native/loops.ts'
-import { INPUTS, type Input } from '../../runtime/native/contract.ts'
-import { span, type Module } from '../ast.ts'
-import { dataOf, factoryOf, withLabels } from '../kernel-ast.ts'
-import { type Insertion } from '../edits.ts'
-import { accessesIn, writtenBy } from './flow.ts'
-import { type Statement } from './form.ts'
-import type { Nest } from './lower/index.ts'
-import { LOOPS, type ArrayInput } from './lower/surroundings.ts'
-import { canMark, marking, markOf } from './marks.ts'
+import script from 'script:../../runtime/native/index.ts'
+import type { Unit } from '../../runtime/native/contract.ts'
+import type { Proofs } from '../../runtime/native/index.ts'
+import { SITE_STEP } from '../../runtime/state/hooks.ts'
+import { isFunction, span, type Module } from '../ast.ts'
+import { HOOKS, type Insertion } from '../edits.ts'
+import { factoryOf, withLabels } from '../kernel-ast.ts'
+import { findOpenings } from './openings.ts'
+import type { Part } from './source.ts'
+import { findTables } from './tables.ts'
 
-/** Under this symbol the instances of a kernel on one thread share their memory and their compiled code. */
-export const SHARED = 'unfold loops'
+/** The instance's `Instance`. */
+export const NATIVE = `${HOOKS}native`
+/** Of every part's record. */
+export const PART_SITE = SITE_STEP - 2
+/** Under this symbol the kernels of a thread share one runtime, and so one memory. */
+export const SHARED = `unfold native ${createHash('sha256').update(script).digest('hex').slice(0, 8)}`
 
-/** What a kernel with compiled loops begins with. */
-export function prelude(module: Module): Insertion {
-  const shared = `${dataOf(module)}[globalThis.Symbol.for("${SHARED}")]`
-  const statement = `const ${LOOPS} = ${shared} ??= ((unfold$runtime) => { ${script.trim()} return unfold$runtime })({});`
-  const proxy = module.namesGlobal('Proxy') ? ` const Proxy = ${LOOPS}.Proxy;` : ''
-  return { block: span(factoryOf(module).body), statement: statement + proxy }
-}
+const textOf = (unit: Unit): string => JSON.stringify(JSON.stringify(unit))
+const lastOf = (module: Module): ES.ReturnStatement =>
+  factoryOf(module).body.body.at(-1) as ES.ReturnStatement
 
-function describe({ region, table, isTyped }: ArrayInput, body: Statement[]): Input {
-  const isRead = accessesIn(body).some((each) => each.region === region || each.region === table)
-  const use = writtenBy(body).has(region) ? 'write' : isRead ? 'read' : undefined
-  const isWhole = region.isWhole || undefined
-  return { type: isTyped || isWhole ? region.type : undefined, hasRows: table && true, isWhole, use }
-}
-
-/** Conditions under which the nest was compiled, beside the inputs' types. */
-function conditionsOf(module: Module, { scalars, results, methods }: Nest): string[] {
-  const fields = scalars.filter(({ place }) => place.owner)
-  const written = fields.filter(({ variable }) => results.includes(variable))
-  const lastOf = (name: string): string => name.split('.').at(-1)!
+/** What a kernel with compiled code begins and ends with. `whole` is the unit of its whole call. */
+export function entryOfKernel(module: Module, { borrowed, freshOutput }: Proofs, whole?: Unit): Insertion[] {
+  const runtime = `globalThis[globalThis.Symbol.for("${SHARED}")] ??= ((unfold$runtime) => { ${script.trim()} return unfold$runtime })({})`
+  const block = span(factoryOf(module).body)
+  const tables = findTables(module)
+  const openings = (whole ? findOpenings(module) : []).map((node): Insertion =>
+    node
+      ? { around: span(node), before: `${NATIVE}.open(`, after: ')' }
+      : { block, statement: `${NATIVE}.open();` },
+  )
+  const after = `, ${JSON.stringify({ borrowed, freshOutput })}${whole ? `, ${textOf(whole)}` : ''})`
   return [
-    ...[...methods].map(([reader, fn]) =>
-      canMark(module, fn) ? `${LOOPS}.marks.get(${reader}) === ${markOf(fn)}` : reader,
-    ),
-    ...written.flatMap(({ place }) =>
-      place.key ? `${LOOPS}.isWritable(${place.owner!.reader}, ${place.key})` : [],
-    ),
-    // Two paths to one field would be two variables.
-    ...written.flatMap(({ place }) =>
-      fields.flatMap(({ place: other }) =>
-        other !== place && lastOf(other.name) === lastOf(place.name)
-          ? `${LOOPS}.areApart(${place.owner!.reader}, ${other.owner!.reader})`
-          : [],
-      ),
-    ),
+    { block, statement: `const ${NATIVE} = new (${runtime}).Instance(${HOOKS});` },
+    ...(tables.length
+      ? [{ around: span(lastOf(module)), before: `${NATIVE}.keep(${tables.join(', ')}); `, after: '' }]
+      : []),
+    { around: span(lastOf(module).argument!), before: `${NATIVE}.kernel(`, after },
+    ...openings,
   ]
 }
 
-export function entryFor(
-  module: Module,
-  loop: ES.Node,
-  nest: Nest,
-  body: Statement[],
-  bytes: Uint8Array,
-): Insertion[] {
-  const { scalars, arrays, results, methods } = nest
-  const inputs = [
-    ...scalars.map(({ kind, variable }): Input =>
-      kind === 'number' && variable.type === 'i64' ? 'integer' : kind,
-    ),
-    ...arrays.map((each) => describe(each, body)),
-  ]
-  const [start] = span(loop)
-  const site = `${LOOPS}${start}`
-  const made = `${LOOPS}.site(${start}, "${Buffer.from(bytes).toString('base64')}", ${JSON.stringify(inputs)})`
-  const readers = [...scalars, ...arrays].map(({ place }) => place.reader)
-  const run = `${site}.run(${[...conditionsOf(module, nest), `[${readers.join(', ')}]`].join(' && ')})`
-  const assignments = scalars.flatMap(({ place, kind, variable }, i) => {
-    const value = `${site}.result(${INPUTS + i})`
-    // `| 0` keeps an index a small integer for the engine.
-    const typed = kind === 'boolean' ? `${value} !== 0` : variable.type === 'i64' ? `${value} | 0` : value
-    return results.includes(variable) ? `${place.name} = ${typed};` : []
+export const recordOf = ({ slots }: Part): string => `[${slots.map(({ name }) => name).join(', ')}]`
+
+/** Puts a statement before a part. If it ends in `else`, that is about all of the part. */
+export function before(module: Module, { node }: Part, statement: string): Insertion {
+  const fn = module.parentOf(node)
+  if (!isFunction(fn))
+    return { around: span(withLabels(module, node)), before: `{ ${statement} `, after: ' }' }
+  return { block: span(fn), statement: statement.replace(/ else$/, '') }
+}
+
+export function entryOfPart(module: Module, part: Part, unit: Unit): Insertion[] {
+  const name = `${NATIVE}${span(part.node)[0]}`
+  const values = `${HOOKS}values`
+  const assignments = part.slots.flatMap(({ variable }, i) => {
+    const isWritten = variable?.references.some(
+      (use) =>
+        use.isWrite() &&
+        use.identifier.range![0] >= span(part.node)[0] &&
+        use.identifier.range![1] <= span(part.node)[1],
+    )
+    const isConstant =
+      variable?.defs[0]?.parent?.type === 'VariableDeclaration' && variable.defs[0].parent.kind === 'const'
+    return isWritten && !isConstant ? `${variable!.name} = ${values}[${i}];` : []
   })
-  // Reading an input can throw where the loop itself would not have got that far.
-  const attempt = `let unfold$ran = false; if (${site}.isDue()) try { unfold$ran = ${run} } catch { ${site}.run(false) }`
+  const ending = isFunction(module.parentOf(part.node))
+    ? `return ${name}.returns ? ${name}.result : void 0`
+    : `if (${name}.returns) return ${name}.result`
+  // Reading a variable can throw where the part itself would not have got that far.
+  const attempt = `let ${values}; if (${name}.isDue()) try { ${values} = ${name}.run(${recordOf(part)}) } catch {}`
   return [
-    { block: span(factoryOf(module).body), statement: `const ${site} = ${made};` },
     {
-      around: span(withLabels(module, loop)),
-      before: `{ ${attempt} if (unfold$ran) { ${site}.commit(); ${assignments.join(' ')} } else `,
-      after: ' }',
+      block: span(factoryOf(module).body),
+      statement: `const ${name} = ${NATIVE}.part(${textOf(unit)}, ${PART_SITE});`,
     },
-    ...[...new Set(methods.values())].flatMap((fn) => marking(module, fn)),
+    before(module, part, `${attempt} if (${values}) { ${assignments.join(' ')} ${ending} } else`),
   ]
 }

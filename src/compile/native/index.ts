@@ -1,56 +1,182 @@
-// The compiler of loop nests: its passes, in order. form.ts says what they work on.
-import type * as ES from 'estree'
-import { span, type Module } from '../ast.ts'
-import type { Insertion } from '../edits.ts'
-import { metered, priceScript } from './cost.ts'
-import { countLoops } from './count.ts'
-import { toBytes, toText } from './emit.ts'
-import { entryFor } from './entry.ts'
-import { prune } from './flow.ts'
-import { Refusal } from './form.ts'
-import type { Nest } from './lower/index.ts'
-import { promote } from './promote.ts'
-import { shareLoads } from './share.ts'
-import { assignTypes } from './type/index.ts'
-import { vectorise, type Vectorised } from './vector/index.ts'
+// The compiler: its passes, in order. ir/nodes.ts says what they work on.
+import type { Unit } from '../../runtime/native/contract.ts'
+import { SITE_STEP } from '../../runtime/state/hooks.ts'
+import { span } from '../ast.ts'
+import { costsOf, metered, priceScript } from './cost.ts'
+import { functionNameOf, toBytes, toText } from './emit.ts'
+import type { Hints } from './evaluate/evaluator.ts'
+import { Evaluation, type Subject } from './evaluate/index.ts'
+import type { Samples } from './heap/heap.ts'
+import { prune } from './ir/flow.ts'
+import { allOf, isLoop, transform, type Origin, type Statement } from './ir/nodes.ts'
+import { validate, type Level } from './ir/validate.ts'
+import { propagateCopies } from './passes/copies.ts'
+import { countLoops } from './passes/count.ts'
+import { withCounters } from './passes/counters.ts'
+import { cutLoops } from './passes/cut.ts'
+import { gatherCalls } from './passes/gather.ts'
+import { hoistAll } from './passes/hoist.ts'
+import { numberValues } from './passes/number.ts'
+import { promote } from './passes/promote.ts'
+import { shareLoads } from './passes/share.ts'
+import { structure } from './passes/structure.ts'
+import { assignTypes } from './passes/type/index.ts'
+import { vectorise, type Verdicts } from './passes/vector/index.ts'
+import { Refusal } from './reasons.ts'
+import type { Source } from './source.ts'
 
-/** Their values fill the start of the memory. */
-const MOST_INPUTS = 256
+const MOST_RESTARTS = 40
 
-export interface CompiledNest {
-  insertions: Insertion[]
-  isVector: boolean
-  /** Why it is scalar. */
-  reason?: string
-  /** Its loops, and the functions that are inlined. */
-  sources: ES.Node[]
+export interface Settings {
+  /** No pass that speeds it up, so that a failed check tells its place in the source. Its loops count their trips. */
+  isTrial?: boolean
+  /** The kinds of check that a pass added, and that failed on the examples. It then does without them. */
+  avoids?: Set<string>
+  /** For tests: a pass before typing, the validator after every pass, and a look at the result. */
+  instrument?(statements: Statement[]): Statement[]
+  validates?: boolean
+  inspect?(functions: Statement[][]): void
 }
 
-/** What a profiler calls a nest's function. */
-export const functionNameOf = (start: number): string => `unfold-loop-${start}`
+export interface Compiled {
+  unit: Unit
+  /** The sites whose closures it reads. */
+  sites: number[]
+  /** Of all its loops; in a trial, in the order of their counters. */
+  origins: Origin[]
+  verdicts: Verdicts
+  /** By the name of a function, the estimated cycles at each offset of the source. */
+  costs: Map<string, Map<number, number>>
+}
 
-/** `whyScalar` forbids vector code. */
-export function compileNest(module: Module, loop: ES.Node, lowered: Nest, whyScalar?: string): CompiledNest {
-  const nest = { ...lowered, body: promote(lowered.body) }
-  const { scalars, arrays, results } = nest
-  const given = [
-    ...scalars.map(({ variable }) => variable),
-    ...arrays.flatMap(({ base, length }) => [base, length]),
-  ]
-  if (given.length > MOST_INPUTS) throw new Refusal('it uses too many variables')
-  const typed = assignTypes(nest)
-  priceScript(nest.body)
-  const counted = prune(metered(countLoops(typed, given), 'script'), results)
-  const vector: Vectorised = whyScalar
-    ? { body: counted, isVector: false, reason: whyScalar }
-    : vectorise(counted)
-  const body = metered(shareLoads(prune(vector.body, results)), 'native')
-  const text = toText(functionNameOf(span(loop)[0]), body, given, results)
-  const { isVector, reason } = vector
-  return {
-    insertions: entryFor(module, loop, nest, body, toBytes(text)),
-    isVector,
-    reason,
-    sources: nest.sources,
+type Pass = [level: Level, run: (statements: Statement[]) => Statement[]]
+
+/** Evaluates anew until all that is kept can be, and the code is small enough. */
+export function evaluate(source: Source, samples: Samples, subject: Subject, hints: Hints): Evaluation {
+  for (let restarts = 0; restarts < MOST_RESTARTS; restarts++) {
+    const evaluation = new Evaluation(source, samples, subject, hints)
+    try {
+      evaluation.run()
+      if (!evaluation.layouts.makers.length) return evaluation
+      if (evaluation.layouts.makers.every((each) => hints.forbidden.has(each))) throw new Refusal('KEPT')
+      for (const each of evaluation.layouts.makers) hints.forbidden.add(each)
+    } catch (error) {
+      const saving = ([, { count, size }]: [unknown, { count: number; size: number }]): number =>
+        size - size / count
+      const [largest] = [...evaluation.inlined].sort((a, b) => saving(b) - saving(a))
+      if ((error as Refusal).code !== 'TOO_LARGE' || !largest || !saving(largest)) throw error
+      hints.procedures.add(largest[0])
+    }
   }
+  throw new Refusal('TOO_LARGE')
+}
+
+const noting =
+  (work: (statements: Statement[]) => void): Pass[1] =>
+  (statements) => (work(statements), statements)
+
+function passesFor(
+  { isTrial, avoids = new Set(), instrument }: Settings,
+  origins: Origin[],
+  verdicts: Verdicts,
+): Pass[] {
+  const tidy: Pass[] = [
+    ['script', propagateCopies],
+    ['script', numberValues],
+    ['script', prune],
+  ]
+  const first: Pass[] = [
+    ['script', prune],
+    ['script', structure],
+    ['script', propagateCopies],
+    ['script', prune],
+    ['script', noting(priceScript)],
+  ]
+  const instrumenting: Pass[] = instrument ? [['script', instrument]] : []
+  if (isTrial)
+    return [
+      ...first,
+      ['script', (all) => withCounters(all, origins)],
+      ['machine', (all) => assignTypes(all, true)],
+    ]
+  const moving: Pass[] = [
+    ['script', hoistAll],
+    ...tidy,
+    ['script', (all) => promote(all, avoids.has('overlap'))],
+    ...tidy,
+  ]
+  const counting: Pass[] = [['machine', countLoops]]
+  return [
+    ...first,
+    [
+      'script',
+      (all) =>
+        transform(all, (each) =>
+          each.kind === 'check' && typeof each.bailout === 'number' ? { ...each, bailout: 'check' } : each,
+        ),
+    ],
+    ...tidy,
+    ...(avoids.has('check') ? [] : moving),
+    [
+      'script',
+      noting((all) =>
+        allOf(all).forEach(
+          (each) => isLoop(each) && origins.push(Object.assign(each.origin!, { costs: costsOf(each.body) })),
+        ),
+      ),
+    ],
+    ...instrumenting,
+    ['machine', (all) => assignTypes(all, avoids.has('number'))],
+    ['machine', numberValues],
+    ...(avoids.has('check') ? [] : counting),
+    ['machine', (all) => prune(metered(all, 'script'))],
+    ['machine', (all) => vectorise(all, verdicts, !avoids.has('lanes'))],
+    ['machine', (all) => prune(metered(shareLoads(gatherCalls(prune(all))), 'native'))],
+  ]
+}
+
+function sitesOf({ layouts }: Unit): number[] {
+  const numbers = layouts.flatMap(({ kind, shape, slots }) => [
+    ...(kind === 'function' || kind === 'object' ? [parseInt(shape)] : []),
+    ...slots.flatMap(({ access, via }) => (access === 'private' ? via! : [])),
+  ])
+  return [...new Set(numbers.flatMap((each) => (each >= SITE_STEP ? Math.floor(each / SITE_STEP) - 1 : [])))]
+}
+
+function costsIn(statements: Statement[]): Map<number, number> {
+  const costs = new Map<number, number>()
+  for (const origin of new Set(allOf(statements).flatMap((each) => (isLoop(each) && each.origin) || [])))
+    for (const [at, cost] of origin.costs ?? [])
+      costs.set(at, (costs.get(at) ?? 0) + cost * origin.counts.trips)
+  return costs
+}
+
+export function compile(evaluation: Evaluation, settings: Settings = {}): Compiled {
+  const { functions: given, instance } = evaluation.run()
+  const origins: Origin[] = []
+  const verdicts: Verdicts = new Map()
+  const passes = passesFor(settings, origins, verdicts)
+  const checked = (statements: Statement[], level: Level): Statement[] => {
+    if (settings.validates) validate(statements, level, [instance])
+    return statements
+  }
+  const functions = given.map((body) =>
+    passes.reduce((all, [level, run]) => checked(run(all), level), checked(body, 'script')),
+  )
+  if (!settings.isTrial) given.forEach((_, i) => (functions[i] = cutLoops(functions[i], functions, instance)))
+  for (const each of functions) checked(each, 'machine')
+  settings.inspect?.(functions)
+  const [start] = span(evaluation.node)
+  const { heap, layouts, readsRate } = evaluation
+  const unit: Unit = {
+    code: Buffer.from(toBytes(toText(start, { functions, instance }))).toString('base64'),
+    ...layouts.describe(),
+    strings: heap.strings,
+    builtins: [...heap.builtins],
+    readsRate: readsRate || undefined,
+    script: 0,
+    saving: 0,
+  }
+  const costs = new Map(functions.map((body, index) => [functionNameOf(start, index), costsIn(body)]))
+  return { unit, sites: sitesOf(unit), origins, verdicts, costs }
 }

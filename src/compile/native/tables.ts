@@ -2,11 +2,9 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { INSIDE, READS } from '../../runtime/state/hooks.ts'
-import { propertyName, span, type Module } from '../ast.ts'
+import { propertyName, type Module } from '../ast.ts'
 import { factoryOf, TYPED_ARRAY } from '../kernel-ast.ts'
-import type { Insertion } from '../edits.ts'
 import { isStoredTo, usesAt } from '../uses.ts'
-import { LOOPS } from './lower/surroundings.ts'
 
 /** Whether an expression makes a typed array with a buffer of its own. */
 function isFresh(module: Module, node: ES.Node | undefined): boolean {
@@ -41,11 +39,9 @@ function isInClass(module: Module, node: ES.Node | undefined): boolean {
   return !!node && (node.type === 'ClassBody' || isInClass(module, module.parentOf(node)))
 }
 
-export function keepingTables(module: Module): Insertion[] {
+export function findTables(module: Module): string[] {
   const factory = factoryOf(module)
   const scope = module.scopes.acquire(factory, true)!
   if (scope.through.some(({ identifier }) => identifier.name === 'eval')) return []
-  const names = scope.variables.filter((each) => isTable(module, each)).map(({ name }) => name)
-  const around = span(factory.body.body.at(-1)!)
-  return names.length ? [{ around, before: `${LOOPS}.keep(${names.join(', ')}); `, after: '' }] : []
+  return scope.variables.filter((each) => isTable(module, each)).map(({ name }) => name)
 }

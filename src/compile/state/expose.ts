@@ -9,7 +9,7 @@ import { Edits, HOOKS, type Insertion } from '../edits.ts'
 import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
 
 const SLOTS = `${HOOKS}slots`
-const tokenOf = (scope: ES.Node): string => `${HOOKS}${span(scope)[0]}`
+export const tokenOf = (scope: ES.Node): string => `${HOOKS}${span(scope)[0]}`
 
 /** The number under which the runtime knows a site. 0 is taken. */
 export const siteNumber = (index: number): number => (index + 1) * SITE_STEP
@@ -30,7 +30,7 @@ export function slotsOf({ node, slots, scopes }: Site): Captured[] {
   return [
     ...slots,
     ...statics.map((name) => ({ name: `this.${name}`, uses: TOUCHES | ASSIGNED, declaration: node })),
-    ...scopes.map((scope) => ({ name: tokenOf(scope), uses: 0 })),
+    ...scopes.map((scope) => ({ name: tokenOf(scope), uses: 0, scope })),
   ]
 }
 
@@ -61,10 +61,13 @@ function exposeClass(edits: Edits, node: ClassNode, number: number, closure: str
     `${HOOKS}.methods(this, ${number}, this)`,
     `${HOOKS}.methods(this.prototype, ${number + SITE_STEP / 2}, this)`,
   ]
-  if (fields.length) {
-    const get = `(o) => ${fields[0]} in o ? [${fields.map((name) => `o.${name}`).join(', ')}] : []`
+  const [brand] = node.body.body.flatMap((member) =>
+    'key' in member && member.key.type === 'PrivateIdentifier' && !member.static ? `#${member.key.name}` : [],
+  )
+  if (brand) {
+    const get = `(o) => ${brand} in o ? [${fields.map((name) => `o.${name}`).join(', ')}] : []`
     const set = `(o, slots) => { ${fields.map((name, i) => `o.${name} = slots[${i}]`).join('; ')} }`
-    statements.push(`${HOOKS}.fields(this.prototype, ${get}, ${set})`)
+    statements.push(`${HOOKS}.fields(this.prototype, ${get}, ${set}, (o) => ${brand} in o)`)
   }
   edits.open(node.body, `static { ${statements.join('; ')} }`)
 }
@@ -149,22 +152,35 @@ function exposeBuiltins(module: Module, edits: Edits): void {
   })
 }
 
-export function expose(module: Module, sites: Site[], insertions: Insertion[] = []): MagicString {
+/** What compiled code needs to see: sites by their index, and scopes by where they begin. */
+export interface Needs {
+  sites: number[]
+  scopes: number[]
+  insertions: Insertion[]
+}
+
+/** Without `showsAll`, it shows only what compiled code needs. */
+export function expose(module: Module, sites: Site[], needs: Needs, showsAll: boolean): MagicString {
+  const needed = new Set(needs.sites)
+  const isShown = ({ escapes }: Site, index: number): boolean => (escapes && showsAll) || needed.has(index)
+  const scopes = new Set(sites.filter(isShown).flatMap((site) => site.scopes))
+  for (const scope of sites.flatMap((site) => site.scopes))
+    if (needs.scopes.includes(span(scope)[0])) scopes.add(scope)
   const edits = new Edits(module.code)
   const factory = factoryOf(module)
   edits.text.appendLeft(span(factory.params[0])[1], `, ${HOOKS}`)
-  if (module.namesGlobal('WebAssembly'))
+  if (showsAll && module.namesGlobal('WebAssembly'))
     edits.open(
       factory,
       `const ${HOOKS}wasm = {}; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm.global;`,
     )
-  for (const scope of new Set(sites.flatMap((site) => site.scopes))) {
+  for (const scope of scopes) {
     const token = `const ${tokenOf(scope)} = {};`
     if (isFunction(scope) || scope.type.includes('Block')) edits.open(scope, token)
     else edits.wrap(scope, `{ ${token} `, ' }')
   }
-  sites.forEach((site, index) => exposeSite(module, edits, site, siteNumber(index)))
+  sites.forEach((site, index) => isShown(site, index) && exposeSite(module, edits, site, siteNumber(index)))
   exposeBuiltins(module, edits)
-  edits.insert(module.program, insertions)
+  edits.insert(module.program, needs.insertions)
   return edits.apply()
 }

@@ -1,4 +1,5 @@
 import type * as ES from 'estree'
+import type MagicString from 'magic-string'
 import { locate, type ProgramText } from '../../runtime/program.ts'
 import { span, type Module, type Span } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
@@ -6,7 +7,7 @@ import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
 import { kernelOf, parseFactory } from '../kernel-ast.ts'
 import { remap, type Remapped } from '../remap.ts'
 import type { Insertion } from '../edits.ts'
-import { expose, slotsOf } from './expose.ts'
+import { expose, slotsOf, type Needs } from './expose.ts'
 import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
 import { findSites, type Site } from './sites.ts'
 import { usesOfParameters } from '../uses.ts'
@@ -28,8 +29,10 @@ export class Exposure {
   }
 
   /** The factory as the analysis runs it, which has no use for a source map. */
-  program(insertions?: Insertion[]): ProgramText {
-    return this.#programOf(expose(this.#module, this.#sites, insertions).toString())
+  program(insertions: Insertion[] = []): ProgramText {
+    return this.#programOf(
+      expose(this.#module, this.#sites, { sites: [], scopes: [], insertions }, true).toString(),
+    )
   }
 
   /** The factory as it ships. `names` are properties that the build saw arrays get. */
@@ -37,10 +40,15 @@ export class Exposure {
     map: SourceMap,
     root: string,
     names: string[],
-    insertions: Insertion[],
+    needs: Needs,
   ): Remapped & Pick<ProgramText, 'visible'> {
-    const edited = expose(this.#module, this.#sites, insertions)
+    const edited = expose(this.#module, this.#sites, needs, true)
     return { ...remap(edited, map, root), visible: this.#programOf('', names).visible }
+  }
+
+  /** The factory with its compiled code, for one thread. */
+  compiled(needs: Needs): MagicString {
+    return expose(this.#module, this.#sites, needs, false)
   }
 
   /** A slot of the closure that the site with this index makes. */

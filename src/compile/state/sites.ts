@@ -14,6 +14,9 @@ export interface Captured {
   name: string
   uses: number
   declaration?: ES.Node
+  /** The variable that it is, or the scope that it stands for. */
+  variable?: Variable
+  scope?: ES.Node
 }
 
 export interface Site {
@@ -26,15 +29,18 @@ export interface Site {
    */
   scopes: ES.Node[]
   handsItselfOn: boolean
+  /** It can outlive a call. Another is only of use to a compiled loop in that call. */
+  escapes: boolean
 }
 
 export const isMethod = (node: ES.Node): node is ES.Property =>
   node.type === 'Property' && (node.method || node.kind !== 'init')
 
-const isAssigned = ({ references, scope }: Variable): boolean =>
+/** Whether a closure assigns it. */
+export const isAssigned = ({ references, scope }: Variable): boolean =>
   references.some((use) => use.isWrite() && use.from.variableScope !== scope.variableScope)
 
-function usesThis(fn: FunctionNode): boolean {
+export function usesThis(fn: ES.Node): boolean {
   let found = false
   walk(fn, (node) => {
     found ||= node.type === 'ThisExpression' || node.type === 'Super'
@@ -44,15 +50,17 @@ function usesThis(fn: FunctionNode): boolean {
 }
 
 /** The variables in the head of a loop or a `catch` are new whenever its body runs. */
-const blockOf = (scope: ES.Node): ES.Node =>
-  /^(For|Catch)/.test(scope.type) ? (Reflect.get(scope, 'body') as ES.Node) : scope
+export function blockOf({ scope }: Variable): ES.Node {
+  const block = scope.block as ES.Node
+  return /^(For|Catch)/.test(block.type) ? (Reflect.get(block, 'body') as ES.Node) : block
+}
 
 /** Of two declarations of one name, only the last makes a function. */
 const isReplaced = (module: Module, fn: FunctionNode): boolean =>
   fn.type === 'FunctionDeclaration' &&
   variableBoundBy(module, fn.id)!.defs.findLast(({ type }) => type === 'FunctionName')!.node !== fn
 
-function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site {
+function siteOf(module: Module, node: Site['node'], parts: ES.Node[], escapes = true): Site {
   const variables = new Map<Variable, number>()
   const free = parts.flatMap((part): Reference[] => module.scopes.acquire(part)!.through)
   for (const use of free) {
@@ -63,19 +71,19 @@ function siteOf(module: Module, node: Site['node'], parts: ES.Node[]): Site {
   const scopes = new Set<ES.Node>()
   const slots = [...variables].map(([variable, uses]): Captured => {
     const assigned = isAssigned(variable)
-    if (assigned && variable.scope.block !== factoryOf(module))
-      scopes.add(blockOf(variable.scope.block as ES.Node))
+    if (assigned && variable.scope.block !== factoryOf(module)) scopes.add(blockOf(variable))
     return {
       name: variable.name,
       uses: uses | (assigned ? ASSIGNED : 0),
       declaration: variable.identifiers[0],
+      variable,
     }
   })
   if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this', uses: TOUCHES })
   const ownUses =
     node.type === 'FunctionExpression' && node.id ? variableBoundBy(module, node.id)!.references : []
   const handsItselfOn = ownUses.some((use) => usesAt(module, use.identifier as ES.Node) !== CALLS)
-  return { node, slots, scopes: [...scopes], handsItselfOn }
+  return { node, slots, scopes: [...scopes], handsItselfOn, escapes }
 }
 
 export function findSites(module: Module): Site[] {
@@ -87,10 +95,10 @@ export function findSites(module: Module): Site[] {
     else if (node.type === 'ObjectExpression') {
       const methods = node.properties.filter(isMethod).map(({ value }) => value)
       if (methods.length) sites.push(siteOf(module, node, methods))
-    } else if (isFunction(node) && escaping.has(node)) {
+    } else if (isFunction(node)) {
       const isMember = parent!.type === 'MethodDefinition' || isMethod(parent!)
       if (!isMember && parent!.type !== 'SwitchCase' && !isReplaced(module, node))
-        sites.push(siteOf(module, node, [node]))
+        sites.push(siteOf(module, node, [node], escaping.has(node)))
     }
   })
   return sites

@@ -92,7 +92,7 @@ export async function analyze(
   // Whether threads pay depends on what a frame costs a lane, and the speed-up on what it costs as it is written.
   const measure = async (): Promise<Costs[]> => {
     const plain = await measureCosts(reference, argsAt, plan.constants)
-    return [plain, program.text.hasLoops ? await measureCosts(program, argsAt, plan.constants) : plain]
+    return [plain, program.text.isCompiled ? await measureCosts(program, argsAt, plan.constants) : plain]
   }
   const before = await measure()
 
@@ -109,7 +109,7 @@ export async function analyze(
     const [plain, own] = (await measure()).map((after, i) => cheaper(before[i], after))
     const costs = { ...own, ...(await measureSeams(program, settings, argsAt)) }
     const speedup = plain.kernel / unfolded
-    const stSpeedup = program.text.hasLoops && plain.kernel / own.kernel
+    const stSpeedup = program.text.isCompiled && plain.kernel / own.kernel
     const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)
     const warnings = doubts(frames, expected, settings)
     if (advice) warnings.push(advice)

@@ -1,37 +1,157 @@
-// What a compiled nest and the code that enters it agree on.
+// What compiled code and the code that enters it agree on.
 
-/** Why a nest was given back to JavaScript. Its function returns the position in this list, plus one, or else 0. */
-export const BAILOUTS = ['index', 'number', 'lanes', 'throw', 'type', 'overlap'] as const
+/** Why a run was handed back. It returns the position in this list plus one, or more for a place in the source. */
+export const BAILOUTS = ['arena', 'kept', 'check', 'number', 'lanes', 'overlap'] as const
 export type Bailout = (typeof BAILOUTS)[number]
 
-// The memory begins with doubles: these two sums, then what the inputs pass, in order. Results replace them.
+// The start of the memory, in bytes. All the kernels of a thread share it.
+/** Doubles: the cycles that a run took, and those that JavaScript would have. */
 export const NATIVE = 0
-export const SCRIPT = 1
-export const INPUTS = 2
-
-/** In bytes: where vector code keeps its lanes' variables, and where the arrays begin. */
-export const SLOTS = 4096
-export const ARRAYS = 32_768
+export const SCRIPT = 8
+/** Where the bytes of a number are turned around. */
+export const TURNED = 32
+/** Slots through which procedures pass values. */
+export const PASSED = 64
+/** Doubles that a function of `Math` is applied to: the first operands, and then the second. The results replace the first. */
+export const OPERANDS = 4096
+export const MOST_OPERANDS = 512
+/** Slots for the variables of a loop that is a function of its own. */
+export const SAVED = 8192
+/** Where vector code keeps its lanes' variables. */
+export const SLOTS = 16_384
+/** Where instances begin. */
+export const HEAP = 131_072
 /** A lane that has no output of its own may read this far outside an array. */
 export const MARGIN = 8192
 
-/** An array passes its address and its length. One of rows passes those of a table with the same two for each row. */
-export interface ArrayInput {
-  /** Its constructor's name, where no other will do. */
-  type?: string
-  hasRows?: boolean
-  /** It is copied as 32-bit integers, not as doubles. */
-  isWhole?: boolean
-  /** Absent if only its length is read. */
-  use?: 'read' | 'write'
+// The start of an instance. Its groups of one follow.
+/** Fresh objects come from the arena, which each call resets, or from the space for those that the state may keep. Each has its top here, and its end in the next slot. */
+export const ARENA = 0
+export const KEPT = 16
+export const ARGUMENTS = 32
+export const RESULT = 40
+export const ROOT = 48
+export const SAMPLE_RATE = 56
+export const INSTANCE_HEADER = 64
+
+// A value that is no number is a handle: one of these, a string's index plus STRINGS, or an object's address.
+export const FALSE = 0
+export const TRUE = 1
+export const UNDEFINED = 2
+export const NULL = 3
+/** A missing element or property, or a variable before its declaration. */
+export const HOLE = 4
+/** Only in a variable, whose other half then has the number. */
+export const NUMBER = 5
+/** The first is the empty string. */
+export const STRINGS = 6
+
+/** Where a slot may hold a number or a handle, a handle has this in its upper word, which makes it a NaN. */
+export const BOXED = 0x7ffc0000
+
+// What a slot may hold, as bits.
+export const IS_NUMBER = 1
+export const IS_BOOLEAN = 2
+export const IS_UNDEFINED = 4
+export const IS_NULL = 8
+export const IS_HOLE = 16
+export const IS_STRING = 32
+export const IS_ACCESSOR = 64
+/** A bigint or a symbol. */
+export const IS_OTHER = 128
+
+// An object begins with the index of its layout, and the number of its twin in JavaScript or 0. Its slots follow.
+export const TWIN = 4
+export const OBJECT_HEADER = 8
+// Arrays, views and buffers have these before their slots.
+export const BASE = 8
+export const LENGTH = 12
+/** Of a plain array. A view has its buffer's address here. */
+export const CAPACITY = 16
+export const BUFFER = 16
+export const ARRAY_HEADER = 24
+
+/** How a slot is reached from its object. */
+export type Access =
+  /** An own property, and the two functions of an accessor. */
+  | 'own'
+  | 'get'
+  | 'set'
+  | 'prototype'
+  /** The key is the index of a closure's variable. */
+  | 'captured'
+  /** The same for one that closures assign, which leads to its cell. `via` has the index of its scope, and its id. */
+  | 'shared'
+  /** Of a cell. */
+  | 'value'
+  /** The key is the field's index, and `via` has the site of its class. With −1, whether the class has made the object. */
+  | 'private'
+
+export interface Path {
+  access: Access
+  key: string | number
+  via?: number[]
 }
 
-export type Input = 'number' | 'integer' | 'boolean' | ArrayInput
+export interface Type {
+  kinds: number
+  /** Indices of layouts. */
+  layouts: number[]
+  /** The code was compiled for this one value. */
+  constant?: number | string | boolean
+}
 
-/** What runs of a nest came to. Times are in cycles, by the compiler's estimate. */
-export interface Ledger {
-  entries: number
-  native: number
+export interface Slot extends Path, Type {
+  /** Absent if its type says all. */
+  offset?: number
+  isWritten?: boolean
+}
+
+/** A record is a call's arguments. An opaque object is only passed on. */
+export type Kind =
+  'object' | 'function' | 'array' | 'view' | 'buffer' | 'cell' | 'record' | 'builtin' | 'opaque'
+
+/** A group of objects that compiled code does not tell apart. It lists only what that code uses of them. */
+export interface Layout {
+  kind: Kind
+  /** Tells it from the others that a slot may hold. Of a view it is the constructor's name, and of a built-in the path. */
+  shape: string
+  size: number
+  /** Of a group of one: its place in the instance. */
+  offset?: number
+  slots: Slot[]
+  elements?: Type
+  /** Of a view: its buffer's layout. */
+  buffer?: number
+  /** The code was compiled for this one length. */
+  length?: number
+  /** Any slot, an element or the length. */
+  isWritten?: boolean
+  /** The code may tell an object from another of its kind: by its keys, by its class, or an array by other keys than indices. */
+  isExact?: boolean
+  /** Of a buffer: all of it moves in, not only what a view shows. */
+  isWhole?: boolean
+  /** The state can lead to it. */
+  isKept?: boolean
+}
+
+/** A call, or a part of one, compiled. */
+export interface Unit {
+  /** The module, in base64. */
+  code: string
+  /** The first is the record's. */
+  layouts: Layout[]
+  /** What is called: the kernel, or the variables of a part. */
+  root: Type
+  result: Type
+  /** With the groups of one. */
+  instanceBytes: number
+  strings: string[]
+  /** Paths from the global object, each with the name of the engine's function there, '' for another object, or null for nothing. */
+  builtins: [path: string, name: string | null][]
+  /** It uses a worklet's `sampleRate`. */
+  readsRate?: boolean
+  /** By the estimate on the examples, for a byte of the arguments: the cycles of JavaScript, and those that are saved. */
   script: number
-  bailout?: Bailout
+  saving: number
 }

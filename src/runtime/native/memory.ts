@@ -1,113 +1,77 @@
-// The memory that all the nests of a kernel use on one thread. Only constant tables outlast a run.
-import { ARRAYS, MARGIN, type ArrayInput } from './contract.ts'
-import {
-  Array,
-  ArrayBuffer,
-  Float64Array,
-  Int32Array,
-  Math,
-  Object,
-  WeakMap,
-  WeakSet,
-  WebAssembly,
-} from './globals.ts'
-import { proxies } from './proxies.ts'
-
-export type Numbers = Float64Array<ArrayBufferLike> | number[]
+// The one memory of a thread. It is a cache: whatever is in it can be written back to JavaScript to make room.
+import { HEAP, MARGIN } from './contract.ts'
+import { Float64Array, Int32Array, Map, Math, Uint8Array, WebAssembly } from './globals.ts'
+import type { Typed } from '../values/values.ts'
 
 const PAGE = 65_536
-/** A memory never shrinks. Arrays that are larger together stay in JavaScript. */
-const MOST_PAGES = 4096
+/** A memory never shrinks. */
+const MOST_BYTES = 2 ** 30
+const FIRST_BYTES = 2 ** 22
 
-/** Each instance of a kernel has its own tables. Past this address, all are dropped. */
-const MOST_KEPT = 2 ** 26
-
-export const tables = new WeakSet<object>()
-
-// In cycles.
-const PER_ARRAY = 150
-const PER_COPY = 0.4
-const PER_CONVERSION = 2.5
-const PER_ELEMENT = 4
-
-export const isList = (value: unknown): value is unknown[] => Array.isArray(value) && !proxies.has(value)
-
-export function isSuitable(value: unknown, { type, use }: ArrayInput): value is Numbers {
-  const name = isList(value) ? 'Array' : ArrayBuffer.isView(value) && value.constructor.name
-  if (!name || (type ? name !== type : !/^(Float|Int|Uint|Array)/.test(name))) return false
-  if (name !== 'Array' || !use) return true
-  for (const each of value as unknown[]) if (typeof each !== 'number') return false
-  return use === 'read' || Object.isExtensible(value)
+export interface Tenant {
+  /** It has run since the memory was last full. */
+  isActive: boolean
+  /** Writes back its state, and releases its block. */
+  vacate(): void
 }
 
-/** Whether writing to one could change the other. Two shared buffers may be the same memory. */
-export function overlap(a: Numbers, b: Numbers): boolean {
-  if (Array.isArray(a) || Array.isArray(b)) return a === b
-  const [first, second] = [a.buffer, b.buffer]
-  if (first !== second) return 'grow' in first && 'grow' in second
-  return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength
+interface Block {
+  start: number
+  end: number
+  tenant: Tenant
 }
 
 export class Memory {
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES })
-  doubles = new Float64Array(this.memory.buffer)
+  readonly memory = new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE, maximum: MOST_BYTES / PAGE })
+  bytes = new Uint8Array(this.memory.buffer)
   words = new Int32Array(this.memory.buffer)
-  /** What the copying since `clear` has cost, or will. */
-  cycles = 0
-  #end = ARRAYS
-  /** The tables' addresses, as doubles and as integers, and where the last of them ends. */
-  #kept = [new WeakMap<object, number>(), new WeakMap<object, number>()]
-  #keptEnd = ARRAYS
+  doubles = new Float64Array(this.memory.buffer)
+  readonly #views = new Map<string, Typed>()
+  /** In the order of their addresses. */
+  #blocks: Block[] = []
 
-  clear(): void {
-    if (this.#keptEnd > MOST_KEPT) {
-      this.#kept = this.#kept.map(() => new WeakMap())
-      this.#keptEnd = ARRAYS
-    }
-    this.#end = this.#keptEnd
-    this.cycles = 0
+  /** All of it, as the typed array of that name. */
+  as(name: string): Typed {
+    const type = globalThis[name as 'Float64Array']
+    return this.#views.get(name) ?? this.#views.set(name, new type(this.memory.buffer)).get(name)!
   }
 
-  /** Returns the address. */
-  reserve(bytes: number): number {
-    const address = this.#end
-    // Whole cache lines, and one more, so that arrays of round sizes do not compete for the same ones.
-    this.#end += 64 * Math.ceil(bytes / 64 + 1)
-    const lacking = this.#end + MARGIN - 8 * this.doubles.length
-    if (lacking > 0) {
-      this.memory.grow(Math.ceil(lacking / PAGE))
-      this.doubles = new Float64Array(this.memory.buffer)
-      this.words = new Int32Array(this.memory.buffer)
+  /** Returns the address. It throws if the memory cannot grow. */
+  allocate(size: number, tenant: Tenant): number {
+    let [index, start] = this.#gapFor(size)
+    if (start + size + MARGIN > this.bytes.length) {
+      // Nothing tells that an instance was dropped, so those that have not run for long go.
+      for (const { tenant: each } of this.#blocks) {
+        if (each.isActive) each.isActive = false
+        else each.vacate()
+      }
+      ;[index, start] = this.#gapFor(size)
+      this.#reach(start + size + MARGIN)
     }
-    return address
+    this.#blocks = this.#blocks.toSpliced(index, 0, { start, end: start + size, tenant })
+    return start
   }
 
-  copyIn(array: Numbers, { isWhole, use }: ArrayInput): number {
-    const kept = this.#kept[+!!isWhole]
-    if (kept.has(array)) return kept.get(array)!
-    const { length } = array
-    const address = this.reserve(length * (isWhole ? 4 : 8))
-    if (isWhole) this.words.set(array, address / 4)
-    else this.doubles.set(array, address / 8)
-    if (tables.has(array)) {
-      kept.set(array, address)
-      this.#keptEnd = this.#end
-      return address
-    }
-    const isSame = (array as Float64Array).BYTES_PER_ELEMENT === (isWhole ? 4 : 8)
-    const each = isSame ? PER_COPY : Array.isArray(array) ? PER_ELEMENT : PER_CONVERSION
-    this.cycles += (PER_ARRAY + each * length) * (use === 'write' ? 2 : 1)
-    return address
+  release(tenant: Tenant): void {
+    this.#blocks = this.#blocks.filter((each) => each.tenant !== tenant)
   }
 
-  copyOut(array: Numbers, address: number, isWhole?: boolean): void {
-    const from = address / (isWhole ? 4 : 8)
-    const source = isWhole ? this.words : this.doubles
-    if (Array.isArray(array)) for (let i = 0; i < array.length; i++) array[i] = source[from + i]
-    else if (array.constructor.name === 'Float32Array' && array.includes(NaN)) {
-      // Such a NaN may be an integer of another view, and its way through a double has changed a bit of it.
-      for (let i = 0; i < array.length; i++)
-        if (!Object.is(array[i], source[from + i])) array[i] = source[from + i]
-    } else array.set(source.subarray(from, from + array.length))
+  #gapFor(size: number): [index: number, start: number] {
+    let start = HEAP
+    for (const [index, block] of this.#blocks.entries()) {
+      if (block.start - start >= size) return [index, start]
+      start = block.end
+    }
+    return [this.#blocks.length, start]
+  }
+
+  #reach(end: number): void {
+    const { length } = this.bytes
+    if (end <= length) return
+    this.memory.grow(Math.ceil((Math.max(end, Math.min(1.5 * length, MOST_BYTES)) - length) / PAGE))
+    this.bytes = new Uint8Array(this.memory.buffer)
+    this.words = new Int32Array(this.memory.buffer)
+    this.doubles = new Float64Array(this.memory.buffer)
+    this.#views.clear()
   }
 }

@@ -1,30 +1,76 @@
-import { Math, Proxy, Uint8Array, Object, WebAssembly } from './globals.ts'
+import { isNative } from './builtins.ts'
+import { OPERANDS } from './contract.ts'
+import { Math, Object, Uint8Array, WebAssembly } from './globals.ts'
+import type { Memory } from './memory.ts'
 
 const LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
 
+/** Takes an instance's address. Returns 0, or why the run was handed back. */
+export type Entry = (instance: number) => number
+
 /** An audio worklet has no `atob`. */
 function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const sextet = (at: number): number => LETTERS.indexOf(base64[at]) & 63
-  return new Uint8Array(0.75 * base64.replace(/=/g, '').length).map((_, i) => {
+  const sextets = new Uint8Array(128)
+  for (let i = 0; i < LETTERS.length; i++) sextets[LETTERS.charCodeAt(i)] = i
+  const bytes = new Uint8Array(0.75 * base64.replace(/=/g, '').length)
+  for (let i = 0; i < bytes.length; i++) {
     const at = Math.floor((4 * i) / 3)
-    return ((sextet(at) << 6) | sextet(at + 1)) >> (4 - 2 * (i % 3))
-  })
+    bytes[i] =
+      ((sextets[base64.charCodeAt(at)] << 6) | sextets[base64.charCodeAt(at + 1)]) >> (4 - 2 * (i % 3))
+  }
+  return bytes
 }
 
-/** Returns the module's one function. */
-export function instantiate(base64: string, memory: WebAssembly.Memory): () => number {
-  const own: WebAssembly.ModuleImports = { memory, rem: (a: number, b: number) => a % b }
-  const imports = new Proxy(own, {
-    get(_, name: 'atan2') {
-      // Wrapped, or the engine may put another routine in its place, which may round differently.
-      return (
-        own[name] ??
-        (/^(atan2|hypot|pow)$/.test(name)
-          ? (a: number, b: number) => Math[name](a, b)
-          : (a: number) => Math[name as 'sin'](a))
-      )
-    },
-  })
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(decode(base64)), { '': imports })
-  return Object.values(exports)[0] as () => number
+/** The engine's own function is imported as it is, as a call through another costs as much again. */
+function mathFunction(name: string): unknown {
+  if (name === 'rem') return (a: number, b: number) => a % b
+  if (isNative(Math[name as 'pow'], name)) return Math[name as 'pow']
+  // A page has replaced it. Code that calls it does not run until it is back, but `**` is not concerned.
+  return name === 'pow'
+    ? (a: number, b: number) => a ** b
+    : (...args: [number]) => Math[name as 'sin'](...args)
+}
+
+const FIRST = OPERANDS / 8
+
+/** Each has a loop of its own, in which the engine calls its routine directly. */
+const RUNS: Record<string, (all: Float64Array, end: number) => void> = {
+  sin(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.sin(all[i])
+  },
+  cos(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.cos(all[i])
+  },
+  exp(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.exp(all[i])
+  },
+  log(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.log(all[i])
+  },
+  log10(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.log10(all[i])
+  },
+  log2(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.log2(all[i])
+  },
+  tanh(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.tanh(all[i])
+  },
+  atan2(all, end) {
+    for (let i = FIRST; i < end; i++) all[i] = Math.atan2(all[i], all[i + end - FIRST])
+  },
+}
+
+function importOf(name: string, memory: Memory): unknown {
+  if (name === 'memory') return memory.memory
+  const run = RUNS[name.replace('each ', '')]
+  return name.startsWith('each ') ? (count: number) => run(memory.doubles, FIRST + count) : mathFunction(name)
+}
+
+export function instantiate(base64: string, memory: Memory): Entry {
+  const module = new WebAssembly.Module(decode(base64))
+  const names = WebAssembly.Module.imports(module).map(({ name }) => name)
+  const imports = Object.fromEntries(names.map((name) => [name, importOf(name, memory)]))
+  const { exports } = new WebAssembly.Instance(module, { '': imports as WebAssembly.ModuleImports })
+  return Object.values(exports)[0] as Entry
 }

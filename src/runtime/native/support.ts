@@ -15,14 +15,14 @@ function findObstacle(): string {
   }
 }
 
-/** Whether compiled loops can run here. If not, it warns. */
+/** Whether compiled code can run here. If not, it warns. */
 export function canRunNative(name: string): boolean {
   obstacle ??= findObstacle()
   if (obstacle)
     warnOnce(
       name,
       'native',
-      `its loops run as JavaScript, with the same results, as ${obstacle}. The option native=false ends this warning.`,
+      `it runs as JavaScript, with the same results, as ${obstacle}. The option native=false ends this warning.`,
     )
   return !obstacle
 }

@@ -37,6 +37,7 @@ export interface Closure {
 export type PrivateFields = [
   get: (object: object) => unknown[],
   set: (object: object, slots: unknown[]) => void,
+  has: (object: object) => boolean,
 ]
 
 /** By a class's prototype. */
@@ -94,6 +95,8 @@ function methods<T extends object>(
 
 export const hooks = {
   close,
+  closureOf,
+  privateFields,
   methods,
   fields: (prototype: object, ...fields: PrivateFields): void => void privateFields.set(prototype, fields),
 
@@ -107,6 +110,9 @@ export const hooks = {
 
   /** While this is set, a call advances only the kernel's clocks. */
   skips: false,
+
+  /** The build watches the compiled code of each new instance. */
+  onCompiled: undefined as ((instance: object) => void) | undefined,
 }
 
 export function skipping(call: () => unknown): void {
@@ -121,3 +127,15 @@ export function skipping(call: () => unknown): void {
 }
 
 export type Hooks = typeof hooks
+
+/** A kernel with compiled code has its `Residence` under the symbol of this name. */
+export const RESIDENT = 'unfold resident'
+
+export interface Residence {
+  /** As the user wrote it. */
+  kernel: object
+  /** Its arguments are copies, and so is all that is taken of its results. */
+  isPrivate: boolean
+  /** Of one that is compiled whole: it is in WebAssembly's memory between calls. JavaScript may read it after `flush`, and change it after `evict`. */
+  state?: { flush(): void; evict(): void }
+}

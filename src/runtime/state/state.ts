@@ -1,4 +1,4 @@
-import { closureOf, TOUCHES } from './hooks.ts'
+import { closureOf, RESIDENT, TOUCHES, type Residence } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
@@ -48,6 +48,7 @@ export class State {
   /** Two, as a frame may need both the state before it and the state after it. */
   readonly #cameras: Camera[]
   readonly #slots: () => unknown[]
+  readonly #resident: Residence['state']
   #turn = 0
 
   constructor(
@@ -56,11 +57,14 @@ export class State {
     readonly layout: Layout,
     constants: [position: number, value: unknown][],
   ) {
+    const residence = Reflect.get(kernel, Symbol.for(RESIDENT)) as Residence | undefined
+    if (residence) residence.isPrivate = true
+    this.#resident = residence?.state
     learnBuiltins(visible!.globals)
     this.#names = visible!.names
     const uses = constants.map(([position]) => visible!.parameters[position] ?? TOUCHES)
     this.census = takeCensus(
-      kernel,
+      residence?.kernel ?? kernel,
       this.#names,
       constants.map(([, value]) => value),
       uses,
@@ -71,6 +75,7 @@ export class State {
 
   /** Valid until the next but one. */
   capture(): Snapshot {
+    this.#resident?.flush()
     const camera = this.#cameras[(this.#turn ^= 1)]
     const snapshot = camera.refill(this.#slots()) || camera.capture()
     snapshot[FRAMES] = this.frames
@@ -80,6 +85,7 @@ export class State {
 
   /** True if the state is now the snapshot's, false if it is unchanged, and undefined if it is neither. */
   load(snapshot: Snapshot): boolean | undefined {
+    this.#resident?.evict()
     try {
       if (!load(snapshot, this.census, this.#names)) return false
     } catch {
@@ -99,6 +105,7 @@ export class State {
   }
 
   #predict(frames: number, samples: number): void {
+    this.#resident?.evict()
     // All are read before any is set, as two paths may lead to one variable.
     const changes = this.layout.counters.flatMap(({ path, step, bySample, period, lowest }) =>
       this.find(path).map(([value, holder, index]): Place => {

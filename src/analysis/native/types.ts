@@ -1,0 +1,59 @@
+import type { Code } from '../../compile/native/reasons.ts'
+import type { Needs } from '../../compile/state/expose.ts'
+import type { ProgramText } from '../../runtime/program.ts'
+
+export interface NativeJob {
+  kernel: ProgramText
+  examples: ProgramText
+  sampleRate?: number
+}
+
+/** What became of a hot loop. */
+export interface LoopReport {
+  /** `file:line` */
+  at: string
+  native: boolean
+  vector: boolean
+  /** What kept it in JavaScript, or scalar. */
+  reason: string | null
+}
+
+/** Something that is not compiled. */
+export interface Reason {
+  code: Code
+  /** `file:line` */
+  at: string
+  /** The part of the kernel's work that it keeps in JavaScript. */
+  share: number
+  text: string
+}
+
+export interface Summary {
+  whole: boolean
+  /** The part of the kernel's work that is compiled. */
+  share: number
+  /** The costliest first. */
+  reasons: Reason[]
+}
+
+/** For the profile: a function of WebAssembly, and how its work is estimated to fall on the factory's lines. */
+export interface CompiledFunction {
+  name: string
+  lines: [line: number, weight: number][]
+}
+
+export interface NativeResult {
+  compiled: Summary
+  loops: LoopReport[]
+  /** What makes the kernel use its compiled code. Absent if it has none. */
+  needs?: Needs
+  functions: CompiledFunction[]
+  /** Why the compiler did not reach its end. */
+  failure?: string
+}
+
+export const notCompiled = (...reasons: Reason[]): NativeResult => ({
+  compiled: { whole: false, share: 0, reasons },
+  loops: [],
+  functions: [],
+})

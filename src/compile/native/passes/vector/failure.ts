@@ -1,0 +1,2 @@
+/** Why a loop stays scalar, in words for the user. */
+export class NotVectorised extends Error {}

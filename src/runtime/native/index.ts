@@ -1,0 +1,150 @@
+// The script that a kernel with compiled code begins with. compile/native/entry.ts writes the calls to it.
+import { RESIDENT, type Hooks, type Residence } from '../state/hooks.ts'
+import { Builtins } from './builtins.ts'
+import type { Unit } from './contract.ts'
+import { ArrayBuffer, Map, Math, Object, Symbol, WeakSet } from './globals.ts'
+import { Memory } from './memory.ts'
+import { instantiate } from './module.ts'
+import { Part } from './part.ts'
+import { Race, sizeOf } from './race.ts'
+import { Reader } from './reader.ts'
+import { Resident, type Loaded } from './resident.ts'
+import { Sharing } from './sharing.ts'
+
+declare const unfold$runtime: object
+
+type Kernel = (...args: unknown[]) => unknown
+
+/** What the source proves of a kernel, for typed arrays: the parameters that it does not keep, and whether its result is new. */
+export interface Proofs {
+  borrowed: number[]
+  freshOutput: boolean
+}
+
+/** A dev server makes new units for as long as it runs. */
+const MOST_UNITS = 256
+/** By the estimate, which may be off by a factor of two. */
+const SURE_GAIN = 3
+const LIKELY_GAIN = 1.5
+
+let memory: Memory | undefined
+const units = new Map<string, Loaded | undefined>()
+
+function load(text: string): Loaded | undefined {
+  if (units.has(text)) return units.get(text)
+  if (units.size === MOST_UNITS) units.clear()
+  try {
+    const unit = globalThis.JSON.parse(text) as Unit
+    memory ??= new Memory()
+    units.set(text, {
+      unit,
+      memory,
+      entry: instantiate(unit.code, memory),
+      builtins: new Builtins(unit.builtins),
+    })
+  } catch {
+    // There is no WebAssembly, no SIMD or no memory here, of which `st` and `mt` warn.
+    units.set(text, undefined)
+  }
+  return units.get(text)
+}
+
+/** The compiled code of one instance of a kernel. */
+class Instance {
+  readonly residents: Resident[] = []
+  /** This call is JavaScript's. */
+  isPaused = false
+  /** Present where the gain is in doubt. */
+  race: Race | undefined
+  readonly #sharing = new Sharing()
+  readonly #constants = new WeakSet<object>()
+
+  constructor(private readonly hooks: Hooks) {
+    hooks.onCompiled?.(this)
+  }
+
+  /** These arrays never change again. One that is declared on a branch that did not run is undefined. */
+  keep(...arrays: (object | undefined)[]): void {
+    for (const each of arrays) if (each) this.#constants.add(each)
+  }
+
+  /** The kernel reaches out of its module, so other code may come to reach its state. */
+  open<T>(value?: T): T | undefined {
+    this.#sharing.isTotal = true
+    return value
+  }
+
+  part(text: string, site: number): Part {
+    return new Part(
+      this.#resident(text, Object.assign(new Sharing(), { isTotal: true })),
+      this,
+      this.hooks,
+      site,
+    )
+  }
+
+  /** The kernel as the module exports it. Without a `text`, only parts of it are compiled. */
+  kernel(kernel: Kernel, { borrowed, freshOutput }: Proofs, text?: string): Kernel {
+    const { hooks } = this
+    const sharing = this.#sharing
+    const resident = text ? this.#resident(text, sharing) : undefined
+    if (!this.residents.length) return kernel
+    const residence: Residence = { kernel, isPrivate: !resident, state: resident }
+    const share = (args: unknown[]): void => {
+      for (let i = 0; i < args.length; i++)
+        if (!borrowed.includes(i) || !ArrayBuffer.isView(args[i])) sharing.add(args[i])
+    }
+    const interpret = (args: unknown[]): unknown => {
+      share(args)
+      try {
+        const result = kernel(...args)
+        if (!freshOutput || !ArrayBuffer.isView(result)) sharing.add(result)
+        return result
+      } catch (thrown) {
+        // An error's own properties are all that the kernel can have given it.
+        sharing.add(thrown instanceof globalThis.Error ? Object.values(thrown) : thrown)
+        throw thrown
+      } finally {
+        for (let i = 0; i < args.length; i++) if (!ArrayBuffer.isView(args[i])) sharing.add(args[i])
+        sharing.endCall()
+      }
+    }
+    const call = (args: unknown[]): unknown => {
+      if (!this.isPaused && resident?.ledger.isDue() && resident.call(kernel, args)) return resident.result
+      resident?.evict()
+      return residence.isPrivate || sharing.isTotal ? kernel(...args) : interpret(args)
+    }
+    const clock = this.#startRace()
+    const compiled = (...args: unknown[]): unknown => {
+      const { race } = this
+      this.isPaused = hooks.skips || race?.isNative === false
+      if (!race || !clock || hooks.skips || (race.pause && race.pause--)) return call(args)
+      const start = clock.now()
+      const result = call(args)
+      race.record(clock.now() - start, 1 + sizeOf(args[0]))
+      return result
+    }
+    return Object.assign(compiled, { [Symbol.for(RESIDENT)]: residence })
+  }
+
+  /** Live audio cannot afford turns in JavaScript that is not warm, so there the estimate decides. */
+  #startRace(): Performance | undefined {
+    const gain = Math.min(
+      ...this.residents.map(({ loaded: { unit } }) => unit.script / (unit.script - unit.saving)),
+    )
+    if (gain >= SURE_GAIN) return
+    const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
+    this.race = Object.assign(new Race(), { isNative: !!clock || gain >= LIKELY_GAIN })
+    return clock
+  }
+
+  #resident(text: string, sharing: Sharing): Resident | undefined {
+    const loaded = load(text)
+    if (!loaded) return
+    this.residents.push(new Resident(loaded, new Reader(this.hooks), sharing, this.#constants))
+    return this.residents.at(-1)
+  }
+}
+
+export type { Instance }
+Object.assign(unfold$runtime, { Instance })
