@@ -68,11 +68,13 @@ function folderWith(bytes: Buffer | string) {
   return folder
 }
 
-test('with no arguments, shows the analysis and two kernels that equal their plain functions', async () => {
+test('with no arguments, shows the analysis and three kernels that equal their plain functions', async () => {
   const { code, output } = await start(emptyFolder())
   expect(output).toMatch(/\[unfold\] cascade: .*383 samples/)
   expect(output).toMatch(/\[unfold\] cascade: .*speed-up .*, pass/)
   expect(output).toContain('identical to the plain function in 960,000 samples')
+  expect(output).toContain('[unfold] freeverb: the whole call is compiled')
+  expect(output).toMatch(/Reverb.*\n.*identical to the plain function in 1,920,000 samples/)
   expect(output).toContain('identical to the plain function in 234 frames')
   expect(output).toMatch(/seams +each verified against the state, 0 repaired/)
   expect(code).toBe(0)

@@ -139,7 +139,7 @@ const cold = (each, id, more) => ({
 })
 
 const EVERYDAY = [
-  everyday('reverb', { channels: 2 }),
+  everyday('reverb', { channels: 2, kernel: 'playground/src/kernels/freeverb.ts' }),
   everyday('spectrum'),
   everyday('bank', { channels: 64, size: 256, type: 'Float64Array' }),
   everyday('receiver', { size: 8192, type: 'Uint8Array' }),

@@ -239,6 +239,48 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&toler
   export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/equaliser.js"))["default"]>
 }
 
+// unfold {"kernel":"kernels/freeverb.ts","imports":[["node/reverb.ts","../kernels/freeverb.ts?unfold&threads=4&repetition=2&state=auto"]]}
+declare module "*/kernels/freeverb.ts?unfold&threads=4&repetition=2&state=auto" {
+  /**
+   * The kernel on several threads.
+   *
+   * y = freeverb(channels, wet)
+   *
+   * - input channels: Float32Array(1024)[2]
+   * - input wet: not in the examples
+   * - output y: Float32Array(1024)[2]
+   * - threads: 4
+   * - repetition: 2
+   * - state: Infinity
+   * - latency: 16 frames
+   *
+   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   */
+  export const mt: import("unplugin-unfold").Mt<(typeof import("./kernels/freeverb.js"))["default"]>
+  /**
+   * The kernel on the calling thread, with no latency and with state of its own.
+   */
+  export const st: import("unplugin-unfold").St<(typeof import("./kernels/freeverb.js"))["default"]>
+  /**
+   * Compares the kernel on several threads with the plain function, and times both.
+   *
+   * y = freeverb(channels, wet)
+   *
+   * - input channels: Float32Array(1024)[2]
+   * - input wet: not in the examples
+   * - output y: Float32Array(1024)[2]
+   * - threads: 4
+   * - repetition: 2
+   * - state: Infinity
+   * - latency: 16 frames
+   *
+   * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
+   */
+  export const analyzer: import("unplugin-unfold").Analyzer<(typeof import("./kernels/freeverb.js"))["default"]>
+  export const help: string
+  export default mt
+}
+
 // unfold {"kernel":"kernels/reverb.ts","imports":[["compare/subjects.ts","../kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true"]]}
 declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&frames=true" {
   /**

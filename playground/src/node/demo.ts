@@ -14,6 +14,8 @@ import {
   unit,
 } from './filter.ts'
 import { countDifferences, heading, row, verdict } from './report.ts'
+import { showReverb } from './reverb.ts'
+import { languageOf, showTimes } from './timing.ts'
 
 const SAMPLE_RATE = 48_000
 const DCT_SIZE = 4096
@@ -33,15 +35,11 @@ async function showCascade(signal: Float64Array): Promise<void> {
 
 async function showSpeeds(signal: Float64Array): Promise<void> {
   heading('The same, timed: the best of several runs')
-  const { plain, ...others } = await timeFilters(signal)
-  const milliseconds = (ms: number): string => `${ms.toFixed(0).padStart(5)} ms`
-  row('plain function', milliseconds(plain))
-  const loops = native ? 'loops compiled to WebAssembly' : 'loops in JavaScript'
-  for (const [name, how] of [
-    ['st', `1 thread, ${loops}`],
-    ['mt', `${count(threads, 'thread')}, ${loops}`],
-  ] as const)
-    row(name, `${milliseconds(others[name])}  ${(plain / others[name]).toFixed(1).padStart(4)}×  ${how}`)
+  const { plain, st, mt } = await timeFilters(signal)
+  showTimes(plain, [
+    ['st', st, `1 thread, ${languageOf(native)}`],
+    ['mt', mt, `${count(threads, 'thread')}, ${languageOf(native)}`],
+  ])
   row('note', 'threads gain little on a job this short: docs/performance.md has longer ones')
 }
 
@@ -64,11 +62,12 @@ async function showDctPeak(signal: Float64Array): Promise<void> {
   verdict(wrong.length, frames.length, 'frame')
 }
 
-/** Runs two kernels over a built-in signal, on threads and plainly, and compares. */
+/** Runs three kernels over a built-in signal, on threads and plainly, and compares. */
 export async function demonstrate(): Promise<void> {
   const signal = sweep(SECONDS * SAMPLE_RATE, SAMPLE_RATE)
   await showCascade(signal)
   await showSpeeds(signal)
+  await showReverb(signal)
   await showDctPeak(signal)
   heading('Next')
   row('your recording', 'npm start -- in.wav out.wav')

@@ -1,6 +1,7 @@
 import cascade from '../kernels/cascade.ts'
 import { mt, st } from '../kernels/cascade.ts?unfold'
 import { highpass, lowpass } from '../kernels/taps.ts'
+import { timeOf } from './timing.ts'
 
 export interface Filtered {
   output: Float64Array
@@ -9,7 +10,6 @@ export interface Filtered {
 }
 
 const FRAME_SIZE = 2048
-const TIMED_RUNS = 3
 
 export const { threads, state, unit, native } = mt.info
 
@@ -38,19 +38,10 @@ export function filterPlainly(signal: Float64Array, kernel = cascade): Float64Ar
 
 /** Milliseconds for the signal, in each way's best run. */
 export async function timeFilters(signal: Float64Array): Promise<Record<'plain' | 'st' | 'mt', number>> {
-  const best = async (work: () => unknown): Promise<number> => {
-    let least = Infinity
-    for (let run = 0; run < TIMED_RUNS; run++) {
-      const start = performance.now()
-      await work()
-      least = Math.min(least, performance.now() - start)
-    }
-    return least
-  }
   return {
-    plain: await best(() => filterPlainly(signal)),
-    st: await best(() => filterPlainly(signal, st)),
-    mt: await best(() => filter(signal)),
+    plain: await timeOf(() => filterPlainly(signal)),
+    st: await timeOf(() => filterPlainly(signal, st)),
+    mt: await timeOf(() => filter(signal)),
   }
 }
 

@@ -38,10 +38,7 @@ function showTimes({ plainMs, stMs, mtMs, native }: Comparison): void {
   const times = Object.entries({ plain: plainMs, st: stMs, mt: mtMs })
   const longest = Math.max(plainMs, stMs, mtMs)
   byId('times').replaceChildren(...times.map(([name, ms]) => barRow(name, ms / longest, duration(ms))))
-  setText(
-    'native',
-    native ? 'st and mt run its hot loops as WebAssembly.' : 'Its loops gain nothing from WebAssembly.',
-  )
+  setText('native', native ? 'st and mt run it as WebAssembly.' : 'It gains nothing from WebAssembly.')
 }
 
 /** Why threads gain little, if there is a known reason. */

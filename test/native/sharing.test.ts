@@ -1,0 +1,69 @@
+// What both the caller and the kernel can reach stays one object, although the state is in the module's memory.
+import { expect, test } from 'vitest'
+import { thrownBy } from '../support/kernels.ts'
+import { compileForced, runsIn } from './compile.ts'
+import { firstDifference } from './outcome.ts'
+
+const RARE = 'if (mode === 1) { Date.now();'
+
+/** `use` is the caller. It gets a function that makes one call, and returns all that it has seen. */
+async function expectSame(body: string, use: (call) => unknown) {
+  const source = `const table = new Float64Array(4); let kept = new Float64Array(4)
+    return function (mode, x, list) { table[0]++; kept[0]++; ${body}; return table[0] + table[1] + kept[1] }`
+  const argsFor = (mode: number) => [mode, new Float64Array(4), [1, 2]]
+  const { compiled, plain, native, ledgers } = await compileForced(source, () => argsFor(0))
+  const seenWith = (kernel) =>
+    use((mode = 0, ...rest) => kernel(...Object.assign(argsFor(mode), [mode, ...rest])))
+  expect(compiled.whole).toBe(true)
+  const runs = runsIn(ledgers, () =>
+    expect(firstDifference(seenWith(plain), seenWith(native))).toBeUndefined(),
+  )
+  expect(runs.ended).toBeGreaterThan(1)
+}
+
+test.each([
+  ['a compiled call', 'if (mode === 1) return table', (result) => result],
+  ['a call that is handed back', `${RARE} return { table } }`, (result) => result.table],
+  ['a property of a list', `${RARE} const y = [1]; y.source = table; return y }`, (result) => result.source],
+  [
+    'a property of a typed array',
+    `${RARE} return Object.assign(new Float64Array(2), { source: table }) }`,
+    (result) => result.source,
+  ],
+])('state that the caller gets through %s stays shared', (_, body, find) =>
+  expectSame(body, (call) => {
+    const table = find((call(), call(1)))
+    return [1, 2, 3].map((value) => [(table[1] = value), call(), table[0]])
+  }),
+)
+
+test('state that is the cause of an error stays shared', () =>
+  expectSame('if (mode === 1) throw new Error("", { cause: table })', (call) => {
+    const { cause } = thrownBy(() => (call(), call(1)))
+    return [1, 2, 3].map((value) => [(cause[1] = value), call(), cause[0]])
+  }))
+
+test.each([
+  ['a compiled call', 'if (mode === 1) kept = x'],
+  ['a call that is handed back', `${RARE} kept = x }`],
+])('an argument that %s keeps stays shared', (_, body) =>
+  expectSame(body, (call) => {
+    const x = new Float64Array(4)
+    return [call(), call(1, x), ...[1, 2, 3].map((value) => [(x[1] = value), call(), x[0]])]
+  }),
+)
+
+test('an argument that cannot be written to spoils only its own call', () =>
+  expectSame('list[0] = table[0]', (call) => {
+    const fixed = Object.defineProperty([1, 2], 0, { writable: false })
+    expect(() => call(0, new Float64Array(4), fixed)).toThrow(TypeError)
+    return [call(), call(), call()]
+  }))
+
+test('a part of a view that grows with its buffer grows too', () =>
+  expectSame('if (mode === 1) return x.subarray(1)', (call) => {
+    const buffer = new ArrayBuffer(32, { maxByteLength: 64 })
+    const part = call(1, new Float64Array(buffer))
+    buffer.resize(64)
+    return [part.length, call(), call()]
+  }))
