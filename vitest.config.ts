@@ -19,7 +19,7 @@ const scripts: Plugin = {
 const SLOW = `test/{${[
   'browser,playground,vite,watch,start',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
-  'hosts,output,packages,resolution,types,worklet,native/build',
+  'hosts,output,packages,resolution,types,worklet,native/build,native/resident',
 ]}}.test.ts`
 
 // The tests use the built package, as a user's suite would. `npm test` builds it first.

@@ -39,7 +39,7 @@ describeInBrowser('in a page', () => {
       expect([...called.messages, ...streamed.messages]).toEqual([])
     })
 
-    test('compiled loops run in the page, its workers and the worklet', async () => {
+    test('compiled code runs in the page, its workers and the worklet', async () => {
       const result = await app('compiled')
       expectStreamsRight(result)
       expect(result).toMatchObject({ native: true, messages: [] })
@@ -211,7 +211,7 @@ describeInBrowser('in a page', () => {
       expect([...called.messages, ...rendered.messages]).toEqual([])
     })
 
-    test('compiled loops give way to JavaScript, with one warning that names the policy', async () => {
+    test('compiled code gives way to JavaScript, with one warning that names the policy', async () => {
       const result = await inFiles('compiled')
       expectStreamsRight(result)
       expect(result.native).toBe(false)

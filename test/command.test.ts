@@ -115,7 +115,7 @@ test('the log is a summary, and verbose adds the lengths that were tried', async
   const logWith = async (...flags: string[]) =>
     (await project.unfold('fcn.ts', '--analyze', 'off', '--cache-dir', 'false', ...flags)).output
   expect((await logWith()).trim().split('\n')).toEqual(
-    [/state length is 2 samples/, /no loop is compiled/, /seams are verified/, /latency/, /wrote/].map(
+    [/state length is 2 samples/, /compiled to WebAssembly/, /seams are verified/, /latency/, /wrote/].map(
       (line) => expect.stringMatching(line),
     ),
   )

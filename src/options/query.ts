@@ -6,7 +6,7 @@ import { KERNEL_OPTIONS } from './table.ts'
 export const UNFOLD_QUERY = /\?(.*&)?unfold([=&]|$)/
 
 const PUBLIC_PARTS = ['mt', 'st', 'analyzer', 'audio'] as const
-/** What generated modules import, so that a bundle holds each once: the kernel as written, with compiled loops, as lanes run it, and its data. */
+/** What generated modules import, so that a bundle holds each once: the kernel as written, with compiled code, as lanes run it, and its data. */
 const INNER_PARTS = ['_program', '_native', '_exposed', '_data'] as const
 /** The empty part is `?unfold` itself. */
 export type Part = (typeof PUBLIC_PARTS)[number] | '' | (typeof INNER_PARTS)[number]

@@ -24,7 +24,7 @@ export interface Options {
   analyze?: 'error' | 'warn' | 'off'
   /** Seam checks at run time. @default 'sample' */
   guard?: Guard
-  /** Compile hot loops to WebAssembly, with identical results. @default true */
+  /** Compile the kernel to WebAssembly, with identical results. @default true */
   native?: boolean
   /** `true` logs each step, and `false` only warnings. By default each kernel gets a summary. */
   verbose?: boolean

@@ -27,7 +27,7 @@ const BATCH_MS = 1
 export interface RecordJob {
   /** Laid out. */
   kernel: ProgramText
-  /** The same with its compiled loops. It is sampled, but only the other can be counted line by line. */
+  /** The same with its compiled code. It is sampled, but only the other can be counted line by line. */
   native: ProgramText
   examples: ProgramText
   plan: Plan

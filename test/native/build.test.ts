@@ -1,4 +1,4 @@
-// Compiled loops as a user meets them: through a build.
+// Compiled code as a user meets them: through a build.
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { buildWith, HOSTS } from '../support/hosts.ts'
 import {
@@ -28,8 +28,8 @@ function countRuns() {
   const count = { runs: 0 }
   const { Instance } = WebAssembly
   const spy = vi.spyOn(WebAssembly, 'Instance').mockImplementation(function (module, imports) {
-    const [run] = Object.values(new Instance(module, imports).exports) as (() => number)[]
-    return { exports: { run: () => (count.runs++, run()) } }
+    const [run] = Object.values(new Instance(module, imports).exports)
+    return { exports: { run: (at) => (count.runs++, run(at)) } }
   })
   onTestFinished(() => spy.mockRestore())
   return count
@@ -44,18 +44,22 @@ describe('the option native', () => {
     expect(count.runs).toBe(native ? calls.length : 0)
     expect(delayedOutputsOf(mt, calls)).toStrictEqual(expected)
     expect(mt.info.native).toBe(native)
-    expect(/loops compiled to WebAssembly: .*kernel\.ts:8 \(SIMD\)/.test(log)).toBe(native)
+    expect(/whole call is compiled to WebAssembly, with SIMD at .*kernel\.ts:8/.test(log)).toBe(native)
     mt.close()
   })
 
   test.each([
     ['native=false', FIR, '&native=false'],
-    ['a kernel with no loop that gains', 'export default (x: Float64Array) => x.map((v) => 2 * v)', ''],
+    [
+      'a kernel with nothing to compile',
+      'export default (x: Float64Array) => x.map((v) => +v.toFixed(2))',
+      '',
+    ],
   ])('nothing of it is shipped for %s', async (_, source, query) => {
     const main = `export { mt, st } from './k.ts?unfold&${givenNative(127, 'true')}${query}'`
     const project = createProject({ 'src/k.ts': source, 'src/main.js': main })
     await buildWith('rolldown', project)
-    expect(project.read('dist/main.mjs')).not.toMatch(/unfold loops|WebAssembly\.(Module|validate)/)
+    expect(project.read('dist/main.mjs')).not.toMatch(/WebAssembly\.(Module|validate)/)
   })
 })
 
@@ -67,8 +71,8 @@ describe('in each host, minified', () => {
     let ended = 0
     WebAssembly.Instance = function (...args) {
       const [run] = Object.values(new Instance(...args).exports)
-      return { exports: { run() {
-        const bailout = run()
+      return { exports: { run(at) {
+        const bailout = run(at)
         if (!bailout && !ended++) process.getBuiltinModule('fs').writeFileSync('ran', '')
         return bailout
       } } }
@@ -82,7 +86,7 @@ describe('in each host, minified', () => {
     process.on('exit', () => console.log(existsSync('ran')))
     await import('./main.mjs')`
 
-  test.each(HOSTS)('%s runs compiled loops on threads', async (host) => {
+  test.each(HOSTS)('%s runs compiled code on threads', async (host) => {
     const main = `${comparing(MAIN_JOB)}\nresult.then(() => console.log(mt.info.native))`
     const project = createProject({ 'src/fcn.ts': FIR, 'src/main.js': main })
     const log = await buildWith(host, project, { minify: true, options: { cacheDir } })
@@ -115,7 +119,7 @@ test.each([
   expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(cause)])
 })
 
-test("an error in a compiled loop has the user's line, and the state that it left", async () => {
+test("an error in compiled code has the user's line, and the state that it left", async () => {
   const source = `let done = 0
     export default (x: Float64Array) => {
       let sum = 0
@@ -128,7 +132,7 @@ test("an error in a compiled loop has the user's line, and the state that it lef
       return sum
     }`
   const { mt, plain, log } = await unfoldSource(source, givenNative(Infinity))
-  expect(log).toMatch(/loops compiled.*kernel\.ts:4/)
+  expect(log).toMatch(/whole call is compiled/)
   const clipping = [calls[0], [calls[1][0].with(700, 1e10)]]
   const fn = await plain()
   const { cause } = thrownBy(() => delayedOutputsOf(mt, clipping))
@@ -145,17 +149,19 @@ test('a kernel that has no examples still has its st', async () => {
   expect((await project.runAlone('main.mjs')).output).toBe('3\n')
 })
 
-test('the build says so when it has compiled no loop', async () => {
+test('the build says so when it has compiled nothing, and why', async () => {
   const source = `export default (x: Float64Array) => {
     let sum = 0
-    for (let n = 0; n < x.length; n++) sum += parseInt(\`\${x[n]}\`)
+    for (let n = 0; n < x.length; n++) sum += +x[n].toFixed(2)
     return sum
   }`
   const { log } = await unfoldSource(source, 'state=0&analyze=off')
-  expect(log).toMatch(/no loop is compiled.*unfold analyze/)
+  expect(log).toMatch(
+    /nothing is compiled[^]*not compiled: .*kernel\.ts:3: .*toFixed.*\(TEXT, \d+% of the work\)/,
+  )
 })
 
-test('a search for loops that fails is told, and the kernel runs as it is', async () => {
+test('a kernel that throws on its later examples is compiled from the earlier', async () => {
   const source = `let calls = 0
     export default (x: Float64Array) => {
       if (++calls > 3) throw new Error('out of tape')
@@ -163,11 +169,11 @@ test('a search for loops that fails is told, and the kernel runs as it is', asyn
       return x
     }`
   const { log, st } = await unfoldSource(source, 'state=0&analyze=off')
-  expect(log).toMatch(/warning: No loop is compiled.*out of tape/)
+  expect(log).toMatch(/whole call is compiled/)
   expect(st(Float64Array.of(2))).toEqual(Float64Array.of(4))
 })
 
-test('scratch that a compiled loop reads on a branch that the build never saw is not trusted', async () => {
+test('an array that is rewritten on all but a rare branch is compared at a seam', async () => {
   const source = `const work = new Float64Array(1024)
     export default (x: Float64Array) => {
       const y = new Float64Array(x.length)
@@ -211,18 +217,24 @@ test('a kernel with proxies, WebAssembly and a compiled loop is exact on threads
 test('analyze --json and the report say what became of each hot loop', async () => {
   const source = FIR.replace(
     'return y',
-    'for (let n = 0; n < 4000; n++) y[n & 7] += parseInt("1")\n  return y',
+    'for (let n = 0; n < 9000; n++) y[n & 7] += +n.toFixed()\n  return y',
   )
   const project = createProject({ 'k.ts': source })
   const { stdout } = await project.unfold('analyze', 'k.ts', '--json', '-t', '2', '--report', 'r.html')
   expect(JSON.parse(stdout)).toMatchObject({
     stSpeedup: expect.any(Number),
+    compiled: {
+      whole: false,
+      share: expect.toSatisfy((share) => share > 0.5 && share < 1),
+      reasons: [{ code: 'TEXT', at: 'k.ts:9', share: expect.any(Number), text: expect.any(String) }],
+    },
     loops: [
       { at: 'k.ts:8', native: true, vector: true, reason: null },
-      { at: 'k.ts:9', native: false, vector: false, reason: expect.stringContaining('parseInt') },
+      { at: 'k.ts:9', native: false, vector: false, reason: expect.stringContaining('toFixed') },
     ],
   })
-  expect(project.read('r.html')).toMatch(/is compiled, with SIMD[^]*stays in JavaScript, as .*parseInt/)
+  expect(project.read('r.html')).toMatch(/is compiled, with SIMD[^]*stays in JavaScript, as .*toFixed/)
+  expect(project.read('r.html')).toMatch(/% of the work is compiled[^]*TEXT/)
   const off = await project.unfold('analyze', 'k.ts', '--json', '--native', 'false', '--analyze', 'off')
   expect(JSON.parse(off.stdout).loops).toEqual([])
 })

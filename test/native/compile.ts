@@ -16,9 +16,11 @@ const textOf = (body: string) => ({
 })
 
 /** `body` is a module's text that ends by returning the kernel. The compiler decides what pays, and validates each pass. */
-export async function compileChosen(body: string, args: (frame: number) => unknown[], policy = {}) {
-  const text = textOf(body)
-  const { result, runs } = await compileKernel(text, { at: args }, () => {}, { validates: true, ...policy })
+export const compileChosen = (body: string, args: (frame: number) => unknown[], policy = {}) =>
+  compileText(textOf(body), { at: args }, policy)
+
+export async function compileText(text, examples, policy = {}) {
+  const { result, runs } = await compileKernel(text, examples, () => {}, { validates: true, ...policy })
   const { module, sites } = runs.source
   const factoryOf = (needs, showsAll) => (0, eval)(expose(module, sites, needs, showsAll).toString())
   const nothing = { sites: [], scopes: [], insertions: [] }
@@ -26,12 +28,14 @@ export async function compileChosen(body: string, args: (frame: number) => unkno
   const instantiate = (showsAll = false) => {
     let compiled
     hooks.onCompiled = (instance) => (compiled = instance)
-    const native = factoryOf(result.needs ?? nothing, showsAll)([], hooks)
+    const native = factoryOf(result.needs ?? nothing, showsAll)(text.data, hooks)
     hooks.onCompiled = undefined
     // The clock has no say here.
     const { residents = [] } = Object.assign(compiled ?? {}, { race: undefined })
-    const ledgers = residents.map(({ ledger }) => Object.assign(ledger, { isForced: !!policy.isForced }))
-    return { plain: factoryOf(nothing, showsAll)([], hooks), native, residents, ledgers }
+    const ledgers = residents.map(({ ledger }) =>
+      Object.assign(ledger, { isForced: !!policy.isForced, onDoubt: undefined }),
+    )
+    return { plain: factoryOf(nothing, showsAll)(text.data, hooks), native, residents, ledgers }
   }
   return { ...result, ...instantiate(), instantiate, exposed: () => new Exposure(text).program() }
 }

@@ -126,3 +126,19 @@ test('is exact for two views of one buffer, however they overlap', async () => {
     expect(handedBack).toBe(+(Math.abs(at - 21) < 20))
   }
 })
+
+test.each(
+  Object.entries({
+    "a var with a parameter's name": 'return (function (p, q = () => p) { var p = 2; return q() })(a)',
+    'a list that changes while it is mapped':
+      'const y = [1, 2, 3]; return Array.from(y.values(), (v) => ((y[2] = a), v))',
+    'a list that grows after a pattern has reached its end':
+      'const y = [a], [p = 0, q = (y.push(5), 7), r = 9] = y; return [p, q, r]',
+    'NaN as a key': 'return named[a - 2 ? NaN : 0]',
+  }),
+)('is exact for %s, on a branch that the examples lack', async (_, body) => {
+  const source = `const named = { NaN: 5, 0: 1 }; return function (a) { if (a) { ${body} } return 0 }`
+  const { compiled, plain, native } = await compileForced(source, () => [0])
+  expect(compiled.whole).toBe(true)
+  for (const a of [1, 2]) expect(native(a)).toStrictEqual(plain(a))
+})

@@ -149,7 +149,8 @@ describe.each([
 
   test.each(forms)('becomes vector code: %s', async (_, [loop, ...rest]) => {
     const loops = await compiled(kernelWith(obstacle + loop, ...rest))
-    const line = LINE + (loop.includes('fir.run') ? 0 : (rest[0]?.split('\n').length ?? 1))
+    const isInClass = loop.startsWith('fir.run')
+    const line = isInClass ? SHARED.split('\n').length + 1 : LINE + (rest[0]?.split('\n').length ?? 1)
     expect(loops.filter(({ at }) => at === `kernel:${line}`)).toMatchObject([
       { native: true, vector: true, reason: null },
     ])

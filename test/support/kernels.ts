@@ -36,11 +36,11 @@ export function unfoldSource(source: string, query = '', files = {}) {
   return unfoldFile(project.path('kernel.ts'), `name=kernel${copies++}&${query}`)
 }
 
-/** For a state that the test knows: it is not analysed, but its loops are. */
+/** For a state that the test knows: it is not analysed, but it is compiled. */
 export const givenNative = (state: number, frames = 'false', threads = 2) =>
   `state=${state}&frames=${frames}&threads=${threads}&analyze=off`
 
-/** The same with no loop compiled, which spares the build a sandbox. */
+/** The same with nothing compiled, which spares the build a sandbox. */
 export const given = (...args: Parameters<typeof givenNative>) => `${givenNative(...args)}&native=false`
 
 export const noise = (random: Random, length: number) => new Float64Array(length).map(() => random.gaussian())

@@ -1,7 +1,7 @@
 // Compiles one unit, and tries it on the examples. Where a check fails there, it is compiled again without that guess.
 import { span } from '../../compile/ast.ts'
 import { entryOfKernel, entryOfPart } from '../../compile/native/entry.ts'
-import type { Exit } from '../../compile/native/evaluate/builder.ts'
+import type { Exit } from '../../compile/native/evaluate/writer.ts'
 import { Hints } from '../../compile/native/evaluate/evaluator.ts'
 import { Evaluation } from '../../compile/native/evaluate/index.ts'
 import { compile, evaluate, type Compiled, type Settings } from '../../compile/native/index.ts'

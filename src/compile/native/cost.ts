@@ -117,10 +117,15 @@ export function costsOf(
   return costs
 }
 
+/** The engine looks keys up in a hash table, and fills or searches an array with vector code of its own. */
+export const discountFor = (builtin = ''): number =>
+  /^(Map|Set)\./.test(builtin) ? 0 : /\.(fill|indexOf|includes|reverse)$/.test(builtin) ? 0.2 : 1
+
 /** Before any pass has taken out what JavaScript has to do. */
 export function priceScript(statements: Statement[]): void {
   for (const each of allOf(statements))
-    if (each.kind === 'loop') each.origin.cycles = cyclesOf(each, SCRIPT) + each.origin.overhead
+    if (each.kind === 'loop')
+      each.origin.cycles = (each.origin.discount ?? 1) * cyclesOf(each, SCRIPT) + each.origin.overhead
 }
 
 /** Has each loop add what it costs to an account. */

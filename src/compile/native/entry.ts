@@ -8,7 +8,7 @@ import { SITE_STEP } from '../../runtime/state/hooks.ts'
 import { isFunction, span, type Module } from '../ast.ts'
 import { HOOKS, type Insertion } from '../edits.ts'
 import { factoryOf, withLabels } from '../kernel-ast.ts'
-import { findOpenings } from './openings.ts'
+import { findAttached, findOpenings } from './openings.ts'
 import type { Part } from './source.ts'
 import { findTables } from './tables.ts'
 
@@ -33,7 +33,7 @@ export function entryOfKernel(module: Module, { borrowed, freshOutput }: Proofs,
       ? { around: span(node), before: `${NATIVE}.open(`, after: ')' }
       : { block, statement: `${NATIVE}.open();` },
   )
-  const after = `, ${JSON.stringify({ borrowed, freshOutput })}${whole ? `, ${textOf(whole)}` : ''})`
+  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached: findAttached(module) })}${whole ? `, ${textOf(whole)}` : ''})`
   return [
     { block, statement: `const ${NATIVE} = new (${runtime}).Instance(${HOOKS});` },
     ...(tables.length

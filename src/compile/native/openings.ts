@@ -52,3 +52,20 @@ function isUnderNew(module: Module, node: ES.Node): boolean {
   const parent = module.parentOf(node)!
   return parent.type === 'NewExpression' || (parent.type === 'MemberExpression' && isUnderNew(module, parent))
 }
+
+/** The names under which the kernel may put an object on an array, as in `y.source = table`. */
+export function findAttached(module: Module): string[] {
+  const names = new Set<string | undefined>()
+  const mayBeObject = ({ type }: ES.Node): boolean => !/^(Literal|Binary|Unary|Update|Template)/.test(type)
+  walk(factoryOf(module).body, (node, parent) => {
+    if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression') {
+      if (node.left.object.type !== 'ThisExpression' && mayBeObject(node.right))
+        names.add(propertyName(node.left))
+    } else if (node.type === 'ObjectExpression' && parent!.type === 'CallExpression') {
+      if (parent!.callee.type !== 'MemberExpression' || propertyName(parent!.callee) !== 'assign') return
+      for (const each of node.properties)
+        if (each.type === 'Property') names.add(Reflect.get(each.key, 'name'))
+    }
+  })
+  return [...names].flatMap((name) => (name && !/^(\d+|length)$/.test(name) ? name : []))
+}

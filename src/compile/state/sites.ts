@@ -29,7 +29,7 @@ export interface Site {
    */
   scopes: ES.Node[]
   handsItselfOn: boolean
-  /** It can outlive a call. Another is only of use to a compiled loop in that call. */
+  /** It can outlive a call. Another is only of use to a compiled part in that call. */
   escapes: boolean
 }
 

@@ -190,7 +190,10 @@ export class Importer {
   #addBuffer(twin: Twin): boolean {
     const view = twin.object as Typed
     const index = twin.layout.buffer!
-    if (this.image.unit.layouts[index].isWhole) {
+    const { isWhole } = this.image.unit.layouts[index]
+    // A view that is made of such a one may follow the buffer's length.
+    if ((isWhole || twin.layout.isExact) && (view.buffer as ArrayBuffer).resizable) return false
+    if (isWhole) {
       twin.buffer =
         view.buffer instanceof ArrayBuffer
           ? this.admit(view.buffer, { kinds: 0, layouts: [index] })

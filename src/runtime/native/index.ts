@@ -19,6 +19,7 @@ type Kernel = (...args: unknown[]) => unknown
 export interface Proofs {
   borrowed: number[]
   freshOutput: boolean
+  attached?: string[]
 }
 
 /** A dev server makes new units for as long as it runs. */
@@ -48,6 +49,10 @@ function load(text: string): Loaded | undefined {
   }
   return units.get(text)
 }
+
+/** An error's own properties are all that the kernel can have given it. */
+const contentsOf = (error: Error): unknown[] =>
+  Object.getOwnPropertyNames(error).map((key) => key !== 'stack' && error[key as keyof Error])
 
 /** The compiled code of one instance of a kernel. */
 class Instance {
@@ -84,9 +89,9 @@ class Instance {
   }
 
   /** The kernel as the module exports it. Without a `text`, only parts of it are compiled. */
-  kernel(kernel: Kernel, { borrowed, freshOutput }: Proofs, text?: string): Kernel {
+  kernel(kernel: Kernel, { borrowed, freshOutput, attached = [] }: Proofs, text?: string): Kernel {
     const { hooks } = this
-    const sharing = this.#sharing
+    const sharing = Object.assign(this.#sharing, { attached })
     const resident = text ? this.#resident(text, sharing) : undefined
     if (!this.residents.length) return kernel
     const residence: Residence = { kernel, isPrivate: !resident, state: resident }
@@ -99,13 +104,15 @@ class Instance {
       try {
         const result = kernel(...args)
         if (!freshOutput || !ArrayBuffer.isView(result)) sharing.add(result)
+        else sharing.addAttached(result)
         return result
       } catch (thrown) {
-        // An error's own properties are all that the kernel can have given it.
-        sharing.add(thrown instanceof globalThis.Error ? Object.values(thrown) : thrown)
+        sharing.add(thrown instanceof globalThis.Error ? contentsOf(thrown) : thrown)
         throw thrown
       } finally {
-        for (let i = 0; i < args.length; i++) if (!ArrayBuffer.isView(args[i])) sharing.add(args[i])
+        for (let i = 0; i < args.length; i++)
+          if (ArrayBuffer.isView(args[i])) sharing.addAttached(args[i] as object)
+          else sharing.add(args[i])
         sharing.endCall()
       }
     }
@@ -114,7 +121,8 @@ class Instance {
       resident?.evict()
       return residence.isPrivate || sharing.isTotal ? kernel(...args) : interpret(args)
     }
-    const clock = this.#startRace()
+    const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
+    this.#startRace(!!clock)
     const compiled = (...args: unknown[]): unknown => {
       const { race } = this
       this.isPaused = hooks.skips || race?.isNative === false
@@ -128,14 +136,13 @@ class Instance {
   }
 
   /** Live audio cannot afford turns in JavaScript that is not warm, so there the estimate decides. */
-  #startRace(): Performance | undefined {
+  #startRace(hasClock: boolean): void {
     const gain = Math.min(
       ...this.residents.map(({ loaded: { unit } }) => unit.script / (unit.script - unit.saving)),
     )
-    if (gain >= SURE_GAIN) return
-    const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
-    this.race = Object.assign(new Race(), { isNative: !!clock || gain >= LIKELY_GAIN })
-    return clock
+    if (gain < SURE_GAIN) this.race = Object.assign(new Race(), { isNative: hasClock || gain >= LIKELY_GAIN })
+    else if (hasClock)
+      for (const { ledger } of this.residents) ledger.onDoubt = () => (this.race ??= new Race())
   }
 
   #resident(text: string, sharing: Sharing): Resident | undefined {

@@ -8,6 +8,10 @@ const FIRST_CREDIT = 3e5
 const LONGEST_REST = 4096
 /** A rest is long enough for JavaScript to take so many times as long as was lost. */
 const PATIENCE = 100
+/** The first run also moves the state in. */
+const FEWEST_RUNS = 8
+/** The estimate may be off by this factor. */
+const UNCERTAINTY = 2
 
 /**
  * A run that is handed back, or is too short to pay for its copying, is a loss. When losses outweigh the recent
@@ -23,6 +27,9 @@ export class Ledger {
   failures = 0
   /** For the build and for tests: it never rests. */
   isForced = false
+  /** Called once, when the recent runs no longer promise a sure gain. */
+  onDoubt: (() => void) | undefined
+  #lead = FIRST_CREDIT
   #credit = FIRST_CREDIT
   #rest = 0
   #nextRest = 1
@@ -43,6 +50,10 @@ export class Ledger {
     this.native += native
     this.script += script
     this.#book(script - native, script)
+    this.#lead = Math.min(MOST_CREDIT, this.#lead + script - UNCERTAINTY * native)
+    if (this.#lead >= 0 || this.runs < FEWEST_RUNS || this.isForced) return
+    this.onDoubt?.()
+    this.onDoubt = undefined
   }
 
   /** `script` is what JavaScript is likely to take for such a call. */

@@ -48,6 +48,8 @@ const MOST_TRIES = 12
 
 // In cycles.
 const PER_CALL = 250
+/** To collect it, and for the checkpoint that follows. */
+const PER_KEPT_BYTE = 0.3
 /** For a byte of memory that is touched for the first time. */
 const PER_FRESH_BYTE = 6
 /** So much is soon paid for. */
@@ -98,8 +100,11 @@ export class Resident implements Tenant {
     this.isActive = true
     let outcome = AGAIN
     for (let tries = 0; outcome === AGAIN && tries < MOST_TRIES; tries++) {
-      outcome = this.#attempt(root, args)
-      this.#image.endCall()
+      try {
+        outcome = this.#attempt(root, args)
+      } finally {
+        this.#image.endCall()
+      }
       if (outcome !== DONE || this.sharing.isTotal) this.evict()
       if (!this.#undo) this.#image.clear()
     }
@@ -335,6 +340,7 @@ export class Resident implements Tenant {
     const from = end - sizes.kept
     const to = from === at.kept ? at.spare : at.kept
     const top = this.#collector.collect(from, end, to)
+    this.#cycles += PER_KEPT_BYTE * (top - to)
     this.#useSpace(to, top)
     this.#undo!.isStale = true
     if (4 * (top - to) < sizes.kept) return

@@ -14,6 +14,8 @@ const MOST_SMALL_CALLS = 1000
 export class Sharing {
   /** The caller, or other code, may reach any of it. */
   isTotal = false
+  /** The names under which the kernel may put an object on an array. Listing an array's keys would take too long. */
+  attached: string[] = []
   readonly #objects = new WeakSet<object>()
   readonly #containers = new Set<object>()
   #count = 0
@@ -29,6 +31,12 @@ export class Sharing {
     this.#walk(value, 0)
   }
 
+  /** For a typed array that is known to be no part of the state. */
+  addAttached(array: object, depth = 0): void {
+    for (const name of this.attached)
+      this.#walk(Object.getOwnPropertyDescriptor(array, name)?.value, depth + 1)
+  }
+
   endCall(): void {
     if (this.#bytes < FEW_BYTES && ++this.#smallCalls > MOST_SMALL_CALLS) this.isTotal = true
     this.#bytes = 0
@@ -42,20 +50,23 @@ export class Sharing {
 
   #walk(value: unknown, depth: number): void {
     if (this.isTotal || !value || (typeof value !== 'object' && typeof value !== 'function')) return
+    if (depth > MOST_DEPTH) return void (this.isTotal = true)
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
       this.#bytes += value.byteLength
+      this.addAttached(value, depth)
       return void this.#objects.add((value as ArrayBufferView).buffer ?? value)
     }
     const prototype = Object.getPrototypeOf(value) as object | null
     const isList = Array.isArray(value)
     // Through a function or a method, the caller may get at anything.
     const isData = typeof value === 'object' && (isList || !prototype || !Object.getPrototypeOf(prototype))
-    if (!isData || depth > MOST_DEPTH || ++this.#count > MOST_OBJECTS) return void (this.isTotal = true)
+    if (!isData || ++this.#count > MOST_OBJECTS) return void (this.isTotal = true)
     this.#objects.add(value)
     if (this.#containers.add(value).size > REMEMBERED)
       this.#containers.delete(this.#containers.keys().next().value!)
     if (isList) {
       this.#bytes += 8 * value.length
+      this.addAttached(value, depth)
       if (value.length > MOST_OBJECTS ** 1.5) this.isTotal = true
       else
         for (let i = 0; i < value.length; i++)

@@ -14,9 +14,6 @@ import { HOLE, numeric, reference, UNDEFINED, UNSET, type Fresh, type Value } fr
 /** A fresh array of up to so many elements can be held in variables. A list of up to so many has a slot for each object. */
 const MOST_ITEMS = 32
 const MOST_SLOTS = 64
-// What JavaScript takes, in cycles.
-const PER_BUFFER = 900
-const PER_VIEW = 90
 
 /** Of a view, its constructor's name. */
 export const typeNameOf = (view: Value): string => view.fresh?.shape() ?? groupOf(view).shape
@@ -296,48 +293,8 @@ export function arrayOf(b: Builder, items: Value[], name = 'a list', shape?: str
   return array
 }
 
-export function newBuffer(b: Builder, bytes: Term, zeroes: boolean, name: string): Value {
-  const site = b.nextSite('buffer')
-  const made = { kind: 'buffer', shape: () => 'buffer', name } as const
-  const group = groupFor(b.heap, { ...made, site, fields: new Map() })
-  b.check(isInside(bytes, number(8 * memory.MOST_LENGTH)), 'THROWS')
-  const length = b.share(bytes, 'bytes', 'i64')
-  const base = memory.reserve(b, group, memory.roomFor(b, length))
-  if (zeroes) zeroBytes(b, base, group, length)
-  b.charge(PER_BUFFER)
-  b.emit({ kind: 'tally', account: 'script', value: compute('shr', length, 1) })
-  return createFresh(b, site, { ...made, base, length })
-}
-
 export function zeroBytes(b: Builder, address: Term, { content }: Group, bytes: Term): void {
   b.emit({ kind: 'store', value: { ...apply('zero', address, bytes), region: content } })
-}
-
-/** Its range is inside the buffer. */
-export function newView(
-  b: Builder,
-  type: string,
-  buffer: Value,
-  base: Term,
-  length: Term,
-  isPart: boolean,
-): Value {
-  b.charge(PER_VIEW)
-  return createFresh(b, b.nextSite('view'), {
-    kind: 'view',
-    shape: () => type,
-    name: groupOf(buffer).name,
-    base: b.share(base, 'base', 'i64'),
-    length: b.share(length, 'length', 'i64'),
-    buffer,
-    isPart,
-  })
-}
-
-export function newTypedArray(b: Builder, type: string, given: Term, zeroes: boolean, name: string): Value {
-  const length = b.share(given, 'length', 'i64')
-  const buffer = newBuffer(b, compute('mul', length, bytesOf(type)), zeroes, name)
-  return newView(b, type, buffer, buffer.fresh!.base!, length, false)
 }
 
 export const mayShareMemory = (a: Value, b: Value): boolean =>

@@ -5,9 +5,11 @@ import { number, type Term } from '../ir/nodes.ts'
 import { ELEMENTS, type Element } from '../ir/operations.ts'
 import { allHold, anyHolds, compute, mathCall, select, valueOf } from '../math.ts'
 import * as arrays from './arrays.ts'
+import { newBuffer, newTypedArray } from './buffers.ts'
 import type { Arguments, Evaluator } from './evaluator.ts'
 import { asking, isArray, isList, isTyped, type Handler } from './intrinsics.ts'
 import { groupOf } from './memory.ts'
+import { builtin } from './named.ts'
 import { dispatch, kindOf } from './objects.ts'
 import { areIdentical, toNumber } from './operators.ts'
 import { copyProperties } from './patterns.ts'
@@ -185,7 +187,7 @@ export function constructBuiltin(e: Evaluator, type: string, args: Value[]): Val
   }
   if (/^(Map|Set)$/.test(type) && !args.length) return arrays.newArray(b, number(0), false, name, type)
   if (type === 'ArrayBuffer' && args.length < 2) {
-    const buffer = arrays.newBuffer(b, toInteger(b, first), true, name)
+    const buffer = newBuffer(b, toInteger(b, first), true, name)
     b.heap.flag(groupOf(buffer), 'whole')
     return buffer
   }
@@ -194,11 +196,9 @@ export function constructBuiltin(e: Evaluator, type: string, args: Value[]): Val
     if (kindOf(source) === 'buffer') return viewOn(b, type, source, args[1], args[2])
     return type === 'DataView'
       ? b.handBack('THROWS')
-      : e.library('convert', [properties.builtin(b, type), source], UNDEFINED, `${type}.of`)
+      : e.library('convert', [builtin(b, type), source], UNDEFINED, `${type}.of`)
   }
   const fromLength = (length: Value): Value =>
-    type === 'DataView'
-      ? b.handBack('THROWS')
-      : arrays.newTypedArray(b, type, toInteger(b, length), true, name)
+    type === 'DataView' ? b.handBack('THROWS') : newTypedArray(b, type, toInteger(b, length), true, name)
   return dispatch(b, first, fromObject, fromLength)
 }

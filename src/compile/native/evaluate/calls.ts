@@ -10,7 +10,7 @@ import {
   type Key,
   type Scope,
 } from './evaluator.ts'
-import { callBuiltin } from './intrinsics.ts'
+import { callBuiltin } from './builtins.ts'
 import { groupOf } from './memory.ts'
 import { dispatch, kindOf, readSlot } from './objects.ts'
 import { bindPattern } from './patterns.ts'
@@ -120,6 +120,9 @@ export function invoke(
   for (let frame: Frame | undefined = e.frame, count = 0; frame; frame = frame.caller)
     if (frame.fn === fn && !given.module && ++count > MOST_RECURSION) b.handBack('SYNTAX')
   const { variables, set } = module.scopes.acquire(fn, true)!
+  // Beside a default or a pattern, a `var` with a parameter's name is another variable.
+  const isRedeclared = variables.some(({ defs }) => defs.length > 1 && defs[0].type === 'Parameter')
+  if (isRedeclared && fn.params.some(({ type }) => type !== 'Identifier')) b.handBack('SYNTAX')
   const scope: Scope = { parent: around, cells: new Map() }
   const result = e.framed({ ...given, fn }, scope, () => {
     const define = (key: Key, value?: Value): unknown =>

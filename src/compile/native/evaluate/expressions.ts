@@ -6,7 +6,9 @@ import { compute } from '../math.ts'
 import { arrayOf, newArray } from './arrays.ts'
 import { construct, isInstance, superOf } from './classes.ts'
 import type { Arguments, Evaluator } from './evaluator.ts'
-import { intrinsic, spreadOf } from './intrinsics.ts'
+import { spreadOf } from './builtins.ts'
+import { intrinsic } from './intrinsics.ts'
+import { builtin, getNamed } from './named.ts'
 import { dispatch } from './objects.ts'
 import { binary, toNumber, unary } from './operators.ts'
 import { assignable, at, bindPattern, copyProperties, keyOf } from './patterns.ts'
@@ -34,7 +36,7 @@ function identifier(e: Evaluator, node: ES.Identifier): Value {
   if (variable) return readVariable(e, variable)
   if (Object.hasOwn(GLOBAL_CONSTANTS, node.name)) return b.literal(GLOBAL_CONSTANTS[node.name])
   if (node.name === 'sampleRate' && 'sampleRate' in globalThis) return e.sampleRate()
-  return KNOWN_GLOBALS.includes(node.name) ? properties.builtin(b, node.name) : b.handBack('BUILT_IN')
+  return KNOWN_GLOBALS.includes(node.name) ? builtin(b, node.name) : b.handBack('BUILT_IN')
 }
 
 function shortCircuit(e: Evaluator, operator: string, given: Value, right: () => Value): Value {
@@ -180,7 +182,7 @@ function member(e: Evaluator, node: ES.MemberExpression, owner: Value, mayBeMiss
   if (node.object.type !== 'Super')
     return properties.getProperty(e, owner, key, mayBeMissing || e.hints.lenient.has(node))
   const name = String((b.constantOf(key) ?? b.handBack('SHAPE'))[0])
-  return dispatch(b, superOf(e, node), (home) => properties.getNamed(e, home, name, owner))
+  return dispatch(b, superOf(e, node), (home) => getNamed(e, home, name, owner))
 }
 
 function comparison(e: Evaluator, node: ES.BinaryExpression): Value {

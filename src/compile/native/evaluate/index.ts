@@ -1,7 +1,7 @@
 // The partial evaluator: runs the source on what is known at build time, and leaves the rest as IR.
 // Which object, function or string a reference holds is known; numbers and the contents of arrays are not.
 import type * as ES from 'estree'
-import libraryText from 'source:./library.ts'
+import libraryText from 'source:./library/index.ts'
 import { ARGUMENTS, RESULT, ROOT, SAMPLE_RATE } from '../../../runtime/native/contract.ts'
 import { isFunction, Module, type FunctionNode } from '../../ast.ts'
 import { isLoopNode } from '../../kernel-ast.ts'
@@ -11,7 +11,7 @@ import { Layouts } from '../heap/layouts.ts'
 import { variable, type Program, type Statement } from '../ir/nodes.ts'
 import { Refusal } from '../reasons.ts'
 import type { Part, Source } from '../source.ts'
-import { Builder, HANDED_BACK, MOST_STATEMENTS, type Exit, type Pass } from './builder.ts'
+import { Builder } from './builder.ts'
 import * as calls from './calls.ts'
 import type { Arguments, Evaluator, Frame, Hints, Key, Scope } from './evaluator.ts'
 import { expression } from './expressions.ts'
@@ -24,6 +24,7 @@ import { createCell, declareAll, hoistFunctions, scopeOfLoaded } from './scopes.
 import { Site } from './site.ts'
 import { statement } from './statements.ts'
 import { HOLE, numeric, reference, UNDEFINED, type Value } from './values.ts'
+import { HANDED_BACK, MOST_STATEMENTS, type Exit, type Pass } from './writer.ts'
 
 const MOST_PASSES = 60
 const library = new Module(libraryText, 'library.js')

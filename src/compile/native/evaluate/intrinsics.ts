@@ -1,37 +1,30 @@
-// The built-in functions, and the primitives that the library is written with.
+// The primitives that the library is written with.
 import type * as ES from 'estree'
 import * as is from '../../../runtime/native/contract.ts'
 import { span } from '../../ast.ts'
 import { VIEW_TYPES } from '../heap/builtins.ts'
 import { groupsOf } from '../heap/groups.ts'
-import { number, type Term } from '../ir/nodes.ts'
-import { ELEMENTS, type Element } from '../ir/operations.ts'
-import { allHold, anyHolds, compute, mathCall, select, valueOf } from '../math.ts'
+import { type Term } from '../ir/nodes.ts'
+import { compute, mathCall, valueOf } from '../math.ts'
 import * as arrays from './arrays.ts'
-import type { Arguments, Evaluator } from './evaluator.ts'
+import { newTypedArray, newView } from './buffers.ts'
+import type { Evaluator } from './evaluator.ts'
 import { groupOf } from './memory.ts'
+import { builtin, getNamed } from './named.ts'
 import { dispatch, kindOf } from './objects.ts'
-import { areIdentical, toNumber } from './operators.ts'
-import { copyProperties } from './patterns.ts'
-import * as properties from './properties.ts'
+import { toNumber } from './operators.ts'
 import type { Closure } from './scopes.ts'
-import { isNumber, isOfKinds, logical, numeric, truthOf, UNDEFINED, type Value } from './values.ts'
-import { accessBytes, toInteger, viewOn } from './views.ts'
+import { isOfKinds, logical, numeric, truthOf, UNDEFINED, type Value } from './values.ts'
+import { toInteger } from './views.ts'
 
-/** So many arguments are spread one by one. Engines refuse far longer lists than the second. */
-const MOST_SPREAD = 32
-const MOST_LISTED = 2 ** 15
 // What JavaScript takes for a callback of a typed array's method, and for one of `from`, in cycles.
 const PER_CALLBACK = 22
 const PER_ITEM_FROM = 60
 
-/** The methods of Array that any list may be given to. */
-const GENERIC = /^(slice|forEach|map|reduce|indexOf)$/
-
-type Handler = (e: Evaluator, args: Value[], self: Value) => Value
+export type Handler = (e: Evaluator, args: Value[], self: Value) => Value
 
 /** A test of which group a value is in. */
-const asking =
+export const asking =
   (test: (object: Value, e: Evaluator) => boolean): Handler =>
   (e, [value = UNDEFINED]) =>
     dispatch(
@@ -41,17 +34,17 @@ const asking =
       () => logical(false),
     )
 
-const isArray = (object: Value): boolean => arrays.typeNameOf(object) === 'array'
-const isTyped = (object: Value): boolean =>
+export const isArray = (object: Value): boolean => arrays.typeNameOf(object) === 'array'
+export const isTyped = (object: Value): boolean =>
   kindOf(object) === 'view' && arrays.typeNameOf(object) !== 'DataView'
 
-const isList = (object: Value): boolean =>
+export const isList = (object: Value): boolean =>
   /^(array|arguments)$/.test(arrays.typeNameOf(object)) || isTyped(object)
 
 function isIterable(object: Value, e: Evaluator): boolean {
   const { b } = e
   if (isList(object)) {
-    properties.builtin(b, `${isTyped(object) ? arrays.typeNameOf(object) : 'Array'}.prototype.@@iterator`)
+    builtin(b, `${isTyped(object) ? arrays.typeNameOf(object) : 'Array'}.prototype.@@iterator`)
     return true
   }
   // Only `{ length }` is known to be no iterator, and to have no elements.
@@ -78,7 +71,7 @@ function make(e: Evaluator, type: string, length: Term): Value {
   const name = e.source.nameFor(e.b.node)
   return type === 'Array'
     ? arrays.newArray(e.b, length, false, name)
-    : arrays.newTypedArray(e.b, type, length, false, name)
+    : newTypedArray(e.b, type, length, false, name)
 }
 
 /** The class of what a method makes. */
@@ -86,7 +79,7 @@ const typeFor = (e: Evaluator, like: Value): string =>
   e.frame.builtin!.startsWith('Array.') ? 'Array' : arrays.typeNameOf(like)
 
 function checkSpecies(e: Evaluator, like: Value): void {
-  const maker = properties.getNamed(e, like, 'constructor')
+  const maker = getNamed(e, like, 'constructor')
   if (maker.fresh || maker.type.kinds || groupsOf(maker.type).some(({ kind }) => kind !== 'builtin'))
     e.b.handBack('VALUE')
 }
@@ -154,7 +147,7 @@ const INTRINSICS: Record<string, Handler> = {
     const type = arrays.typeNameOf(view)
     checkSpecies(e, view)
     const base = compute('add', arrays.baseOf(b, view), compute('mul', start.number, arrays.bytesOf(type)))
-    return arrays.newView(b, type, arrays.bufferOf(b, view), base, length.number, true)
+    return newView(b, type, arrays.bufferOf(b, view), base, length.number, true)
   }),
   $max: ({ b }, args) =>
     numeric(
@@ -174,181 +167,3 @@ const INTRINSICS: Record<string, Handler> = {
 
 export const intrinsic = (e: Evaluator, name: string, args: Value[]): Value =>
   INTRINSICS[name](e, args, UNDEFINED)
-
-/** A list's elements as arguments. */
-export function spreadOf(e: Evaluator, list: Value): Arguments {
-  const { b } = e
-  const length = dispatch(b, list, (object) =>
-    isList(object) ? numeric(arrays.lengthOf(b, object)) : b.handBack('VALUE'),
-  ).number
-  const count = valueOf(length)
-  if (count! <= MOST_SPREAD)
-    return Array.from({ length: count! }, (_, i) => properties.getProperty(e, list, numeric(i)))
-  b.check(compute('le', length, MOST_LISTED), 'THROWS')
-  return { list }
-}
-
-const ofNumber =
-  (test: (x: Term) => Term, converts = false): Handler =>
-  ({ b }, [value = UNDEFINED]) =>
-    logical(
-      converts
-        ? test(b.share(toNumber(b, value)))
-        : allHold(isOfKinds(value, is.IS_NUMBER), test(b.share(value.number))),
-    )
-
-const isFinite = (x: Term): Term => compute('lt', compute('abs', x), Infinity)
-const isNaN = (x: Term): Term => compute('ne', x, x)
-
-const listing =
-  (itemFor: (e: Evaluator, key: Value, value: () => Value) => Value): Handler =>
-  (e, [object = UNDEFINED]) =>
-    dispatch(e.b, object, (each) => {
-      const items: Value[] = []
-      copyProperties(e, each, (key, value) => items.push(itemFor(e, e.b.literal(key), value)))
-      return arrays.arrayOf(e.b, items)
-    })
-
-const FUNCTIONS: Record<string, Handler> = {
-  'Array.isArray': asking(isArray),
-  'ArrayBuffer.isView': asking((object) => kindOf(object) === 'view'),
-  Array: (e, args) => constructBuiltin(e, 'Array', args),
-  Boolean: (_, [value = UNDEFINED]) => logical(truthOf(value)),
-  Number: ({ b }, [value = numeric(0)]) => numeric(toNumber(b, value)),
-  isNaN: ofNumber(isNaN, true),
-  isFinite: ofNumber(isFinite, true),
-  'Number.isNaN': ofNumber(isNaN),
-  'Number.isFinite': ofNumber(isFinite),
-  'Number.isInteger': ofNumber((x) => allHold(isFinite(x), compute('eq', compute('trunc', x), x))),
-  'Number.parseInt'({ b }, [value = UNDEFINED, radix]) {
-    if (!isNumber(value) || (radix && valueOf(radix.number) !== 10)) b.handBack('TEXT')
-    // Other numbers are written with an exponent.
-    const x = b.share(value.number)
-    const size = compute('abs', x)
-    b.check(
-      allHold(compute('lt', size, 1e21), anyHolds(compute('ge', size, 1e-6), compute('eq', x, 0))),
-      'TEXT',
-    )
-    return numeric(select(compute('eq', x, 0), number(0), compute('trunc', x)))
-  },
-  'Object.is'({ b }, given) {
-    const [x, y] = [given[0] ?? UNDEFINED, given[1] ?? UNDEFINED].map((each) => b.settle(each))
-    const areNumbers = allHold(isOfKinds(x, is.IS_NUMBER), isOfKinds(y, is.IS_NUMBER))
-    const areSame = allHold(
-      compute('eq', x.number, y.number),
-      compute('eq', compute('div', 1, x.number), compute('div', 1, y.number)),
-    )
-    return logical(
-      select(areNumbers, anyHolds(areSame, allHold(isNaN(x.number), isNaN(y.number))), areIdentical(b, x, y)),
-    )
-  },
-  'Object.keys': listing((_, key) => key),
-  'Object.values': listing((_, __, value) => value()),
-  'Object.entries': listing(({ b }, key, value) => arrays.arrayOf(b, [key, value()])),
-  'Object.fromEntries'(e, [list = UNDEFINED]) {
-    const { b } = e
-    const entries = spreadOf(e, e.library('spread', [list]))
-    const made = properties.newPlainObject(e)
-    for (const each of Array.isArray(entries) ? entries : b.handBack('SHAPE')) {
-      const [key, value] = [0, 1].map((index) => properties.getProperty(e, each, numeric(index)))
-      properties.defineProperty(e, made, String((b.constantOf(key) ?? b.handBack('SHAPE'))[0]), value)
-    }
-    return made
-  },
-  'String.prototype.charCodeAt'({ b }, [index = UNDEFINED], self) {
-    const [[text] = [], [at] = []] = [self, index].map((each) => b.constantOf(each))
-    return typeof text === 'string' && typeof at === 'number'
-      ? numeric(text.charCodeAt(at))
-      : b.handBack('TEXT')
-  },
-  'Object.assign'(e, [target = UNDEFINED, ...sources]) {
-    dispatch(e.b, target, () => {})
-    for (const each of sources)
-      copyProperties(e, each, (key, value) => properties.setProperty(e, target, e.b.literal(key), value()))
-    return target
-  },
-  'Object.hasOwn': (e, [object = UNDEFINED, key = UNDEFINED]) => properties.hasProperty(e, object, key, true),
-  'Object.prototype.hasOwnProperty': (e, [key = UNDEFINED], self) =>
-    properties.hasProperty(e, self, key, true),
-  'Function.prototype.call': (e, [self = UNDEFINED, ...args], fn) => e.call(fn, self, args),
-  'Function.prototype.apply': (e, [self = UNDEFINED, list], fn) =>
-    e.call(fn, self, list ? spreadOf(e, list) : []),
-}
-
-const WITH_LISTS: Record<string, string> = {
-  'Math.max': 'maxOf',
-  'Math.min': 'minOf',
-  'Array.prototype.push': 'appendAll',
-}
-
-export function callBuiltin(e: Evaluator, path: string, self: Value, args: Arguments): Value {
-  const { b } = e
-  const [owner, ...steps] = path.split('.')
-  const name = steps.at(-1)!
-  if (!Array.isArray(args)) {
-    if (!WITH_LISTS[path]) b.handBack('SYNTAX')
-    if (owner === 'Math') return e.library(WITH_LISTS[path], [args.list])
-    return dispatch(b, self, (list) =>
-      isArray(list) ? e.library(WITH_LISTS[path], [list, args.list]) : b.handBack('VALUE'),
-    )
-  }
-  if (Object.hasOwn(FUNCTIONS, path)) return FUNCTIONS[path](e, args, self)
-  if (owner === 'Math') {
-    const term = mathCall(
-      name,
-      args.map((each) => toNumber(b, each)),
-    )
-    return term ? numeric(b.shallow(term)) : b.handBack('BUILT_IN')
-  }
-  const [, verb, element] = /^DataView\.prototype\.(get|set)(\w+)$/.exec(path) ?? []
-  if (element in ELEMENTS) {
-    const access = (view: Value): Value => accessBytes(b, view, element as Element, args, verb === 'set')
-    return dispatch(b, self, (view) =>
-      arrays.typeNameOf(view) === 'DataView' ? access(view) : b.handBack('THROWS'),
-    )
-  }
-  if (/^(Map|Set)$/.test(owner) && steps.length > 1 && e.isInLibrary(`${name}In`)) {
-    const method = (collection: Value): Value =>
-      e.library(`${name}In`, [numeric(owner === 'Map' ? 2 : 1), ...args], collection, path)
-    return dispatch(b, self, (each) =>
-      arrays.typeNameOf(each) === owner ? method(each) : b.handBack('THROWS'),
-    )
-  }
-  if (!owner.endsWith('Array') || !steps.length || !e.isInLibrary(name)) b.handBack('BUILT_IN')
-  if (steps.length === 1) return e.library(name, args, self, path)
-  return dispatch(b, self, (list) => {
-    const fits = owner === 'Array' ? isArray(list) || (isList(list) && GENERIC.test(name)) : isTyped(list)
-    return fits ? e.library(name, args, list, path) : b.handBack('VALUE')
-  })
-}
-
-export function constructBuiltin(e: Evaluator, type: string, args: Value[]): Value {
-  const { b } = e
-  const name = e.source.nameFor(b.node)
-  const [first = UNDEFINED] = args
-  if (type === 'Array') {
-    const isLength = args.length === 1 ? isOfKinds(first, is.IS_NUMBER) : number(0)
-    if (isLength.op !== 'number') b.check(isLength, 'TYPES')
-    return valueOf(isLength) === 0
-      ? arrays.arrayOf(b, args, name)
-      : arrays.newArray(b, first.number, true, name)
-  }
-  if (/^(Map|Set)$/.test(type) && !args.length) return arrays.newArray(b, number(0), false, name, type)
-  if (type === 'ArrayBuffer' && args.length < 2) {
-    const buffer = arrays.newBuffer(b, toInteger(b, first), true, name)
-    b.heap.flag(groupOf(buffer), 'whole')
-    return buffer
-  }
-  if (type !== 'DataView' && !VIEW_TYPES.includes(type)) b.handBack('BUILT_IN')
-  const fromObject = (source: Value): Value => {
-    if (kindOf(source) === 'buffer') return viewOn(b, type, source, args[1], args[2])
-    return type === 'DataView'
-      ? b.handBack('THROWS')
-      : e.library('convert', [properties.builtin(b, type), source], UNDEFINED, `${type}.of`)
-  }
-  const fromLength = (length: Value): Value =>
-    type === 'DataView'
-      ? b.handBack('THROWS')
-      : arrays.newTypedArray(b, type, toInteger(b, length), true, name)
-  return dispatch(b, first, fromObject, fromLength)
-}

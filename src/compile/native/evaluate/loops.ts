@@ -2,6 +2,7 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import type { LoopNode } from '../../kernel-ast.ts'
+import { discountFor } from '../cost.ts'
 import { union } from '../heap/groups.ts'
 import type { Term } from '../ir/nodes.ts'
 import { compute } from '../math.ts'
@@ -10,10 +11,11 @@ import type { Evaluator } from './evaluator.ts'
 import { condition } from './expressions.ts'
 import type { Flow } from './flow.ts'
 import { arenaTop, loadAs, storeAs } from './memory.ts'
+import { builtin, prototypeOf } from './named.ts'
 import { dispatch } from './objects.ts'
 import { areIdentical } from './operators.ts'
 import { at, bindPattern } from './patterns.ts'
-import { builtin, keysOf, prototypeOf } from './properties.ts'
+import { keysOf } from './properties.ts'
 import * as scopes from './scopes.ts'
 import type { Site } from './site.ts'
 import { freshValue, isSameValue, truthOf, type Fresh } from './values.ts'
@@ -77,7 +79,8 @@ function rolled(e: Evaluator, loop: Loop, site: Site): void {
   const breaks: Target = { label: Symbol(), flows: [] }
   generalise(b, site)
   const head = b.flow.fork()
-  const running = { site, origin: b.originAt(site), start: ++b.pass.clock, allocates: false }
+  const origin = { ...b.originAt(site), discount: discountFor(e.frame.builtin) }
+  const running = { site, origin, start: ++b.pass.clock, allocates: false }
   b.conditions++
   const { statements, flow } = b.explore(b.flow, () => {
     b.loops.push(running)

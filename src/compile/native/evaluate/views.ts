@@ -3,6 +3,7 @@ import { number, type Term } from '../ir/nodes.ts'
 import { ELEMENTS, type Element } from '../ir/operations.ts'
 import { allHold, compute } from '../math.ts'
 import * as arrays from './arrays.ts'
+import { newView } from './buffers.ts'
 import type { Builder } from './builder.ts'
 import { fieldAt, groupOf, loadAs, storeAs, type Place } from './memory.ts'
 import { toNumber } from './operators.ts'
@@ -34,7 +35,7 @@ export function viewOn(
   )
   b.check(allHold(isInside, isAligned(start), takesRest ? isAligned(bytes) : number(1)), 'THROWS')
   b.heap.flag(groupOf(buffer), 'whole')
-  return arrays.newView(b, type, buffer, compute('add', arrays.baseOf(b, buffer), start), length, true)
+  return newView(b, type, buffer, compute('add', arrays.baseOf(b, buffer), start), length, true)
 }
 
 const TURNING = { name: 'bytes', isMixed: true }

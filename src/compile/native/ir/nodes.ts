@@ -51,6 +51,8 @@ export interface Origin {
   /** Cycles that a trip takes in JavaScript, without the loops inside; and the part of those that the IR does not show. */
   cycles: number
   overhead: number
+  /** Of a loop of the library, if the engine has a faster way: the share of those cycles that it takes. */
+  discount?: number
   /** By offset in the source, the estimated cycles of a trip's own statements. */
   costs?: Map<number, number>
 }
