@@ -14,6 +14,9 @@ const PER_BYTE = 0.08
 /** JavaScript pays the same for a new typed array, and the estimate for it has that. */
 const PER_BUFFER = 900
 
+/** V8 boxes what it reads from a Float64Array. One such integer in a field would make the kernel's JavaScript compute in doubles. */
+const narrowed = (value: number): number => (Object.is(value | 0, value) ? value | 0 : value)
+
 export class Exporter {
   cycles = 0
   /** Whether what is made goes to the caller, and whether it may stay in the memory too. */
@@ -44,7 +47,7 @@ export class Exporter {
 
   #value(address: number, type: Type): unknown {
     const handle = this.image.handleAt(address, type)
-    if (handle === NUMBER) return this.image.memory.doubles[address >> 3]
+    if (handle === NUMBER) return narrowed(this.image.memory.doubles[address >> 3])
     return handle < HEAP ? this.image.primitiveOf(handle) : this.#object(handle)
   }
 
@@ -162,7 +165,7 @@ export class Exporter {
     this.cycles += PER_ELEMENT * length
     if (twin.layout.shape !== 'array') return this.#writeCollection(twin, type)
     if (holdsOnlyNumbers(twin.layout)) {
-      for (let i = 0; i < length; i++) array[i] = doubles[(base >> 3) + i]
+      for (let i = 0; i < length; i++) array[i] = narrowed(doubles[(base >> 3) + i])
     } else {
       for (let i = 0; i < length; i++) {
         const value = this.#value(base + 8 * i, type)

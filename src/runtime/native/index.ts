@@ -113,7 +113,6 @@ class Instance {
         for (let i = 0; i < args.length; i++)
           if (ArrayBuffer.isView(args[i])) sharing.addAttached(args[i] as object)
           else sharing.add(args[i])
-        sharing.endCall()
       }
     }
     const call = (args: unknown[]): unknown => {

@@ -110,6 +110,7 @@ export class Resident implements Tenant {
     }
     const tallies = this.loaded.memory.doubles
     const cycles = this.#cycles + this.#exporter.cycles + tallies[NATIVE / 8]
+    this.sharing.repay()
     if (outcome === DONE) this.ledger.succeed(cycles, tallies[SCRIPT / 8])
     else if (outcome !== DECLINED)
       this.ledger.fail(outcome, cycles, this.loaded.unit.script * this.argumentBytes)
