@@ -21,6 +21,7 @@ import { ARENA_SPACE, Importer, KEPT_SPACE, READ_ONLY, TABLES, WRITTEN } from '.
 import { Ledger } from './ledger.ts'
 import type { Memory, Tenant } from './memory.ts'
 import type { Entry } from './module.ts'
+import { sizeOf } from './race.ts'
 import type { Reader } from './reader.ts'
 import type { Sharing } from './sharing.ts'
 import { Undo } from './undo.ts'
@@ -94,6 +95,8 @@ export class Resident implements Tenant {
   /** Returns false if JavaScript is to make the call. The state is then as it was, and in JavaScript. */
   call(root: object, args: unknown[]): boolean {
     if (this.#isHalfDone) this.evict()
+    // Moving the state in takes long while this code is cold, so a first look comes before it.
+    if (!this.#undo && !this.#mayPay(sizeOf(args[0]), 0)) return false
     const { doubles } = this.loaded.memory
     doubles[NATIVE / 8] = doubles[SCRIPT / 8] = this.#exporter.cycles = 0
     this.#cycles = PER_CALL
@@ -205,17 +208,22 @@ export class Resident implements Tenant {
     return DONE
   }
 
+  /** For arguments of so many bytes, which take `cycles` to move in. */
+  #mayPay(bytes: number, cycles: number): boolean {
+    if (bytes <= this.#mostArgumentBytes) return true
+    const { saving, script } = this.loaded.unit
+    // The call's own arrays and its result are likely to take as much again, and more.
+    const loss = cycles + 3 * PER_FRESH_BYTE * (bytes - this.#mostArgumentBytes) - saving * bytes
+    return this.ledger.affords(loss, script * bytes)
+  }
+
   #makeRoom(stays: boolean): number {
     const { needs, cycles } = this.#importer
-    const { unit, memory } = this.loaded
+    const { memory } = this.loaded
     const block = this.#block
     const bytes = (this.argumentBytes = needs[ARENA_SPACE] + needs[KEPT_SPACE])
-    if (bytes > this.#mostArgumentBytes) {
-      // The call's own arrays and its result are likely to take as much again, and more.
-      const loss = cycles + 3 * PER_FRESH_BYTE * (bytes - this.#mostArgumentBytes) - unit.saving * bytes
-      if (!this.ledger.affords(loss, unit.script * bytes)) return DECLINED
-      this.#mostArgumentBytes = bytes
-    }
+    if (!this.#mayPay(bytes, cycles)) return DECLINED
+    this.#mostArgumentBytes = Math.max(this.#mostArgumentBytes, bytes)
     const at = (this.#image.address + KEPT) >> 2
     const lacksArena = 2 * bytes > block.sizes.arena && block.sizes.arena < bytes + 2 ** 26
     const lacksKept = stays && memory.words[at] + needs[KEPT_SPACE] > memory.words[at + 2]
