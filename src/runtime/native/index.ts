@@ -122,7 +122,7 @@ class Instance {
     }
     const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
     this.#startRace(!!clock)
-    const compiled = (...args: unknown[]): unknown => {
+    const raced = (args: unknown[]): unknown => {
       const { race } = this
       this.isPaused = hooks.skips || race?.isNative === false
       if (!race || !clock || hooks.skips || (race.pause && race.pause--)) return call(args)
@@ -130,6 +130,13 @@ class Instance {
       const result = call(args)
       race.record(clock.now() - start, 1 + sizeOf(args[0]))
       return result
+    }
+    const compiled = (...args: unknown[]): unknown => {
+      const { race } = this
+      // While JavaScript leads, this is all that a call pays, and the engine need not make `args`.
+      if (!this.isPaused || !race?.pause || race.isNative || !sharing.isTotal) return raced([...args])
+      race.pause--
+      return kernel(...args)
     }
     return Object.assign(compiled, { [Symbol.for(RESIDENT)]: residence })
   }
