@@ -29,7 +29,7 @@ describe('the cache', () => {
   }
   const HIT = {
     ran: false,
-    log: expect.stringMatching(/state 3 samples \(cached\).*speed-up \S+ \(cached timing\), pass/),
+    log: expect.stringMatching(/state 3 samples \(cached\).*speed-up .* \(cached timing\), pass/),
   }
 
   test('a hit runs no kernel code, also in another folder; what the analysis depends on makes a miss', async () => {

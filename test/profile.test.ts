@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs'
+import { cpSync, readFileSync } from 'node:fs'
 import type { Profiler } from 'node:inspector'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
@@ -56,6 +56,15 @@ describe('unfold profile', () => {
       url: expect.stringMatching(/src\/cascade\.ts$/),
     })
     expect(hottest.positionTicks!.toSorted((a, b) => b.ticks - a.ticks)[0].line).toBe(line)
+  })
+
+  test('gives each line of compiled methods its time', async () => {
+    const source = readFileSync(join(ROOT, 'playground/src/kernels/freeverb.ts'), 'utf8')
+    const result = await profile(createProject({ 'k.ts': source }), 'k.ts', ...given('0'))
+    expect(result).toMatchObject({ compiled: { whole: true } })
+    expect(result.functions[0].name).toBe('Comb.tick')
+    const expected = ['this.low = y', 'const delayed', 'output[n] ='].map((text) => lineOf(source, text))
+    expect(result.lines.map(({ line }) => line)).toEqual(expect.arrayContaining(expected))
   })
 
   test('sees through inlining, joined lines, imports and top-level await', async () => {

@@ -130,6 +130,7 @@ describeInBrowser('the page', () => {
       'What to change',
       'Signature',
       'Options',
+      'Compiled code',
       'Why this state length',
       'Seams',
       'Error against replay length',

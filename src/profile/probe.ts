@@ -17,11 +17,11 @@ function sampleThisLane(): void {
   }
 }
 
-Reflect.set(globalThis, PROBE, (factory: Factory): Factory => (data) => {
+Reflect.set(globalThis, PROBE, (factory: Factory): Factory => (data, hooks) => {
   // Not before: a worker that is started but never joins the stream is no lane.
   if (!Reflect.has(globalThis, IS_SAMPLED)) sampleThisLane()
   Reflect.set(globalThis, IS_SAMPLED, true)
-  const kernel = factory(data)
+  const kernel = factory(data, hooks)
   // Inlined into the runtime, the kernel's time would pass for copying.
   return kernel instanceof Promise ? kernel.then(opaque) : opaque(kernel)
 })

@@ -11,7 +11,7 @@ function assignedDirectly(list: Statement[], temporaries: Set<Variable>): Statem
     if (copy.kind !== 'set' || first?.kind !== 'set' || copy.value.variable !== first.variable) return
     const [temporary, target] = [first.variable, copy.variable]
     if (!temporaries.has(temporary) || temporaries.has(target) || temporary.type !== target.type) return
-    result.splice(i - 1, 2, set(target, first.value), set(temporary, get(target)))
+    result.splice(i - 1, 2, { ...first, variable: target }, set(temporary, get(target)))
   })
   return result
 }

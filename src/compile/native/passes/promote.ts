@@ -80,7 +80,11 @@ function promoteIn(loop: Loop, isCautious: boolean): Statement[] {
   const replace = (term: Term): Term => rewrite(term, (each) => variableFor(each) && get(variableFor(each)!))
   const body = transform(loop.body, (each) => {
     const promoted = each.kind === 'store' && variableFor(each.value)
-    if (promoted) return set(promoted, asStored(each.value.element!, replace(each.value.args.at(-1)!)))
+    if (promoted)
+      return {
+        ...set(promoted, asStored(each.value.element!, replace(each.value.args.at(-1)!))),
+        at: each.at,
+      }
     return 'value' in each ? { ...each, value: replace(each.value) } : each
   })
   return [
