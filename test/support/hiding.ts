@@ -75,6 +75,10 @@ export const PLACES = {
     'const line$ = Object.assign(new Float64Array(64), { put(v) { this.kept$ = v } }); const get$ = () => line$.kept$ ?? 0, set$ = (v) => line$.put(v)',
   'a property that a function adds to the array that it is called on':
     'const line$ = new Float64Array(64); function put$(v) { this.lent$ = v } const get$ = () => line$.lent$ ?? 0, set$ = (v) => put$.call(line$, v)',
+  'a property that a callback adds to the array that is its this':
+    'const line$ = new Float64Array(64); const get$ = () => line$.given$ ?? 0, set$ = (v) => [v].forEach(function (u) { this.given$ = u }, line$)',
+  'a property that a method adds to the array that it is lent to':
+    'const line$ = new Float64Array(64); class Tool$ { put(v) { this.marked$ = v } } const get$ = () => line$.marked$ ?? 0, set$ = (v) => Reflect.apply(Tool$.prototype.put, line$, [v])',
   'a property that Object.assign adds from its third argument':
     'const line$ = new Float64Array(64); const get$ = () => line$.third$ ?? 0, set$ = (v) => Object.assign(line$, {}, { "third$": v })',
   'a property of a WebAssembly memory': at(

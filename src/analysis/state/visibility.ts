@@ -64,6 +64,7 @@ function describeHidden({ value }: Place, places: Place[]): string {
   if (typeof value === 'symbol') return 'a symbol that a call has made'
   if (isMemory(value as object))
     return (bufferOf(value as object) as ArrayBuffer).resizable ? 'a resizable buffer' : 'shared memory'
+  if (isObject(value) && !Object.getPrototypeOf(value)) return 'a struct or an array of WebAssembly'
   const tags = places.map(
     (each) => (isObject(each.value) && Reflect.get(each.value, Symbol.toStringTag)) as unknown,
   )

@@ -2,7 +2,7 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { isFunction, keyName, propertyName, span, walk, type Module } from '../ast.ts'
-import { isStoredTo, variableBoundBy } from '../uses.ts'
+import { isStoredTo } from '../uses.ts'
 
 const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
 const REFLECTIVE =
@@ -83,17 +83,14 @@ export function builtinsNamed(module: Module): string[] {
   )
 }
 
-/** Whether the function around a node is given a `this` that is not its caller's own, by `call`, `apply` or `bind`. */
-function isLent(module: Module, node: ES.Node): boolean {
-  const fn = module.functionOf(node)
-  if (!fn || fn.type === 'ArrowFunctionExpression') return !!fn && isLent(module, fn)
-  const name = variableBoundBy(module, fn.id ?? (module.parentOf(fn) as ES.VariableDeclarator).id)
-  return [fn, ...(name?.references.map((use) => use.identifier as ES.Node) ?? [])].some((use) => {
-    const member = module.parentOf(use)!
-    const call = module.parentOf(member)
-    const lends = member.type === 'MemberExpression' && /^(call|apply|bind)$/.test(propertyName(member) ?? '')
-    return lends && call?.type === 'CallExpression' && call.arguments[0]?.type !== 'ThisExpression'
-  })
+/** Any other function can be called on an array. A derived class's `this` is whatever its base returns. */
+function isInBaseConstructor(module: Module, node: ES.Node): boolean {
+  let around = module.parentOf(node)
+  while (around && !/^(Function(Expression|Declaration)|ClassBody)$/.test(around.type))
+    around = module.parentOf(around)
+  const member = module.parentOf(around)
+  if (member?.type !== 'MethodDefinition' || member.kind !== 'constructor') return false
+  return !(module.parentOf(module.parentOf(member)) as ES.Class).superClass
 }
 
 /** The names of the properties that the kernel may give to an array. */
@@ -114,7 +111,7 @@ export function namesStored(module: Module): string[] {
     if (node.type !== 'MemberExpression' || !isStoredTo(module, node)) return
     const { object } = node
     const isNoArray =
-      (object.type === 'ThisExpression' && !isLent(module, node)) ||
+      (object.type === 'ThisExpression' && isInBaseConstructor(module, node)) ||
       isFunction(module.resolve(object)) ||
       /(^|\.)(exports|prototype|module)$/.test(module.code.slice(...span(object)))
     if (isNoArray || node.property.type === 'PrivateIdentifier') return

@@ -104,6 +104,8 @@ export function membersOf(object: object, names: string[]): Members | undefined 
     }
     const prototype = Object.getPrototypeOf(object) as object | null
     const members: Members = [prototype, Object.isExtensible(object), closure?.site, 0]
+    // A struct of WebAssembly's looks like an empty frozen object, but throws at this.
+    if (!prototype && !members[EXTENSIBLE]) Object.preventExtensions(object)
     if (closure) {
       if (isSpecialFunction(object)) members[PROTOTYPE] = null
       members.push(...closure.get())
