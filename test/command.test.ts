@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { createProject, FCN, ROOT } from './support/project.ts'
+import { createProject, FCN, node, ROOT } from './support/project.ts'
 
 const FIR = `let last = 0
 export default (x: Float64Array, a: Float64Array, b: Float64Array) => x.map((v) => a[0] * last + b[0] * (last = v))
@@ -120,4 +120,18 @@ test('the log is a summary, and verbose adds the lengths that were tried', async
     ),
   )
   expect(await logWith('-v', 'true')).toMatch(/trying 2 samples: sufficient/)
+})
+
+test("a report does not replace a file of the user's", async () => {
+  const project = createProject({ 'fcn.ts': FCN, 'index.html': '<h1>Mine</h1>' })
+  const { code, stderr } = await project.unfold('analyze', 'fcn.ts', '--html', 'index.html')
+  expect([code, stderr]).toEqual([2, expect.stringContaining('index.html is not a report')])
+  expect(project.read('index.html')).toBe('<h1>Mine</h1>')
+})
+
+test('a build runs where Node reports each import to a watcher', async () => {
+  const project = createProject({ 'fcn.ts': FCN })
+  const command = [join(ROOT, 'dist/cli.js'), 'fcn.ts', '--analyze', 'off']
+  const { code, output } = await node(command, project.path(''), { WATCH_REPORT_DEPENDENCIES: '1' })
+  expect(code, output).toBe(0)
 })

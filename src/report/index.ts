@@ -7,6 +7,7 @@ import { cachedProfile, profiles } from '../profile/cached.ts'
 import { GaveWay } from '../profile/index.ts'
 import { entriesOf } from './entry.ts'
 import { page } from './page.ts'
+import { assertReplaceable } from './target.ts'
 
 /** A dev server has been quiet for this long before its report is brought up to date. */
 const QUIET_MS = 300
@@ -33,6 +34,7 @@ function enqueue(work: () => Promise<void>): Promise<void> {
 }
 
 async function writePage({ root, path, outcomes, failures = [] }: ReportRequest): Promise<void> {
+  await assertReplaceable(root, path)
   await writeAtomically(resolve(root, path), page(await entriesOf(outcomes, root), failures, root))
 }
 

@@ -39,7 +39,8 @@ function runProcess(request: Request, options: SandboxOptions): Promise<tasks.Re
     child.on('message', (report: Report) => {
       if ('attempt' in report) options.onAttempt?.(report.attempt)
       else if ('ms' in report) options.onTick?.(report.ms)
-      else resolve(report)
+      // Under --watch, Node sends messages of its own.
+      else if ('value' in report || 'code' in report) resolve(report)
     })
     child.send(request)
   }).finally(() => child.kill('SIGKILL'))
