@@ -102,6 +102,9 @@ const cyclesOf = (loop: Loop | CountedLoop, column: 1 | 2): number =>
     TRIP + work(loop.body, column) + (loop.kind === 'counted' ? 0.2 * loop.steps.length : 0),
   )
 
+/** An index that wraps round is compared, and seldom divided. */
+const wraps = ({ op, args }: Term): boolean => op === 'rem' && args[0].op === 'add'
+
 /** By offset in the source, what some statements cost without their loops. */
 export function costsOf(
   statements: Statement[],
@@ -110,7 +113,7 @@ export function costsOf(
 ): Map<number, number> {
   for (const each of statements) {
     if (isLoop(each)) continue
-    const cost = termsOf(each).reduce((sum, term) => sum + costOf(term, NATIVE), 0)
+    const cost = termsOf(each).reduce((sum, term) => sum + (wraps(term) ? 1 : costOf(term, NATIVE)), 0)
     if (each.at !== undefined) costs.set(each.at, (costs.get(each.at) ?? 0) + share * cost)
     costsOf(childrenOf(each), each.kind === 'if' ? share / 2 : share, costs)
   }
