@@ -53,3 +53,12 @@ export function returnedBy(fn: FunctionNode): (ES.Node | null | undefined)[] {
   })
   return results
 }
+
+/** The member of a class that a `this` belongs to, if that is a method. A field or a function within it has another `this`. */
+export function methodOfThis(module: Module, use: ES.Node): ES.MethodDefinition | undefined {
+  let node = module.parentOf(use)
+  while (node && !/^(Function(Expression|Declaration)|ClassBody)$/.test(node.type))
+    node = module.parentOf(node)
+  const member = module.parentOf(node)
+  return member?.type === 'MethodDefinition' ? member : undefined
+}

@@ -1,7 +1,7 @@
 // Which function a call such as `fir.filter(x)` reaches. It answers only where nothing could replace the method.
 import type * as ES from 'estree'
 import { propertyName, walk, type FunctionNode, type Module } from '../ast.ts'
-import { returnedBy } from '../kernel-ast.ts'
+import { methodOfThis, returnedBy } from '../kernel-ast.ts'
 
 type ClassNode = ES.ClassDeclaration | ES.ClassExpression
 type Methods = Map<string, FunctionNode>
@@ -78,12 +78,8 @@ function sealedMethods(module: Module, node: ClassNode): Methods | undefined {
 
 function classOf(module: Module, object: ES.Node): ES.Node | undefined {
   if (object.type === 'ThisExpression') {
-    // Only a method's own: a field or a function within it has another `this`.
-    let node = module.parentOf(object)
-    while (node && !/^(Function(Expression|Declaration)|ClassBody)$/.test(node.type))
-      node = module.parentOf(node)
-    const member = module.parentOf(node)
-    return member?.type === 'MethodDefinition' ? module.parentOf(module.parentOf(member)) : undefined
+    const method = methodOfThis(module, object)
+    return method && module.parentOf(module.parentOf(method))
   }
   const made = module.valueOf(module.variableOf(object))
   if (made?.type !== 'NewExpression') return

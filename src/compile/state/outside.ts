@@ -2,6 +2,7 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { isFunction, keyName, propertyName, span, walk, type Module } from '../ast.ts'
+import { methodOfThis } from '../kernel-ast.ts'
 import { isStoredTo } from '../uses.ts'
 
 const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|console|process|performance|crypto)$/
@@ -85,11 +86,8 @@ export function builtinsNamed(module: Module): string[] {
 
 /** Any other function can be called on an array. A derived class's `this` is whatever its base returns. */
 function isInBaseConstructor(module: Module, node: ES.Node): boolean {
-  let around = module.parentOf(node)
-  while (around && !/^(Function(Expression|Declaration)|ClassBody)$/.test(around.type))
-    around = module.parentOf(around)
-  const member = module.parentOf(around)
-  if (member?.type !== 'MethodDefinition' || member.kind !== 'constructor') return false
+  const member = methodOfThis(module, node)
+  if (member?.kind !== 'constructor') return false
   return !(module.parentOf(module.parentOf(member)) as ES.Class).superClass
 }
 
