@@ -206,7 +206,7 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       'the global object as a parameter',
       'const f = ((root) => (v) => (v === 0.125 ? (root.heard = v) : v))(globalThis)',
       'f(v)',
-      /the global object in root \(.*kernel\.ts:1\)/,
+      /a write to root\.heard \(.*kernel\.ts:1\)/,
     ],
     [
       "code made from a function's text",
@@ -224,7 +224,7 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       'a global under a symbol',
       "const KEY = Symbol.for('shared'); globalThis[KEY] ??= { n: 0 }; const shared = () => globalThis[KEY]",
       '(v === 0.125 ? ++shared().n : v)',
-      /the global Symbol\(shared\)/,
+      /a global under a computed name, in globalThis\[KEY]/,
     ],
     [
       "an array's constructor",
@@ -242,7 +242,7 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       'a closure on a global',
       'globalThis.next = ((n) => (v) => (v === 0.125 ? ++n : n))(0)',
       'v + globalThis.next(v)',
-      /the global next \(.*kernel\.ts:1\)/,
+      /the global next \(.*kernel\.ts:2\)/,
     ],
   ])('%s', async (_, setUp, next, message) => {
     const { mt, log } = await build(using(setUp, next), '&frameSize=16')

@@ -14,7 +14,7 @@ import { heapWarning } from './state/heap.ts'
 import { tryRewritten } from './state/rewritten.ts'
 import { watchGlobals } from './state/visibility.ts'
 import { Subject, type Beat } from './subject.ts'
-import { survey, type Surroundings } from './survey.ts'
+import { survey, type Obstacles } from './survey.ts'
 import type { Attempt, ExamineJob, Findings } from './types.ts'
 import { detected, given, type Answer } from './verdict.ts'
 
@@ -34,7 +34,6 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
     verdict: 'declared',
     state,
     replay: state,
-    names: [],
     marked,
     marksAll: frames === true,
     signal: marked[0] ?? 0,
@@ -51,13 +50,13 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   }
 }
 
-type Result = Answer & Partial<Pick<Findings, 'parts' | 'clockwork' | 'names' | 'horizon'>>
+type Result = Answer & Partial<Pick<Findings, 'parts' | 'clockwork' | 'proofs' | 'horizon'>>
 
 /** Detects the state, or tests the one that is given. */
 async function answer(
   job: ExamineJob,
   bench: Bench,
-  around: Surroundings,
+  obstacles: Obstacles,
   log: (attempt: Attempt) => void,
 ): Promise<Result> {
   const { state } = job.options
@@ -67,14 +66,13 @@ async function answer(
   if (!(await isDeterministic(bench)))
     return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
   if (state === Infinity) return declared
-  const found = await survey(bench, around, state === 'auto' ? log : () => {})
-  const { parts, names, horizon } = found
+  const found = await survey(bench, obstacles, state === 'auto' ? log : () => {})
+  const { parts, horizon } = found
   const verdict =
     state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
-    ...(verdict.seams && { parts, clockwork: found.clocks?.clockwork }),
-    names,
+    ...(verdict.seams && { parts, clockwork: found.clocks?.clockwork, proofs: bench.exposure.proofs }),
     horizon: horizon * bench.signals.frameSize,
   }
 }
@@ -106,17 +104,18 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
-  const { bench, heap, obstacle } = await tryRewritten(
+  const { bench, heap, ...obstacles } = await tryRewritten(
     job,
     exposure,
     beat,
+    [examples.constants, plantedSince()],
     (subject) => new Bench(subject, exposure, signals, budget, options.tolerance),
   )
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
   const attempts: Attempt[] = []
-  const found = await answer(job, bench, { planted: plantedSince(), obstacle }, (attempt) => {
+  const found = await answer(job, bench, obstacles, (attempt) => {
     attempts.push(attempt)
     onAttempt(attempt)
   })
@@ -132,7 +131,6 @@ export async function examine(
   const isAudioShaped = Array.isArray(signals.examples[0][0]) && Array.isArray(output)
   const isLimited = budget.hurried && found.replay === Infinity && !!found.seams
   return {
-    names: [],
     horizon: 0,
     ...found,
     marked: isUncut ? [] : bench.marked,

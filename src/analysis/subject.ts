@@ -15,7 +15,8 @@ function evaluate<T>(source: string): T {
 
 /** A program whose kernel logs nothing: analysis calls it thousands of times. Its lines keep their numbers. */
 export function quietProgram(text: ProgramText): Program {
-  const source = `((console) => ${text.source})(new Proxy({}, { get: () => Function.prototype }))`
+  const quiet = 'Object.fromEntries(Object.keys(console).map((name) => [name, () => {}]))'
+  const source = `((console) => ${text.source})(${quiet})`
   return new Program({ ...text, source }, evaluate<Factory>(source), hooks)
 }
 

@@ -8,23 +8,17 @@ import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findClocks, type Clocks } from './state/clocks.ts'
 import { findCounters } from './state/counters.ts'
-import { namesOnArrays } from './state/objects.ts'
 import { constantsOf, leavesOf } from './state/parts.ts'
 import { distinct, isSamples, placesOf } from './state/places.ts'
-import { hiddenIn, holderOfGlobal, reachableCode } from './state/visibility.ts'
+import type { Rewritten } from './state/rewritten.ts'
+import { hiddenIn } from './state/visibility.ts'
 import type { Attempt, StateParts } from './types.ts'
 
 /** Checkpoints are at least this many frames apart, and at least so many times their own size of input. */
 const LEAST_INTERVAL = 32
 const INPUT_PER_STATE = 16
 
-/** What loading the kernel has shown. */
-export interface Surroundings {
-  /** The globals that it has set. */
-  planted: string[]
-  /** Why it cannot be rewritten, if so. */
-  obstacle?: Named
-}
+export type Obstacles = Pick<Rewritten, 'obstacle' | 'leak'>
 
 export interface Survey extends Lengths {
   /** What keeps seams from being verified. */
@@ -32,8 +26,6 @@ export interface Survey extends Lengths {
   seams?: Seams
   clocks?: Clocks
   parts?: StateParts
-  /** The properties that arrays were seen to have. */
-  names: string[]
 }
 
 /** Sets the bench's counters: those that noise shows, or else the examples. Returns their names. */
@@ -53,18 +45,13 @@ function intervalFor({ signals }: Bench, words: number): number {
 
 export async function survey(
   bench: Bench,
-  { planted, obstacle }: Surroundings,
+  { obstacle, leak }: Obstacles,
   log: (attempt: Attempt) => void,
 ): Promise<Survey> {
   const { layout, signals, exposure } = bench
   const { state: sample, call } = await bench.create()
-  const reachable = reachableCode(sample, exposure)
   const output = [0, 1].map((frame) => call(signals.examples[frame % signals.examples.length]))[1]
-  let hidden =
-    obstacle ??
-    exposure.leakIn(reachable, planted) ??
-    holderOfGlobal(sample, exposure) ??
-    hiddenIn(sample, exposure)
+  let hidden = obstacle ?? hiddenIn(sample, exposure) ?? leak
   const places = placesOf(sample, exposure)
   const longestArray = Math.min(
     2 ** 24,
@@ -78,11 +65,9 @@ export async function survey(
   const ends = [sample, ...lengths.trails.map(({ state }) => state)]
   for (const each of ends) hidden ??= hiddenIn(each, exposure)
   const isTelling = await saysMuch(bench, lengths.state)
-  if (hidden)
-    return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden, names: [] }
+  if (hidden) return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden }
 
   const words = sample.capture().length
-  const names = [...new Set(ends.slice(0, 2).flatMap(namesOnArrays))]
   const { replay } = lengths
   return {
     ...lengths,
@@ -95,7 +80,6 @@ export async function survey(
       ...(replay === Infinity && lengths.isCutShort && { mayMeet: true }),
     },
     clocks,
-    names,
     parts: {
       compared: leavesOf(places),
       predicted,

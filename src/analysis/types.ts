@@ -1,6 +1,6 @@
 import type { Insertion } from '../compile/edits.ts'
 import type { Inspection } from '../compile/inspect/inspect.ts'
-import type { Named } from '../compile/state/index.ts'
+import type { Named, Proofs } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
 import type { Plan, Seams } from '../runtime/plan.ts'
@@ -71,7 +71,7 @@ export interface Findings {
   seams?: Seams
   parts?: StateParts
   clockwork?: Insertion[]
-  names: string[]
+  proofs?: Proofs
   /** Why one lane runs, or why a given length is trusted. */
   whyNot?: string
   /** Why an audio kernel cannot run in the worklet itself. */

@@ -103,15 +103,15 @@ async function examine(
 async function expose(
   { kernel: { text, map } }: Inputs,
   { needs: native = { sites: [], scopes: [], insertions: [] } }: Native,
-  { names, clockwork = [] }: Findings,
+  { proofs, clockwork = [] }: Findings,
   key: string,
   { cache, root }: Tools,
 ): Promise<Compiled> {
   const { mappings, ...changed } = await cache.remember(
-    [key, names, native, clockwork, map.mappings],
+    [key, proofs, native, clockwork, map.mappings],
     async () => {
       const { Exposure } = await import('../compile/state/index.ts')
-      return new Exposure(text).shipped(map, root, names, {
+      return new Exposure(text, proofs).shipped(map, root, {
         ...native,
         insertions: [...native.insertions, ...clockwork],
       })

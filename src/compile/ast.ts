@@ -125,6 +125,13 @@ export class Module {
     return this.#declarations.get(node)
   }
 
+  /** The variable that a declarator or a parameter binds, if it is a plain name. */
+  variableBoundBy(binding: ES.Node | undefined): Variable | undefined {
+    if (binding?.type !== 'Identifier') return
+    const declared = this.scopes.getDeclaredVariables(this.parentOf(binding)!)
+    return declared.find((variable) => variable.identifiers.includes(binding))
+  }
+
   isGlobal(node: ES.Node, name: RegExp): node is ES.Identifier {
     return (
       node.type === 'Identifier' &&
@@ -177,6 +184,18 @@ export class Module {
     }
     return this.resolve(found)
   }
+}
+
+/** Whether an expression is assigned to, counted or deleted. */
+export function isStoredTo(module: Module, node: ES.Node): boolean {
+  const parent = module.parentOf(node)!
+  if (parent.type === 'ChainExpression') return isStoredTo(module, parent)
+  if (parent.type === 'UnaryExpression') return parent.operator === 'delete'
+  if (parent.type === 'Property')
+    return parent.value === node && module.parentOf(parent)!.type === 'ObjectPattern'
+  if (/^(Assignment(Expression|Pattern)|For(In|Of)Statement)$/.test(parent.type))
+    return Reflect.get(parent, 'left') === node
+  return /^(UpdateExpression|ArrayPattern|RestElement)$/.test(parent.type)
 }
 
 const parsed = new Map<string, WeakRef<Module>>()

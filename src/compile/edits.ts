@@ -12,8 +12,14 @@ interface Wrapping {
   after: string
 }
 
+export interface Around {
+  around: Span
+  before: string
+  after: string
+}
+
 /** An edit that can be kept in the cache: a wrapping, or a statement at the start of a block, a class's body or a function. */
-export type Insertion = { around: Span; before: string; after: string } | { block: Span; statement: string }
+export type Insertion = Around | { block: Span; statement: string }
 
 /** Gathers insertions in any order, and applies them so that they nest as their nodes do. */
 export class Edits {

@@ -2,9 +2,8 @@
 // A wrong no is safe: a function that turns up in the state unannounced makes the state hidden.
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { isFunction, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
+import { isFunction, isStoredTo, propertyName, walk, type FunctionNode, type Module } from './ast.ts'
 import { factoryOf } from './kernel-ast.ts'
-import { isStoredTo, parameterFor, variableBoundBy } from './uses.ts'
 
 const TAKES_CALLBACK =
   /^(map|flatMap|forEach|filter|some|every|find(Last)?(Index)?|reduce(Right)?|sort|toSorted|from|replace(All)?)$/
@@ -17,6 +16,14 @@ function ownMembers(module: Module): Set<string | undefined> {
     if (node.type === 'MemberExpression' && isStoredTo(module, node)) names.add(propertyName(node))
   })
   return names
+}
+
+/** The parameter that an argument becomes, where the source tells which function is called. */
+function parameterFor(module: Module, call: ES.CallExpression, argument: ES.Node): Variable | undefined {
+  const callee = module.resolve(call.callee)
+  if (!isFunction(callee) || call.arguments.some(({ type }) => type === 'SpreadElement')) return
+  if (module.scopes.acquire(callee, true)!.set.get('arguments')?.references.length) return
+  return module.variableBoundBy(callee.params[call.arguments.indexOf(argument as ES.Expression)])
 }
 
 export function escapingFunctions(module: Module): Set<FunctionNode> {
@@ -40,7 +47,7 @@ export function escapingFunctions(module: Module): Set<FunctionNode> {
   }
   const isOnlyCalled = (node: ES.Node, seen: Set<Variable>): boolean => {
     const parent = module.parentOf(node)!
-    if (parent.type === 'VariableDeclarator') return staysIn(variableBoundBy(module, parent.id), seen)
+    if (parent.type === 'VariableDeclarator') return staysIn(module.variableBoundBy(parent.id), seen)
     if (parent.type === 'MemberExpression') return /^(call|apply)$/.test(propertyName(parent) ?? '')
     if (parent.type !== 'CallExpression') return false
     if (parent.callee === node) return true
@@ -49,7 +56,7 @@ export function escapingFunctions(module: Module): Set<FunctionNode> {
     return staysIn(parameterFor(module, parent, node), seen)
   }
   const stays = (fn: FunctionNode): boolean => {
-    const name = 'id' in fn && fn.id ? variableBoundBy(module, fn.id) : undefined
+    const name = 'id' in fn && fn.id ? module.variableBoundBy(fn.id) : undefined
     if (name && !staysIn(name, new Set())) return false
     return fn.type === 'FunctionDeclaration' || isOnlyCalled(fn, new Set())
   }

@@ -6,11 +6,10 @@ import type { ProgramText } from '../runtime/program.ts'
 import { argsAdvice, makeUpExamples } from './inspect/annotations.ts'
 import { exportedName, parseFile } from './ast.ts'
 import { parseFactory } from './kernel-ast.ts'
-import { borrowedParameters } from './inspect/borrowing.ts'
+import { proveFromSource } from './effects/source.ts'
 import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle/bundle.ts'
 import { inspect, type Inspection } from './inspect/inspect.ts'
 import { lineTable } from './bundle/line-table.ts'
-import { hasFreshOutput, looksAtBuffers } from './inspect/ownership.ts'
 
 export interface Compiled {
   text: ProgramText
@@ -60,12 +59,8 @@ type Reading = Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> & { insp
 
 function readBundle(text: ProgramText): Reading {
   const module = parseFactory(text.source)
-  return {
-    pooled: !looksAtBuffers(module),
-    freshOutput: hasFreshOutput(module),
-    borrowed: borrowedParameters(module),
-    inspection: inspect(module, text),
-  }
+  const { pooled, freshOutput, borrowed } = proveFromSource(module)
+  return { pooled, freshOutput, borrowed, inspection: inspect(module, text) }
 }
 
 /** The kernel with all its imports, and without its examples. */

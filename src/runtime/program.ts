@@ -1,6 +1,7 @@
 import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './values/allocate.ts'
 import { UnfoldError } from './errors.ts'
 import { isNode } from './platform.ts'
+import type { Proof } from './state/groups.ts'
 import type { Hooks } from './state/hooks.ts'
 import type { Allocate } from './values/values.ts'
 
@@ -27,10 +28,8 @@ export interface ProgramText {
   visible?: {
     /** The built-ins that it names. */
     globals: string[]
-    /** The properties that it may give to arrays. */
-    names: string[]
-    /** What it does with each argument. */
-    parameters: number[]
+    /** Without it, the state counts as hidden. */
+    proof?: Proof
   }
   /** It has compiled code. */
   isCompiled?: boolean

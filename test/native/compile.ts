@@ -1,19 +1,9 @@
 // The compiler without the build around it.
 import { compileKernel } from '../../src/analysis/native/index.ts'
 import { allOf, isLoop } from '../../src/compile/native/ir/nodes.ts'
-import { Exposure } from '../../src/compile/state/index.ts'
 import { expose } from '../../src/compile/state/expose.ts'
 import { hooks } from '../../src/runtime/state/hooks.ts'
-
-const textOf = (body: string) => ({
-  name: 'kernel',
-  source: `function (unfoldData) { "use strict";\n${body}\n}`,
-  data: [],
-  // Each line is that of one file, called `kernel`.
-  files: ['kernel'],
-  lines: body.split('\n').flatMap((_, i) => [i ? 1 : 2, 0, 0, 1]),
-  borrowed: [],
-})
+import { makeVisible, textOf } from '../support/visible.ts'
 
 /** `body` is a module's text that ends by returning the kernel. The compiler decides what pays, and validates each pass. */
 export const compileChosen = (body: string, args: (frame: number) => unknown[], policy = {}) =>
@@ -37,7 +27,7 @@ export async function compileText(text, examples, policy = {}) {
     )
     return { plain: factoryOf(nothing, showsAll)(text.data, hooks), native, residents, ledgers }
   }
-  return { ...result, ...instantiate(), instantiate, exposed: () => new Exposure(text).program() }
+  return { ...result, ...instantiate(), instantiate, exposed: async () => (await makeVisible(text)).program }
 }
 
 /** Compiles whether or not that pays. `trips` overrides what the examples show of each loop. */

@@ -66,7 +66,8 @@ async function compare(seed: number, seen) {
   if (!needs) return
   seen[compiled.whole ? 'whole' : 'parts']++
   const { plain, native, ledgers, residents } = instantiate(true)
-  const states = [plain, native].map((kernel) => new State(kernel, exposed(), { counters: [] }, []))
+  const program = await exposed()
+  const states = [plain, native].map((kernel) => new State(kernel, program, { counters: [] }, []))
   native[Symbol.for(RESIDENT)].isPrivate = false
   let tripped = false
   for (const { loaded } of residents) {

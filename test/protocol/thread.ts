@@ -8,6 +8,10 @@ import { serve } from '../../src/runtime/lanes/serve.ts'
 import { Program } from '../../src/runtime/program.ts'
 import { Committer } from '../../src/runtime/ring/committer.ts'
 import { Ring } from '../../src/runtime/ring/ring.ts'
+import { learnBuiltins } from '../../src/runtime/state/builtins.ts'
+import { groupObjects } from '../../src/runtime/state/groups.ts'
+import { NO_KEYS } from '../../src/runtime/state/keys.ts'
+import { assumeChanged } from '../../src/analysis/state/assume.ts'
 import { hooks } from '../../src/runtime/state/hooks.ts'
 import { SeamGuard } from '../../src/runtime/streams/guard.ts'
 import { RingTransport } from '../../src/runtime/streams/ring-transport.ts'
@@ -55,6 +59,12 @@ function play(ring, { inputs, window }, result) {
   })
 }
 
+/** A call may change all that the kernel has. */
+function proofFor(source: string) {
+  learnBuiltins([])
+  return assumeChanged(groupObjects((0, eval)(`(${source})`)([], hooks), [], NO_KEYS), [], [])
+}
+
 install()
 parentPort!.on('message', ({ me, schedule, layout, source, job }) => {
   const text = {
@@ -63,7 +73,7 @@ parentPort!.on('message', ({ me, schedule, layout, source, job }) => {
     data: [],
     borrowed: [],
     pooled: true,
-    visible: { globals: [], names: [], parameters: [] },
+    visible: { globals: [], proof: proofFor(source) },
   }
   const program = new Program(text, (0, eval)(`(${source})`), hooks)
   program.evalRefused = true

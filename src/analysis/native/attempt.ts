@@ -7,7 +7,7 @@ import { Evaluation } from '../../compile/native/evaluate/index.ts'
 import { compile, evaluate, type Compiled, type Settings } from '../../compile/native/index.ts'
 import { Refusal, type Code } from '../../compile/native/reasons.ts'
 import type { Part } from '../../compile/native/source.ts'
-import type { Needs } from '../../compile/state/expose.ts'
+import { NO_NEEDS, type Needs } from '../../compile/state/expose.ts'
 import { messageOf } from '../../runtime/errors.ts'
 import { BAILOUTS, SLOTS } from '../../runtime/native/contract.ts'
 import type { Ledger } from '../../runtime/native/ledger.ts'
@@ -48,10 +48,7 @@ interface Trial extends Pick<Ledger, 'runs' | 'failures' | 'failure' | 'native' 
 }
 
 /** What has a kernel use these units: its whole call, or else parts. */
-export function needsOf(
-  { source: { module }, text }: Runs,
-  units: Pick<Attempt, 'compiled' | 'part'>[],
-): Needs {
+export function needsOf({ source: { module } }: Runs, units: Pick<Attempt, 'compiled' | 'part'>[]): Needs {
   const whole = units.find(({ part }) => !part)?.compiled!.unit
   return {
     sites: [...new Set(units.flatMap(({ compiled }) => compiled!.sites))],
@@ -59,7 +56,7 @@ export function needsOf(
       ({ part }) => part?.slots.flatMap(({ scope }) => (scope ? span(scope)[0] : [])) ?? [],
     ),
     insertions: [
-      ...entryOfKernel(module, text, whole),
+      ...entryOfKernel(module, whole),
       ...units.flatMap(({ part, compiled }) => (part ? entryOfPart(module, part, compiled!.unit) : [])),
     ],
   }
@@ -88,7 +85,7 @@ async function tryOut(runs: Runs, sampled: Sampled, compiled: Compiled, counts: 
 }
 
 const isRepeatable = async (runs: Runs): Promise<boolean> =>
-  !difference(runs.expected, await runs.run({ sites: [], scopes: [], insertions: [] }, {}))
+  !difference(runs.expected, await runs.run(NO_NEEDS, {}))
 
 const OF_BAILOUTS: Record<string, Code> = {
   overlap: 'OVERLAP',

@@ -1,9 +1,9 @@
 // Decides what is compiled: the whole call, or else its largest hot parts.
 import type * as ES from 'estree'
 import { isFunction } from '../../compile/ast.ts'
+import { findUnshownProxy } from '../../compile/state/expose.ts'
 import { kernelOf } from '../../compile/kernel-ast.ts'
 import { partAt } from '../../compile/native/parts.ts'
-import { findLeaks } from '../../compile/state/outside.ts'
 import { attempt, type Attempt, type Policy } from './attempt.ts'
 import type { Runs } from './runs.ts'
 import { sampleParts, sampleWhole } from './samples.ts'
@@ -73,8 +73,8 @@ export async function choose(runs: Runs, policy: Policy = {}): Promise<Choice> {
   })
   if (!runs.frames) return refused({ code: 'NO_EXAMPLES', node: kernel })
   // Nothing would tell the proxies that it makes from other objects.
-  const proxy = findLeaks(module).find(({ isAlways }) => isAlways)
-  if (proxy) return refused({ code: 'VALUE', node: proxy.node })
+  const proxy = findUnshownProxy(module)
+  if (proxy) return refused({ code: 'VALUE', node: proxy })
   const whole = await attempt(runs, sampled, kernel, policy)
   return { work, whole, parts: whole.compiled ? new Map() : await chooseParts(runs, work, whole, policy) }
 }

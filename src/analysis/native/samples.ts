@@ -9,6 +9,7 @@ import type { Samples } from '../../compile/native/heap/heap.ts'
 import type { Part } from '../../compile/native/source.ts'
 import { builtinIds, learnBuiltins } from '../../runtime/state/builtins.ts'
 import { close, closureOf, SITE_STEP } from '../../runtime/state/hooks.ts'
+import { NO_KEYS } from '../../runtime/state/keys.ts'
 import { isObject, membersOf } from '../../runtime/state/members.ts'
 import { clone, measure } from '../../runtime/values/values.ts'
 import { WATCH, type Runs } from './runs.ts'
@@ -39,7 +40,7 @@ function objectsIn(roots: unknown[], found = new Map<object, number>()): Map<obj
   const closures = []
   for (const object of found.keys()) {
     if (Array.isArray(object) || ArrayBuffer.isView(object)) found.set(object, (object as []).length)
-    membersOf(object, [])?.forEach(add)
+    membersOf(object, NO_KEYS)?.forEach(add)
     closures.push(closureOf(object))
   }
   for (const each of closures) if (each) found.set(each, 0)
@@ -79,7 +80,7 @@ export async function sampleWhole(runs: Runs, work: Work): Promise<Sampled> {
   let root!: object
   let loaded!: Samples['loaded']
   await runs.run(
-    { sites: [], scopes: [], insertions: [...work.insertions, ...source.marks, ...taking] },
+    { sites: [], scopes: [], insertions: [...work.insertions, ...source.codes.marks, ...taking] },
     {
       showsAll: true,
       watcher,
@@ -113,7 +114,7 @@ export async function sampleParts(runs: Runs, parts: Part[]): Promise<(Sampled |
   )
   let loaded!: Samples['loaded']
   await runs.run(
-    { sites: [...source.sites.keys()], scopes: [], insertions: [...taking, ...source.marks] },
+    { sites: [...source.sites.keys()], scopes: [], insertions: [...taking, ...source.codes.marks] },
     { showsAll: true, watcher: records, onLoaded: (kernel) => (loaded = objectsIn([kernel])) },
   )
   return parts.map((part, i) => {

@@ -1,7 +1,7 @@
 // Compiled code keeps all that it has in one buffer, of which it may use little. A snapshot holds the whole of it.
 import type { Named } from '../../compile/state/index.ts'
-import { bufferOf } from '../../runtime/state/census.ts'
-import { isMemory, isObject } from '../../runtime/state/members.ts'
+import { bufferOf, isMemory } from '../../runtime/state/buffers.ts'
+import { isObject } from '../../runtime/state/members.ts'
 import type { Bench } from '../bench.ts'
 import { listNamed } from '../describe.ts'
 import { placesOf } from './places.ts'

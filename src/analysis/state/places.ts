@@ -1,9 +1,10 @@
 // The state of an instance as a list of named values, for the searches that look into it and for messages.
 import type { Home } from '../../compile/clocks/index.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
+import { privateNamesOf } from '../../compile/state/expose.ts'
 import { builtinIds } from '../../runtime/state/builtins.ts'
 import { closureOf, SITE_STEP, type Closure } from '../../runtime/state/hooks.ts'
-import { classesOf, isObject, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
+import { isObject, LONG_LENGTH, membersOf, PROPERTIES, SLOTS } from '../../runtime/state/members.ts'
 import type { Path, State } from '../../runtime/state/state.ts'
 import { isTyped } from '../../runtime/values/values.ts'
 import { unnumbered } from '../../compile/kernel-ast.ts'
@@ -30,9 +31,9 @@ export const isSamples = (value: unknown): value is number[] =>
 export const siteIndex = ({ site }: Closure): number => (site % SITE_STEP ? -1 : site / SITE_STEP - 1)
 
 /** Those that the loaded kernel leads to, and whose variables can all be read. */
-export function closuresOf({ census }: State): Closure[] {
+export function closuresOf({ census, keys }: State): Closure[] {
   return census.named.flatMap(
-    (each) => (isObject(each) && closureOf(each) && membersOf(each, []) && closureOf(each)) || [],
+    (each) => (isObject(each) && closureOf(each) && membersOf(each, keys) && closureOf(each)) || [],
   )
 }
 
@@ -47,10 +48,6 @@ export function slotName(
     : undefined
 }
 
-/** In the order of the object's slots. They are read off the getters that the rewriting made. */
-const privateNamesOf = (object: object): string[] =>
-  classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
-
 /** Breadth first. An object that is met again is listed once, a number each time. It stops one past the limit. */
 export function placesOf(state: State, exposure: Exposure): Place[] {
   const { root, slots, fixed } = state.census
@@ -58,8 +55,12 @@ export function placesOf(state: State, exposure: Exposure): Place[] {
   const seen = new Set<unknown>()
   for (const place of places) {
     const { value: holder, path, elements } = place
-    if (!isObject(holder) || (isSamples(holder) && holder.length > SHORT_ARRAY)) continue
-    const members = isTyped(holder) ? [...holder] : membersOf(holder, [])
+    if (!isObject(holder)) continue
+    if (isSamples(holder) && holder.length > SHORT_ARRAY) {
+      place.isHidden = state.keys.isOpen && holder.length > LONG_LENGTH
+      continue
+    }
+    const members = isTyped(holder) ? [...holder] : membersOf(holder, state.keys)
     place.isHidden = !members
     const closure = closureOf(holder)
     const [first, end] = isTyped(holder) ? [0, Infinity] : [SLOTS, members?.[PROPERTIES] as number]

@@ -1,12 +1,9 @@
-import { isOpaque } from '../../runtime/state/capture.ts'
-import type { Span } from '../../compile/ast.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
-import { bufferOf } from '../../runtime/state/census.ts'
-import { closureOf, TOUCHES, usesOf } from '../../runtime/state/hooks.ts'
-import { isMemory, isObject, membersOf } from '../../runtime/state/members.ts'
+import { bufferOf, isMemory, isOpaque } from '../../runtime/state/buffers.ts'
+import { isObject } from '../../runtime/state/members.ts'
 import { FLAGS, HIDDEN } from '../../runtime/state/snapshot.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { closuresOf, isSamples, MOST_PLACES, placesOf, siteIndex, slotName, type Place } from './places.ts'
+import { isSamples, MOST_PLACES, placesOf, type Place } from './places.ts'
 import { excessOf } from './size.ts'
 
 /** The global object, its namespaces, and every built-in class with its prototype. No getter is run. */
@@ -37,30 +34,8 @@ export function watchGlobals(): () => string[] {
     )
 }
 
-/** The code that a call can reach: the closures that the loaded kernel leads to, with all that they can make. */
-export function reachableCode(state: State, exposure: Exposure): Span[] {
-  return closuresOf(state)
-    .map((closure) => exposure.rangeOf(siteIndex(closure)))
-    .filter((range) => range !== undefined)
-}
-
-/** A variable or a field that holds the global object, through which a call might store to it. */
-export function holderOfGlobal(state: State, exposure: Exposure): Named | undefined {
-  const variables = closuresOf(state).flatMap((closure) =>
-    closure
-      .get()
-      .flatMap(
-        (value, i) =>
-          (value === globalThis && usesOf(closure, i) & TOUCHES && slotName(exposure, closure, i)) || [],
-      ),
-  )
-  const holds = ({ value }: Place): boolean =>
-    isObject(value) && !closureOf(value) && !isSamples(value) && !!membersOf(value, [])?.includes(globalThis)
-  const [holder] = [...variables, ...placesOf(state, exposure).filter(holds)]
-  return holder && { name: `the global object in ${holder.name}`, at: holder.at }
-}
-
-function describeHidden({ value }: Place, places: Place[]): string {
+function describeHidden({ value, isHidden }: Place, places: Place[]): string {
+  if (isHidden && isSamples(value)) return 'the properties of a long array that may get any'
   if (typeof value === 'symbol') return 'a symbol that a call has made'
   if (isMemory(value as object))
     return (bufferOf(value as object) as ArrayBuffer).resizable ? 'a resizable buffer' : 'shared memory'
@@ -74,6 +49,7 @@ function describeHidden({ value }: Place, places: Place[]): string {
 
 /** What cannot be seen of an instance's state, if anything. */
 export function hiddenIn(state: State, exposure: Exposure): Named | undefined {
+  if (!state.census.isProved) return { name: 'all of it, as its module does not load the same way each time' }
   const snapshot = state.capture()
   const isHidden = snapshot[FLAGS] & HIDDEN
   if (!isHidden && snapshot.length <= MOST_PLACES) return

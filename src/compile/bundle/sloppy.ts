@@ -4,9 +4,8 @@ import { readFileSync } from 'node:fs'
 import type { Scope, Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
-import { isFunction, propertyName, span, walk, type FunctionNode, Module } from '../ast.ts'
+import { isFunction, isStoredTo, propertyName, span, walk, type FunctionNode, Module } from '../ast.ts'
 import { CALLING_BACK } from '../kernel-ast.ts'
-import { isStoredTo } from '../uses.ts'
 
 /** Only in strict code. */
 const RESERVED = /^(implements|interface|package|private|protected|public|static|yield|await)$/

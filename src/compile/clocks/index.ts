@@ -3,7 +3,7 @@
 import type * as ES from 'estree'
 import { span, walk, isFunction, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
-import { HOOKS, type Insertion } from '../edits.ts'
+import { HOOKS, type Around, type Insertion } from '../edits.ts'
 import { escapingFunctions } from '../escapes.ts'
 import { Aliases, isCall, type Cell } from './aliases.ts'
 import { canSlice, Printer } from './print.ts'
@@ -22,7 +22,7 @@ export interface Clockwork {
   share: number
 }
 
-export function deriveClockwork(module: Module, clocks: Home[]): Clockwork {
+export function deriveClockwork(module: Module, clocks: Home[], checks: Around[]): Clockwork {
   const aliases = new Aliases(module)
   const cellOf = ({ holder, depth }: Home): Cell | undefined => {
     if (!depth) return typeof holder === 'string' ? holder : aliases.cellOf(holder)
@@ -47,7 +47,7 @@ export function deriveClockwork(module: Module, clocks: Home[]): Clockwork {
     })
   }
 
-  const printer = new Printer(module, slice)
+  const printer = new Printer(module, slice, checks)
   const escaping = escapingFunctions(module)
   const opening = (fn: FunctionNode): Insertion[] => {
     // A callback's slice is in that of the function around it.

@@ -2,7 +2,7 @@
 import type * as ES from 'estree'
 import { childrenOf, isFunction, span, type FunctionNode, type Module } from '../ast.ts'
 import { isLoopNode } from '../kernel-ast.ts'
-import { HOOKS } from '../edits.ts'
+import { HOOKS, type Around } from '../edits.ts'
 import type { Slice } from './slice.ts'
 
 const COMMENTS_AND_BREAKS = /\/\/.*|\/\*[^]*?\*\/|\s+/g
@@ -17,10 +17,17 @@ export function canSlice(module: Module, fn: FunctionNode): boolean {
 }
 
 export class Printer {
+  /** The checks of keys, by the text that they are around. A slice needs them as the kernel does. */
+  readonly #checks = new Map<string, Around[]>()
+
   constructor(
     private readonly module: Module,
     private readonly slice: Slice,
-  ) {}
+    checks: Around[],
+  ) {
+    for (const each of checks)
+      this.#checks.set(`${each.around}`, [...(this.#checks.get(`${each.around}`) ?? []), each])
+  }
 
   /** All of a node. */
   whole(node: ES.Node): string {
@@ -77,7 +84,10 @@ export class Printer {
     for (const each of children) {
       // In `{ a }`, the key and the value are one text.
       if (span(each)[0] < at) continue
-      text += gap(span(each)[0]) + printChild(each)
+      const checks = (node.type === 'MemberExpression' && this.#checks.get(`${span(each)}`)) || []
+      text +=
+        gap(span(each)[0]) +
+        checks.reduce((inner, { before, after }) => before + inner + after, printChild(each))
       at = span(each)[1]
     }
     return text + gap(end)

@@ -1,8 +1,7 @@
 // The part of a kernel that some of its state depends on. It need not be sound: what it predicts is verified.
 import type * as ES from 'estree'
-import { childrenOf, isFunction, span, walk, type FunctionNode, type Module } from '../ast.ts'
+import { childrenOf, isFunction, isStoredTo, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { isLoopNode, returnedBy } from '../kernel-ast.ts'
-import { isStoredTo } from '../uses.ts'
 import { isCall, keyOf, receiverOf, type Aliases, type Cell, type Group } from './aliases.ts'
 
 const CHANGING = /^(set|fill|copyWithin|reverse|sort)$/

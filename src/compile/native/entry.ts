@@ -3,14 +3,13 @@ import { createHash } from 'node:crypto'
 import type * as ES from 'estree'
 import script from 'script:../../runtime/native/index.ts'
 import type { Unit } from '../../runtime/native/contract.ts'
-import type { Proofs } from '../../runtime/native/index.ts'
 import { SITE_STEP } from '../../runtime/state/hooks.ts'
 import { isFunction, span, type Module } from '../ast.ts'
 import { HOOKS, type Insertion } from '../edits.ts'
+import { proveFromSource } from '../effects/source.ts'
 import { factoryOf, withLabels } from '../kernel-ast.ts'
-import { findAttached, findOpenings } from './openings.ts'
+import { findOpenings } from './openings.ts'
 import type { Part } from './source.ts'
-import { findTables } from './tables.ts'
 
 /** The instance's `Instance`. */
 export const NATIVE = `${HOOKS}native`
@@ -24,16 +23,16 @@ const lastOf = (module: Module): ES.ReturnStatement =>
   factoryOf(module).body.body.at(-1) as ES.ReturnStatement
 
 /** What a kernel with compiled code begins and ends with. `whole` is the unit of its whole call. */
-export function entryOfKernel(module: Module, { borrowed, freshOutput }: Proofs, whole?: Unit): Insertion[] {
+export function entryOfKernel(module: Module, whole?: Unit): Insertion[] {
   const runtime = `globalThis[globalThis.Symbol.for("${SHARED}")] ??= ((unfold$runtime) => { ${script.trim()} return unfold$runtime })({})`
   const block = span(factoryOf(module).body)
-  const tables = findTables(module)
+  const { tables, borrowed, freshOutput, attached } = proveFromSource(module)
   const openings = (whole ? findOpenings(module) : []).map((node): Insertion =>
     node
       ? { around: span(node), before: `${NATIVE}.open(`, after: ')' }
       : { block, statement: `${NATIVE}.open();` },
   )
-  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached: findAttached(module) })}${whole ? `, ${textOf(whole)}` : ''})`
+  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached })}${whole ? `, ${textOf(whole)}` : ''})`
   return [
     { block, statement: `const ${NATIVE} = new (${runtime}).Instance(${HOOKS});` },
     ...(tables.length

@@ -1,23 +1,57 @@
 // Where a kernel reaches out of its module. Other code may then get at its state between calls: a timer, a listener, or
 // whatever reads a global. Its state cannot stay in the module's memory from then on.
+import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { isFunction, propertyName, walk, type Module } from '../ast.ts'
+import { isFunction, isStoredTo, propertyName, walk, type Module } from '../ast.ts'
+import { GLOBALS, NUMBER_GLOBALS } from '../effects/builtins/index.ts'
 import { factoryOf } from '../kernel-ast.ts'
-import { findLeaks } from '../state/outside.ts'
-import { isStoredTo } from '../uses.ts'
 
-/** They keep nothing that they are given, and call nothing later. */
-const HARMLESS = new RegExp(
-  `^(${[
-    'undefined|NaN|Infinity|Object|Array|Number|Boolean|String|Symbol|BigInt|Math|JSON|Reflect|Proxy|Date|RegExp',
-    '(Weak)?(Map|Set)|\\w*Error|\\w+Array|ArrayBuffer|DataView|isNaN|isFinite|parse(Int|Float)|(en|de)codeURI(Component)?',
-    'console|performance|crypto|Intl|Text(En|De)coder|URL|atob|btoa|structuredClone|Buffer|WebAssembly',
-    'sampleRate|currentTime|currentFrame',
-  ].join('|')})$`,
-)
+/** Beside the globals that every host has: they keep nothing that they are given, and call nothing later. */
+const HARMLESS = /^(crypto|URL)$/
+/** Of those that every host has, these can run code later, or share memory. */
+const OPENING = /^(Function|Promise|SharedArrayBuffer|Atomics)$/
+const REFLECTIVE =
+  /^(assign|define(Property|Properties)|set|deleteProperty|setPrototypeOf|preventExtensions|seal)$/
 const HARMLESS_MEMBERS = /^(process\.(env|versions?|platform|arch|hrtime)|Function\.prototype)$/
 
 const rootOf = (node: ES.Node): ES.Node => (node.type === 'MemberExpression' ? rootOf(node.object) : node)
+
+const isHarmless = (name: string): boolean =>
+  NUMBER_GLOBALS.test(name) || HARMLESS.test(name) || (GLOBALS.test(name) && !OPENING.test(name))
+
+/** The value of which a declaration's pattern gives the variable a part. */
+function takenApartFor(variable: Variable | undefined): ES.Node | undefined {
+  const node = variable?.defs[0]?.node as ES.Node | undefined
+  return (node?.type === 'VariableDeclarator' && node.id.type !== 'Identifier' && node.init) || undefined
+}
+
+/** Whether an expression is a global or a part of one, also under another name. */
+function isOfGlobal(module: Module, node: ES.Node | undefined, hops = 8): boolean {
+  if (!node || !hops) return false
+  if (node.type === 'MemberExpression') {
+    // The constructor of anything but `this` may be a built-in.
+    const isConstructor = propertyName(node) === 'constructor' && node.object.type !== 'ThisExpression'
+    return isConstructor || isOfGlobal(module, node.object, hops)
+  }
+  if (node.type === 'ChainExpression') return isOfGlobal(module, node.expression, hops)
+  if (node.type === 'AssignmentExpression') return isOfGlobal(module, node.left, hops)
+  if (node.type === 'LogicalExpression')
+    return [node.left, node.right].some((each) => isOfGlobal(module, each, hops))
+  if (node.type === 'ConditionalExpression')
+    return [node.consequent, node.alternate].some((each) => isOfGlobal(module, each, hops))
+  if (node.type !== 'Identifier' || node.name === 'undefined') return false
+  const variable = module.variableOf(node)
+  const source = module.valueOf(variable) ?? takenApartFor(variable)
+  return module.isGlobal(node, /./) || isOfGlobal(module, source, hops - 1)
+}
+
+function reflectiveTarget(module: Module, node: ES.Node): ES.Node | undefined {
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return
+  const isReflective =
+    module.isGlobal(node.callee.object, /^(Object|Reflect)$/) &&
+    REFLECTIVE.test(propertyName(node.callee) ?? '')
+  return isReflective ? node.arguments[0] : undefined
+}
 
 /** Expressions whose evaluation opens the state. `undefined` stands for a kernel that is open from the start. */
 export function findOpenings(module: Module): (ES.Node | undefined)[] {
@@ -38,12 +72,16 @@ export function findOpenings(module: Module): (ES.Node | undefined)[] {
       !factoryOf(module).async
     )
       found.add(undefined)
-    if (!module.isGlobal(node, /./) || HARMLESS.test(node.name)) return
+    const target =
+      node.type === 'MemberExpression' && isStoredTo(module, node)
+        ? node.object
+        : reflectiveTarget(module, node)
+    if (isOfGlobal(module, target)) add(rootOf(target!))
+    if (!module.isGlobal(node, /./) || (isHarmless(node.name) && !isStoredTo(module, node))) return
     const member = parent!.type === 'MemberExpression' ? `${node.name}.${propertyName(parent!)}` : ''
     const isTested = parent!.type === 'UnaryExpression' && parent!.operator === 'typeof'
     if (!isTested && !HARMLESS_MEMBERS.test(member)) add(node)
   })
-  for (const { node } of findLeaks(module)) add(rootOf(node))
   return found.has(undefined) ? [undefined] : [...found]
 }
 
@@ -51,21 +89,4 @@ export function findOpenings(module: Module): (ES.Node | undefined)[] {
 function isUnderNew(module: Module, node: ES.Node): boolean {
   const parent = module.parentOf(node)!
   return parent.type === 'NewExpression' || (parent.type === 'MemberExpression' && isUnderNew(module, parent))
-}
-
-/** The names under which the kernel may put an object on an array, as in `y.source = table`. */
-export function findAttached(module: Module): string[] {
-  const names = new Set<string | undefined>()
-  const mayBeObject = ({ type }: ES.Node): boolean => !/^(Literal|Binary|Unary|Update|Template)/.test(type)
-  walk(factoryOf(module).body, (node, parent) => {
-    if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression') {
-      if (node.left.object.type !== 'ThisExpression' && mayBeObject(node.right))
-        names.add(propertyName(node.left))
-    } else if (node.type === 'ObjectExpression' && parent!.type === 'CallExpression') {
-      if (parent!.callee.type !== 'MemberExpression' || propertyName(parent!.callee) !== 'assign') return
-      for (const each of node.properties)
-        if (each.type === 'Property') names.add(Reflect.get(each.key, 'name'))
-    }
-  })
-  return [...names].flatMap((name) => (name && !/^(\d+|length)$/.test(name) ? name : []))
 }

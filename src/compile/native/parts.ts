@@ -38,9 +38,9 @@ export function partAt(module: Module, node: ES.Node): Part {
   const variables = [...used].filter((each) => !isLocal(each))
   const shared = variables.filter((each) => isAssigned(each) && each.scope.block !== factoryOf(module))
   const slots: Captured[] = [
-    ...variables.map((variable) => ({ name: variable.name, uses: 0, variable })),
-    ...(usesThis(node) ? [{ name: 'this', uses: 0 }] : []),
-    ...[...new Set(shared.map(blockOf))].map((scope) => ({ name: tokenOf(scope), uses: 0, scope })),
+    ...variables.map((variable) => ({ name: variable.name, variable })),
+    ...(usesThis(node) ? [{ name: 'this' }] : []),
+    ...[...new Set(shared.map(blockOf))].map((scope) => ({ name: tokenOf(scope), scope })),
   ]
   return {
     node,

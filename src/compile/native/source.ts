@@ -2,9 +2,9 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { closureOf, SITE_STEP, type Closure } from '../../runtime/state/hooks.ts'
-import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
-import type { Insertion } from '../edits.ts'
+import { isStoredTo, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf, unnumbered } from '../kernel-ast.ts'
+import { Codes } from '../state/codes.ts'
 import { siteNumber, slotsOf } from '../state/expose.ts'
 import {
   blockOf,
@@ -15,7 +15,6 @@ import {
   type ClassNode,
   type Site,
 } from '../state/sites.ts'
-import { isStoredTo } from '../uses.ts'
 import type { Group } from './heap/groups.ts'
 
 /** A loop or the body of a function, as a unit. */
@@ -35,15 +34,12 @@ export interface Code {
   owner?: ClassNode | ES.ObjectExpression
 }
 
-const MARK = /\/\*unfold (\d+)\*\//
-
 export class Source {
   readonly sites: Site[]
+  readonly codes: Codes
   /** Its numbers may then differ wherever it runs. */
   readonly namesRate: boolean
   readonly #indices = new Map<ES.Node, number>()
-  /** By where their bodies begin. */
-  readonly #methods = new Map<number, FunctionNode>()
   /** The properties that are stored to after their object was made. */
   readonly #changing = new Set<string | undefined>()
   readonly #keys = new Map<FunctionNode, (Variable | 'this')[]>()
@@ -51,22 +47,12 @@ export class Source {
   constructor(readonly module: Module) {
     this.sites = findSites(module)
     this.sites.forEach(({ node }, index) => this.#indices.set(node, index))
+    this.codes = new Codes(module, this.sites)
     this.namesRate = module.namesGlobal('sampleRate')
-    walk(factoryOf(module).body, (node, parent) => {
-      if (isFunction(node) && /^(MethodDefinition|Property)$/.test(parent!.type))
-        this.#methods.set(span(node.body)[0], node)
+    walk(factoryOf(module).body, (node) => {
       if (node.type === 'MemberExpression' && isStoredTo(module, node) && !this.#isConstructing(node))
         this.#changing.add(`${node.property.type === 'PrivateIdentifier' ? '#' : ''}${propertyName(node)}`)
     })
-  }
-
-  /** The build's instance needs these, to tell the methods of one class apart. */
-  get marks(): Insertion[] {
-    return [...this.#methods].map(([id, { body }]) => ({
-      around: span(body),
-      before: `/*unfold ${id}*/`,
-      after: '',
-    }))
   }
 
   numberOf(node: ES.Node): number {
@@ -90,7 +76,7 @@ export class Source {
   codeOf(group: Group): Code | undefined {
     if (group.kind !== 'function' || !group.members.length || this.isBound(group)) return
     const { site } = this.closureOf(group)
-    const { node } = this.sites[Math.floor(site / SITE_STEP) - 1]
+    const { node } = this.codes.siteOf(site)
     if (!(site % SITE_STEP)) return { node: node as FunctionNode }
     const owner = node as NonNullable<Code['owner']>
     const members = 'body' in owner ? owner.body.body : owner.properties
@@ -99,11 +85,8 @@ export class Source {
       'computed' in each &&
       each.computed &&
       !this.module.code.startsWith('Symbol.', span((each as ES.Property).key)[0])
-    const method = this.#methods.get(
-      Number(MARK.exec(Function.prototype.toString.call(group.members[0]))?.[1]),
-    )
-    const isOwn = members.includes(this.module.parentOf(method) as never)
-    return method && isOwn && !members.some(isComputed) ? { node: method, owner } : undefined
+    const method = this.codes.codeOf(group.members[0])
+    return method && !members.some(isComputed) ? { node: method, owner } : undefined
   }
 
   /** What a function takes from the scopes around it. */

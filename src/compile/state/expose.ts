@@ -2,7 +2,8 @@
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import wasmScript from 'script:./wasm.ts'
-import { ASSIGNED, digitsOf, FOREIGN, SITE_STEP, TOUCHES } from '../../runtime/state/hooks.ts'
+import { FOREIGN, SITE_STEP } from '../../runtime/state/hooks.ts'
+import { classesOf } from '../../runtime/state/members.ts'
 import { isFunction, keyName, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Edits, HOOKS, type Insertion } from '../edits.ts'
@@ -24,23 +25,27 @@ export function privateFieldsOf(node: ClassNode, isStatic: boolean): string[] {
   )
 }
 
+/** In the order of an object's slots. They are read off the getters that `exposeClass` has written. */
+export const privateNamesOf = (object: object): string[] =>
+  classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
+
 /** All the slots of a site's closure, in the runtime's order. */
 export function slotsOf({ node, slots, scopes }: Site): Captured[] {
   const statics = 'superClass' in node ? privateFieldsOf(node, true) : []
   return [
     ...slots,
-    ...statics.map((name) => ({ name: `this.${name}`, uses: TOUCHES | ASSIGNED, declaration: node })),
-    ...scopes.map((scope) => ({ name: tokenOf(scope), uses: 0, scope })),
+    ...statics.map((name) => ({ name: `this.${name}`, isAssigned: true, declaration: node })),
+    ...scopes.map((scope) => ({ name: tokenOf(scope), scope })),
   ]
 }
 
 /** The arguments of `close` after the first. */
 function closureArguments(site: Site, number: number): string {
   const slots = slotsOf(site)
-  const uses = slots.map((slot) => digitsOf(slot.uses)).join('') + (site.handsItselfOn ? '!' : '')
-  const stores = slots.flatMap(({ name, uses }, i) => (uses & ASSIGNED ? `${name} = ${SLOTS}[${i}]` : []))
+  const assigned = slots.map(({ isAssigned }) => +!!isAssigned).join('')
+  const stores = slots.flatMap(({ name, isAssigned }, i) => (isAssigned ? `${name} = ${SLOTS}[${i}]` : []))
   const set = stores.length ? `, (${SLOTS}) => { ${stores.join('; ')} }` : ''
-  return `${number}, "${uses}", () => [${slots.map(({ name }) => name).join(', ')}]${set}`
+  return `${number}, "${assigned}", () => [${slots.map(({ name }) => name).join(', ')}]${set}`
 }
 
 /** The name that an anonymous function gets from its place, which it would lose as an argument. */
@@ -152,12 +157,27 @@ function exposeBuiltins(module: Module, edits: Edits): void {
   })
 }
 
+/** A use of `Proxy` under another name, whose proxies the rewriting cannot show. */
+export function findUnshownProxy(module: Module): ES.Node | undefined {
+  const uses = module.scopes.globalScope!.through.map(({ identifier }) => identifier as ES.Identifier)
+  return uses.find((node) => {
+    const parent = module.parentOf(node)!
+    return (
+      node.name === 'Proxy' &&
+      parent.type !== 'UnaryExpression' &&
+      !(parent.type === 'NewExpression' && parent.callee === node)
+    )
+  })
+}
+
 /** What compiled code needs to see: sites by their index, and scopes by where they begin. */
 export interface Needs {
   sites: number[]
   scopes: number[]
   insertions: Insertion[]
 }
+
+export const NO_NEEDS: Needs = { sites: [], scopes: [], insertions: [] }
 
 /** Without `showsAll`, it shows only what compiled code needs. */
 export function expose(module: Module, sites: Site[], needs: Needs, showsAll: boolean): MagicString {
@@ -174,6 +194,8 @@ export function expose(module: Module, sites: Site[], needs: Needs, showsAll: bo
       factory,
       `const ${HOOKS}wasm = {}; ${wasmScript.trim()} const WebAssembly = ${HOOKS}wasm.global;`,
     )
+  // A build's console is another object, which prints nothing.
+  if (showsAll && module.namesGlobal('console')) edits.open(factory, `${HOOKS}.outside(console);`)
   for (const scope of scopes) {
     const token = `const ${tokenOf(scope)} = {};`
     if (isFunction(scope) || scope.type.includes('Block')) edits.open(scope, token)

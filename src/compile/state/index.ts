@@ -1,16 +1,19 @@
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import { locate, type ProgramText } from '../../runtime/program.ts'
-import { span, type Module, type Span } from '../ast.ts'
+import type { Proof } from '../../runtime/state/groups.ts'
+import type { Module } from '../ast.ts'
 import type { SourceMap } from '../bundle/bundle.ts'
 import { deriveClockwork, type Clockwork, type Home } from '../clocks/index.ts'
-import { kernelOf, parseFactory } from '../kernel-ast.ts'
-import { remap, type Remapped } from '../remap.ts'
 import type { Insertion } from '../edits.ts'
-import { expose, slotsOf, type Needs } from './expose.ts'
-import { builtinsNamed, findLeaks, namesStored } from './outside.ts'
+import { insertionsOf, NO_CHECKS, wrappingsOf, type Checks } from '../effects/checks.ts'
+import { parseFactory } from '../kernel-ast.ts'
+import { remap, type Remapped } from '../remap.ts'
+import { Codes } from './codes.ts'
+import { expose, NO_NEEDS, slotsOf, type Needs } from './expose.ts'
 import { findSites, type Site } from './sites.ts'
-import { usesOfParameters } from '../uses.ts'
+
+const NAMESPACES = /^(globalThis|self|Math|JSON|Reflect|Atomics|Intl|process|performance|crypto)$/
 
 /** Something in the source, with its `file:line`. */
 export interface Named {
@@ -18,37 +21,43 @@ export interface Named {
   at?: string
 }
 
+/** What a call can change, and the checks on which that rests. */
+export interface Proofs {
+  proof?: Proof
+  checks: Checks
+}
+
 /** A bundled kernel, read for its state. It gives the forms in which the runtime can see that. */
 export class Exposure {
-  readonly #module: Module
+  readonly module: Module
+  readonly codes: Codes
   readonly #sites: Site[]
 
-  constructor(private readonly text: ProgramText) {
-    this.#module = parseFactory(text.source)
-    this.#sites = findSites(this.#module)
+  constructor(
+    private readonly text: ProgramText,
+    public proofs: Proofs = { checks: NO_CHECKS },
+  ) {
+    this.module = parseFactory(text.source)
+    this.#sites = findSites(this.module)
+    this.codes = new Codes(this.module, this.#sites)
   }
 
   /** The factory as the analysis runs it, which has no use for a source map. */
   program(insertions: Insertion[] = []): ProgramText {
-    return this.#programOf(
-      expose(this.#module, this.#sites, { sites: [], scopes: [], insertions }, true).toString(),
-    )
+    const source = this.#visible({ ...NO_NEEDS, insertions })
+      .toString()
+      .slice(1, -1)
+    return { ...this.text, source, visible: this.#facts() }
   }
 
-  /** The factory as it ships. `names` are properties that the build saw arrays get. */
-  shipped(
-    map: SourceMap,
-    root: string,
-    names: string[],
-    needs: Needs,
-  ): Remapped & Pick<ProgramText, 'visible'> {
-    const edited = expose(this.#module, this.#sites, needs, true)
-    return { ...remap(edited, map, root), visible: this.#programOf('', names).visible }
+  /** The factory as it ships. */
+  shipped(map: SourceMap, root: string, needs: Needs): Remapped & Pick<ProgramText, 'visible'> {
+    return { ...remap(this.#visible(needs), map, root), visible: this.#facts() }
   }
 
   /** The factory with its compiled code, for one thread. */
   compiled(needs: Needs): MagicString {
-    return expose(this.#module, this.#sites, needs, false)
+    return expose(this.module, this.#sites, needs, false)
   }
 
   /** A slot of the closure that the site with this index makes. */
@@ -57,45 +66,27 @@ export class Exposure {
     if (!slot) return
     const { name, declaration = this.#sites[site].node } = slot
     const holder = declaration.type === 'Identifier' ? declaration : name.replace('this.', '')
-    return { name, at: this.#where(declaration), holder }
+    return { name, at: this.where(declaration), holder }
   }
 
   clockwork(clocks: Home[]): Clockwork {
-    return deriveClockwork(this.#module, clocks)
+    return deriveClockwork(this.module, clocks, wrappingsOf(this.proofs.checks))
   }
 
-  rangeOf(site: number): Span | undefined {
-    return this.#sites[site] && span(this.#sites[site].node)
-  }
-
-  /** What keeps state outside the module, within the code that a call can reach. `planted` are the globals that loading set. */
-  leakIn(reachable: Span[], planted: string[]): Named | undefined {
-    const { code } = this.#module
-    const isReached = (node: ES.Node): boolean =>
-      reachable.some(([start, end]) => span(node)[0] >= start && span(node)[0] < end)
-    const leaks = findLeaks(this.#module)
-    const leak = leaks.find(({ node, isAlways }) => isAlways || isReached(node))
-    if (leak) return { name: leak.what, at: this.#where(leak.node) }
-    const words = new Set(
-      planted.length ? reachable.flatMap((range) => code.slice(...range).match(/[\w$]+/g)) : [],
-    )
-    // A symbol may be held under any name, but its owner must be named.
-    const name = planted.find((each) => words.has(each.startsWith('Symbol(') ? 'globalThis' : each))
-    if (!name) return
-    const setting = leaks.find(({ what }) => what.includes(name))
-    return { name: `the global ${name}`, at: setting && this.#where(setting.node) }
-  }
-
-  #programOf(code: string, names: string[] = []): ProgramText {
-    const visible = {
-      globals: builtinsNamed(this.#module),
-      parameters: usesOfParameters(this.#module, kernelOf(this.#module)),
-      names: [...new Set([...namesStored(this.#module), ...names])],
-    }
-    return { ...this.text, source: code.slice(1, -1), visible }
-  }
-
-  #where({ loc }: ES.Node): string | undefined {
+  where({ loc }: ES.Node): string | undefined {
     return locate(this.text, loc!.start.line, loc!.start.column)
+  }
+
+  #visible(needs: Needs): MagicString {
+    const insertions = [...insertionsOf(this.module, this.proofs.checks), ...needs.insertions]
+    return expose(this.module, this.#sites, { ...needs, insertions }, true)
+  }
+
+  #facts(): ProgramText['visible'] {
+    const names = new Set(this.module.scopes.globalScope!.through.map(({ identifier }) => identifier.name))
+    const globals = [...names].filter(
+      (name) => NAMESPACES.test(name) || typeof Reflect.get(globalThis, name) === 'function',
+    )
+    return { globals, proof: this.proofs.proof }
   }
 }

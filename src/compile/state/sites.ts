@@ -1,18 +1,16 @@
 // The places in a kernel that make closures, and the variables that each closes over.
 import type { Reference, Variable } from 'eslint-scope'
 import type * as ES from 'estree'
-import { ASSIGNED, CALLS, TOUCHES } from '../../runtime/state/hooks.ts'
 import { isFunction, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { escapingFunctions } from '../escapes.ts'
-import { usesAt, variableBoundBy } from '../uses.ts'
 
 export type ClassNode = ES.ClassDeclaration | ES.ClassExpression
 
 export interface Captured {
   /** Source text that reads it. */
   name: string
-  uses: number
+  isAssigned?: boolean
   declaration?: ES.Node
   /** The variable that it is, or the scope that it stands for. */
   variable?: Variable
@@ -28,7 +26,6 @@ export interface Site {
    * its own, so that a snapshot shows which closures share what.
    */
   scopes: ES.Node[]
-  handsItselfOn: boolean
   /** It can outlive a call. Another is only of use to a compiled part in that call. */
   escapes: boolean
 }
@@ -58,32 +55,18 @@ export function blockOf({ scope }: Variable): ES.Node {
 /** Of two declarations of one name, only the last makes a function. */
 const isReplaced = (module: Module, fn: FunctionNode): boolean =>
   fn.type === 'FunctionDeclaration' &&
-  variableBoundBy(module, fn.id)!.defs.findLast(({ type }) => type === 'FunctionName')!.node !== fn
+  module.variableBoundBy(fn.id)!.defs.findLast(({ type }) => type === 'FunctionName')!.node !== fn
 
 function siteOf(module: Module, node: Site['node'], parts: ES.Node[], escapes = true): Site {
-  const variables = new Map<Variable, number>()
   const free = parts.flatMap((part): Reference[] => module.scopes.acquire(part)!.through)
-  for (const use of free) {
-    if (!use.resolved) continue
-    const uses = use.isWriteOnly() ? 0 : usesAt(module, use.identifier as ES.Node)
-    variables.set(use.resolved, (variables.get(use.resolved) ?? 0) | uses)
-  }
   const scopes = new Set<ES.Node>()
-  const slots = [...variables].map(([variable, uses]): Captured => {
+  const slots = [...new Set(free.flatMap(({ resolved }) => resolved ?? []))].map((variable): Captured => {
     const assigned = isAssigned(variable)
     if (assigned && variable.scope.block !== factoryOf(module)) scopes.add(blockOf(variable))
-    return {
-      name: variable.name,
-      uses: uses | (assigned ? ASSIGNED : 0),
-      declaration: variable.identifiers[0],
-      variable,
-    }
+    return { name: variable.name, isAssigned: assigned, declaration: variable.identifiers[0], variable }
   })
-  if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this', uses: TOUCHES })
-  const ownUses =
-    node.type === 'FunctionExpression' && node.id ? variableBoundBy(module, node.id)!.references : []
-  const handsItselfOn = ownUses.some((use) => usesAt(module, use.identifier as ES.Node) !== CALLS)
-  return { node, slots, scopes: [...scopes], handsItselfOn, escapes }
+  if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this' })
+  return { node, slots, scopes: [...scopes], escapes }
 }
 
 export function findSites(module: Module): Site[] {

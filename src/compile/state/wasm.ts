@@ -1,6 +1,6 @@
 // The script that a kernel with WebAssembly begins with. It stands in for the global of that name, exports every
 // memory, table and global of a module, and shows them as the slots of the module's functions.
-import { ASSIGNED, digitsOf, FOREIGN, TOUCHES, type Hooks } from '../../runtime/state/hooks.ts'
+import { FOREIGN, type Hooks } from '../../runtime/state/hooks.ts'
 
 declare const unfold$: Hooks
 declare const unfold$wasm: { global?: unknown }
@@ -78,8 +78,13 @@ function note(module: WebAssembly.Module): WebAssembly.Module {
 }
 
 /** With the properties that the kernel gives it, such as an allocator's top. */
-function showPart(part: object, uses: string, get: () => unknown[], set?: (slots: unknown[]) => void): void {
-  close(part, FOREIGN, uses, () => [...get(), ...Object.entries(part).flat()], set)
+function showPart(
+  part: object,
+  assigned: string,
+  get: () => unknown[],
+  set?: (slots: unknown[]) => void,
+): void {
+  close(part, FOREIGN, assigned, () => [...get(), ...Object.entries(part).flat()], set)
 }
 
 function show(
@@ -99,7 +104,7 @@ function show(
     if (part instanceof real.Memory) showPart(part, '', () => [part.buffer.byteLength, part.buffer])
     else if (part instanceof real.Global) {
       const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
-      showPart(part, digitsOf(TOUCHES | ASSIGNED), () => [part.value], set)
+      showPart(part, '1', () => [part.value], set)
     } else if (part instanceof real.Table) {
       const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
       get().forEach(showFunction)

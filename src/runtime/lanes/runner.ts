@@ -1,4 +1,5 @@
 import { isUnfoldError, messageOf } from '../errors.ts'
+import { warnOnce } from '../log.ts'
 import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
@@ -43,6 +44,9 @@ export type Deliver = (tag: number, outcome: unknown, words: number, evidence: E
 // was short, the next begins on the same code, though V8 then no longer specialises it.
 const SHORT_STREAM_MS = 100
 const WARM_MS = 30
+
+const UNPROVED =
+  'runs on one lane, as its module makes other objects here than in the build. A state= with guard=off runs it on threads, on trust.'
 
 /** One instance of the kernel, on this thread. It turns whatever the kernel throws into an outcome. */
 export class Runner implements Executor {
@@ -90,6 +94,9 @@ export class Runner implements Executor {
     this.#own = clone(this.constants)
     this.state =
       this.seams && Object.assign(new State(kernel, this.program.text, this.seams, this.#own), this.#origin)
+    // Only the caller's own instance for repairs says so, or every thread would.
+    if (this.state?.census.isProved === false && !this.meetsSeams)
+      warnOnce(this.program.text.name, 'proof', UNPROVED)
     return (this.#kernel = kernel)
   }
 
@@ -115,7 +122,7 @@ export class Runner implements Executor {
 
   skip(args: unknown[]): void {
     this.isExact = false
-    if (this.#prepare()) skipping(() => this.#kernel!(...this.#addConstants(args)))
+    if (this.#prepare()) skipping(() => this.#enter(this.#addConstants(args)))
   }
 
   /** The profiler knows a replay by this name. */
@@ -180,10 +187,18 @@ export class Runner implements Executor {
       state.samples += size
     }
     try {
-      const kernel = this.#kernel!
-      return kernel(...args)
+      return this.#enter(args)
     } catch (thrown) {
       this.#failure = this.#threw(thrown, when)
+    }
+  }
+
+  #enter(args: unknown[]): unknown {
+    const kernel = this.#kernel!
+    try {
+      return kernel(...args)
+    } finally {
+      this.state?.keys.rethrow()
     }
   }
 

@@ -16,9 +16,10 @@ declare const unfold$runtime: object
 type Kernel = (...args: unknown[]) => unknown
 
 /** What the source proves of a kernel, for typed arrays: the parameters that it does not keep, and whether its result is new. */
-export interface Proofs {
+interface Proofs {
   borrowed: number[]
   freshOutput: boolean
+  /** The names under which it may put an object on an array. Absent if it may use any. */
   attached?: string[]
 }
 
@@ -89,7 +90,7 @@ class Instance {
   }
 
   /** The kernel as the module exports it. Without a `text`, only parts of it are compiled. */
-  kernel(kernel: Kernel, { borrowed, freshOutput, attached = [] }: Proofs, text?: string): Kernel {
+  kernel(kernel: Kernel, { borrowed, freshOutput, attached }: Proofs, text?: string): Kernel {
     const { hooks } = this
     const sharing = Object.assign(this.#sharing, { attached })
     const resident = text ? this.#resident(text, sharing) : undefined

@@ -8,18 +8,19 @@ const LONGEST_LIST = 2 ** 24
 /** These are looked at again, as a later call may have stored more in them. */
 const REMEMBERED = 256
 /**
- * Noting objects takes time. So many bytes of samples, or a part of a compiled call, make up for one. Past MOST_DEBT it
+ * Noting objects takes time. Listing so many keys takes as long, and so many bytes of samples, or a part of a compiled call, make up for one. Past MOST_DEBT it
  * is given up, and all counts as shared.
  */
 const BYTES_AN_OBJECT = 2048
+const KEYS_AN_OBJECT = 8
 const OBJECTS_A_CALL = 4
 const MOST_DEBT = 8000
 
 export class Sharing {
   /** The caller, or other code, may reach any of it. */
   isTotal = false
-  /** The names under which the kernel may put an object on an array. Listing an array's keys would take too long. */
-  attached: string[] = []
+  /** The names under which the kernel may put an object on an array. Without them, an array's keys are listed. */
+  attached: string[] | undefined
   readonly #objects = new WeakSet<object>()
   readonly #containers = new Set<object>()
   #debt = 0
@@ -34,7 +35,11 @@ export class Sharing {
 
   /** For a typed array that is known to be no part of the state. */
   addAttached(array: object, depth = 0): void {
-    for (const name of this.attached)
+    const { length = 0 } = array as []
+    if (!this.attached && (this.#debt += length / KEYS_AN_OBJECT) > MOST_DEBT) this.isTotal = true
+    if (this.isTotal) return
+    for (const name of this.attached ??
+      Reflect.ownKeys(array).filter((key) => !/^\d{1,9}$/.test(key.toString())))
       this.#walk(Object.getOwnPropertyDescriptor(array, name)?.value, depth + 1)
   }
 

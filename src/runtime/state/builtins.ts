@@ -7,10 +7,19 @@ export const builtins = /* @__PURE__ */ new Map<number, unknown>()
 
 const ALWAYS = 'Object Function Array Symbol Map Set Date RegExp Error Promise ArrayBuffer DataView'
 
+/** 52 bits of two multiplicative hashes. */
+export function hashOf(text: string): number {
+  let [high, low] = [1, 2]
+  for (let i = 0; i < text.length; i++) {
+    high = Math.imul(high ^ text.charCodeAt(i) ^ (low >>> 15), 0x9e3779b1)
+    low = Math.imul(low ^ text.charCodeAt(i) ^ (high >>> 13), 0x5bd1e995)
+  }
+  return (high >>> 6) * 2 ** 26 + (low >>> 6)
+}
+
 function add(value: unknown, name: string, depth: number): void {
   if (!value || builtinIds.has(value)) return
-  let id = 0
-  for (let i = 0; i < name.length; i++) id = (id * 131 + name.charCodeAt(i)) % (2 ** 45 - 55)
+  const id = hashOf(name)
   builtinIds.set(value, -1 - id)
   builtins.set(-1 - id, value)
   if (!depth || value === globalThis) return
@@ -23,4 +32,5 @@ function add(value: unknown, name: string, depth: number): void {
 /** Learns the usual built-ins, and the globals that a kernel names. */
 export function learnBuiltins(names: string[]): void {
   for (const name of [...ALWAYS.split(' '), ...KINDS, ...names]) add(Reflect.get(globalThis, name), name, 1)
+  add(Object.getPrototypeOf(Int8Array), 'TypedArray', 1)
 }

@@ -1,109 +1,95 @@
 import { MAX_STATE_OBJECTS } from '../limits.ts'
-import { isTyped, type Typed } from '../values/values.ts'
+import type { Typed } from '../values/values.ts'
+import { allBytesOf, bufferOf, isMemory, isOpaque, offsetOf, wholeBuffers, type Memory } from './buffers.ts'
 import { builtinIds } from './builtins.ts'
-import { bufferOf, type Census } from './census.ts'
+import type { Census } from './census.ts'
+import type { Proof } from './groups.ts'
 import { FOREIGN } from './hooks.ts'
-import { isMemory, isObject, membersOf, SITE, SLOTS, type Memory } from './members.ts'
+import type { ArrayKeys } from './keys.ts'
+import { isObject, membersOf, PROPERTIES, SITE, SLOTS, type Members } from './members.ts'
+import { refillOfContent, refillOfObject, type Captured, type Refill } from './refill.ts'
 import * as format from './snapshot.ts'
 
-export const offsetOf = (memory: Memory): number => (memory as ArrayBufferView).byteOffset ?? 0
+/** The elements or the bytes of some memory, and their place in the snapshot. */
+type Content = [content: Typed | Uint8Array<ArrayBufferLike>, at: number]
 
-/** A buffer's content as whole numbers, which unlike NaN keep all their bits. */
-export function wordsOf(buffer: ArrayBufferLike): Uint8Array<ArrayBufferLike> {
-  const type = buffer.byteLength % 4 ? Uint8Array : Int32Array
-  return (buffer.byteLength ? new type(buffer as ArrayBuffer) : []) as Uint8Array
-}
-
-/** The buffers that are state as a whole: those whose views overlap, or that the kernel can reach beyond a view. */
-function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBufferLike> {
-  const whole = new Set<ArrayBufferLike>()
-  const ends = new Map<ArrayBufferLike, number>()
-  for (const memory of memories.toSorted((a, b) => offsetOf(a) - offsetOf(b))) {
-    const buffer = bufferOf(memory)
-    const isPart = looksAtBuffers && memory.byteLength < buffer.byteLength
-    if (!isNumbers(memory) || isPart || offsetOf(memory) < ends.get(buffer)!) whole.add(buffer)
-    ends.set(buffer, offsetOf(memory) + memory.byteLength)
-  }
-  return whole
-}
-
-/** Whether a buffer is more than its bytes: it can be resized, or another thread or Node's pool of Buffers has a part in it. */
-export function isOpaque(buffer: ArrayBufferLike, isWhole: boolean): boolean {
-  const { Buffer: type } = globalThis
-  return (
-    !(buffer instanceof ArrayBuffer) ||
-    buffer.resizable ||
-    (isWhole && builtinIds.has(type) && buffer.byteLength === type.poolSize)
+const holdsNumbers = (object: object, members: Members): boolean =>
+  Array.isArray(object) &&
+  members.every(
+    (member, i) => typeof member === 'number' || i < SLOTS || i >= (members[PROPERTIES] as number),
   )
-}
-
-const isNumbers = (memory: object): memory is Typed => isTyped(memory) && typeof memory[0] !== 'bigint'
-
-/** Where the numbers of a state that is only variables and typed arrays are in its snapshot. */
-interface Form {
-  snapshot: format.Snapshot
-  slots: unknown[]
-  numbers: number[]
-  arrays: [array: Typed, at: number][]
-}
 
 /** Writes snapshots of one instance. Each is valid until the next. */
-export class Camera {
+export class SnapshotWriter {
   #words = new Float64Array(64)
   #length = 0
   #flags = 0
-  #objects = new Map<object, number>()
-  #form: Form | undefined
+  #numbers = new Map<object, number>()
+  #snapshot: format.Snapshot | undefined
+  #refills: Refill[] | undefined
 
   constructor(
     private readonly census: Census,
-    private readonly names: string[],
-    private readonly looksAtBuffers: boolean,
+    private readonly keys: ArrayKeys,
+    private readonly proof: Proof | undefined,
   ) {}
 
-  /** Most states are that simple, and keep their arrays. Then only the numbers of the last snapshot change. */
-  refill(slots: unknown[]): format.Snapshot | undefined {
-    const form = this.#form
-    if (!form || form.snapshot[format.FLAGS]) return
-    const { snapshot, numbers, arrays } = form
-    for (let i = 0; i < slots.length; i++) {
-      if (numbers[i] && typeof slots[i] === 'number') snapshot[numbers[i]] = slots[i] as number
-      else if (slots[i] !== form.slots[i]) return
+  write(): format.Snapshot {
+    return this.#refill() ? this.#snapshot! : this.#capture()
+  }
+
+  #refill(): boolean {
+    try {
+      return !!this.#refills?.every((refill) => refill(this.#snapshot!))
+    } catch {
+      return false // Whatever cannot be read, a whole capture finds too.
     }
-    for (let i = 0; i < arrays.length; i++) snapshot.set(arrays[i][0], arrays[i][1])
+  }
+
+  #capture(): format.Snapshot {
+    const numbers = (this.#numbers = new Map([[this.census.root, 0]]))
+    const objects: Captured[] = []
+    this.#length = format.HEADER
+    this.#flags = this.census.isProved ? 0 : format.HIDDEN
+    this.#refills = undefined
+    for (const object of numbers.keys()) {
+      const members = !(this.#flags & format.HIDDEN) && membersOf(object, this.keys)
+      if (members) objects.push(this.#addObject(object, members))
+      else this.#flags |= format.HIDDEN
+    }
+    const memories = objects.map(({ object }) => object).filter(isMemory)
+    const contents = this.#flags & format.HIDDEN ? [] : this.#addMemories(memories)
+    const words = this.#words
+    words[format.FLAGS] = this.#flags
+    words[format.OBJECTS] = numbers.size
+    if (this.#flags & format.HIDDEN) return words.subarray(0, format.HEADER)
+    const snapshot = (this.#snapshot = words.subarray(0, this.#length))
+    const copies = contents.map(([content, at]) => {
+      const type = content instanceof Uint8Array ? Uint8Array : Float64Array
+      return refillOfContent(content as Typed, new type(words.buffer, 8 * at, content.length))
+    })
+    for (const copy of copies) copy(snapshot)
+    this.#refills = [
+      ...objects.map((each) => refillOfObject(each, this.keys, this.proof!.redefines)),
+      ...copies,
+    ]
     return snapshot
   }
 
-  capture(): format.Snapshot {
-    const numbers: number[] = []
-    const arrays: Form['arrays'] = []
-    let slots: unknown[] = []
-    const { root, ids } = this.census
-    const objects = (this.#objects = new Map([[root, 0]]))
-    const memories: Memory[] = []
-    this.#length = format.HEADER
-    this.#flags = 0
-    for (const object of objects.keys()) {
-      const members = membersOf(object, this.names)
-      if (!members) this.#flags |= format.HIDDEN
-      if (!members || this.#flags & format.HIDDEN) break
-      const id = ids.get(object) ?? -1
-      if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
-      if (isMemory(object)) memories.push(object)
-      this.#add(id, members.length)
-      if (object === root) slots = members.slice(SLOTS)
-      for (let i = 0; i < members.length; i++) {
-        if (object === root && i >= SLOTS) numbers.push(typeof members[i] === 'number' ? this.#length + 1 : 0)
-        this.#addValue(members[i])
-      }
+  #addObject(object: object, members: Members): Captured {
+    const id = this.census.ids.get(object) ?? -1
+    if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
+    const words: number[] = []
+    const run = holdsNumbers(object, members) ? (members[PROPERTIES] as number) - SLOTS : 0
+    this.#add(id, members.length)
+    for (let i = 0; i < members.length; i++) {
+      const member = members[i]
+      if (run && i === SLOTS) this.#add(format.NUMBERS, run)
+      if (i >= SLOTS && i < SLOTS + run) this.#addWord(member as number)
+      else this.#addValue(member)
+      words.push(typeof member === 'number' && i >= SLOTS ? this.#length - 1 : 0)
     }
-    this.#addMemories(memories, arrays)
-    this.#words[format.FLAGS] = this.#flags
-    this.#words[format.OBJECTS] = objects.size
-    const snapshot = this.#words.subarray(0, this.#flags & format.HIDDEN ? format.HEADER : this.#length)
-    const isSimple = arrays.length === objects.size - 1 && !this.names.length && !this.looksAtBuffers
-    this.#form = isSimple ? { snapshot, slots, numbers, arrays } : undefined
-    return snapshot
+    return { object, members, words }
   }
 
   #addValue(value: unknown): void {
@@ -121,49 +107,59 @@ export class Camera {
     if (id !== undefined) return this.#add(format.FIXED, id)
     // A symbol that a call has made.
     if (!isObject(value)) return void (this.#flags |= format.HIDDEN)
-    const objects = this.#objects
-    if (!objects.has(value)) {
-      if (objects.size === MAX_STATE_OBJECTS) return void (this.#flags |= format.HIDDEN)
-      objects.set(value, objects.size)
+    const numbers = this.#numbers
+    if (!numbers.has(value)) {
+      if (numbers.size === MAX_STATE_OBJECTS) return void (this.#flags |= format.HIDDEN)
+      numbers.set(value, numbers.size)
     }
-    this.#add(format.OBJECT, objects.get(value)!)
+    this.#add(format.OBJECT, numbers.get(value)!)
   }
 
-  #addMemories(memories: Memory[], arrays: Form['arrays']): void {
-    const whole = wholeBuffers(memories, this.looksAtBuffers)
+  /** Leaves room for their contents. */
+  #addMemories(memories: Memory[]): Content[] {
+    const whole = wholeBuffers(memories, this.proof!.looksAtBuffers)
     const firsts = new Map<ArrayBufferLike, number>()
+    const floats: Content[] = []
+    const bytes: Uint8Array<ArrayBufferLike>[] = []
     for (const memory of memories) {
       const buffer = bufferOf(memory)
       if (isOpaque(buffer, whole.has(buffer))) this.#flags |= format.HIDDEN
-      else if (whole.has(buffer)) {
-        const isFirst = !firsts.has(buffer)
-        if (isFirst) firsts.set(buffer, this.#objects.get(memory)!)
-        this.#add(firsts.get(buffer)!, offsetOf(memory))
-        if (!isFirst) continue
-        const content = wordsOf(buffer)
-        this.#add(buffer.byteLength, content.length)
-        const at = this.#reserve(content.length)
-        this.#words.set(content, at)
-      } else {
+      else if (!whole.has(buffer)) {
         const array = memory as Typed
         this.#add(-1, array.length)
-        const at = this.#reserve(array.length)
-        arrays.push([array, at])
-        this.#words.set(array, at)
+        if (array[Symbol.toStringTag].startsWith('Float')) floats.push([array, this.#reserve(array.length)])
+        else bytes.push(format.bytesOf(array))
+      } else {
+        if (!firsts.has(buffer)) bytes.push(allBytesOf(buffer))
+        const first = firsts.get(buffer) ?? this.#numbers.get(memory)!
+        this.#add(first, offsetOf(memory))
+        if (!firsts.has(buffer)) this.#addWord(buffer.byteLength)
+        firsts.set(buffer, first)
       }
     }
+    this.#words[format.BYTES] = this.#length
+    const placed = bytes.map((content): Content => {
+      const at = this.#reserve(Math.ceil(content.length / 8))
+      if (content.length) this.#words[this.#length - 1] = 0
+      return [content, at]
+    })
+    return [...floats, ...placed]
   }
 
   #add(first: number, second: number): void {
-    const at = this.#reserve(2)
-    this.#words[at] = first
-    this.#words[at + 1] = second
+    this.#addWord(first)
+    this.#addWord(second)
+  }
+
+  #addWord(word: number): void {
+    const at = this.#reserve(1)
+    this.#words[at] = word
   }
 
   #reserve(count: number): number {
     const at = this.#length
     if ((this.#length += count) > this.#words.length) {
-      const larger = new Float64Array(2 * this.#length)
+      const larger = new Float64Array(Math.max(this.#length, 2 * this.#words.length))
       larger.set(this.#words)
       this.#words = larger
     }

@@ -1,20 +1,5 @@
 // What a rewritten kernel calls to show the state that JavaScript hides. compile/state writes those calls.
-
-// What a closure does with the value of a variable. `uses` has these bits as two hexadecimal digits for each.
-export const CALLS = 1
-export const READS = 2
-/** It may store to the value, or hand it on. */
-export const TOUCHES = 4
-/** Some closure gives the variable another value. */
-export const ASSIGNED = 8
-/** It touches the value's elements or fields. The next bit says the same of theirs, and so on. */
-export const TOUCHES_INSIDE = 16
-/** How many such bits there are. What lies deeper counts as touched. */
-export const LEVELS = 3
-export const TOUCHES_DEEPEST = TOUCHES_INSIDE << (LEVELS - 1)
-export const INSIDE = 2 * TOUCHES_DEEPEST - TOUCHES_INSIDE
-
-export const digitsOf = (uses: number): string => uses.toString(16).padStart(2, '0')
+import { ArrayKeys } from './keys.ts'
 
 /** The site of an object that holds none of the kernel's state, such as one of Node's modules. */
 export const OUTSIDE = -1
@@ -28,8 +13,8 @@ type Set = (slots: unknown[]) => void
 export interface Closure {
   /** Where in the source it was made. */
   site: number
-  /** It ends in `!` if the function hands itself on. */
-  uses: string
+  /** A digit for each slot: 1 if some closure gives it another value. */
+  assigned: string
   get: Get
   set?: Set
 }
@@ -42,6 +27,9 @@ export type PrivateFields = [
 
 /** By a class's prototype. */
 export const privateFields = /* @__PURE__ */ new WeakMap<object, PrivateFields>()
+
+/** By the kernel of an instance that notes them. */
+export const arrayKeys = /* @__PURE__ */ new WeakMap<object, ArrayKeys>()
 
 class Given {
   constructor(object: object) {
@@ -65,13 +53,13 @@ class Stamp extends Given {
 
 export const closureOf = (object: object): Closure | undefined => Stamp.read(object)
 
-export function usesOf({ uses }: Closure, slot: number): number {
-  const bits = parseInt(uses.slice(2 * slot, 2 * slot + 2), 16)
-  return bits >= 0 ? bits : TOUCHES
-}
+/** 0 for an object that is no closure. */
+export const siteOf = (object: object): number => closureOf(object)?.site ?? 0
 
-export function close<T extends object>(object: T, site: number, uses: string, get: Get, set?: Set): T {
-  if (!closureOf(object)) new Stamp(object, { site, uses, get, set })
+export const isAssigned = ({ assigned }: Closure, slot: number): boolean => assigned[slot] === '1'
+
+export function close<T extends object>(object: T, site: number, assigned: string, get: Get, set?: Set): T {
+  if (!closureOf(object)) new Stamp(object, { site, assigned, get, set })
   return object
 }
 
@@ -98,6 +86,8 @@ export const hooks = {
   closureOf,
   privateFields,
   methods,
+  ArrayKeys,
+  withKeys: (keys: ArrayKeys, kernel: object): object => (arrayKeys.set(kernel, keys), kernel),
   fields: (prototype: object, ...fields: PrivateFields): void => void privateFields.set(prototype, fields),
 
   bind(site: number, target: { bind(...args: unknown[]): object }, ...args: unknown[]): object {

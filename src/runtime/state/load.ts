@@ -1,21 +1,20 @@
-import { isTyped, type Typed } from '../values/values.ts'
+import type { Typed } from '../values/values.ts'
+import { allBytesOf, bufferOf, offsetOf, type Memory } from './buffers.ts'
 import { builtinIds, builtins } from './builtins.ts'
-import { offsetOf, wordsOf } from './capture.ts'
-import { bufferOf, isPermanent, type Census } from './census.ts'
+import { isPermanent, type Census } from './census.ts'
+import type { ArrayKeys } from './keys.ts'
 import {
-  EXTENSIBLE,
-  isMemory,
   isObject,
   isPlain,
+  LOCK,
   membersOf,
   PROPERTIES,
   PROTOTYPE,
   setMembers,
   SITE,
   SLOTS,
-  type Members,
-  type Memory,
 } from './members.ts'
+import type { Members } from './members.ts'
 import * as format from './snapshot.ts'
 
 /** An object as a snapshot describes it. Its members are other entries where they are objects. */
@@ -28,8 +27,7 @@ class Entry {
   /** For memory: the first entry on the same buffer, the offset in bytes, and the content. */
   owner: Entry | undefined
   offset = 0
-  bytes = 0
-  content: Typed | undefined
+  content: Typed | Uint8Array<ArrayBufferLike> | undefined
   buffer: ArrayBufferLike | undefined
 
   /** The built-in prototype that its own chain ends in. */
@@ -50,6 +48,9 @@ function parse(words: format.Snapshot, { named }: Census): Entry[] {
   const entries = Array.from({ length: words[format.OBJECTS] }, () => new Entry())
   let at = format.HEADER
   const take = (count: number): Typed => words.subarray(at, (at += count))
+  let bytesAt = words[format.BYTES]
+  const takeBytes = (count: number): Uint8Array<ArrayBufferLike> =>
+    format.bytesOf(words.subarray(bytesAt, (bytesAt += Math.ceil(count / 8)))).subarray(0, count)
   const value = (tag: number, word: number): unknown => {
     if (tag === format.NUMBER) return word
     if (tag === format.OBJECT) return entries[word]
@@ -61,34 +62,38 @@ function parse(words: format.Snapshot, { named }: Census): Entry[] {
   for (const entry of entries) {
     entry.object = named[words[at++]] as object | undefined
     entry.isBound = !!entry.object
-    for (let count = words[at++]; count--;) entry.members.push(value(words[at++], words[at++]))
+    for (const count = words[at++]; entry.members.length < count;) {
+      const [tag, word] = [words[at++], words[at++]]
+      if (tag !== format.NUMBERS) entry.members.push(value(tag, word))
+      else for (const number of take(word)) entry.members.push(number)
+    }
   }
   for (const entry of entries) {
     const { type } = entry
     if (!('BYTES_PER_ELEMENT' in type || /^(ArrayBuffer|DataView)$/.test(type.name))) continue
     const owner = (entry.owner = entries[words[at++]] as Entry | undefined)
     if (!owner) {
-      entry.content = take(words[at++])
+      const length = words[at++]
+      const { BYTES_PER_ELEMENT: size, name } = type as Float64ArrayConstructor
+      entry.content = name.startsWith('Float') ? take(length) : takeBytes(length * size)
       continue
     }
     entry.offset = words[at++]
     if (entry.isBound) owner.buffer = bufferOf(entry.object!)
-    if (owner !== entry) continue
-    entry.bytes = words[at++]
-    entry.content = take(words[at++])
+    if (owner === entry) entry.content = takeBytes(words[at++])
   }
   return entries
 }
 
 /** Finds or makes an object for each entry, and changes none. Returns false if one cannot be had. */
-function bind(entries: Entry[], census: Census, names: string[]): boolean {
+function bind(entries: Entry[], census: Census, keys: ArrayKeys): boolean {
   const used = new Set<unknown>()
   const permanent: [held: unknown, wanted: unknown][] = []
   for (const entry of entries) {
     const { members, type, owner } = entry
-    const had = entry.object && membersOf(entry.object, names)
+    const had = entry.object && membersOf(entry.object, keys)
     const old = entry.object!
-    const isFree = entry.isBound || !(used.has(old) || census.ids.has(old) || !had?.[EXTENSIBLE])
+    const isFree = entry.isBound || !(used.has(old) || census.ids.has(old) || had?.[LOCK] !== 0)
     const prototype = members[PROTOTYPE]
     let fits =
       had &&
@@ -102,10 +107,11 @@ function bind(entries: Entry[], census: Census, names: string[]): boolean {
     if (owner || entry.content) {
       fits &&= had![SLOTS] === slots[0]
       const buffer = fits ? bufferOf(old) : undefined
-      const isSpare = !!buffer && (entry.isBound || !used.has(buffer))
+      const isSpare = !!buffer && (entry.isBound || !(used.has(buffer) || census.fixed.has(buffer)))
       if (owner) {
-        owner.buffer ??= isSpare && buffer.byteLength === owner.bytes ? buffer : new ArrayBuffer(owner.bytes)
-        if (owner.buffer.byteLength !== owner.bytes) return false
+        const bytes = owner.content!.length
+        owner.buffer ??= isSpare && buffer.byteLength === bytes ? buffer : new ArrayBuffer(bytes)
+        if (owner.buffer.byteLength !== bytes) return false
         fits = buffer === owner.buffer && offsetOf(old as Memory) === entry.offset
         slots.unshift(owner.buffer, entry.offset)
       } else fits = isSpare && (entry.isBound || buffer.byteLength === (old as Memory).byteLength)
@@ -134,15 +140,20 @@ function bind(entries: Entry[], census: Census, names: string[]): boolean {
 const resolve = (member: unknown): unknown => (member instanceof Entry ? member.object : member)
 
 /** Gives an instance the state of a snapshot. Where it returns false, it has changed nothing. */
-export function load(snapshot: format.Snapshot, census: Census, names: string[]): boolean {
+export function load(snapshot: format.Snapshot, census: Census, keys: ArrayKeys): boolean {
   if (snapshot[format.FLAGS] & format.HIDDEN) return false
   const entries = parse(snapshot, census)
-  if (!bind(entries, census, names)) return false
+  if (!bind(entries, census, keys)) return false
   for (const { object, members, owner, content } of entries) {
-    setMembers(object!, members.map(resolve), names)
-    if (!content?.length || !isMemory(object!)) continue
-    if (owner) wordsOf(owner.buffer!).set(content)
-    else if (isTyped(object)) object.set(content)
+    setMembers(object!, members.map(resolve), keys)
+    if (!content?.length) continue
+    const array = object as Typed
+    const target = owner
+      ? allBytesOf(owner.buffer!)
+      : content instanceof Uint8Array
+        ? format.bytesOf(array)
+        : array
+    target.set(content)
   }
   return true
 }

@@ -1,12 +1,15 @@
 // Any object of a kernel's state as one flat list of values, and back.
 import { isTyped } from '../values/values.ts'
+import { isMemory } from './buffers.ts'
 import { builtinIds } from './builtins.ts'
 import { closureOf, privateFields, type PrivateFields } from './hooks.ts'
+import type { ArrayKeys } from './keys.ts'
 
 /** The four below, then the slots, then four values for each property: key, attributes, value or getter, setter. */
 export type Members = unknown[]
 export const PROTOTYPE = 0
-export const EXTENSIBLE = 1
+/** An index into `LOCKS`. */
+export const LOCK = 1
 /** Of its closure. It is 0 for another object that only the kernel can make, and undefined for the rest. */
 export const SITE = 2
 /** Where the properties begin. */
@@ -16,17 +19,25 @@ export const SLOTS = 4
 export const WRITABLE = 1
 const ENUMERABLE = 2
 const CONFIGURABLE = 4
-const ACCESSOR = 8
+export const ACCESSOR = 8
 
-/** A missing element of an array. */
-export const HOLE = Symbol()
-/** Listing a longer array's keys takes too long, so it is searched for the names in the source instead. */
-export const LISTED_LENGTH = 32
+/** Listing a longer array's keys takes long, so it is searched for those that it may have instead. */
+const SHORT_LENGTH = 32
+/** A longer one that may have any key counts as hidden. One with more after its first hole is taken to be sparse. */
+export const LONG_LENGTH = 2 ** 16
 
-export type Memory = ArrayBufferView | ArrayBuffer
+const LOCKS = [undefined, Object.preventExtensions, Object.seal, Object.freeze]
 
-export const isMemory = (object: object): object is Memory =>
-  ArrayBuffer.isView(object) || object instanceof ArrayBuffer
+const lockOf = (object: object): number =>
+  Object.isExtensible(object)
+    ? 0
+    : isTyped(object)
+      ? 1
+      : 1 + +Object.isSealed(object) + +Object.isFrozen(object)
+
+/** A prototype is no instance of the class that it extends. */
+const isPrototype = (object: object): boolean =>
+  Object.getOwnPropertyDescriptor(object, 'constructor')?.value?.prototype === object
 
 export const isObject = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null)
@@ -57,9 +68,10 @@ function addSlots(members: Members, object: object, base: unknown): boolean {
   if (isTyped(object)) members.push(object.length)
   else if (isMemory(object)) members.push(object.byteLength)
   else if (Array.isArray(object)) {
-    for (let i = 0; i < object.length; i++)
-      members.push(object[i] !== undefined || i in object ? object[i] : HOLE)
-  } else if (isPlain(base) || Object.hasOwn(object, 'constructor')) return true
+    // What follows a hole counts as properties.
+    for (let i = 0; i < object.length && (object[i] !== undefined || i in object); i++)
+      members.push(object[i])
+  } else if (isPlain(base) || isPrototype(object)) return true
   else if (object instanceof Map || object instanceof Set) {
     collectionOf(object).forEach.call(object, (value, key) => members.push(key, value))
   } else if (object instanceof Date) members.push(+object)
@@ -72,7 +84,28 @@ function addSlots(members: Members, object: object, base: unknown): boolean {
   return true
 }
 
-function keysOf(object: object, names: string[]): (string | symbol)[] {
+/** Of an array whose first `count` elements are slots. It throws if there are too many to list. */
+function keysOfArray(array: ArrayLike<unknown>, count: number, known: ArrayKeys): (string | symbol)[] {
+  const { length } = array
+  const isSparse = length - count > LONG_LENGTH
+  if (length > SHORT_LENGTH && !isSparse && !known.isOpen) {
+    const names = known.names.filter(
+      (name) => typeof name === 'string' && Object.hasOwn(array, name),
+    ) as string[]
+    const indices: string[] = []
+    for (let i = count; i < length; i++) if (i in array) indices.push(`${i}`)
+    if (count < length) indices.push('length')
+    if (names.length < 2 || !known.isOrdered)
+      return [...new Set([...indices, ...names.sort()]), ...Object.getOwnPropertySymbols(array)]
+  }
+  if (count > LONG_LENGTH && !isSparse) throw new RangeError()
+  // The indices come first.
+  return Reflect.ownKeys(array)
+    .slice(count)
+    .filter((key) => key !== 'length' || count < length || isTyped(array))
+}
+
+function keysOf(object: object, count: number, known: ArrayKeys): (string | symbol)[] {
   if (typeof object === 'function') {
     // A static field may have the name of one that the engine gives, but can be written.
     const isImplied = (key: string | symbol): boolean =>
@@ -81,43 +114,36 @@ function keysOf(object: object, names: string[]): (string | symbol)[] {
         : key === 'prototype' && isSpecialFunction(object)
     return Reflect.ownKeys(object).filter((key) => !isImplied(key))
   }
-  if (!isTyped(object) && !Array.isArray(object)) return Reflect.ownKeys(object)
-  if (object.length > LISTED_LENGTH && builtinIds.has(Object.getPrototypeOf(object))) {
-    const keys: (string | symbol)[] = Object.getOwnPropertySymbols(object)
-    for (const name of names) if (Object.hasOwn(object, name)) keys.push(name)
-    // A method of its own can add to `this` under any name.
-    if (!keys.some((key) => typeof Object.getOwnPropertyDescriptor(object, key)!.value === 'function'))
-      return keys
-  }
-  return Reflect.ownKeys(object).filter(
-    (key) => typeof key === 'symbol' || !/^(0|[1-9]\d*|length)$/.test(key),
-  )
+  if (isTyped(object)) return keysOfArray(object, object.length, known)
+  return Array.isArray(object) ? keysOfArray(object, count, known) : Reflect.ownKeys(object)
 }
 
-/** Undefined if the object holds something that cannot be seen. `names` are those that the kernel may give an array. */
-export function membersOf(object: object, names: string[]): Members | undefined {
+/** Undefined if the object holds something that cannot be seen. */
+export function membersOf(object: object, known: ArrayKeys): Members | undefined {
   const closure = closureOf(object)
   try {
     if (closure && closure.site < 0) {
       const slots = closure.get()
-      return [null, true, closure.site, SLOTS + slots.length, ...slots]
+      return [null, 0, closure.site, SLOTS + slots.length, ...slots]
     }
     const prototype = Object.getPrototypeOf(object) as object | null
-    const members: Members = [prototype, Object.isExtensible(object), closure?.site, 0]
+    const members: Members = [prototype, lockOf(object), closure?.site, 0]
+    let count = 0
     // A struct of WebAssembly's looks like an empty frozen object, but throws at this.
-    if (!prototype && !members[EXTENSIBLE]) Object.preventExtensions(object)
+    if (!prototype && members[LOCK]) Object.preventExtensions(object)
     if (closure) {
       if (isSpecialFunction(object)) members[PROTOTYPE] = null
       members.push(...closure.get())
     } else {
       const [base, classes] = classesOf(object)
       if (typeof object === 'function' || !addSlots(members, object, base)) return
+      count = members.length - SLOTS
       // An instance of a subclass of a built-in.
       if (base !== prototype && !isPlain(base)) members[SITE] = 0
       for (const [get] of classes) if (members.length < members.push(...get(object))) members[SITE] = 0
     }
     members[PROPERTIES] = members.length
-    for (const key of keysOf(object, names)) {
+    for (const key of keysOf(object, count, known)) {
       const { value, get, set, writable, enumerable, configurable } = Object.getOwnPropertyDescriptor(
         object,
         key,
@@ -130,12 +156,12 @@ export function membersOf(object: object, names: string[]): Members | undefined 
     }
     return members
   } catch {
-    // A variable that was never initialised, or a WebAssembly global of a type that JavaScript lacks.
+    // A variable that was never initialised, a WebAssembly global of a type that JavaScript lacks, or too many keys.
   }
 }
 
 /** Makes an object what `members` say, as far as it can be changed. The elements of a typed array are not in them. */
-export function setMembers(object: object, members: Members, names: string[]): void {
+export function setMembers(object: object, members: Members, known: ArrayKeys): void {
   const closure = closureOf(object)
   const end = members[PROPERTIES] as number
   const slots = members.slice(SLOTS, end)
@@ -149,11 +175,9 @@ export function setMembers(object: object, members: Members, names: string[]): v
     }
     if (Array.isArray(object)) {
       Reflect.set(object, 'length', slots.length)
-      slots.forEach((value, i) =>
-        value === HOLE ? Reflect.deleteProperty(object, i) : Reflect.set(object, i, value),
-      )
-    } else if (Object.hasOwn(object, 'constructor')) {
-      // A prototype is no instance of the class that it extends.
+      slots.forEach((value, i) => Reflect.set(object, i, value))
+    } else if (isPrototype(object)) {
+      // It has no slots.
     } else if (object instanceof Date) object.setTime(slots[0] as number)
     else if (object instanceof Map || object instanceof Set) {
       const { clear, set, add } = collectionOf(object)
@@ -163,16 +187,18 @@ export function setMembers(object: object, members: Members, names: string[]): v
   }
   // The order of keys is state too.
   let isInOrder = true
-  keysOf(object, names).forEach((key, i) => {
+  const isList = Array.isArray(object) || isTyped(object)
+  keysOf(object, slots.length, known).forEach((key, i) => {
     if (!(isInOrder &&= key === members[end + 4 * i])) Reflect.deleteProperty(object, key)
   })
   for (let i = end; i < members.length; i += 4) {
     const [key, attributes, value, set] = members.slice(i, i + 4) as [string, number, never, never]
+    if (isList && !/^(0|[1-9]\d{0,8})$/.test(String(key))) known.add(key)
     Reflect.defineProperty(object, key, {
       ...(attributes & ACCESSOR ? { get: value, set } : { value, writable: !!(attributes & WRITABLE) }),
       enumerable: !!(attributes & ENUMERABLE),
       configurable: !!(attributes & CONFIGURABLE),
     })
   }
-  if (!members[EXTENSIBLE]) Object.preventExtensions(object)
+  LOCKS[members[LOCK] as number]?.(object)
 }

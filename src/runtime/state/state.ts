@@ -1,9 +1,10 @@
-import { closureOf, RESIDENT, TOUCHES, type Residence } from './hooks.ts'
 import type { ProgramText } from '../program.ts'
 import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
-import { Camera } from './capture.ts'
+import { SnapshotWriter } from './capture.ts'
 import { takeCensus, type Census } from './census.ts'
+import { arrayKeys, RESIDENT, type Residence } from './hooks.ts'
+import { ArrayKeys } from './keys.ts'
 import { load } from './load.ts'
 import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
 import { FRAMES, isSameState, SAMPLES, type Snapshot } from './snapshot.ts'
@@ -44,40 +45,36 @@ export class State {
   frames = 0
   samples = 0
   readonly census: Census
-  readonly #names: string[]
+  readonly keys: ArrayKeys
   /** Two, as a frame may need both the state before it and the state after it. */
-  readonly #cameras: Camera[]
-  readonly #slots: () => unknown[]
+  readonly #writers: SnapshotWriter[]
   readonly #resident: Residence['state']
   #turn = 0
 
   constructor(
     kernel: object,
-    { visible, pooled }: ProgramText,
+    { visible }: ProgramText,
     readonly layout: Layout,
     constants: [position: number, value: unknown][],
   ) {
     const residence = Reflect.get(kernel, Symbol.for(RESIDENT)) as Residence | undefined
     if (residence) residence.isPrivate = true
     this.#resident = residence?.state
-    learnBuiltins(visible!.globals)
-    this.#names = visible!.names
-    const uses = constants.map(([position]) => visible!.parameters[position] ?? TOUCHES)
-    this.census = takeCensus(
-      residence?.kernel ?? kernel,
-      this.#names,
-      constants.map(([, value]) => value),
-      uses,
-    )
-    this.#slots = closureOf(this.census.root)!.get
-    this.#cameras = [0, 1].map(() => new Camera(this.census, this.#names, !pooled))
+    const { globals, proof } = visible!
+    const written = residence?.kernel ?? kernel
+    const keys = (this.keys = arrayKeys.get(kernel) ?? arrayKeys.get(written) ?? new ArrayKeys())
+    learnBuiltins(globals)
+    for (const name of proof?.names ?? []) keys.add(name)
+    this.census = takeCensus(written, constants, keys, proof)
+    keys.isOpen ||= !!proof?.isOpen
+    keys.isOrdered = !!proof?.isOrdered
+    this.#writers = [0, 1].map(() => new SnapshotWriter(this.census, keys, proof))
   }
 
   /** Valid until the next but one. */
   capture(): Snapshot {
     this.#resident?.flush()
-    const camera = this.#cameras[(this.#turn ^= 1)]
-    const snapshot = camera.refill(this.#slots()) || camera.capture()
+    const snapshot = this.#writers[(this.#turn ^= 1)].write()
     snapshot[FRAMES] = this.frames
     snapshot[SAMPLES] = this.samples
     return snapshot
@@ -87,7 +84,7 @@ export class State {
   load(snapshot: Snapshot): boolean | undefined {
     this.#resident?.evict()
     try {
-      if (!load(snapshot, this.census, this.#names)) return false
+      if (!load(snapshot, this.census, this.keys)) return false
     } catch {
       return // A subclass of a built-in has refused.
     }
@@ -116,7 +113,7 @@ export class State {
     )
     for (const [value, holder, index] of changes) {
       if (isTyped(holder)) holder[index] = value as number
-      else setMembers(holder, membersOf(holder, this.#names)!.with(index, value), this.#names)
+      else setMembers(holder, membersOf(holder, this.keys)!.with(index, value), this.keys)
     }
   }
 
@@ -125,7 +122,7 @@ export class State {
     for (const step of path) {
       const next: Place[] = []
       for (const [holder] of places) {
-        const members = isTyped(holder) ? holder : isObject(holder) && membersOf(holder, this.#names)
+        const members = isTyped(holder) ? holder : isObject(holder) && membersOf(holder, this.keys)
         if (!members) continue
         const end = step < 0 ? (members[PROPERTIES] as number) : Math.min(step + 1, members.length)
         for (let i = step < 0 ? SLOTS : step; i < end; i++) next.push([members[i], holder as object, i])

@@ -1,8 +1,7 @@
 // The proofs that let the runtime skip a copy. A wrong yes would corrupt output silently.
 import { describe, expect, test } from 'vitest'
-import { Module } from '../src/compile/ast.ts'
-import { borrowedParameters } from '../src/compile/inspect/borrowing.ts'
-import { hasFreshOutput, looksAtBuffers } from '../src/compile/inspect/ownership.ts'
+import { Module } from '../../src/compile/ast.ts'
+import { proveFromSource } from '../../src/compile/effects/source.ts'
 
 const moduleWith = (body: string) =>
   new Module(
@@ -32,7 +31,7 @@ test.each([
   'return x.map((v, n) => v + x[n - 1])',
   'for (const v of x) kept = v; return [...x, new Float32Array(x), Float32Array.from(x)]',
 ])('an argument is only borrowed: %s', (body) => {
-  expect(borrowedParameters(moduleWith(body))).toEqual([0])
+  expect(proveFromSource(moduleWith(body)).borrowed).toEqual([0])
 })
 
 test.each([
@@ -47,7 +46,7 @@ test.each([
   'kept = () => x[0]',
   'kept = arguments[0]',
   'const alias = x; keep(alias)',
-  'const { buffer } = x',
+  '({ buffer: kept } = x)',
   'store.set(x)',
   'store.map(() => x[0])',
   'unknown(x)',
@@ -67,7 +66,7 @@ test.each([
   'for (const each of [store]) each.set(x)',
   'kept = class { v = x[0] }',
 ])('an argument may be kept: %s', (body) => {
-  expect(borrowedParameters(moduleWith(body))).toEqual([])
+  expect(proveFromSource(moduleWith(body)).borrowed).toEqual([])
 })
 
 test.each([
@@ -83,7 +82,7 @@ test.each([
   ['const y = new Float64Array(4); kept = () => y[0]++; return y', false],
   ['if (x[0]) return line; return x.slice()', false],
 ])('an output is fresh: %s: %s', (body, isFresh) => {
-  expect(hasFreshOutput(moduleWith(body))).toBe(isFresh)
+  expect(proveFromSource(moduleWith(body)).freshOutput).toBe(isFresh)
 })
 
 test.each([
@@ -91,7 +90,7 @@ test.each([
   ['return new Int32Array(x.buffer)', true],
   ['const { byteOffset } = x', true],
 ])('a buffer is looked at: %s: %s', (body, looks) => {
-  expect(looksAtBuffers(moduleWith(body))).toBe(looks)
+  expect(!proveFromSource(moduleWith(body)).pooled).toBe(looks)
 })
 
 describe('through a method', () => {
@@ -113,12 +112,14 @@ describe('through a method', () => {
       })`,
       'kernel.js',
     )
-    return [borrowedParameters(module).length > 0, hasFreshOutput(module)]
+    const { borrowed, freshOutput } = proveFromSource(module)
+    return [borrowed.length > 0, freshOutput]
   }
 
   test.each([
     {},
     { head: 'var Fir = class' },
+    { head: 'class Fir extends Object' },
     { members: 'constructor() { this.size = 4 }', after: 'const other = new Fir(); other.last = other.size' },
   ])('of a class that stays in sight, both hold: %j', (variant) => {
     expect(proofs(variant)).toEqual([true, true])
@@ -134,13 +135,12 @@ describe('through a method', () => {
     { after: 'fir.hook = function () { this.filter = keep }; fir.hook()' },
     { after: 'fir.hook = function () { this.filter = keep }; (fir?.hook)()' },
     { after: 'Fir = class { filter = keep }' },
-    { head: 'class Fir extends Object' },
     { head: 'var Fir = class Own', members: 'constructor() { Own.prototype.copy = keep }' },
     { members: 'filter = keep' },
     { members: 'copy(v) { return keep(v) }' },
     { members: "['filter'](v) { return keep(v) }" },
     { members: 'constructor() { this.copy = keep }' },
-    { members: 'constructor() { keep(this) }' },
+    { members: 'constructor() { keep(this).copy = keep }' },
     { members: 'constructor() { new.target.prototype.copy = keep }' },
     { members: 'constructor() { super.copy = keep }' },
     { members: 'constructor() { return { filter: keep } }' },

@@ -1,0 +1,40 @@
+// Loads the kernel, and has the analysis of effects prove what a call can do to that instance.
+import { Unproved } from '../../compile/effects/cell.ts'
+import { NO_CHECKS } from '../../compile/effects/checks.ts'
+import { proveFromInstance } from '../../compile/effects/instance.ts'
+import type { Exposure, Named } from '../../compile/state/index.ts'
+import { learnBuiltins } from '../../runtime/state/builtins.ts'
+import { groupObjects } from '../../runtime/state/groups.ts'
+import { closureOf, OUTSIDE } from '../../runtime/state/hooks.ts'
+import { ArrayKeys } from '../../runtime/state/keys.ts'
+import { Subject, type Beat } from '../subject.ts'
+import { assumeChanged } from './assume.ts'
+import { objectsOf } from './objects.ts'
+
+/** Gives the exposure its proof, if there is one. Returns the state that a call may keep out of sight. */
+export async function proveEffects(
+  exposure: Exposure,
+  constants: number[],
+  planted: string[],
+  beat: Beat,
+): Promise<Named | undefined> {
+  const subject = new Subject(exposure.program(exposure.codes.marks), beat)
+  learnBuiltins(subject.text.visible!.globals)
+  const kernel = await subject.create()
+  const found = objectsOf(kernel)
+  if (typeof found === 'string') return { name: found }
+  const { names } = found
+  const keys = new ArrayKeys()
+  for (const name of names) keys.add(name)
+  const objects = groupObjects(kernel, [], keys)
+  const others = groupObjects(await subject.create(), [], keys)
+  const shared = [...objects.keys()].filter((each) => others.has(each) && closureOf(each)?.site !== OUTSIDE)
+  const instance = { kernel, objects, constants, names, planted, shared }
+  try {
+    exposure.proofs = proveFromInstance(exposure.module, exposure.codes, instance)
+  } catch (error) {
+    if (!(error instanceof Unproved)) throw error
+    exposure.proofs = { proof: assumeChanged(objects, constants, names), checks: NO_CHECKS }
+    return { name: error.message, at: error.node && exposure.where(error.node) }
+  }
+}

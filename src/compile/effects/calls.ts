@@ -1,0 +1,118 @@
+// Which functions a call may enter, and with what.
+import type { Analysis } from './analysis.ts'
+import { Invocation } from './builtins/invocation.ts'
+import { isNamespace, isStandard, modelOf } from './builtins/index.ts'
+import type { Access, Keys } from './properties.ts'
+import { Allocation, allOf, Builtin, Inherited, Unknown } from './values.ts'
+import type { Arguments, Point, Value, Values } from './values.ts'
+
+export class Calls {
+  /** Told of each call that reaches no function, with what it would have been called on or with. */
+  onMissing?: (values: Value[], args: Arguments) => void
+
+  constructor(private readonly analysis: Analysis) {}
+
+  call(callees: Values, self: Values, args: Arguments, point: Point): Values {
+    const result = this.analysis.cell()
+    callees.each((callee) => result.include(this.#enter(callee, self, args, point)))
+    if (this.onMissing)
+      this.analysis.finalChecks.push(() =>
+        this.onMissing!(callees.values.some(isCallable) ? [] : callees.values, args),
+      )
+    return result
+  }
+
+  /** A method gets only the objects that have it as its `this`. */
+  invoke(objects: Values, keys: Keys, args: Arguments, access: Access): Values {
+    const { analysis } = this
+    const result = analysis.cell()
+    const selves = new Map<Value, Values>()
+    analysis.properties.eachLoaded(objects, keys, { ...access, isCalled: true }, (callee, object) => {
+      if (!isCallable(callee)) return
+      if (!selves.has(callee)) {
+        selves.set(callee, analysis.cell())
+        result.include(this.#enter(callee, selves.get(callee)!, args, access))
+      }
+      if (object) selves.get(callee)!.add(object)
+    })
+    if (access.member)
+      analysis.finalChecks.push(() => selves.size || this.#invokeMissing(objects, args, access, result))
+    return result
+  }
+
+  construct(callees: Values, args: Arguments, point: Point, newTarget?: Values): Values {
+    const { analysis } = this
+    const result = analysis.cell()
+    callees.each((callee) =>
+      result.include(this.#enter(callee, analysis.none, args, point, newTarget ?? analysis.cell(callee))),
+    )
+    return result
+  }
+
+  /** Makes `bound` call the targets with this `this`, and these arguments before its own. */
+  bind(bound: Allocation, targets: Values, self: Values, first: Arguments): void {
+    const { analysis } = this
+    const { behaviour: other } = bound
+    bound.slot('source').include(targets, self, ...allOf(first))
+    bound.behaviour = (given, args, point, newTarget) => {
+      const all = first.rest
+        ? { fixed: first.fixed, rest: analysis.union(first.rest, ...allOf(args)) }
+        : { fixed: [...first.fixed, ...args.fixed], rest: args.rest }
+      const result = newTarget ? this.construct(targets, all, point) : this.call(targets, self, all, point)
+      return analysis.union(result, other?.(given, args, point, newTarget))
+    }
+  }
+
+  /** A built-in class may have this method in a newer engine than the build's. */
+  #invokeMissing(objects: Values, args: Arguments, point: Point, result: Values): void {
+    const { analysis } = this
+    this.onMissing?.(objects.values, args)
+    const isSpecial = (value: Value): boolean =>
+      value instanceof Allocation && !/^(object|function|array)$/.test(value.kind) && !value.isArgument
+    const special = objects.values.filter(isSpecial)
+    if (!special.length && !objects.values.some((value) => value instanceof Builtin)) return
+    const { unknowns } = analysis
+    result.include(unknowns.give(unknowns.at(point), point, analysis.cell(...special), ...allOf(args)))
+  }
+
+  #enter(callee: Value, self: Values, args: Arguments, point: Point, newTarget?: Values): Values | undefined {
+    const { analysis } = this
+    if (callee instanceof Inherited) analysis.checkKey(callee)
+    else if (callee instanceof Unknown) return this.#enterUnknown(callee, self, args, point, newTarget)
+    else if (callee instanceof Allocation) {
+      const { code, behaviour } = callee.open()
+      return code
+        ? analysis.functions.enter(code, self, args, point, newTarget)
+        : behaviour?.(self, args, point, newTarget)
+    } else if (callee instanceof Builtin && typeof callee.object === 'function') {
+      const model = modelOf(callee.object)
+      if (model) return model(new Invocation(analysis, callee, self, args, point, newTarget)) ?? undefined
+      const { unknowns } = analysis
+      return this.#enterUnknown(
+        isStandard(callee.object) ? unknowns.at(point) : unknowns.outside,
+        self,
+        args,
+        point,
+        newTarget,
+      )
+    }
+  }
+
+  #enterUnknown(unknown: Unknown, self: Values, args: Arguments, point: Point, newTarget?: Values): Values {
+    const { analysis } = this
+    // What the platform does with its own objects is input or output, and no state.
+    const own = analysis.cell()
+    self.each(
+      (value) =>
+        (value instanceof Builtin && (unknown.isOutside || isNamespace(value.object))) || own.add(value),
+    )
+    newTarget?.each((value) => value instanceof Builtin || own.add(value))
+    analysis.thrown.add(unknown)
+    return analysis.unknowns.give(unknown, point, own, ...allOf(args))
+  }
+}
+
+function isCallable(value: Value): boolean {
+  if (value instanceof Allocation) return !!(value.open().code ?? value.behaviour)
+  return value instanceof Builtin ? typeof value.object === 'function' : typeof value === 'object'
+}

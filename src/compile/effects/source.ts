@@ -1,0 +1,124 @@
+// What the source alone proves. It follows the module as it loads too, so it holds wherever the kernel runs.
+import type { ProgramText } from '../../runtime/program.ts'
+import { ELEMENT } from '../../runtime/state/groups.ts'
+import { isFunction, type Module } from '../ast.ts'
+import { factoryOf } from '../kernel-ast.ts'
+import { Analysis } from './analysis.ts'
+import { callKernel, POSITIONS } from './call.ts'
+import { Unproved } from './cell.ts'
+import { allocationsIn, framesOfCall, reachableFrom } from './lasting.ts'
+import { Allocation, allOf, Builtin, Unknown, type Value, type Values } from './values.ts'
+
+export interface SourceProofs extends Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> {
+  /** The module's variables that hold a typed array which nothing changes once it has loaded. */
+  tables: string[]
+  /** The names under which the kernel may put an object on an array. Absent if it may use any. */
+  attached?: string[]
+}
+
+const NOTHING_PROVED: SourceProofs = { pooled: false, freshOutput: false, borrowed: [], tables: [] }
+
+/** A fraction of a second. What it would prove only saves copies. */
+const MOST_STEPS = 3e5
+
+const isMarked = (view: Allocation): boolean => view.writers.size > 0
+
+function attachedIn({ allocations }: Analysis): string[] | undefined {
+  const holdsObjects = ({ values }: Values): boolean => values.some((value) => typeof value === 'object')
+  const lists = allocations.filter(({ isList }) => isList)
+  if (lists.some(({ unnamed }) => holdsObjects(unnamed))) return
+  const names = lists.flatMap((list) =>
+    list.keys.values.filter((key) => key !== ELEMENT && holdsObjects(list.field(key))),
+  )
+  return names.some((name) => `${name as string}`.startsWith('Symbol('))
+    ? undefined
+    : ([...new Set(names)] as string[])
+}
+
+function prove(module: Module): SourceProofs {
+  const analysis = new Analysis(module, MOST_STEPS)
+  const factory = factoryOf(module)
+  const loading = { node: factory, frame: analysis.functions.frameOf(factory.body) }
+  const data = analysis.allocate('array', Array.prototype)
+  data.field(ELEMENT).include(analysis.text)
+  const load = (): Values =>
+    analysis.functions.enter(factory, analysis.none, { fixed: [analysis.cell(data)] }, loading)!
+  // `st` takes any argument, and so a function of the caller's too.
+  const handedOut = analysis.cell()
+  analysis.calls.onMissing = (values, args) =>
+    values.some((value) => (value as Allocation).isArgument) && handedOut.include(...allOf(args))
+  const { kernel, result, args } = callKernel(analysis, load)
+  analysis.solve()
+
+  const frames = framesOfCall(analysis)
+  const held = args.flatMap(({ allocations }) => allocations.flatMap((each) => each.all.values))
+  // The methods of an error's class are of no use to the caller.
+  const thrown = analysis.thrown.values.flatMap((each) =>
+    each instanceof Allocation && each.kind === 'object' ? each.all.values : each,
+  )
+  const given = reachableFrom(analysis, [...held, ...handedOut.values, ...thrown, analysis.unknowns.outside])
+  const returned = reachableFrom(analysis, result.values)
+  const lasting = reachableFrom(analysis, [...kernel.values, ...given])
+  const seen = allocationsIn([...given, ...returned])
+  const runsLater =
+    allocationsIn(lasting).some(({ isGenerator }) => isGenerator) ||
+    analysis.functions.async.some((frame) => frames.has(frame))
+  const isUnknown = !kernel.values.every((each) => each instanceof Allocation)
+  if (runsLater || isUnknown || seen.some(({ kind }) => kind === 'function')) return NOTHING_PROVED
+
+  const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').values]
+  /** A typed array on a buffer of its own, with no property. */
+  const isPlainView = (view: Value): view is Allocation =>
+    view instanceof Allocation &&
+    view.kind === 'view' &&
+    !isMarked(view) &&
+    view.slot('buffer').values.every((buffer) => buffer === analysis.bufferOf(view)) &&
+    view.slot('prototype').values.every((each) => each instanceof Builtin && each.object !== Buffer.prototype)
+  const isChanged = (value: Value): boolean =>
+    given.has(value) ||
+    returned.has(value) ||
+    [...(value as Allocation).writers].some((frame) => frames.has(frame))
+  const count = Math.max(
+    ...allocationsIn(kernel.values).map(({ code }) => (isFunction(code) ? code.params.length : 0)),
+  )
+  const isFresh = (value: Value): boolean =>
+    value instanceof Allocation && value.kind === 'view'
+      ? isPlainView(value) && !value.isArgument && !memoryOf(value).some((each) => lasting.has(each))
+      : !(value instanceof Unknown || value instanceof Builtin)
+  return {
+    pooled:
+      !analysis.looksAtBuffers &&
+      !args.some(({ allocations }) =>
+        allocations.some(({ hasAnyKeys, kind }) => hasAnyKeys && kind === 'view'),
+      ),
+    freshOutput: result.values.every(isFresh),
+    borrowed: [...args.keys()].slice(0, Math.min(count, POSITIONS)).filter((position) => {
+      const { view } = args[position]
+      return !isMarked(view) && !memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
+    }),
+    tables: module.scopes
+      .acquire(factory, true)!
+      .variables.filter((variable) => {
+        const { values } = analysis.variable(variable)
+        return (
+          module.valueOf(variable) &&
+          values.length > 0 &&
+          values.every((each) => isPlainView(each) && !memoryOf(each).some(isChanged))
+        )
+      })
+      .map(({ name }) => name),
+    attached: attachedIn(analysis),
+  }
+}
+
+const proved = new WeakMap<Module, SourceProofs>()
+
+export function proveFromSource(module: Module): SourceProofs {
+  try {
+    if (!proved.has(module)) proved.set(module, prove(module))
+  } catch (error) {
+    if (!(error instanceof Unproved)) throw error
+    proved.set(module, NOTHING_PROVED)
+  }
+  return proved.get(module)!
+}
