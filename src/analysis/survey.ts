@@ -1,5 +1,6 @@
 // Looks into a kernel's state, and works out how its seams can be verified.
 import type { Named } from '../compile/state/index.ts'
+import { FRAME_WORDS, INPUT_PER_STATE } from '../runtime/limits.ts'
 import type { Seams } from '../runtime/plan.ts'
 import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
@@ -14,9 +15,8 @@ import type { Rewritten } from './state/rewritten.ts'
 import { hiddenIn } from './state/visibility.ts'
 import type { Attempt, StateParts } from './types.ts'
 
-/** Checkpoints are at least this many frames apart, and at least so many times their own size of input. */
+/** Checkpoints are at least this many frames apart. */
 const LEAST_INTERVAL = 32
-const INPUT_PER_STATE = 16
 
 export type Obstacles = Pick<Rewritten, 'obstacle' | 'leak'>
 
@@ -39,7 +39,10 @@ async function predictCounters(bench: Bench, longestArray: number): Promise<Name
 
 /** The frames between checkpoints of a state of so many words. */
 function intervalFor({ signals }: Bench, words: number): number {
-  const least = Math.max(LEAST_INTERVAL, (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + 8))
+  const least = Math.max(
+    LEAST_INTERVAL,
+    (INPUT_PER_STATE * words) / (measure(signals.examples[0]) + FRAME_WORDS),
+  )
   return 2 ** Math.ceil(Math.log2(least))
 }
 

@@ -8,3 +8,6 @@ export const MAX_RING_BYTES = 2 ** 31
 /** A state of more counts as hidden: reading it would take seconds, and at 2^24 a Map is full. */
 export const MAX_STATE_OBJECTS = 2 ** 20
 export const MAX_DEPTH = 64
+/** Checkpoints are at least so many times their own size of input apart. Each frame counts for a few words more. */
+export const INPUT_PER_STATE = 16
+export const FRAME_WORDS = 8

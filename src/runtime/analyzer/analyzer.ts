@@ -25,7 +25,7 @@ function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, cou
   const runner = new Runner(program, [], collect)
   runner.instantiate(kernel)
   for (let frame = 0; frame < count; frame++) {
-    runner.compute(clone(argsAt(frame)), 0, false)
+    runner.compute(clone(argsAt(frame)), 0)
     runner.commit(frame, 0, false)
   }
   return outputs

@@ -104,7 +104,7 @@ export class Lane {
     // Checkpoints let a repair end early, and the caller let go of inputs. Early ones are the likelier to meet.
     const interval = seams?.interval ?? 0
     const isCheckpoint = done % interval === 0 || (8 * done >= interval && !(done & (done - 1)))
-    this.executor.compute(args, size, !!seams && isCheckpoint)
+    this.executor.compute(args, size, seams && isCheckpoint ? (done ? 'checkpoint' : 'seam') : undefined)
     this.cursor.moved(1)
   }
 

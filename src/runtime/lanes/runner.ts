@@ -1,4 +1,5 @@
 import { isUnfoldError, messageOf } from '../errors.ts'
+import { FRAME_WORDS, INPUT_PER_STATE } from '../limits.ts'
 import { warnOnce } from '../log.ts'
 import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
@@ -10,6 +11,9 @@ import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
+
+/** Why the state before a frame is wanted. A checkpoint may be left out. */
+export type Before = 'seam' | 'checkpoint'
 
 /** Where a lane's calls go: to an instance on this thread, or by message to one on another. */
 export interface Executor {
@@ -29,7 +33,7 @@ export interface Executor {
   skip(args: unknown[]): void
   replay(args: unknown[], size: number): void
   /** Calls the kernel. */
-  compute(args: unknown[], size: number, showsBefore: boolean): void
+  compute(args: unknown[], size: number, before?: Before): void
   /** Delivers the outcome of that call. With `nextArgs` it computes the next frame too, for the guard. */
   commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize?: number): void
 }
@@ -44,6 +48,9 @@ export type Deliver = (tag: number, outcome: unknown, words: number, evidence: E
 // was short, the next begins on the same code, though V8 then no longer specialises it.
 const SHORT_STREAM_MS = 100
 const WARM_MS = 30
+
+/** All the input since the last checkpoint is kept, so they are never more words apart than this. */
+const MOST_SPACING = 2 ** 25
 
 const UNPROVED =
   'runs on one lane, as its module makes other objects here than in the build. A state= with guard=off runs it on threads, on trust.'
@@ -60,6 +67,8 @@ export class Runner implements Executor {
   #origin = { frames: 0, samples: 0 }
   #began = 0
   #isWarm = false
+  /** The input since the state before a frame was last shown, in words. */
+  #sinceBefore = 0
   #output: unknown
   readonly #evidence: Evidence = { passage: 0, traits: 0, before: undefined, after: undefined }
 
@@ -130,8 +139,12 @@ export class Runner implements Executor {
     this.#call(args, size, ' while replaying the frames before it')
   }
 
-  compute(args: unknown[], size: number, showsBefore: boolean): void {
+  compute(args: unknown[], size: number, before?: Before): void {
     const evidence = this.#evidence
+    // Checkpoints thin out as the state grows, or the time would go with the square of the stream's length.
+    const isDue = this.#sinceBefore >= Math.min(MOST_SPACING, INPUT_PER_STATE * (this.state?.size ?? 0))
+    const showsBefore = before === 'seam' || (before && isDue)
+    this.#sinceBefore = (showsBefore ? 0 : this.#sinceBefore) + size + FRAME_WORDS
     evidence.before = showsBefore && this.#prepare() && !this.#failure ? this.state!.capture() : undefined
     this.#output = this.#call(args, size, '')
     // That one lane of several has no instance is no error of the stream's.

@@ -62,7 +62,8 @@ export class SnapshotWriter {
     const words = this.#words
     words[format.FLAGS] = this.#flags
     words[format.OBJECTS] = numbers.size
-    if (this.#flags & format.HIDDEN) return words.subarray(0, format.HEADER)
+    if (this.#flags & format.HIDDEN)
+      return words.fill(this.#length, format.BYTES, format.HEADER).subarray(0, format.HEADER)
     const snapshot = (this.#snapshot = words.subarray(0, this.#length))
     const copies = contents.map(([content, at]) => {
       const type = content instanceof Uint8Array ? Uint8Array : Float64Array

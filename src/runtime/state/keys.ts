@@ -43,7 +43,12 @@ export class ArrayKeys {
 
   /** For the key of a value that the kernel may go on to change. The lanes of a thread share the built-ins. */
   readonly own = (object: unknown, key: unknown): unknown => {
-    if (typeof key === 'number' || object == null || !leadsToBuiltin(Object(object) as object, key as string))
+    if (
+      typeof key === 'number' ||
+      object === null ||
+      object === undefined ||
+      !leadsToBuiltin(Object(object) as object, key as string)
+    )
       return key
     const remedy = 'Keep such keys in a Map, or set state=Infinity.'
     throw (this.#refusal = new TypeError(

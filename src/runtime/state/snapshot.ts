@@ -15,7 +15,7 @@ export const FLAGS = 0
 export const FRAMES = 1
 export const SAMPLES = 2
 export const OBJECTS = 3
-/** Where the bytes begin. */
+/** Where the bytes begin. In a hidden state, how much was read before that was known. */
 export const BYTES = 4
 export const HEADER = 5
 
@@ -39,6 +39,9 @@ const SHORT = 64
 
 export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array<ArrayBufferLike> =>
   byteLength ? new Uint8Array(buffer, byteOffset, byteLength) : new Uint8Array()
+
+/** In words. It is a measure of how long the snapshot took. */
+export const sizeOf = (snapshot: Snapshot): number => Math.max(snapshot.length, snapshot[BYTES])
 
 const bitsOf = ({ buffer, byteOffset, length }: Snapshot): Int32Array<ArrayBufferLike> =>
   new Int32Array(buffer, byteOffset, 2 * length)

@@ -7,7 +7,7 @@ import { arrayKeys, RESIDENT, type Residence } from './hooks.ts'
 import { ArrayKeys } from './keys.ts'
 import { load } from './load.ts'
 import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
-import { FRAMES, isSameState, SAMPLES, type Snapshot } from './snapshot.ts'
+import { FRAMES, isSameState, SAMPLES, sizeOf, type Snapshot } from './snapshot.ts'
 
 /** From the root, the index of a member at each step. A negative one stands for every element of an array. */
 export type Path = number[]
@@ -44,6 +44,8 @@ export class State {
   /** How much of the stream the state accounts for. Whoever calls the kernel counts. */
   frames = 0
   samples = 0
+  /** In words, when it was last captured. */
+  size = 0
   readonly census: Census
   readonly keys: ArrayKeys
   /** Two, as a frame may need both the state before it and the state after it. */
@@ -75,6 +77,7 @@ export class State {
   capture(): Snapshot {
     this.#resident?.flush()
     const snapshot = this.#writers[(this.#turn ^= 1)].write()
+    this.size = sizeOf(snapshot)
     snapshot[FRAMES] = this.frames
     snapshot[SAMPLES] = this.samples
     return snapshot

@@ -24,7 +24,7 @@ export class LocalTransport implements Transport {
   push(args: unknown[]): void {
     for (let i = 0; i < args.length; i++)
       args[i] = clone(args[i], this.#allocatorFor(isTyped(args[i]) ? i : -1))
-    this.runner.compute(args, 0, false)
+    this.runner.compute(args, 0)
     this.runner.commit(this.#tail, 0, false)
     this.#tail = (this.#tail + 1) % this.#queue.length
   }

@@ -6,6 +6,8 @@ const PATIENCE = 16
 const MOST_PATIENCE = 2 ** 12
 /** The longest rest, in runs of all the lanes. */
 const LONGEST_REST = 2 ** 10
+/** Each new try loads and captures the state several times, so a large one needs a longer rest. */
+const REST_PER_WEIGHT = 1024
 
 /** Learns from seams how long a replay and a repair should be. It decides only speed. */
 export class Pace {
@@ -27,8 +29,8 @@ export class Pace {
     this.#wasShortened = true
   }
 
-  /** The seam before frame `number` has failed, with so many frames pushed. Returns the fewest to repair. */
-  fail(number: number, pushed: number): number {
+  /** The seam before frame `number` has failed, with so many frames pushed. Returns the fewest to repair. The true state is as large as `weight` frames. */
+  fail(number: number, pushed: number, weight: number): number {
     const { lanes, run, seams } = this.ring.layout
     if (number >= this.#settled) {
       if (this.#wasShortened) this.#patience = Math.min(MOST_PATIENCE, 4 * this.#patience)
@@ -40,7 +42,11 @@ export class Pace {
       this.#settled = pushed
     }
     const span = this.#span
-    this.#span = Math.min((span < run ? 3 : 8) * span, LONGEST_REST * lanes * run, 2 ** 24)
+    this.#span = Math.min(
+      (span < run ? 3 : 8) * span,
+      Math.max(LONGEST_REST * lanes * run, REST_PER_WEIGHT * weight),
+      2 ** 24,
+    )
     return span
   }
 

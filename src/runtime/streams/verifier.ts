@@ -1,11 +1,12 @@
 import type { Frame } from '../lanes/cursor.ts'
 import type { Lane } from '../lanes/lane.ts'
+import { FRAME_WORDS } from '../limits.ts'
 import type { Seams } from '../plan.ts'
-import { PREVIOUS } from '../ring/history.ts'
+import { PREVIOUS, SIZE } from '../ring/history.ts'
 import { AFTER, BEFORE, EXACT, PASSAGE, tagOf, TRAITS } from '../ring/protocol.ts'
 import { SNAPSHOT, type Ring } from '../ring/ring.ts'
 import type { Window } from '../ring/window.ts'
-import { FLAGS, HIDDEN, isSameState, LOCAL, SAMPLES, type Snapshot } from '../state/snapshot.ts'
+import { FLAGS, HIDDEN, isSameState, LOCAL, SAMPLES, sizeOf, type Snapshot } from '../state/snapshot.ts'
 import { Pace } from './pace.ts'
 
 /** A verified state: its snapshot's region, or 0 for the initial state, and the frame that it is before. */
@@ -57,7 +58,7 @@ export class Verifier {
     if (region && this.#holds(region)) this.#accept(region)
     else if (region || (owed >= this.until && this.#flagsOf(this.#after) & HIDDEN)) {
       this.repairs++
-      this.#order(this.#checkpointFrom(owed + this.#pace.fail(owed, window.pushed)), false)
+      this.#order(this.#checkpointFrom(owed + this.#pace.fail(owed, window.pushed, this.#weight())), false)
     } else if (owed >= this.until && owed < window.reopenedUntil) this.#order(window.reopenedUntil, false)
     else if (owed < this.until && !this.isKept && this.keeper && window.isDeclined) this.rescue()
     if (this.until && owed >= this.until) {
@@ -187,6 +188,14 @@ export class Verifier {
       if (!region) return Math.ceil(number / run) * run
       if (this.#ring.heap.words[region + BEFORE]) return number
     }
+  }
+
+  /** The size of the last verified state, in frames like the owed one. */
+  #weight(): number {
+    const ring = this.#ring
+    const region = this.#after || this.anchor.region
+    const size = ring.heap.words[ring.input(tagOf(this.window.owed)) + SIZE]
+    return region && Math.floor(sizeOf(ring.snapshot(region)) / (size + FRAME_WORDS))
   }
 
   #setAfter(region: number): void {
