@@ -82,7 +82,12 @@ function extras(analysis: Analysis, context: EmitContext): [preamble: string, ex
   const worker = scriptFile(context, analysis, 'worker', () =>
     workerSource(formForLanes(analysis).text.source),
   )
-  return [worker.preamble ?? '', `{ zeros: () => (${analysis.findings.zeros}), workerFile: ${worker.thunk} }`]
+  const { zeros, inputs } = analysis.findings
+  const floats = /^Float\d+Array/.exec(inputs[0] ?? '')?.[0]
+  return [
+    worker.preamble ?? '',
+    `{ zeros: () => (${zeros}), workerFile: ${worker.thunk}, floats: ${floats && literal(floats)} }`,
+  ]
 }
 
 export const emitData = ({ text }: Compiled): Emitted => ({ code: `export default ${literal(text.data)}` })

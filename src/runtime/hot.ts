@@ -1,4 +1,5 @@
 // Only a dev server's modules import this.
+import { weakly, type Weak } from './weak.ts'
 
 /** Stops an instance's workers but not its streams, as the module that is taken for replaced may still be in use. */
 const STOP_WORKERS = /* @__PURE__ */ Symbol.for('unfold.stopWorkers')
@@ -14,7 +15,7 @@ const isInstance = (value: unknown): value is Instance => typeof value === 'func
 /** What one evaluation of a module has made. It keeps no instance from being collected. */
 interface Evaluation {
   edition: unknown
-  made: Set<WeakRef<Instance>>
+  made: Set<Weak<Instance>>
 }
 
 /** On the global object, as a reload may evaluate this module anew as well. */
@@ -31,7 +32,7 @@ function turnOver(id: string, edition: unknown): Instance[] {
 /** Records an instance, and all that are created from it. */
 function track<T extends Instance>(made: Evaluation['made'], instance: T): T {
   for (const each of made) if (!each.deref()) made.delete(each)
-  made.add(new WeakRef(instance))
+  made.add(weakly(instance))
   const { create } = instance
   instance.create = (...args) => track(made, create(...args))
   return instance

@@ -11,3 +11,5 @@ export const MAX_DEPTH = 64
 /** Checkpoints are at least so many times their own size of input apart. Each frame counts for a few words more. */
 export const INPUT_PER_STATE = 16
 export const FRAME_WORDS = 8
+/** How long a stream waits for a worker to start before the caller begins. */
+export const START_GRACE_MS = 250

@@ -1,6 +1,8 @@
+import { closer } from './weak.ts'
+import { Crew } from './workers/crew.ts'
 import { Pool } from './workers/pool.ts'
 import { canGain, override, settle, usesThreads, type Plan } from './plan.ts'
-import { countCores, hasSharedMemory } from './platform.ts'
+import { countCores, hasSharedMemory, hasThreads } from './platform.ts'
 import { processSignal } from './streams/process.ts'
 import type { Kernel, Program } from './program.ts'
 import { copyRest, mapFrames, transformStream, type Frames } from './streams/map.ts'
@@ -14,10 +16,11 @@ export interface Extras {
   zeros: () => unknown
   /** The URL of the worker's script, with `worker: 'file'`. */
   workerFile?: () => string
+  /** The type of the examples' first argument, if that is an array of floats. */
+  floats?: string
 }
 
-/** Stops the workers of an instance that was dropped without `close()`. */
-const dropped = /* @__PURE__ */ new FinalizationRegistry<Pool>((pool) => pool.close())
+const crews = /* @__PURE__ */ new WeakMap<Program, Crew>()
 
 /** The synchronous call: a stream that runs `latency` frames behind. */
 class DelayedStream {
@@ -82,10 +85,13 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
   const cores = countCores()
   const settings = settle(plan, cores)
   const { threads, repetition, latency, state, marked, replay, seams } = settings
-  const pool = new Pool(program.text, extras.workerFile, threads)
-  const engine: Engine = { program, settings, pool, cores, stats: noCounts(threads) }
+  const crew = crews.get(program) ?? new Crew()
+  crews.set(program, crew)
+  const pool = new Pool(program.text, extras.workerFile, threads, Math.max(cores, threads), crew)
+  const engine: Engine = { program, settings, pool, cores, floats: extras.floats, stats: noCounts(threads) }
+  // Stops the workers of an instance that is dropped without `close()`.
   // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
-  dropped.register(engine, pool)
+  closer?.register(engine, pool)
   let stream: DelayedStream | undefined
   const gains = canGain(settings, threads, repetition)
 
@@ -115,7 +121,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       replay,
       // Only when it is asked for, as a policy that forbids WebAssembly reports each attempt.
       get native() {
-        return program.isNative()
+        return program.isNative() && !crew.lacksMemory
       },
     }),
     get stats() {
@@ -124,7 +130,7 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
     async start(): Promise<void> {
       await Promise.all([
         program.prepare(),
-        pool.start(gains || (seams && (replay < Infinity || seams.mayMeet)) ? threads : 1),
+        hasThreads() && pool.start(gains || (seams && (replay < Infinity || seams.mayMeet)) ? threads : 1),
       ])
     },
     flush(): unknown[] {

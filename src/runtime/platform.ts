@@ -10,13 +10,29 @@ export interface ThreadEvents<FromWorker> {
   onDeath(reason: string): void
 }
 
-const node = (): NodeJS.Process | undefined =>
-  typeof globalThis.process?.getBuiltinModule === 'function' ? globalThis.process : undefined
+/** Electron's pages and workerd have Node's modules too, but cannot start its threads. */
+function node(): NodeJS.Process | undefined {
+  const { process, navigator } = globalThis
+  const isGuest =
+    /^(renderer|worker)$/.test((process as { type?: string } | undefined)?.type ?? '') ||
+    navigator?.userAgent === 'Cloudflare-Workers'
+  return typeof process?.getBuiltinModule === 'function' && !isGuest ? process : undefined
+}
 
 export const isNode = (): boolean => node() !== undefined
 
+/** Whether there are workers, and what a ring needs even if it is not shared. */
+export function hasThreads(): boolean {
+  return (
+    typeof Atomics === 'object' &&
+    'resize' in ArrayBuffer.prototype &&
+    (isNode() || typeof Worker === 'function')
+  )
+}
+
 export function hasSharedMemory(): boolean {
   return (
+    hasThreads() &&
     typeof SharedArrayBuffer === 'function' &&
     'grow' in SharedArrayBuffer.prototype &&
     (isNode() || globalThis.crossOriginIsolated !== false)
@@ -28,8 +44,11 @@ export function canBlock(): boolean {
   return isNode() || 'importScripts' in globalThis
 }
 
-/** An audio worklet has no `performance`. */
-export const now = (): number => (globalThis.performance ?? Date).now()
+let clock: { now(): number } | undefined
+
+/** Fake timers replace the global `performance`, and an audio worklet has none. */
+export const now = (): number =>
+  (clock ??= (node()?.getBuiltinModule('perf_hooks') ?? globalThis).performance ?? Date).now()
 
 /** A worklet's, or the one that the build assumes. On a page the name may also be an element's id. */
 export function ownSampleRate(): number | undefined {
@@ -37,34 +56,79 @@ export function ownSampleRate(): number | undefined {
   return typeof rate === 'number' ? rate : undefined
 }
 
-/** Not by a timer, which takes 4 ms in a browser, and up to a minute in a hidden tab. */
+/** Not by a timer, which takes 4 ms in a browser, up to a minute in a hidden tab, and for ever if it is a fake. */
 export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
-    if (typeof globalThis.setImmediate === 'function') return void globalThis.setImmediate(resolve)
+    const { MessageChannel } = node()?.getBuiltinModule('worker_threads') ?? globalThis
+    if (!MessageChannel) return void (typeof setTimeout === 'function' ? setTimeout(resolve) : resolve())
     const { port1, port2 } = new MessageChannel()
-    port1.onmessage = () => resolve(port1.close())
+    const done = (): void => resolve(port1.close())
+    // For `onmessage`, Node 22 loads a WebAssembly module, which ends the process if that gets no memory.
+    if ('once' in port1) port1.once('message', done)
+    else port1.onmessage = done
     port2.postMessage(0)
   })
 }
 
-function cpuQuota(runtime: NodeJS.Process): number {
-  const text = (file: string): string => {
-    try {
-      return runtime.getBuiltinModule('fs').readFileSync(`/sys/fs/cgroup/${file}`, 'utf8')
-    } catch {
-      return '' // Not Linux, or another version of cgroups.
-    }
+type WebStreams = Partial<Pick<typeof globalThis, 'ReadableStream' | 'TransformStream'>>
+
+/** jsdom hides Node's. */
+export function webStreams(): WebStreams {
+  const own: WebStreams = globalThis
+  return own.ReadableStream && own.TransformStream
+    ? own
+    : ((node()?.getBuiltinModule('stream/web') as WebStreams) ?? own)
+}
+
+let port: { ref(): void; unref(): void } | undefined
+
+/** Keeps Node from exiting, which neither the workers nor `Atomics.waitAsync` do, or lets it again. */
+export function keepAlive(isNeeded: boolean): void {
+  const threads = !port && node()?.getBuiltinModule('worker_threads')
+  if (threads) port = new threads.MessageChannel().port1
+  port?.[isNeeded ? 'ref' : 'unref']()
+}
+
+function systemFile(path: string): string {
+  try {
+    return node()!.getBuiltinModule('fs').readFileSync(path, 'utf8')
+  } catch {
+    return '' // Not Node, not Linux, or another version of cgroups.
   }
+}
+
+function cpuQuota(): number {
+  const text = (file: string): string => systemFile(`/sys/fs/cgroup/${file}`)
   const limit = text('cpu.max') || `${text('cpu/cpu.cfs_quota_us')} ${text('cpu/cpu.cfs_period_us')}`
   const [quota, period] = limit.trim().split(/\s+/).map(Number)
   return quota > 0 && period > 0 ? Math.ceil(quota / period) : Infinity
+}
+
+let addressBytes: number | undefined
+
+/** The bytes of address space that `ulimit -v` allows the process. */
+export const addressLimit = (): number =>
+  (addressBytes ??= +(/address space +(\d+)/.exec(systemFile('/proc/self/limits'))?.[1] ?? Infinity))
+
+/** Under that limit: a worker's range for code, which is otherwise 512 MiB, and all that it reserves as it starts. */
+const CODE_RANGE_MB = 64
+const WORKER_BYTES = 2 ** 28
+/** What is left for the threads' own objects. */
+const HEADROOM_BYTES = 2 ** 28
+const starting = /* @__PURE__ */ new Set<object>()
+
+/** The bytes that may still be reserved. V8 aborts the process if a thread then finds none for itself. */
+export function addressRoom(): number {
+  if (addressLimit() === Infinity) return Infinity
+  const used = 1024 * +(/VmSize:\s+(\d+)/.exec(systemFile('/proc/self/status'))?.[1] ?? 0)
+  return addressLimit() - used - starting.size * WORKER_BYTES - HEADROOM_BYTES
 }
 
 export function countCores(): number {
   const runtime = node()
   if (!runtime) return globalThis.navigator?.hardwareConcurrency || 2
   // Before Node 22, availableParallelism() overlooks a container's quota.
-  return Math.min(runtime.getBuiltinModule('os').availableParallelism(), cpuQuota(runtime))
+  return Math.min(runtime.getBuiltinModule('os').availableParallelism(), cpuQuota())
 }
 
 /** Starts a worker from the text of its script or, in a browser, from a file that holds the same. */
@@ -75,11 +139,15 @@ export function spawn<ToWorker, FromWorker>(
 ): Thread<ToWorker> {
   const runtime = node()
   if (runtime) {
+    if (addressRoom() < WORKER_BYTES) throw new RangeError('ulimit -v leaves it no address space')
     // The parent's flags, such as --input-type or --inspect-brk, could keep a worker from starting.
     const worker = new (runtime.getBuiltinModule('worker_threads').Worker)(script, {
       eval: true,
       execArgv: [],
+      resourceLimits: addressLimit() < Infinity ? { codeRangeSizeMb: CODE_RANGE_MB } : undefined,
     })
+    starting.add(worker)
+    for (const event of ['message', 'exit']) worker.once(event, () => starting.delete(worker))
     worker.on('message', events.onMessage)
     worker.on('error', (error) => events.onDeath(String(error)))
     worker.on('exit', (code) => events.onDeath(`exit code ${code}`))

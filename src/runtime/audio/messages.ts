@@ -20,5 +20,5 @@ export interface ProcessorOptions {
 export type ToProcessor = { args: unknown[] } | { close: true }
 export type FromProcessor =
   | { warning: string }
-  | { ready: true }
+  | { ready: true; lacksMemory: boolean }
   | { error: { code: ErrorCode; message: string; frame?: number; cause?: unknown } }

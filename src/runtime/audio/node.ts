@@ -1,13 +1,14 @@
 import { canGain, forCall, settle, type Plan } from '../plan.ts'
 import processorScript from 'script:./processor.ts'
+import { Crew } from '../workers/crew.ts'
 import { Pool, withKernel } from '../workers/pool.ts'
 import { UnfoldError } from '../errors.ts'
 import { stripConstants, takeConstants } from '../streams/arguments.ts'
-import { CSP_ADVICE, warn, warnNotIsolated } from '../log.ts'
+import { CSP_ADVICE, NO_MEMORY, warn, warnNotNative, warnOneThread } from '../log.ts'
 import { blobUrl, countCores, hasSharedMemory, ownUrl } from '../platform.ts'
 import type { Kernel, ProgramText } from '../program.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
-import { measureArguments } from '../values/values.ts'
+import { clone, measureArguments } from '../values/values.ts'
 import { checkContext, Closing, latencyFor } from './context.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
 import { atRate } from './rate.ts'
@@ -21,7 +22,7 @@ export interface AudioExtras {
   frameSize: number
   workerFile?: () => string
   workletFile?: () => string
-  canRunNative?(name: string): boolean
+  canRunNative?(name: string, isForOthers: boolean): boolean
 }
 
 export function workletSource(source: string, processor: string): string {
@@ -33,8 +34,13 @@ const loaded = new WeakMap<BaseAudioContext, Map<string, Promise<void>>>()
 
 async function addModule(worklet: AudioWorklet, text: ProgramText, extras: AudioExtras): Promise<void> {
   const file = extras.workletFile?.()
+  const source = workletSource(text.source, extras.processor)
   const fromText = (): Promise<void> =>
-    worklet.addModule(blobUrl(workletSource(text.source, extras.processor)))
+    worklet.addModule(blobUrl(source)).catch((error: unknown) => {
+      // A page with no origin, such as a file from disk, cannot load its own blobs into a worklet.
+      if (globalThis.origin !== 'null' && location.protocol !== 'file:') throw error
+      return worklet.addModule(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`)
+    })
   try {
     if (!file) await fromText()
     else if (ownUrl(file)) await worklet.addModule(file)
@@ -86,7 +92,7 @@ export function audioNodeFactory(
       )
     checkContext(context)
     // For its warning: the worklet and the workers are under the page's policy.
-    extras.canRunNative?.(plan.name)
+    extras.canRunNative?.(plan.name, true)
     const first = [[], ...args]
     measureArguments(first)
     const constants = takeConstants(plan, first)
@@ -99,13 +105,14 @@ export function audioNodeFactory(
       const all = [[], ...rest]
       measureArguments(all)
       stripConstants(constants, all, [], 0)
-      return all.slice(1)
+      // A message cannot carry a proxy, such as Vue's reactive objects are.
+      return clone(all.slice(1))
     }
     let options: ProcessorOptions = { text, settings, channels, frameSize, constants, args: accept(args) }
 
     const isLive = !('startRendering' in context)
     const lanes = canGain(planned, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
-    const pool = new Pool(text, extras.workerFile, 0, context.sampleRate)
+    const pool = new Pool(text, extras.workerFile, 0, lanes, new Crew(), context.sampleRate)
     let workers: Workers | undefined
     let node: AudioWorkletNode | undefined
     const post = (message: ToProcessor): void => node?.port.postMessage(message)
@@ -147,6 +154,7 @@ export function audioNodeFactory(
             const { code, message, ...details } = data.error
             return fail(new UnfoldError(code, message, details))
           }
+          if (data.lacksMemory) warnNotNative(plan.name, NO_MEMORY)
           fail = (error) => {
             stop()
             dispatchError(node!, error)
@@ -157,7 +165,7 @@ export function audioNodeFactory(
 
     try {
       await closing.step(() => addProcessor(context, text, extras))
-      if (!hasSharedMemory()) warnNotIsolated(plan.name)
+      if (!hasSharedMemory()) warnOneThread(plan.name)
       else if (isLive || lanes > 1) await hire()
       await closing.step(begin)
     } catch (error) {

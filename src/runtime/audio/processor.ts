@@ -2,6 +2,7 @@
 import { hooks } from '../state/hooks.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../errors.ts'
 import { LocalTransport } from '../streams/local-transport.ts'
+import { lacksMemory } from '../native/reservation.ts'
 import { mapStack, Program, type Factory } from '../program.ts'
 import { RingTransport } from '../streams/ring-transport.ts'
 import { Ring } from '../ring/ring.ts'
@@ -65,7 +66,8 @@ class UnfoldProcessor extends AudioWorkletProcessor {
     createFeed(options).then(
       (feed) => {
         this.#feed = feed
-        this.#post({ ready: true })
+        const runsCompiled = !!options.text.isCompiled && feed instanceof ExactFeed
+        this.#post({ ready: true, lacksMemory: runsCompiled && lacksMemory() })
       },
       (error) => this.#fail(error),
     )

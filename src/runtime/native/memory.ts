@@ -1,12 +1,8 @@
 // The one memory of a thread. It is a cache: whatever is in it can be written back to JavaScript to make room.
 import { HEAP, MARGIN } from './contract.ts'
-import { Float64Array, Int32Array, Map, Math, Uint8Array, WebAssembly } from './globals.ts'
+import { Float64Array, Int32Array, Map, Math, Uint8Array } from './globals.ts'
+import { MOST_BYTES, PAGE, takeMemory } from './reservation.ts'
 import type { Typed } from '../values/values.ts'
-
-const PAGE = 65_536
-/** A memory never shrinks. */
-const MOST_BYTES = 2 ** 30
-const FIRST_BYTES = 2 ** 22
 
 export interface Tenant {
   /** It has run since the memory was last full. */
@@ -22,7 +18,7 @@ interface Block {
 }
 
 export class Memory {
-  readonly memory = new WebAssembly.Memory({ initial: FIRST_BYTES / PAGE, maximum: MOST_BYTES / PAGE })
+  readonly memory = takeMemory()
   bytes = new Uint8Array(this.memory.buffer)
   words = new Int32Array(this.memory.buffer)
   doubles = new Float64Array(this.memory.buffer)

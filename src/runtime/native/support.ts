@@ -1,4 +1,5 @@
-import { warnOnce } from '../log.ts'
+import { NO_MEMORY, warnNotNative } from '../log.ts'
+import { lacksMemory } from './reservation.ts'
 
 /** A module whose one function has a vector in a variable. */
 const PROBE = [0, 97, 115, 109, 1, 0, 0, 0, 1, 4, 1, 96, 0, 0, 3, 2, 1, 0, 10, 6, 1, 4, 1, 1, 123, 11]
@@ -11,18 +12,14 @@ function findObstacle(): string {
     new WebAssembly.Module(bytes)
     return ''
   } catch {
-    return "a policy forbids WebAssembly. Add 'wasm-unsafe-eval' to its script-src"
+    return "a policy forbids WebAssembly. On a page, add 'wasm-unsafe-eval' to its script-src"
   }
 }
 
-/** Whether compiled code can run here. If not, it warns. */
-export function canRunNative(name: string): boolean {
+/** Whether compiled code can run here. If not, it warns. A thread that only asks for others takes no memory. */
+export function canRunNative(name: string, isForOthers = false): boolean {
   obstacle ??= findObstacle()
-  if (obstacle)
-    warnOnce(
-      name,
-      'native',
-      `it runs as JavaScript, with the same results, as ${obstacle}. The option native=false ends this warning.`,
-    )
-  return !obstacle
+  const cause = obstacle || (!isForOthers && lacksMemory() && NO_MEMORY)
+  if (cause) warnNotNative(name, cause)
+  return !cause
 }

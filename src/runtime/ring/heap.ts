@@ -1,13 +1,22 @@
 import { UnfoldError } from '../errors.ts'
 import { MAX_RING_BYTES } from '../limits.ts'
+import { addressLimit, addressRoom } from '../platform.ts'
 import { CONSTRUCTORS, type Typed } from '../values/values.ts'
 
-export const RING_FULL = `The frames in flight need over ${MAX_RING_BYTES / 2 ** 30} GiB. Lower threads, repetition, state or the frame size.`
+/** The most that one stream's frames may take. All of it is reserved at once, so under `ulimit -v` it is less. */
+export const ringBytes = (): number =>
+  Math.min(MAX_RING_BYTES, 2 ** Math.floor(Math.log2(addressLimit() / 8)))
+
+export function ringFull(bytes: number, details?: { cause: unknown }): UnfoldError {
+  const size = bytes < 2 ** 30 ? `${bytes / 2 ** 20} MiB` : `${bytes / 2 ** 30} GiB`
+  const message = `The frames in flight need over ${size}. Lower threads, repetition, state or the frame size.`
+  return new UnfoldError('LIMIT', message, details)
+}
 
 export function createHeapBuffer(shared: boolean): ArrayBufferLike {
   const type = shared ? SharedArrayBuffer : ArrayBuffer
   // The maximum is address space, not memory. A small device may refuse even that.
-  for (let maxByteLength = MAX_RING_BYTES; ; maxByteLength /= 4) {
+  for (let maxByteLength = ringBytes(); ; maxByteLength /= 4) {
     try {
       return new type(1 << 16, { maxByteLength })
     } catch (error) {
@@ -15,6 +24,9 @@ export function createHeapBuffer(shared: boolean): ArrayBufferLike {
     }
   }
 }
+
+/** Whether another heap would leave the threads their share of the address space. */
+export const hasRoomForHeap = (): boolean => addressRoom() >= ringBytes()
 
 /** The power of two that a region of `words` is rounded up to, as an exponent. */
 export function sizeClass(words: number): number {
@@ -61,7 +73,7 @@ export class Heap {
     let start: number
     do {
       start = Atomics.load(top, 0)
-      if ((start + words + 8) * 8 > buffer.maxByteLength) throw new UnfoldError('LIMIT', RING_FULL)
+      if ((start + words + 8) * 8 > buffer.maxByteLength) throw ringFull(buffer.maxByteLength)
       // Two threads that both read `start` must not both get it.
     } while (Atomics.compareExchange(top, 0, start, start + words) !== start)
     const end = start + words + 8
@@ -81,7 +93,7 @@ export class Heap {
       else buffer.resize(bytes)
     } catch (cause) {
       // Growing throws if another thread has just grown it further, which is as good.
-      if (buffer.byteLength < needed) throw new UnfoldError('LIMIT', RING_FULL, { cause })
+      if (buffer.byteLength < needed) throw ringFull(buffer.byteLength, { cause })
     }
   }
 

@@ -1,5 +1,6 @@
 import { commonKeys, difference } from '../values/compare.ts'
 import { UnfoldError } from '../errors.ts'
+import { warnOnce } from '../log.ts'
 import type { Plan } from '../plan.ts'
 import type { Constants } from '../lanes/runner.ts'
 import { sampleCount } from '../values/samples.ts'
@@ -19,6 +20,17 @@ function isUnchanged(copy: unknown, value: unknown, turn: number): boolean {
   const to = Math.min(copy.length, from + SPOT_CHECKS)
   for (let i = from; i < to; i++) if (!Object.is(copy[i], (value as typeof copy)[i])) return false
   return true
+}
+
+/** A file or a pipe gives bytes, which a kernel of floats takes for samples without a complaint. */
+export function warnOfBytes(name: string, frame: unknown, floats: string | undefined): void {
+  if (!floats || !isTyped(frame) || (frame[Symbol.toStringTag] as string) !== 'Uint8Array') return
+  const remedy = `If they are raw f${floats.slice(5, 7)}le, gather them and call process(new ${floats}(Uint8Array.from(bytes).buffer)), or decode them as they come: see "Bytes" in docs/api.md.`
+  warnOnce(
+    name,
+    'bytes',
+    `it got bytes where its examples have a ${floats}, so each byte is taken for a sample. ${remedy}`,
+  )
 }
 
 export function takeConstants(plan: Plan, args: readonly unknown[]): Constants {

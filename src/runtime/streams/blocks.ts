@@ -1,13 +1,14 @@
 import { MAX_LATENCY } from '../limits.ts'
 import { replayInFrames, type Settings } from '../plan.ts'
 import { hasSharedMemory } from '../platform.ts'
+import { ringBytes } from '../ring/heap.ts'
 import type { Blocks } from './stream.ts'
 
 /** What a block costs beside its replay, in frames. */
 const SEAM_COST = 0.2
-/** The bytes of input in flight: usually, and where a long replay needs more. */
+/** The bytes of input in flight: usually, and as a share of the ring where a long replay needs more. */
 const WINDOW_BYTES = 2 ** 25
-const MOST_WINDOW_BYTES = 2 ** 28
+const MOST_WINDOW_SHARE = 1 / 6
 /** Where states did not meet in the build, a lane's share of the signal is this many times the first guess. */
 const GUESS_SHARE = 128
 
@@ -20,7 +21,10 @@ export function blocksFor(planned: Settings, frames: number, frameWords: number)
   const settings = tries ? { ...planned, replay: guess } : planned
   const replay = settings.replay < Infinity ? replayInFrames(settings) : 0
   const fitting = (bytes: number): number => Math.min(bytes / 8 / frameWords, MAX_LATENCY) / (2 * threads)
-  const most = Math.min(fitting(MOST_WINDOW_BYTES / 0.75), Math.max(fitting(WINDOW_BYTES), 16 * replay))
+  const most = Math.min(
+    fitting(MOST_WINDOW_SHARE * ringBytes()),
+    Math.max(fitting(WINDOW_BYTES), 16 * replay),
+  )
   const best = Math.min(most, Math.sqrt((frames * (replay + SEAM_COST)) / threads))
   // As many blocks for each lane.
   const block = Math.ceil(frames / threads / Math.ceil(frames / threads / Math.max(1, best)))

@@ -1,10 +1,12 @@
 import { UnfoldError } from '../errors.ts'
-import { nextTask, now } from '../platform.ts'
+import { nextTask, now, webStreams } from '../platform.ts'
 import { Stream, type Blocks, type Engine } from './stream.ts'
 import { clone, measure } from '../values/values.ts'
 
 /** The longest that outputs are handed on without the event loop turning. */
 const SLICE_MS = 4
+/** The streams that wait for their next slice. They share that time, or a thousand would take seconds. */
+let queued = 0
 
 export type Frames = Iterable<unknown> | AsyncIterable<unknown>
 
@@ -30,7 +32,8 @@ export async function* mapFrames(
   if (!isAsync && !(Symbol.iterator in Object(frames))) {
     throw new UnfoldError('BAD_ARGUMENT', 'map() takes an iterable or async iterable of frames.')
   }
-  await engine.program.prepare()
+  const { program } = engine
+  await program.prepare()
   const source = isAsync
     ? (frames as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (frames as Iterable<unknown>)[Symbol.iterator]()
@@ -50,6 +53,10 @@ export async function* mapFrames(
     if (done) ended = exhausted = true
     else if (!ended) stream.push(argumentsFor(value))
   }
+  // The caller may need an instance of an async kernel, and other streams may have taken those that were ready.
+  const refill = (): Promise<void> => program.prepare().then(nextTask)
+  const acceptWhenReady = (result: IteratorResult<unknown>): void | Promise<void> =>
+    program.canCreateNow ? accept(result) : refill().then(() => acceptWhenReady(result))
   const hasRoom = (): boolean => !ended && !pulling && stream.owed <= stream.window
   const pull = (): void => {
     try {
@@ -57,7 +64,7 @@ export async function* mapFrames(
       if (!isAsync) return accept(next as IteratorResult<unknown>)
       pulling = true
       void Promise.resolve(next)
-        .then(accept)
+        .then(acceptWhenReady)
         .catch(fail)
         .then(() => {
           pulling = false
@@ -70,6 +77,7 @@ export async function* mapFrames(
 
   try {
     for (let turned = now(); !ended || stream.owed;) {
+      while (!program.canCreateNow) await refill()
       // Two frames in for each one out fill the window, and a slow source still holds back no output.
       if (hasRoom()) pull()
       if (hasRoom()) pull()
@@ -86,8 +94,10 @@ export async function* mapFrames(
         }
         await new Promise<void>((resolve) => (wake = resolve))
       }
-      if (now() - turned > SLICE_MS) {
+      if (now() - turned > SLICE_MS / (1 + queued)) {
+        queued++
         await nextTask()
+        queued--
         turned = now()
       }
     }
@@ -107,6 +117,9 @@ export async function* mapFrames(
 
 /** A TransformStream whose outputs come as they finish, and whose error waits for the outputs before it. */
 export function transformStream(engine: Engine, rest: unknown[]): TransformStream {
+  const { ReadableStream, TransformStream } = webStreams()
+  if (!TransformStream || !ReadableStream)
+    throw new UnfoldError('LIMIT', 'stream() needs TransformStream, which this runtime lacks. Use map().')
   const inlet = new TransformStream({
     transform(frame: unknown, controller) {
       // The writer may reuse its buffer as soon as write() resolves.

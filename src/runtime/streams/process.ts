@@ -1,6 +1,8 @@
 import { blocksFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
 import { copyRest, mapFrames } from './map.ts'
+import { canGain } from '../plan.ts'
+import { hasThreads } from '../platform.ts'
 import { cut, sampleCount } from '../values/samples.ts'
 import type { Engine } from './stream.ts'
 import {
@@ -13,6 +15,9 @@ import {
   type Fields,
   type Typed,
 } from '../values/values.ts'
+
+/** Of the calls that run at once. With only one, a short call would wait for the end of a long one. */
+const LANES_PER_CORE = 2
 
 /** The typed arrays of an output that is one, or is channels of them. */
 function channelsOf(output: unknown): Typed[] | undefined {
@@ -142,9 +147,16 @@ export async function processSignal(
     (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
     8,
   )
-  const joiner = new Joiner(count, size, length)
-  const indexes = Array.prototype.keys.call({ length: count })
   const blocks = blocksFor(settings, count, Math.max(words, measure(zeros())))
-  await mapFrames(engine, indexes, argumentsFor, { ...blocks, add: (output) => joiner.add(output) }).next()
-  return joiner.result()
+  const run = async (): Promise<unknown> => {
+    const joiner = new Joiner(count, size, length)
+    const indexes = Array.prototype.keys.call({ length: count })
+    await mapFrames(engine, indexes, argumentsFor, { ...blocks, add: (output) => joiner.add(output) }).next()
+    return joiner.result()
+  }
+  // In workerd a request may be cancelled in its turn, and would keep those of other requests waiting.
+  if (!hasThreads()) return run()
+  const { threads } = settings
+  const lanes = canGain(blocks.settings, threads, blocks.block) ? threads : 1
+  return engine.pool.crew.inTurn(lanes, LANES_PER_CORE * Math.max(engine.cores, threads), run)
 }

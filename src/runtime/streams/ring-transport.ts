@@ -1,6 +1,7 @@
 import { CALLER, Lane } from '../lanes/lane.ts'
 import { Failure, OUTPUT } from '../ring/outcome.ts'
 import { keep, Runner, type Constants, type Deliver } from '../lanes/runner.ts'
+import { START_GRACE_MS } from '../limits.ts'
 import { canBlock, now } from '../platform.ts'
 import type { Program } from '../program.ts'
 import { Committer } from '../ring/committer.ts'
@@ -9,6 +10,7 @@ import type { Ring } from '../ring/ring.ts'
 import { Spinner } from '../ring/spinner.ts'
 import { giveBack } from '../ring/stock.ts'
 import { Window } from '../ring/window.ts'
+import { after, TICK_MS } from '../timer.ts'
 import { refillingAll } from '../values/allocate.ts'
 import type { Team } from '../workers/team.ts'
 import type { Transport } from './transport.ts'
@@ -22,8 +24,8 @@ const PATIENT_MS = 2000
 /** A worker whose state cannot be rebuilt is given up after this. */
 const LAST_MS = 30_000
 const STALL_MS = 1000
-const TICK_MS = 25
-const PATROL_FRAMES = 4096
+/** A patrol is also when a stream that is short of workers asks for them. */
+const PATROL_FRAMES = 256
 /** Of a long run, the caller takes the outputs in so many parts, but of at least so many frames. */
 const PARTS = 32
 
@@ -137,18 +139,16 @@ export class RingTransport implements Transport {
     const awaited = forRun && end > owed && !window.finished(end - 1) ? end - 1 : owed
     const polls = this.#isShared && !Atomics.waitAsync
     return new Promise((resolve) => {
-      // The timer also keeps Node alive, which neither the workers nor waitAsync do.
-      const timer = setTimeout(
-        () => {
-          Atomics.notify(ring.control, CALLER_BELL)
-          wake()
-        },
-        polls ? 1 : TICK_MS,
-      )
+      const onTick = (): void => {
+        Atomics.notify(ring.control, CALLER_BELL)
+        wake()
+      }
+      const cancel = after(0, onTick, true)
       const wake = (): void => {
-        clearTimeout(timer)
+        cancel()
         resolve()
       }
+      if (polls) setTimeout(wake, 1)
       this.#wake = wake
       if (!this.#isShared || polls) return
       const bell = window.expect(awaited)
@@ -161,7 +161,8 @@ export class RingTransport implements Transport {
     // A heap that was given back twice would go to two streams.
     if (this.#isClosed) return
     this.#isClosed = true
-    this.options.team?.close(tagOf(this.#window.owed))
+    // If no frame was ever overdue, a worker that seems late has only lost its core after a commit.
+    this.options.team?.close(this.#rescueUntil ? tagOf(this.#window.owed) : undefined)
     if (this.#isShared) giveBack(this.ring)
     this.runner.retire()
     this.#wake?.()
@@ -205,7 +206,10 @@ export class RingTransport implements Transport {
     const time = now()
     const waited = time - (this.#waitingSince ||= time)
     if (waited > TICK_MS) this.#patrol()
-    if (!callerWorks && (team!.isEmpty || (time - this.#start > PATIENT_MS && !team!.isAtWork))) return true
+    // A state that cannot be rebuilt stays with the caller for good once it has begun there.
+    const grace = this.ring.canRebuild ? START_GRACE_MS : PATIENT_MS
+    if (!callerWorks && (team!.isSilent(grace) || (time - this.#start > PATIENT_MS && !team!.isAtWork)))
+      return true
     if (!this.ring.canRebuild) return waited > LAST_MS + 100 * this.#longest
     const patience =
       callerWorks && guard !== 'strict' ? EAGER_MS + 2 * this.#longest : PATIENT_MS + 10 * this.#longest

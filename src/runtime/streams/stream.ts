@@ -3,14 +3,13 @@ import { createLayout } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { takeHeap } from '../ring/stock.ts'
 import type { Pool } from '../workers/pool.ts'
-import { UnfoldError } from '../errors.ts'
+import { closer } from '../weak.ts'
 import { SeamGuard } from './guard.ts'
-import { RING_FULL } from '../ring/heap.ts'
-import { frameSizeOf, stripConstants, takeConstants } from './arguments.ts'
-import { MAX_RING_BYTES } from '../limits.ts'
+import { ringBytes, ringFull } from '../ring/heap.ts'
+import { frameSizeOf, stripConstants, takeConstants, warnOfBytes } from './arguments.ts'
 import { LocalTransport } from './local-transport.ts'
-import { CSP_ADVICE, warnNotIsolated, warnOnce } from '../log.ts'
-import { canBlock, hasSharedMemory } from '../platform.ts'
+import { CSP_ADVICE, warnOnce, warnOneThread } from '../log.ts'
+import { canBlock, hasSharedMemory, hasThreads } from '../platform.ts'
 import type { Program } from '../program.ts'
 import { RingTransport } from './ring-transport.ts'
 import type { Constants } from '../lanes/runner.ts'
@@ -24,6 +23,8 @@ export interface Engine {
   settings: Settings
   pool: Pool
   cores: number
+  /** The type of the examples' first argument, if that is an array of floats. */
+  floats?: string
   /** The stream that began last. */
   stats: Counts
 }
@@ -50,14 +51,14 @@ export interface Blocks {
 /** The loads of a busy wait: longer than it takes to wake a thread, and than the usual pause to collect garbage. */
 const SPIN = 32768
 
-/** Gives back the workers of a stream that was dropped half-way. */
-const abandoned = /* @__PURE__ */ new FinalizationRegistry<Transport>((transport) => transport.close())
+/** What an async stream reads ahead if the caller computes it: more would only be held in memory. */
+const LOCAL_WINDOW = 2
 
 /** One stream of frames: checks what goes in, and counts and guards what comes out. */
 export class Stream {
   readonly counts: Counts
   /** The most frames that may be owed before the next is pushed. */
-  readonly window: number
+  window: number
   /** Frames pushed and not taken. */
   owed = 0
   #transport: Transport | undefined
@@ -94,6 +95,7 @@ export class Stream {
       stripConstants(this.#constants, args, this.#originals, this.counts.frames)
       words = measureArguments(args)
     }
+    if (isFirst) warnOfBytes(settings.name, args[0], this.engine.floats)
     const transport = (this.#transport ??= this.#open(fitted, words, size))
     transport.push(args, words, size)
     this.counts.frames++
@@ -128,7 +130,7 @@ export class Stream {
 
   close(): void {
     this.#transport?.close()
-    abandoned.unregister(this)
+    closer?.unregister(this)
     const { evalRefused, text } = this.engine.program
     if (evalRefused)
       warnOnce(text.name, CSP_ADVICE, `eval is refused, which slows later streams. ${CSP_ADVICE}`)
@@ -147,15 +149,25 @@ export class Stream {
     const wantsThreads = isSync ? parallel && !settings.onCaller : longBlock || !settings.onCaller
     // An async kernel with no instance at hand can still run in workers, where it can be awaited.
     const callerWorks = isSync && (program.canCreateNow || !shared || !canBlock())
-    if (isSync && wantsThreads && !shared) warnNotIsolated(settings.name)
+    const isVital = isSync && !callerWorks
+    const isPossible = isSync ? shared : hasThreads()
+    if (parallel && wantsThreads && !isPossible) warnOneThread(settings.name)
     if (!parallel && !longBlock && usesThreads(settings)) {
       const cause = `its state spans too many frames of ${size} samples. Raise repetition.`
       warnOnce(settings.name, 'short', `runs on one lane: ${cause}`)
     }
-    if (isSync ? callerWorks && !(wantsThreads && shared) : !wantsThreads) {
-      return new LocalTransport(program, this.#constants, window)
+    // process() has waited for its turn, so it is never one too many.
+    if (!isVital && !(wantsThreads && isPossible && (longBlock || !pool.isCrowded))) return this.#openLocal()
+    if (window * words * 8 > ringBytes() / 2) throw ringFull(ringBytes())
+    const heap = shared ? takeHeap() : undefined
+    if (shared && !heap && !isVital) {
+      warnOnce(
+        settings.name,
+        'address',
+        'a stream runs on one thread, as ulimit -v leaves it no address space.',
+      )
+      return this.#openLocal()
     }
-    if (window * words * 8 > MAX_RING_BYTES / 2) throw new UnfoldError('LIMIT', RING_FULL)
     const lanes = parallel ? settings.threads : 1
     const forLanes = {
       ...lanesOf(settings, lanes, longBlock ?? runLength(settings), size),
@@ -163,14 +175,20 @@ export class Stream {
       // A thread that spins on a core that another needs only delays what it waits for.
       spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
     }
-    const ring = new Ring(createLayout(window, shared, forLanes, shared ? takeHeap() : undefined))
-    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0)
+    const ring = new Ring(createLayout(window, shared, forLanes, heap))
+    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0, isVital)
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,
       team,
       lends: !!longBlock,
     })
-    abandoned.register(this, transport, this)
+    // Gives back the workers of a stream that is dropped half-way.
+    closer?.register(this, transport, this)
     return transport
+  }
+
+  #openLocal(): Transport {
+    if (!this.isSync) this.window = Math.min(this.window, LOCAL_WINDOW)
+    return new LocalTransport(this.engine.program, this.#constants, this.window)
   }
 }

@@ -1,29 +1,27 @@
 import workerScript from 'script:./worker.ts'
-import { CSP_ADVICE, warnOnce } from '../log.ts'
-import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn, type Thread } from '../platform.ts'
+import { START_GRACE_MS } from '../limits.ts'
+import { CSP_ADVICE, NO_MEMORY, warnNotNative, warnOnce } from '../log.ts'
+import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn } from '../platform.ts'
 import { SOURCE_URL, type ProgramText } from '../program.ts'
+import { after } from '../timer.ts'
+import type { Crew, Employer, Member } from './crew.ts'
 import type { FromWorker, ToWorker } from './messages.ts'
 
 /** After a worker that cannot start, or this many losses in a period, none is started for a period. */
 const MAX_LOSSES = 16
 const PERIOD_MS = 60_000
 const DROPPED_FRAME_MS = 1000
+const SURPLUS_MS = 1000
 export const START_TIMEOUT_MS = 10_000
+/** A kernel's workers, for each core: while a stream may still get all its lanes, and while it may still get one. */
+const WORKERS_PER_CORE = { further: 2, first: 4, vital: Infinity }
+/** Small machines count as having so many. */
+const LEAST_CORES = 4
+/** The streams of a kernel that may have a ring, if there are fewer workers than that. Each reserves a heap. */
+const LEAST_RINGS = 64
 
-/** The stream that a worker is working for. */
-export interface Employer {
-  onMessage?(message: FromWorker): void
-  onLost(mayReplace: boolean): void
-}
-
-export interface Member {
-  thread?: Thread<ToWorker>
-  employer?: Employer
-  isUp?: boolean
-  /** Resolves when the worker is up or lost. */
-  settled?: Promise<void>
-  settle?: () => void
-}
+/** What a worker is to a stream: one more, its only one, or one without which it cannot run at all. */
+export type Need = keyof typeof WORKERS_PER_CORE
 
 /** The kernel comes first, so that its lines keep their numbers. */
 export function withKernel(source: string, script: string): string {
@@ -50,12 +48,8 @@ function adviceFor(reason: string, file: (() => string) | undefined): string {
 
 /** The workers of one instance. Streams hire them and give them back. */
 export class Pool {
-  /**
-   * The heaps that its workers have seen. An idle worker never collects, so letting go of one would free nothing,
-   * and only end its reuse.
-   */
-  readonly heaps = new Set<ArrayBufferLike>()
   readonly #members = new Set<Member>()
+  readonly #cores: number
   #losses = 0
   #periodStart = -Infinity
 
@@ -65,12 +59,24 @@ export class Pool {
     private readonly file: (() => string) | undefined,
     /** The most idle workers to keep. */
     private readonly size: number,
+    /** The threads that can work at once, which bounds the crew. */
+    cores: number,
+    readonly crew: Crew,
     /** The global of that name that its workers get. */
     private readonly sampleRate = ownSampleRate(),
-  ) {}
+  ) {
+    this.#cores = Math.max(cores, LEAST_CORES)
+  }
 
-  hire(employer: Employer): Member | undefined {
-    const member = this.#idle()[0] ?? this.#spawn()
+  /** Whether so many streams wait for a worker that another had better not. */
+  get isCrowded(): boolean {
+    return this.crew.teams.size >= Math.max(LEAST_RINGS, 2 * WORKERS_PER_CORE.first * this.#cores)
+  }
+
+  /** It never waits: a stream that gets no worker goes on without, and asks again. */
+  hire(employer: Employer, need: Need): Member | undefined {
+    const member =
+      this.#idle()[0] ?? this.#spawn('further') ?? this.#adopt() ?? this.#spawn(need) ?? this.#reclaim()
     if (member) member.employer = employer
     return member
   }
@@ -78,24 +84,24 @@ export class Pool {
   /** With `isBusy`, it may be in a frame that nobody waits for, and that nobody else would find it stuck in. */
   release(member: Member, isBusy?: () => boolean): void {
     member.employer = undefined
-    if (this.#idle().length > this.size) return this.dismiss(member)
+    const isSurplus = (): boolean => !member.employer && this.#idle().length > this.size
+    // Not at once, as the next streams may be about to begin.
+    if (isSurplus()) after(SURPLUS_MS, () => isSurplus() && this.dismiss(member))
     if (!isBusy) return
-    const check = (): void => {
-      if (!isBusy() || !this.#members.has(member)) return
-      this.dismiss(member)
+    after(DROPPED_FRAME_MS, () => {
+      if (!isBusy() || !this.crew.members.has(member)) return
+      member.pool.dismiss(member)
       member.employer?.onLost(true)
-    }
-    setTimeout(check, DROPPED_FRAME_MS).unref?.()
+    })
   }
 
   /** Resolves to whether any worker is up. */
   async start(count: number): Promise<boolean> {
-    for (let i = this.#members.size; i < count; i++) this.#spawn()
-    let timer: ReturnType<typeof setTimeout> | undefined
-    // The timer also keeps Node alive, which the workers do not.
-    const timeout = new Promise((resolve) => (timer = setTimeout(resolve, START_TIMEOUT_MS)))
-    await Promise.race([timeout, Promise.all([...this.#members].map((member) => member.settled))])
-    clearTimeout(timer)
+    for (let i = this.#members.size; i < count; i++) this.#spawn(i ? 'further' : 'first')
+    if (!this.#members.size) return false
+    const done = after(Infinity, () => {}, true)
+    await Promise.all([...this.#members].map((member) => member.settled))
+    done()
     return [...this.#members].some((member) => member.isUp)
   }
 
@@ -103,7 +109,8 @@ export class Pool {
   dismiss(member: Member): void {
     if (!this.#members.delete(member)) return
     // It may have been in one, which is then of no more use. Each next stream adds its own again.
-    this.heaps.clear()
+    this.crew.heaps.clear()
+    this.crew.members.delete(member)
     member.thread?.stop()
     member.settle?.()
   }
@@ -135,26 +142,71 @@ export class Pool {
     return [...this.#members].filter((member) => !member.employer)
   }
 
-  #spawn(): Member | undefined {
-    if (this.#losses >= MAX_LOSSES && now() - this.#periodStart < PERIOD_MS) return
-    const member: Member = {}
+  /** Takes over an idle worker of another instance. */
+  #adopt(): Member | undefined {
+    for (const member of this.crew.members) {
+      if (member.employer) continue
+      member.pool.#members.delete(member)
+      this.#members.add(member)
+      return Object.assign(member, { pool: this })
+    }
+  }
+
+  /** Replaces a worker of a stream that is at rest. It sleeps on that stream's ring, where no message reaches it. */
+  #reclaim(): Member | undefined {
+    if (this.#isBarred()) return
+    for (const member of this.crew.members) {
+      if (!member.employer?.letGo()) continue
+      member.pool.dismiss(member)
+      return this.#spawn('vital')
+    }
+  }
+
+  #isBarred(): boolean {
+    return this.#losses >= MAX_LOSSES && now() - this.#periodStart < PERIOD_MS
+  }
+
+  #spawn(need: Need): Member | undefined {
+    const { crew, text } = this
+    if (crew.members.size >= WORKERS_PER_CORE[need] * this.#cores || this.#isBarred()) return
+    const member: Member = { pool: this, silence: 0 }
     member.settled = new Promise((resolve) => (member.settle = resolve))
     this.#members.add(member)
+    crew.members.add(member)
     try {
-      member.thread = spawn<ToWorker, FromWorker>(workerSource(this.text.source), this.file, {
-        onDeath: (reason) => this.lose(member, reason),
+      member.thread = spawn<ToWorker, FromWorker>(workerSource(text.source), this.file, {
+        onDeath: (reason) => member.pool.lose(member, reason),
         onMessage: (message) => {
-          if ('up' in message) {
-            member.isUp = true
-            member.settle!()
-          } else if ('error' in message) this.lose(member, message.error)
+          if ('up' in message) onUp(member, text.name, message.lacksMemory)
+          else if ('error' in message) member.pool.lose(member, message.error)
           else member.employer?.onMessage?.(message)
         },
       })
-      member.thread.post({ text: this.text, sampleRate: this.sampleRate })
+      member.thread.post({ text, sampleRate: this.sampleRate })
+      watchStart(member)
       return member
     } catch (error) {
       this.lose(member, String(error))
     }
   }
+}
+
+function onUp(member: Member, name: string, lacksMemory: boolean): void {
+  const { crew } = member.pool
+  member.isUp = true
+  member.settle!()
+  // The script is good, so the others are only short of a core.
+  for (const other of crew.members) other.silence = 0
+  if (lacksMemory) warnNotNative(name, NO_MEMORY)
+  crew.lacksMemory ||= lacksMemory
+}
+
+/** No event tells of a script that is empty, or that never arrives. */
+function watchStart(member: Member): void {
+  after(START_GRACE_MS, () => {
+    if (member.isUp || !member.pool.crew.members.has(member)) return
+    member.silence += START_GRACE_MS
+    if (member.silence < START_TIMEOUT_MS) watchStart(member)
+    else member.pool.lose(member, 'it did not answer')
+  })
 }

@@ -1,9 +1,13 @@
-import { ABSENT, framesBetween, IDLE } from '../ring/protocol.ts'
+import { ABSENT, framesBetween, IDLE, PUBLISHED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
-import { START_TIMEOUT_MS, type Pool, type Member } from './pool.ts'
+import type { Employer, Member } from './crew.ts'
+import { START_TIMEOUT_MS, type Pool } from './pool.ts'
 import { now } from '../platform.ts'
 import { RemoteLane } from './remote-lane.ts'
 import type { Constants } from '../lanes/runner.ts'
+
+/** A stream that has had no frame for this long gives its workers to those that have none. */
+const REST_MS = 1000
 
 interface Post {
   lane: number
@@ -22,13 +26,18 @@ export class Team {
   onReply = (): void => {}
   #posts: Post[] = []
   #replaces: boolean
+  /** What was published when another stream last asked for a worker, and since when. */
+  #rest = { published: -1, since: 0 }
 
   constructor(
     private readonly pool: Pool,
     private readonly ring: Ring,
     private readonly constants: Constants,
     firstLane: number,
+    /** The caller cannot stand in for its workers. */
+    private readonly isVital = false,
   ) {
+    pool.crew.teams.add(this)
     this.#replaces = ring.canRebuild
     for (let lane = firstLane; lane < ring.layout.lanes; lane++) {
       const post: Post = { lane, activity: ABSENT, since: 0 }
@@ -39,6 +48,11 @@ export class Team {
 
   get isEmpty(): boolean {
     return !this.#posts.some((post) => post.member)
+  }
+
+  /** Whether it has no worker, or only ones that have not started in `ms`. */
+  isSilent(ms: number): boolean {
+    return this.#posts.every(({ member }) => !member || (!member.isUp && member.silence >= ms))
   }
 
   get isAtWork(): boolean {
@@ -74,32 +88,43 @@ export class Team {
     }
   }
 
-  /** Gives the workers back, except those still busy before `tag`: they may never be free again. */
-  close(tag: number): void {
+  /** Gives the workers back. With `tag`, not those still busy before it: they may never be free again. */
+  close(tag?: number): void {
     for (const { member, remote, lane } of this.#posts) {
       if (!member) continue
       const activity = this.ring.activity(lane)
       // A lane also reports the frame before `tag` in the moment after finishing it.
-      const isLate = activity >= 0 && framesBetween(activity, tag) > this.ring.layout.run + 1
+      const isLate =
+        tag !== undefined && activity >= 0 && framesBetween(activity, tag) > this.ring.layout.run + 1
       // An unanswered message would be answered to the next stream.
       if (isLate || remote?.outstanding) this.pool.dismiss(member)
       else this.pool.release(member, activity >= 0 ? () => this.ring.activity(lane) >= 0 : undefined)
     }
     this.#posts = []
+    this.pool.crew.teams.delete(this)
     this.ring.close()
+  }
+
+  #isAtRest(): boolean {
+    const published = this.ring.get(PUBLISHED)
+    if (published !== this.#rest.published) this.#rest = { published, since: now() }
+    return now() - this.#rest.since > REST_MS
   }
 
   #hire(post: Post): void {
     const { ring } = this
     const { lane } = post
     ring.report(lane, ABSENT)
-    const member = this.pool.hire({
+    const vacate = (): void => {
+      post.member = post.remote = undefined
+      this.onLost()
+    }
+    const employer: Employer = {
       onLost: (mayReplace) => {
         // A worker that failed as it was being hired has claimed nothing.
         if (!post.member) return
-        post.member = post.remote = undefined
         this.#replaces &&= mayReplace
-        this.onLost()
+        vacate()
         if (this.#replaces) this.#hire(post)
       },
       onMessage: (message) => {
@@ -107,10 +132,16 @@ export class Team {
         this.dispatch()
         this.onReply()
       },
-    })
+      letGo: () => {
+        const isSpare = this.#replaces && !this.isVital && ring.activity(lane) === IDLE && this.#isAtRest()
+        if (isSpare) vacate()
+        return isSpare
+      },
+    }
+    const member = this.pool.hire(employer, !this.isEmpty ? 'further' : this.isVital ? 'vital' : 'first')
     Object.assign(post, { member, activity: ABSENT, since: now() })
     const isShared = !(ring.layout.control instanceof ArrayBuffer)
-    if (member && isShared) this.pool.heaps.add(ring.layout.heap)
+    if (member && isShared) this.pool.crew.heaps.add(ring.layout.heap)
     member?.thread!.post({
       open: {
         constants: this.constants,

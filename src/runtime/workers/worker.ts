@@ -4,6 +4,7 @@ import { formOf, pack } from '../ring/outcome.ts'
 import { Repairer } from '../lanes/repairer.ts'
 import { keep, Runner, type Constants } from '../lanes/runner.ts'
 import { serve } from '../lanes/serve.ts'
+import { lacksMemory } from '../native/reservation.ts'
 import { connect } from '../platform.ts'
 import { Program, type Factory } from '../program.ts'
 import { Committer } from '../ring/committer.ts'
@@ -68,7 +69,7 @@ function handle(message: ToWorker): void | Promise<void> {
   if ('calls' in message) return run(message.calls)
   if (message.sampleRate) Object.assign(globalThis, { sampleRate: message.sampleRate })
   program = new Program(message.text, unfoldFactory, hooks)
-  post({ up: true })
+  post({ up: true, lacksMemory: !!message.text.isCompiled && lacksMemory() })
 }
 
 let queue = Promise.resolve()
