@@ -17,7 +17,7 @@ const scripts: Plugin = {
 
 /** These drive browsers, dev servers and every bundler, or analyse dozens of kernels. `npm run test:slow` runs them. */
 const SLOW = `test/{${[
-  'browser,playground,vite,watch,start',
+  'browser,pages,playground,vite,watch,start,crowds',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
   'hosts,output,packages,resolution,types,worklet,native/build,native/resident',
 ]}}.test.ts`
