@@ -13,11 +13,12 @@ describeInBrowser('a single HTML file', () => {
   const server = createServer((request, response) => {
     response.setHeader('Cross-Origin-Opener-Policy', 'same-origin')
     response.setHeader('Cross-Origin-Embedder-Policy', 'require-corp')
-    response.setHeader('Content-Type', request.url === '/' ? 'text/html' : 'text/javascript')
-    if (request.url !== '/never.js') response.end(request.url === '/' ? project.read('single.html') : '')
+    response.setHeader('Content-Type', request.url === '/single.html' ? 'text/html' : 'text/javascript')
+    if (request.url !== '/never.js')
+      response.end(request.url === '/single.html' ? project.read('single.html') : '')
   })
   const served = (name: string, ...args: unknown[]) =>
-    inApp(`http://127.0.0.1:${server.address().port}/`, name, ...args)
+    inApp(`http://127.0.0.1:${server.address().port}/single.html`, name, ...args)
 
   beforeAll(async () => {
     const plugins = [unfold({ cacheDir, dts: false, verbose: false })]
@@ -49,10 +50,11 @@ describeInBrowser('a single HTML file', () => {
     expect(results).toEqual([right, right])
   })
 
-  test('with 20 audio nodes has a WebAssembly memory left for itself', async () => {
-    const { hasMemory, messages } = await served('manyNodes', 20)
-    // So many may well be late.
-    expect([hasMemory, messages.filter((text) => !text.includes('were late'))]).toEqual([true, []])
+  test('with 20 audio nodes of 7 threads keeps a WebAssembly memory for itself', async () => {
+    expect(await served('manyNodes', 20)).toEqual({
+      hasMemory: true,
+      messages: [expect.stringContaining('no WebAssembly memory')],
+    })
   })
 
   test('whose workers get no memory is right, and says that it is not compiled', async () => {

@@ -29,9 +29,9 @@ const reservation = (make: () => Reservation): Reservation =>
   ((globalThis as Record<symbol, Reservation>)[globalThis.Symbol.for('unfold.memory')] ??= make())
 
 /** Reserves this thread's memory, if that has not been tried. */
-export function lacksMemory(): boolean {
+export function lacksMemory(mayReserve = true): boolean {
   const isTight = (): boolean => Math.abs(addressRoom() - ADDRESS_BYTES) < MARGIN_BYTES
-  return !!reservation(() => (isTight() ? { hasFailed: true } : reserve())).hasFailed
+  return !!reservation(() => (!mayReserve || isTight() ? { hasFailed: true } : reserve())).hasFailed
 }
 
 /** It throws if there is none. A second taker, which is another version of this package, gets its own. */

@@ -19,5 +19,6 @@ export type Call = [
 ]
 export type Reply = [tag: number, form: number, packed: unknown, evidence: Evidence]
 
-export type ToWorker = { text: ProgramText; sampleRate?: number } | { open: Open } | { calls: Call[] }
+export type ToWorker =
+  { text: ProgramText; sampleRate?: number; mayReserve: boolean } | { open: Open } | { calls: Call[] }
 export type FromWorker = { up: true; lacksMemory: boolean } | { error: string } | { replies: Reply[] }

@@ -20,6 +20,10 @@ const LEAST_CORES = 4
 /** The streams of a kernel that may have a ring, if there are fewer workers than that. Each reserves a heap. */
 const LEAST_RINGS = 64
 
+/** Chromium gives a page and its workers about 120 WebAssembly memories, and the page may need some itself. */
+const MAX_PAGE_MEMORIES = 96
+const withMemory = /* @__PURE__ */ new Set<Member>()
+
 /** What a worker is to a stream: one more, its only one, or one without which it cannot run at all. */
 export type Need = keyof typeof WORKERS_PER_CORE
 
@@ -111,6 +115,7 @@ export class Pool {
     // It may have been in one, which is then of no more use. Each next stream adds its own again.
     this.crew.heaps.clear()
     this.crew.members.delete(member)
+    withMemory.delete(member)
     member.thread?.stop()
     member.settle?.()
   }
@@ -182,7 +187,8 @@ export class Pool {
           else member.employer?.onMessage?.(message)
         },
       })
-      member.thread.post({ text, sampleRate: this.sampleRate })
+      if (text.isCompiled && (isNode() || withMemory.size < MAX_PAGE_MEMORIES)) withMemory.add(member)
+      member.thread.post({ text, sampleRate: this.sampleRate, mayReserve: withMemory.has(member) })
       watchStart(member)
       return member
     } catch (error) {

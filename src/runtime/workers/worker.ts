@@ -69,7 +69,7 @@ function handle(message: ToWorker): void | Promise<void> {
   if ('calls' in message) return run(message.calls)
   if (message.sampleRate) Object.assign(globalThis, { sampleRate: message.sampleRate })
   program = new Program(message.text, unfoldFactory, hooks)
-  post({ up: true, lacksMemory: !!message.text.isCompiled && lacksMemory() })
+  post({ up: true, lacksMemory: !!message.text.isCompiled && lacksMemory(message.mayReserve) })
 }
 
 let queue = Promise.resolve()

@@ -1,6 +1,6 @@
 // The script of a page that is one file.
 import room from './room.ts'
-import { createAudioNode as createRoom } from './room.ts?unfold=audio&threads=2&frameSize=128&state=63&frames=true&analyze=off'
+import { createAudioNode as createRoom } from './room.ts?unfold=audio&threads=7&frameSize=128&state=63&frames=true&analyze=off'
 import mt from './room.ts?unfold=mt&threads=2&state=63&frames=true&analyze=off'
 import scale from './scale.ts'
 import { createAudioNode } from './scale.ts?unfold=audio&threads=2&frameSize=128&state=0&analyze=off&native=false'
@@ -50,6 +50,7 @@ const app = {
 
   async manyNodes(count: number) {
     const context = new AudioContext()
+    await context.suspend()
     for (let i = 0; i < count; i++) await createRoom(context, { channels: 1 })
     return { hasMemory: !!newMemory() }
   },
