@@ -28,7 +28,7 @@ const settingsOf = (window) => ({
 })
 
 function call(program, ring, { inputs, window, mode }, result) {
-  const team = { isAtWork: true, patrol() {}, close() {} }
+  const team = { isAtWork: true, isSilent: () => false, patrol() {}, close() {} }
   const transport = new RingTransport(program, ring, [], { callerWorks: mode === 'call', team })
   const guard = new SeamGuard(settingsOf(window), { mismatches: 0 })
   for (let n = 0; n < inputs.length + window; n++) {
