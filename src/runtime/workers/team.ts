@@ -50,8 +50,9 @@ export class Team {
     return !this.#posts.some((post) => post.member)
   }
 
-  /** Whether it has no worker, or only ones that have not started in `ms`. */
+  /** Whether it has no worker, or only ones that have not started in `ms` and that the caller can stand in for. */
   isSilent(ms: number): boolean {
+    if (this.isVital) return this.isEmpty
     return this.#posts.every(({ member }) => !member || (!member.isUp && member.silence >= ms))
   }
 
