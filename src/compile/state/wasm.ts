@@ -36,6 +36,8 @@ function withAllExported(source: BufferSource): Uint8Array<ArrayBuffer> {
     const flags = number()
     if (kind !== 3 && kind) number()
     if (kind < 3 && kind && flags & 1) number()
+    // A size of its own for a memory's pages.
+    if (kind === 2 && flags & 8) number()
   }
   // The old section of exports, or the empty place for one.
   let [start, entries, end, count] = [bytes.length, bytes.length, bytes.length, 0]
@@ -87,13 +89,19 @@ function showPart(
   close(part, FOREIGN, assigned, () => [...get(), ...Object.entries(part).flat()], set)
 }
 
+/** A 64-bit table counts in bigints. */
+function entriesOf(table: WebAssembly.Table): unknown[] {
+  const toIndex = typeof table.length === 'bigint' ? BigInt : Number
+  return Array.from({ length: Number(table.length) }, (_, i) => table.get(toIndex(i) as number) as unknown)
+}
+
 function show(
   instance: WebAssembly.Instance,
   module: WebAssembly.Module,
   imports: WebAssembly.Imports = {},
 ): void {
   if (!rewritten.has(module)) return
-  const parts: unknown[] = real.Module.imports(module).map((each) => imports[each.module][each.name])
+  const parts: unknown[] = real.Module.imports(module).map((each) => imports[each.module]?.[each.name])
   let count = 0
   const showFunction = (value: unknown): unknown => {
     const number = count++
@@ -106,22 +114,32 @@ function show(
       const set = ([value]: unknown[]): unknown => Object.is(part.value, value) || (part.value = value)
       showPart(part, '1', () => [part.value], set)
     } else if (part instanceof real.Table) {
-      const get = (): unknown[] => Array.from({ length: part.length }, (_, i) => part.get(i) as unknown)
-      get().forEach(showFunction)
-      showPart(part, '', get)
+      showPart(part, '', () => entriesOf(part))
+      try {
+        entriesOf(part).forEach(showFunction)
+      } catch {
+        // JavaScript may not read a table of exceptions. It throws again in a snapshot, and so is hidden.
+      }
     } else showFunction(part)
   }
   close(instance, FOREIGN, '', () => [instance.exports])
 }
 
-const compile = async (bytes: BufferSource): Promise<WebAssembly.Module> =>
-  note(await real.compile(withAllExported(bytes)))
+/** The types do not know the second parameter, which has options such as `builtins`. */
+type Compiling = [bytes: BufferSource, options?: object]
+
+const rewriting = ([bytes, options]: Compiling): [BufferSource] =>
+  [withAllExported(bytes), options] as unknown as [BufferSource]
+
+const compile = async (...args: Compiling): Promise<WebAssembly.Module> =>
+  note(await real.compile(...rewriting(args)))
 
 async function instantiate(
   source: BufferSource | WebAssembly.Module,
   imports?: WebAssembly.Imports,
+  options?: object,
 ): Promise<object> {
-  const module = source instanceof real.Module ? source : await compile(source as BufferSource)
+  const module = source instanceof real.Module ? source : await compile(source as BufferSource, options)
   const instance = await real.instantiate(module, imports)
   show(instance, module, imports)
   return module === source ? instance : { module, instance }
@@ -133,11 +151,11 @@ const bytesOf = async (response: Response | Promise<Response>): Promise<ArrayBuf
 const replacements = real && {
   compile,
   instantiate,
-  compileStreaming: async (response: Response) => compile(await bytesOf(response)),
-  instantiateStreaming: async (response: Response, imports?: WebAssembly.Imports) =>
-    instantiate(await bytesOf(response), imports),
+  compileStreaming: async (response: Response, options?: object) => compile(await bytesOf(response), options),
+  instantiateStreaming: async (response: Response, imports?: WebAssembly.Imports, options?: object) =>
+    instantiate(await bytesOf(response), imports, options),
   Module: new Proxy(real.Module, {
-    construct: (type, [bytes]) => note(new type(withAllExported(bytes as BufferSource))),
+    construct: (type, args: Compiling) => note(new type(...rewriting(args))),
   }),
   Instance: new Proxy(real.Instance, {
     construct(type, [module, imports]: [WebAssembly.Module, WebAssembly.Imports]) {
