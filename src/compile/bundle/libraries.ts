@@ -9,7 +9,8 @@ import { embedFiles, type NamedFile } from './addresses.ts'
 import { dataUrl, FILES, pathProof } from './assets.ts'
 import { bundleRequires, dropAsmDirectives, dropProcessHandlers } from './node-habits.ts'
 import type { RewriteContext } from './rewrite.ts'
-import { declareImplicit, spellOutSloppyMode } from './sloppy.ts'
+import { declareImplicit, spellOutSloppyMode, undeclaredIn } from './sloppy.ts'
+import { ownTemporaries } from './temporaries.ts'
 
 /** What a module needs at the top of the factory. */
 interface Needs {
@@ -50,6 +51,7 @@ async function filesPrologue(files: NamedFile[], context: RewriteContext): Promi
 /** `helpers` is this package's own module, which needs nothing. */
 export function librariesPlugin(helpers: string, context: RewriteContext): Plugin {
   const needs = new Map<string, Needs>()
+  const slips = new Set<string>()
   return {
     name: 'unfold:libraries',
     transform(code, id) {
@@ -59,6 +61,7 @@ export function librariesPlugin(helpers: string, context: RewriteContext): Plugi
       dropAsmDirectives(module, text)
       if (id.includes('node_modules')) dropProcessHandlers(module, text)
       if (code.includes('createRequire')) bundleRequires(module, text, id)
+      for (const name of undeclaredIn(module, true)) slips.add(name)
       needs.set(id, {
         implicit: spellOutSloppyMode(module, text),
         files: embedFiles(module, text, id, context.root),
@@ -82,6 +85,12 @@ export function librariesPlugin(helpers: string, context: RewriteContext): Plugi
         ...[...implicit].map((name) => declareImplicit(name, all)),
         ...(all.includes(FILES) ? [await filesPrologue(files, context)] : []),
       ].join(' ')
+    },
+    // Only the whole bundle shows every use of a global.
+    renderChunk(code) {
+      const text = slips.size ? ownTemporaries(code, [...slips].sort()) : undefined
+      if (!text?.hasChanged()) return
+      return { code: text.toString(), map: text.generateMap({ hires: 'boundary' }).toString() }
     },
   }
 }

@@ -144,8 +144,13 @@ export function spellOutSloppyMode(module: Module, text: MagicString): string[] 
         hoistFromBlock(module, text, scope, variable)
     }
   }
+  return undeclaredIn(module, false)
+}
+
+/** The names that a module's strict code, or its sloppy code, assigns without declaring them. */
+export function undeclaredIn(module: Module, isStrict: boolean): string[] {
   return module.scopes
-    .globalScope!.through.filter((use) => use.isWrite() && !use.from.isStrict)
+    .globalScope!.through.filter((use) => use.isWrite() && use.from.isStrict === isStrict)
     .map(({ identifier }) => identifier.name)
     .filter((name) => !/^(module|exports|require)$/.test(name))
 }
@@ -154,17 +159,22 @@ export function spellOutSloppyMode(module: Module, text: MagicString): string[] 
 const PROVIDED =
   /^(window|self|global|document|navigator|location|performance|crypto|fetch|atob|btoa|structuredClone|queueMicrotask|(set|clear)(Timeout|Interval|Immediate)|sampleRate|currentTime|currentFrame)$/
 
-/**
- * A statement for a name that sloppy code assigns without declaring it. It becomes a variable of the factory, so that
- * instances do not share it, unless the platform or the rest of `code` knows it as a property of the global object.
- */
-export function declareImplicit(name: string, code: string): string {
+/** Whether the platform or some of `code` knows a name as a property of the global object. */
+export function isOnGlobalObject(name: string, code: string): boolean {
   const isProvided =
     PROVIDED.test(name) || Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false
   const asProperty = new RegExp(
     `\\b(globalThis\\)?|global|window|self)(\\.|\\[["'])${name.replaceAll('$', '\\$')}(?![\\w$])`,
   )
   return isProvided || asProperty.test(code)
+}
+
+/**
+ * A statement for a name that sloppy code assigns without declaring it. It becomes a variable of the factory, so that
+ * instances do not share it, unless it is known to be on the global object.
+ */
+export function declareImplicit(name: string, code: string): string {
+  return isOnGlobalObject(name, code)
     ? `if (!("${name}" in globalThis)) globalThis.${name} = undefined;`
     : `var ${name};`
 }
