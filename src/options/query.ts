@@ -44,7 +44,8 @@ export function parseRequest(id: string): Request {
       const [key, ...value] = pair.split('=')
       return [decode(key), decode(value.join('='))]
     })
-  const part = entries.find(([key]) => key === 'unfold')![1]
+  // `import.meta.glob` writes `query: { unfold: true }` so.
+  const part = entries.find(([key]) => key === 'unfold')![1].replace(/^true$/, '')
   if (![...PUBLIC_PARTS, '', ...INNER_PARTS].includes(part)) {
     const allowed = PUBLIC_PARTS.map((each) => `unfold=${each}`).join(', ')
     throw new UnfoldError(
