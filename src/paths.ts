@@ -1,10 +1,14 @@
-import { relative, sep } from 'node:path'
+import { dirname, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 export const toPosix = (path: string): string => path.split(sep).join('/')
 
 /** For messages and for anything stored, which must not depend on where the project is. */
 export const relativeTo = (root: string, file: string): string => toPosix(relative(root, file))
+
+/** A folder, and those that it is in. */
+export const ancestors = (folder: string): string[] =>
+  folder === dirname(folder) ? [folder] : [folder, ...ancestors(dirname(folder))]
 
 /** A file of the built package. All of its Node code is at the top of dist/, whichever chunk this is in. */
 export const distFile = (name: string): string => toPosix(fileURLToPath(new URL(name, import.meta.url)))

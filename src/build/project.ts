@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { notCompiled } from '../analysis/native/types.ts'
 import type { BundleContext } from '../compile/bundle/bundle.ts'
+import type { HostView } from '../compile/bundle/settings.ts'
 import {
   compileExamples,
   compileKernel,
@@ -18,7 +19,7 @@ import { Memo } from './memo.ts'
 import { choiceLine, compilerLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
-export interface Surroundings extends Pick<BundleContext, 'watch' | 'resolve' | 'define'> {
+export interface Surroundings extends HostView, Pick<BundleContext, 'watch'> {
   /** Tells apart the bundles of one build, such as Vite's client and server, which resolve differently. */
   environment?: string
 }
@@ -34,7 +35,7 @@ export interface Outcome {
 
 /** What a kernel's bundle depends on, beside its files. */
 const keyOf = (file: string, options: KernelOptions, around: Surroundings): string =>
-  JSON.stringify([file, options.export, options.name, around.define, around.environment])
+  JSON.stringify([file, options.export, options.name, around.settings, around.environment])
 
 /** The pipeline from a file and its options to an analysed kernel. The plugin and the command are fronts on it. */
 export class Project {
@@ -82,7 +83,7 @@ export class Project {
   /** Logs what it finds. A mismatch is part of the result; `assertSound` makes it an error. */
   analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
     const key = JSON.stringify([file, { ...options, state: `${options.state}` }])
-    const where = JSON.stringify([around.define, around.environment])
+    const where = JSON.stringify([around.settings, around.environment])
     return this.#analyses.get(key + where, around.watch, async (watch) => {
       try {
         const analysis = await this.#analyse(file, options, { ...around, watch })
@@ -143,6 +144,7 @@ export class Project {
       root: this.root,
       plugins: this.options.plugins,
       note: (message) => this.#log(options).info(message),
+      warn: (message) => this.#log(options).warn(message),
     }
   }
 }

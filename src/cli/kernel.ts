@@ -8,7 +8,7 @@ import { asFile } from '../plugin/core.ts'
 import { UnfoldError } from '../runtime/errors.ts'
 
 /** The command has no host: imports resolve as in Node, and through tsconfig paths. */
-export const NO_HOST: Surroundings = { watch: () => {}, define: {} }
+export const NO_HOST: Surroundings = { watch: () => {}, settings: { define: {} } }
 
 /** As with dspunfold, the extension may be left out. */
 export function kernelFile(path: string): string | undefined {

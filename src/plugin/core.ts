@@ -22,7 +22,7 @@ export function asFile(path: string | undefined): string | undefined {
 /** The plugin, as far as it is the same in every host. The compiler is loaded only once a kernel is met. */
 export class Core {
   readonly options: PluginOptions
-  config: HostConfig = { root: process.cwd(), define: {}, isDevServer: false, isHot: false }
+  config: HostConfig = { root: process.cwd(), isDevServer: false, isHot: false }
   /** By module id: who imports it, and the files that it is made from. */
   readonly imports = new Map<string, Import[]>()
   readonly sources = new Map<string, Set<string>>()

@@ -3,16 +3,15 @@ import type { EmitContext } from '../emit/modules.ts'
 
 /** What one call of a hook can ask of its bundler. Each host's file makes one. */
 export interface Host
-  extends Pick<Surroundings, 'watch' | 'environment'>, Required<Pick<EmitContext, 'emitScript'>> {
+  extends
+    Pick<Surroundings, 'watch' | 'environment' | 'settings' | 'treat' | 'definers'>,
+    Required<Pick<EmitContext, 'emitScript'>> {
   resolve: NonNullable<Surroundings['resolve']>
-  /** Where each environment has its own. */
-  define?: HostConfig['define']
 }
 
 /** What is known about the build as a whole, once the host has read its configuration. */
 export interface HostConfig {
   root: string
-  define: Record<string, string>
   isDevServer: boolean
   /** Modules can be replaced while they run. */
   isHot: boolean

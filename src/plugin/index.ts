@@ -4,12 +4,13 @@ import { UNFOLD_QUERY } from '../options/query.ts'
 import type { Options } from '../options/types.ts'
 import { KERNEL_ENTRY } from '../paths.ts'
 import { Core } from './core.ts'
-import { setUpEsbuild } from './esbuild.ts'
+import { setUpEsbuild } from './esbuild/index.ts'
 import { MENTIONS_UNFOLD, SCRIPT_FILE } from './host.ts'
-import { kernelEntryHooks, rolldownHooks, rollupHooks } from './rollup.ts'
+import { rolldownHooks } from './rolldown.ts'
+import { kernelEntryHooks, rollupHooks } from './rollup.ts'
 import { viteHooks } from './vite/index.ts'
 import { packageHooks } from './vite/packages.ts'
-import { webpackHooks } from './webpack.ts'
+import { webpackHooks } from './webpack/index.ts'
 
 // The plugins are typed by their shape alone, so that these types need no bundler's, of any version.
 type Factory<Plugin> = (options?: Options) => Plugin
@@ -43,7 +44,7 @@ function pluginsFor(core: Core, meta: UnpluginContextMeta): UnpluginOptions[] {
     ...(compiler && webpackHooks(core, compiler as Compiler)),
     vite: viteHooks(core, () => [createVitePlugin(() => pluginsFor(core, meta))({})].flat()),
     rollup: rollupHooks(core),
-    rolldown: rolldownHooks(core) as UnpluginOptions['rolldown'],
+    rolldown: rolldownHooks(core),
   }
   // Apart from the first, as it must come after the plugins that compile components and check types.
   const data: UnpluginOptions = {

@@ -48,8 +48,7 @@ export class Loader {
     if (part === 'audio') options.sampleRate = ASSUMED_RATE
     const files: string[] = []
     const watch = (file: string): void => host.watch(files[files.push(file) - 1])
-    const { resolve, define = config.define, environment } = host
-    const around = { watch, resolve, define, environment }
+    const around = { ...host, watch }
     const inFiles = this.options.worker === 'file'
     // All queries on one export share its program.
     const forProgram = { export: request.options.export, name: request.options.name }

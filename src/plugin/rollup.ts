@@ -1,8 +1,10 @@
-import type { CustomPluginOptions, InputOptions, Plugin, PluginContext } from 'rollup'
+import type { CustomPluginOptions, InputOptions, NormalizedInputOptions, Plugin, PluginContext } from 'rollup'
+import { EMPTY_MODULE } from '../compile/bundle/settings.ts'
 import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import { distFile, KERNEL_ENTRY } from '../paths.ts'
 import { asFile, type Core } from './core.ts'
+import { pureCaveats } from './esbuild/settings.ts'
 import type { Host } from './host.ts'
 import { isOwnModule } from './own-modules.ts'
 
@@ -16,13 +18,21 @@ export function resolveOptions(isRequire = false): {
   return { skipSelf: true, kind, custom: { 'node-resolve': { isRequire } } }
 }
 
+/** Rollup has no `define` or `inject` but these plugins, which work as well in a kernel's bundle. */
+export const definersAmong = (plugins: readonly { name: string }[]): unknown[] =>
+  plugins.filter(({ name }) => /^(builtin:)?(replace|inject)$/.test(name))
+
+/** The ids that Rolldown and Vite give a module which they leave empty. */
+export const isEmptied = (id = ''): boolean => /^(\0rolldown\/empty\.js|__vite-browser-external$)/.test(id)
+
 export function rollupHost(context: PluginContext): Host {
   return {
+    settings: { define: {} },
     watch: (file) => context.addWatchFile(file),
     async resolve(source, importer, isRequire) {
       const found = await context.resolve(source, importer, resolveOptions(isRequire))
       // A file that the rest of the bundle leaves out is still the one that a kernel needs.
-      return asFile(found?.id)
+      return isEmptied(found?.id) ? EMPTY_MODULE : asFile(found?.id)
     },
     emitScript: (name, source) => ({
       url: `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'asset', name, source })}`,
@@ -31,7 +41,7 @@ export function rollupHost(context: PluginContext): Host {
 }
 
 /** The user's `external`, but for the plugin's own modules. */
-function keepingOwn(options: InputOptions): InputOptions | undefined {
+export function keepingOwn(options: InputOptions): InputOptions | undefined {
   const { external } = options
   if (!external) return
   const isListed = (id: string): boolean =>
@@ -45,10 +55,7 @@ function keepingOwn(options: InputOptions): InputOptions | undefined {
 }
 
 /** The hooks of Rollup, which Rolldown and Vite share. */
-export function rollupHooks(
-  core: Core,
-  hostOf: (context: PluginContext) => Host = rollupHost,
-): Partial<Plugin> {
+export function sharedHooks(core: Core, hostOf: (context: PluginContext) => Host): Partial<Plugin> {
   return {
     options: { order: 'post', handler: keepingOwn },
     resolveId: {
@@ -71,15 +78,16 @@ export function rollupHooks(
   }
 }
 
-export function rolldownHooks(core: Core): Partial<Plugin> {
-  return {
-    ...rollupHooks(core),
-    options(options) {
-      const { cwd, transform } = options as { cwd?: string; transform?: { define?: Record<string, string> } }
-      core.config = { ...core.config, root: cwd ?? process.cwd(), define: { ...transform?.define } }
-      return keepingOwn(options)
-    },
+export function rollupHooks(core: Core): Partial<Plugin> {
+  let input: NormalizedInputOptions
+  const hostOf = (context: PluginContext): Host => {
+    const { plugins, treeshake } = input
+    const settings = { define: {}, caveats: pureCaveats(treeshake ? treeshake.manualPureFunctions : []) }
+    const compiler = plugins.find(({ name }) => /typescript|rpt2|esbuild|swc|babel|sucrase|oxc/.test(name))
+    const treatment = { unknownCompiler: compiler && `the plugin ${compiler.name}` }
+    return { ...rollupHost(context), settings, treat: () => treatment, definers: definersAmong(plugins) }
   }
+  return { ...sharedHooks(core, hostOf), buildStart: (options) => void (input = options) }
 }
 
 /** Rollup by itself resolves no package, and would leave this one as an import of the output. */

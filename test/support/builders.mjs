@@ -8,28 +8,33 @@ const plugin = async (host, { options }, project) =>
 
 const patterns = ({ external }) => external?.map((part) => new RegExp(part))
 
+/** Lets a test change the host's own configuration. */
+const configured = (build, config, library) => (build.configure?.(config, library), config)
+
 const vite = (name) => async (project, build) => {
   const { build: run } = await import(name)
-  await run({
-    root: project.root,
-    configFile: false,
-    logLevel: 'silent',
-    plugins: [await plugin('vite', build, project)],
-    resolve: { alias: build.alias, preserveSymlinks: build.preserveSymlinks },
-    define: build.define,
-    build: {
-      minify: !!build.minify,
-      sourcemap: build.sourcemap,
-      target: 'es2022',
-      rollupOptions: { external: patterns(build) },
-      lib: {
-        entry: 'src/main.js',
-        name: 'main',
-        formats: [build.format ?? 'es'],
-        fileName: () => outputName(build),
+  await run(
+    configured(build, {
+      root: project.root,
+      configFile: false,
+      logLevel: 'silent',
+      plugins: [await plugin('vite', build, project)],
+      resolve: { alias: build.alias, preserveSymlinks: build.preserveSymlinks },
+      define: build.define,
+      build: {
+        minify: !!build.minify,
+        sourcemap: build.sourcemap,
+        target: 'es2022',
+        rollupOptions: { external: patterns(build) },
+        lib: {
+          entry: 'src/main.js',
+          name: 'main',
+          formats: [build.format ?? 'es'],
+          fileName: () => outputName(build),
+        },
       },
-    },
-  })
+    }),
+  )
 }
 
 async function rollup(project, build) {
@@ -55,12 +60,14 @@ async function rollup(project, build) {
   const before = process.cwd()
   process.chdir(project.root)
   try {
-    const bundle = await rollup({
-      input: 'src/main.js',
-      preserveSymlinks: build.preserveSymlinks,
-      external: patterns(build),
-      plugins: [await plugin('rollup', { options }, project), helpers],
-    })
+    const bundle = await rollup(
+      configured(build, {
+        input: 'src/main.js',
+        preserveSymlinks: build.preserveSymlinks,
+        external: patterns(build),
+        plugins: [await plugin('rollup', { options }, project), helpers],
+      }),
+    )
     await bundle.write({
       file: `dist/${outputName(build)}`,
       format: build.format,
@@ -74,41 +81,45 @@ async function rollup(project, build) {
 
 async function rolldown(project, build) {
   const { build: run } = await import('rolldown')
-  await run({
-    cwd: project.root,
-    input: 'src/main.js',
-    plugins: [await plugin('rolldown', build, project)],
-    resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
-    external: patterns(build),
-    transform: { define: build.define },
-    output: {
-      file: `dist/${outputName(build)}`,
-      format: build.format,
-      name: 'main',
-      minify: build.minify,
-      sourcemap: build.sourcemap,
-    },
-  })
+  await run(
+    configured(build, {
+      cwd: project.root,
+      input: 'src/main.js',
+      plugins: [await plugin('rolldown', build, project)],
+      resolve: { alias: build.alias, symlinks: !build.preserveSymlinks },
+      external: patterns(build),
+      transform: { define: build.define },
+      output: {
+        file: `dist/${outputName(build)}`,
+        format: build.format,
+        name: 'main',
+        minify: build.minify,
+        sourcemap: build.sourcemap,
+      },
+    }),
+  )
 }
 
 async function esbuild(project, build) {
   const { build: run } = await import('esbuild')
-  await run({
-    absWorkingDir: project.root,
-    entryPoints: ['src/main.js'],
-    bundle: true,
-    logLevel: 'silent',
-    outfile: `dist/${outputName(build)}`,
-    format: (build.format ?? 'es') === 'es' ? 'esm' : build.format,
-    minify: build.minify,
-    sourcemap: build.sourcemap,
-    // A pattern of esbuild's has only one *.
-    external: build.external?.map((part) => (part[0] === '/' ? `*${part}runtime/mt.js` : `${part}*`)),
-    alias: build.alias,
-    preserveSymlinks: build.preserveSymlinks,
-    define: build.define,
-    plugins: [await plugin('esbuild', build, project)],
-  })
+  await run(
+    configured(build, {
+      absWorkingDir: project.root,
+      entryPoints: ['src/main.js'],
+      bundle: true,
+      logLevel: 'silent',
+      outfile: `dist/${outputName(build)}`,
+      format: (build.format ?? 'es') === 'es' ? 'esm' : build.format,
+      minify: build.minify,
+      sourcemap: build.sourcemap,
+      // A pattern of esbuild's has only one *.
+      external: build.external?.map((part) => (part[0] === '/' ? `*${part}runtime/mt.js` : `${part}*`)),
+      alias: build.alias,
+      preserveSymlinks: build.preserveSymlinks,
+      define: build.define,
+      plugins: [await plugin('esbuild', build, project)],
+    }),
+  )
 }
 
 export async function webpackConfig(name, project, build) {
@@ -131,7 +142,7 @@ export async function webpackConfig(name, project, build) {
     module: { rules: [{ test: /\.ts$/, loader }] },
     plugins: [await plugin(name, build, project), new library.DefinePlugin(build.define ?? {})],
   }
-  return { library, config }
+  return { library, config: configured(build, config, library) }
 }
 
 export const runWebpack = (library, config) =>

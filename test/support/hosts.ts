@@ -13,6 +13,8 @@ export interface Build {
   /** Parts of the paths to leave out. */
   external?: string[]
   define?: Record<string, string>
+  /** Changes the host's own configuration. `library` is webpack or Rspack. */
+  configure?(config: object, library: object): void
 }
 
 export { outputName, runWebpack, webpackConfig } from './builders.mjs'

@@ -36,8 +36,12 @@ export function node(args: string[], cwd: string, env = {}) {
 }
 
 /** A user's project in a temporary folder, with this package linked into it. */
-export function createProject(files: Record<string, string | Uint8Array> = {}, packages: string[] = []) {
-  const root = emptyFolder()
+export function createProject(
+  files: Record<string, string | Uint8Array> = {},
+  packages: string[] = [],
+  folder = '',
+) {
+  const root = join(emptyFolder(), folder)
   const project = {
     root,
     path: (name: string) => join(root, name),

@@ -1,4 +1,6 @@
 import { readFile } from 'node:fs/promises'
+import type { SourceDescription } from 'rolldown'
+import type { FileType } from './settings.ts'
 
 /** What an import of a built-in module becomes. The name shows in the bundle, where inspection looks for it. */
 export const BUILTIN_PREFIX = '\0unfold_builtin_'
@@ -48,6 +50,19 @@ function integratedWasm(bytes: Buffer<ArrayBuffer>): string {
     // As with esbuild's binary loader.
     names.includes('"default"') ? '' : 'export default bytes',
   ].join('\n')
+}
+
+/** The module for a file whose type the host's configuration gives. */
+export async function typedModule(file: string, type: FileType): Promise<SourceDescription | undefined> {
+  // It has the bytes as its default export already.
+  if (type === 'binary' && file.endsWith('.wasm')) return
+  const bytes = await readFile(file)
+  const map = { mappings: '' }
+  if (type === 'binary') return { code: `export default ${bytesExpression(bytes)}`, moduleType: 'js', map }
+  if (type === 'empty') return { code: 'module.exports = {}', moduleType: 'js', map }
+  if (type === 'url') return { code: await dataUrl(file), moduleType: 'text', map }
+  if (type === 'base64') return { code: bytes.toString('base64'), moduleType: 'text', map }
+  return { code: new TextDecoder().decode(bytes), moduleType: type }
 }
 
 /** The module for a `.wasm` file, or for any file with Vite's `?init`, `?url`, `?inline` or `?raw`. */

@@ -4,16 +4,19 @@ import { stripVTControlCharacters } from 'node:util'
 import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } from 'rolldown'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
 import { messageOf, UnfoldError } from '../../runtime/errors.ts'
+import { hostOptions, hostPlugins } from './as-host.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl, pathProof } from './assets.ts'
 import { wrapInFactory, type Wrapped } from './factory.ts'
-import { ENTRY, hostOptions, resolveHook, splitQuery, type HostView } from './resolve.ts'
+import { ENTRY, resolveHook, splitQuery } from './resolve.ts'
 import { librariesPlugin } from './libraries.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
+import type { HostView } from './settings.ts'
 import { explainSloppySyntax } from './sloppy.ts'
 
 /** What bundling a kernel needs from its host. */
 export interface BundleContext extends RewriteContext, HostView {
   plugins: readonly unknown[]
+  warn(message: string): void
 }
 
 export interface BundleJob {
@@ -119,6 +122,11 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       },
     },
   }
+  // The examples' bundle has the same files as the kernel's, so one of the two warns.
+  const host = hostPlugins(job.helpers, context, job.dropArgs ? context.warn : () => {})
+  const nameOf = (plugin: unknown): unknown => (plugin as Plugin | undefined)?.name
+  const given = context.plugins.flat().map(nameOf)
+  const definers = context.definers?.filter((each) => !given.includes(nameOf(each))) ?? []
   const build = await rolldown({
     input: ENTRY,
     cwd: context.root,
@@ -129,8 +137,11 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
     plugins: [
       watcher,
       ...(context.plugins as RolldownPluginOption[]),
+      ...host.reading,
       kernelPlugin(job, context, fail),
       librariesPlugin(job.helpers, context),
+      ...host.compiling,
+      ...(definers as RolldownPluginOption[]),
       wrapper,
     ],
     onLog(_, { code, exporter, id }) {

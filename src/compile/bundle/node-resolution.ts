@@ -11,3 +11,9 @@ export function resolveAsNode(source: string, importer: string, isRequire = fals
   })
   return resolver.sync(dirname(importer), source).path
 }
+
+/** Whether a package's `browser` field has `false` for an import. */
+export function isLeftOutOfBrowsers(source: string, importer: string): boolean {
+  const { error } = new ResolverFactory({ aliasFields: [['browser']] }).sync(dirname(importer), source)
+  return !!error?.startsWith('Path is ignored')
+}

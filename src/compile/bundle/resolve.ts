@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
-import type { InputOptions, Plugin, PluginContext, ResolvedId } from 'rolldown'
+import type { Plugin, PluginContext, ResolvedId } from 'rolldown'
 import { UNFOLD_QUERY } from '../../options/query.ts'
 import { KERNEL_ENTRY, packageOf, relativeTo, shortName, toPosix } from '../../paths.ts'
 import { UnfoldError } from '../../runtime/errors.ts'
@@ -8,24 +8,13 @@ import { warnOnce } from '../../warn.ts'
 import { BUILTIN_PREFIX } from './assets.ts'
 import { resolveAsNode } from './node-resolution.ts'
 import { pageGlobalIn } from './page-only.ts'
-
-/** What the host would make of a kernel's source. */
-export interface HostView {
-  define: Record<string, string>
-  /** The file that the host picks for an import, by its aliases, main fields and conditions. */
-  resolve?(source: string, importer: string, isRequire?: boolean): Promise<string | undefined>
-}
+import { EMPTY_MODULE, type HostView } from './settings.ts'
 
 export const ENTRY = '\0unfold_entry'
 
 export function splitQuery(id: string): [path: string, query: string] {
   const at = id.indexOf('?')
   return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
-}
-
-/** Where the host picks no file, `main` comes first, as in Node. */
-export function hostOptions({ define }: HostView): Pick<InputOptions, 'resolve' | 'transform'> {
-  return { resolve: { mainFields: ['main', 'module'] }, transform: { define } }
 }
 
 /** The file with what its package.json says of it, but under its own path: the host may preserve links. */
@@ -65,7 +54,10 @@ export function resolveHook(
     const request = [path, splitQuery(importer)[0], kind === 'require-call'] as const
     const isFromFile = isAbsolute(importer) && !source.startsWith('node:')
     const hosts = isFromFile ? await context.resolve?.(...request) : undefined
-    if (!hosts && isBuiltin(source)) return BUILTIN_PREFIX + source.replace(/^node:/, '')
+    const isEmpty = hosts === EMPTY_MODULE
+    // A browser build leaves Node's modules out, but needs them where it is analysed.
+    if ((!hosts || isEmpty) && isBuiltin(source)) return BUILTIN_PREFIX + source.replace(/^node:/, '')
+    if (isEmpty) return EMPTY_MODULE
 
     const found = await this.resolve(path, importer, { kind })
     const general = found && !found.external ? found : undefined

@@ -4,12 +4,12 @@ import type { Connect, Environment, Plugin, ResolvedConfig } from 'vite'
 import { literal } from '../../emit/literal.ts'
 import { UnfoldError } from '../../runtime/errors.ts'
 import type { Core } from '../core.ts'
-import { rollupHooks, rollupHost } from '../rollup.ts'
-import { definitions } from './define.ts'
+import { rollupHost, sharedHooks } from '../rollup.ts'
 import { isVitest } from './externals.ts'
 import { LibraryScripts } from './library.ts'
 import { prebundleOptions } from './prebundle.ts'
 import { viteResolve } from './resolve.ts'
+import { viteView } from './settings.ts'
 
 const ISOLATION = {
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -38,13 +38,13 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
   const scripts = new Map<string, string>()
   const library = new LibraryScripts()
 
-  const hooks: Partial<RollupPlugin> = rollupHooks(core, (context) => {
+  const hooks: Partial<RollupPlugin> = sharedHooks(core, (context) => {
     const host = rollupHost(context)
     const { environment } = context as unknown as { environment: Environment }
     return {
       ...host,
       environment: environment.name,
-      define: definitions(environment, define),
+      ...viteView(environment, define, 'rolldownVersion' in context.meta),
       resolve: viteResolve(context, environment, resolveFile),
       emitScript(name, source) {
         const isLibrary = config.build.lib && config.base === '/'
@@ -81,7 +81,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
       const isServing = config.command === 'serve'
       // A test run is not a dev server: it must fail on a mismatch.
       const isDevServer = isServing && !isVitest(config)
-      core.config = { root: config.root, define: {}, isDevServer, isHot: isServing }
+      core.config = { root: config.root, isDevServer, isHot: isServing }
     },
     configureServer({ middlewares }) {
       if (core.options.isolate) middlewares.use(isolate(config.server.headers))

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path'
 import type { Environment, Plugin } from 'vite'
 import { importsIn, unfoldImports } from '../../emit/imports.ts'
 import { UNFOLD_QUERY } from '../../options/query.ts'
-import { packageOf } from '../../paths.ts'
+import { ancestors, packageOf } from '../../paths.ts'
 import { warnOnce } from '../../warn.ts'
 import { asFile } from '../core.ts'
 import { SCRIPT_FILE } from '../host.ts'
@@ -25,10 +25,6 @@ function namedIn(folder: string): string[] {
   } catch {
     return [] // None, or one that the package manager will report.
   }
-}
-
-function ancestors(folder: string): string[] {
-  return folder === dirname(folder) ? [folder] : [folder, ...ancestors(dirname(folder))]
 }
 
 async function entryOf(name: string, importer: string): Promise<string | undefined> {

@@ -1,9 +1,10 @@
 import type { PluginContext } from 'rollup'
 import type { Environment, ResolvedConfig } from 'vite'
+import { EMPTY_MODULE } from '../../compile/bundle/settings.ts'
 import { packageOf } from '../../paths.ts'
 import { asFile } from '../core.ts'
 import type { Host } from '../host.ts'
-import { resolveOptions } from '../rollup.ts'
+import { isEmptied, resolveOptions } from '../rollup.ts'
 import { isLeftToNode } from './externals.ts'
 
 /** The file that an import leads to in one environment. `byConfig` is Vite's resolver without the plugins. */
@@ -20,6 +21,7 @@ export function viteResolve(
       environment.mode === 'dev'
         ? await environment.pluginContainer.resolveId(source, importer, asScan)
         : await context.resolve(source, importer, options)
+    if (isEmptied(found?.id)) return EMPTY_MODULE
     const file = found && !found.external ? asFile(found.id) : undefined
     const isServer = environment.config.consumer === 'server'
     const isByName = file && `${source}/`.startsWith(`${packageOf(file)}/`)

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { basename, dirname, extname, join, resolve as resolvePath } from 'node:path'
 import type { Loader, OnLoadResult, OnResolveArgs, PluginBuild } from 'esbuild'
-import { literal } from '../emit/literal.ts'
-import { UNFOLD_LIKE } from '../options/misspelling.ts'
-import { messageOf } from '../runtime/errors.ts'
-import type { Core } from './core.ts'
-import type { Host } from './host.ts'
-import { isInRuntime } from './own-modules.ts'
+import { EMPTY_MODULE, type Settings } from '../../compile/bundle/settings.ts'
+import { literal } from '../../emit/literal.ts'
+import { UNFOLD_LIKE } from '../../options/misspelling.ts'
+import { messageOf } from '../../runtime/errors.ts'
+import type { Core } from '../core.ts'
+import type { Host } from '../host.ts'
+import { isInRuntime } from '../own-modules.ts'
+import { compilerKey, settingsOf, treatmentOf } from './view.ts'
 
 const NAMESPACE = 'unfold'
 const SCRIPT = 'unfold-script'
@@ -38,13 +40,11 @@ function importerOf({ importer, namespace, resolveDir }: OnResolveArgs): string 
 
 /** Native hooks: they have exact filters, `build.resolve`, and a way to emit a file. */
 export function setUpEsbuild(core: Core, build: PluginBuild): void {
-  const { absWorkingDir, define, loader, platform } = build.initialOptions
-  // As esbuild does for the rest of the bundle.
-  const mode: Record<string, string> =
-    (platform ?? 'browser') === 'browser'
-      ? { 'process.env.NODE_ENV': build.initialOptions.minify ? '"production"' : '"development"' }
-      : {}
-  core.config = { ...core.config, root: absWorkingDir ?? process.cwd(), define: { ...mode, ...define } }
+  const { absWorkingDir: root = process.cwd(), loader, platform = 'browser' } = build.initialOptions
+  core.config = { ...core.config, root }
+  let settings: Promise<Settings> | undefined
+  // An injected file may have other exports by now.
+  build.onStart(() => void (settings = undefined))
   const scripts = new Map<string, string>()
 
   const resolve: Host['resolve'] = async (source, importer, isRequire) => {
@@ -53,7 +53,10 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
       resolveDir: dirname(importer),
       kind: isRequire ? 'require-call' : 'import-statement',
     })
-    return !found.errors.length && !found.external && found.namespace === 'file' ? found.path : undefined
+    if (found.errors.length || found.external || found.namespace !== 'file') return
+    // esbuild names the file even where it would leave it empty.
+    const { isLeftOutOfBrowsers } = await import('../../compile/bundle/node-resolution.ts')
+    return platform === 'browser' && isLeftOutOfBrowsers(source, importer) ? EMPTY_MODULE : found.path
   }
   const emitScript: Host['emitScript'] = (name, source) => {
     scripts.set(name, source)
@@ -79,7 +82,14 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
   })
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
     watching(async (watch) => {
-      const { code, map } = await core.load(path, { watch, resolve, emitScript })
+      const { code, map } = await core.load(path, {
+        watch,
+        resolve,
+        emitScript,
+        settings: await (settings ??= settingsOf(build, root)),
+        environment: compilerKey(build),
+        treat: (file) => treatmentOf(build, root, file),
+      })
       return {
         contents: withMap(code, map && JSON.stringify(map)),
         loader: 'js',

@@ -1,48 +1,16 @@
-import { dirname } from 'node:path'
+import { dirname, join } from 'node:path'
 import type { UnpluginOptions } from 'unplugin'
 import type { Compiler, LoaderContext } from 'webpack'
-import { literal } from '../emit/literal.ts'
-import { UNFOLD_LIKE } from '../options/misspelling.ts'
-import { UNFOLD_QUERY } from '../options/query.ts'
-import type { Core } from './core.ts'
-import type { Host } from './host.ts'
-import { isOwnModule } from './own-modules.ts'
-
-/** DefinePlugin's values are code, or objects of code. */
-function flatten(values: object, prefix = ''): [string, string][] {
-  return Object.entries(values).flatMap(([key, value]): [string, string][] => {
-    if (key.startsWith('typeof ')) return []
-    if (Array.isArray(value)) return [[prefix + key, `[${value.join(', ')}]`]]
-    if (value?.constructor === Object) return flatten(value as object, `${prefix}${key}.`)
-    return typeof value === 'object' && value !== null ? [] : [[prefix + key, String(value)]]
-  })
-}
-
-interface Defining {
-  /** DefinePlugin's values, in webpack and in Rspack. */
-  definitions?: object
-  _args?: object[]
-  /** EnvironmentPlugin's. */
-  keys?: string[]
-  defaultValues?: Record<string, unknown>
-}
-
-function definedBy(plugin: Defining | undefined): [string, string][] {
-  const kind = plugin?.constructor.name
-  if (kind === 'DefinePlugin') return flatten(plugin!.definitions ?? plugin!._args?.[0] ?? {})
-  return (kind === 'EnvironmentPlugin' ? plugin!.keys! : []).map((key) => [
-    `process.env.${key}`,
-    `${JSON.stringify(process.env[key] ?? plugin!.defaultValues![key])}`,
-  ])
-}
-
-function definitions({ options }: Compiler): Record<string, string> {
-  const given = (options.plugins as (Defining | undefined)[]).flatMap(definedBy)
-  return {
-    'process.env.NODE_ENV': JSON.stringify(options.mode ?? 'production'),
-    ...Object.fromEntries(given),
-  }
-}
+import { EMPTY_MODULE } from '../../compile/bundle/settings.ts'
+import { literal } from '../../emit/literal.ts'
+import { UNFOLD_LIKE } from '../../options/misspelling.ts'
+import { UNFOLD_QUERY } from '../../options/query.ts'
+import { asFile, type Core } from '../core.ts'
+import type { Host } from '../host.ts'
+import { isOwnModule } from '../own-modules.ts'
+import { webpackSettings } from './definitions.ts'
+import { ensureVirtualFile, plainId, unescaped } from './hash-sign.ts'
+import { webpackTreatments } from './loaders.ts'
 
 /** Rspack's resolver overlooks `byDependency`, which holds the field `module` and the condition `import`. */
 function resolveOptions({ options }: Compiler, dependencyType: string): object {
@@ -86,8 +54,15 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
     const isDevServer = !!process.env.WEBPACK_SERVE
     // Next, and other servers of their own, reload modules from a compiler that watches.
     const isHot = isDevServer || (compiler.watchMode && compiler.options.mode === 'development')
-    core.config = { root: compiler.context, define: definitions(compiler), isDevServer, isHot }
+    core.config = { root: compiler.context, isDevServer, isHot }
   })
+  // The files of an import with a variable in its path have no importer, only a folder.
+  compiler.hooks.normalModuleFactory.tap('unfold', (factory) =>
+    factory.hooks.beforeResolve.tap('unfold', (data) => {
+      if (!data.contextInfo.issuer && /^\.\.?\//.test(data.request) && UNFOLD_QUERY.test(data.request))
+        data.request = join(data.context, data.request)
+    }),
+  )
   const resolve: Host['resolve'] = (source, importer, isRequire) =>
     new Promise((done) => {
       const resolver = compiler.resolverFactory.get(
@@ -95,13 +70,19 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
         resolveOptions(compiler, isRequire ? 'commonjs' : 'esm'),
       )
       resolver.resolve({}, dirname(importer), source, {}, (error, file) =>
-        done(error || !file ? undefined : file),
+        done(error ? undefined : file === false ? EMPTY_MODULE : file && unescaped(file)),
       )
     })
   return {
     resolveId: {
       filter: { id: UNFOLD_LIKE },
-      handler: (source, importer) => core.resolveId(source, importer, { resolve }),
+      async handler(source, importer, { isEntry }) {
+        // For an import with a variable in its path, webpack first asks for the folder, with the query.
+        if (!importer && !isEntry && !asFile(unescaped(source))) return
+        const id = await core.resolveId(unescaped(source), importer && plainId(importer), { resolve })
+        if (id) ensureVirtualFile(compiler, id)
+        return id
+      },
     },
     load: {
       filter: { id: UNFOLD_QUERY },
@@ -115,10 +96,12 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
           loaderContext.emitFile(fileName, source, undefined, { immutable: true, minimized: true })
           return { url: `__webpack_public_path__ + ${literal(fileName)}` }
         }
-        const { code, map } = await core.load(id, {
+        const { code, map } = await core.load(plainId(id), {
           watch: (file) => this.addWatchFile(file),
           resolve,
           emitScript,
+          settings: webpackSettings(compiler, loaderContext._compilation!),
+          treat: await webpackTreatments(compiler),
         })
         return { code, map: map && { ...map, sourcesContent: map.sourcesContent.map((each) => each ?? '') } }
       },

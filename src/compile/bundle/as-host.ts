@@ -1,0 +1,83 @@
+// Reads each file of a kernel as the host would, and warns where that cannot be done.
+import { isAbsolute } from 'node:path'
+import type { InputOptions, Plugin } from 'rolldown'
+import { relativeTo, shortName } from '../../paths.ts'
+import { typedModule } from './assets.ts'
+import { globalOptions, globalsPlugin } from './globals.ts'
+import type { RewriteContext } from './rewrite.ts'
+import { EMPTY_MODULE, type HostView, type Treatment } from './settings.ts'
+import { substitute } from './substitutions.ts'
+import { compile, dependsOnOptions, languageOf, readTsconfig } from './typescript.ts'
+
+type Context = HostView & RewriteContext
+
+export function hostOptions({ settings }: HostView): InputOptions {
+  const { rolldown, dropLabels } = settings
+  return {
+    ...rolldown,
+    // Where the host picks no file, `main` comes first, as in Node.
+    resolve: { mainFields: ['main', 'module'] },
+    transform: { ...rolldown?.transform, ...globalOptions(settings), dropLabels },
+  }
+}
+
+/** Why a file may mean something else in a kernel. Each goes on from the file's name. */
+function doubtsAbout(code: string, file: string, treatment: Treatment, { settings }: HostView): string[] {
+  const { unknownCompiler, skipped = [] } = treatment
+  const doubts = skipped.map(
+    (loader) =>
+      ` goes through ${loader}, but not in a kernel. Pass a plugin that does the same in the option plugins.`,
+  )
+  const delicate = unknownCompiler && languageOf(file, treatment.type) && dependsOnOptions(code, file)
+  if (delicate)
+    doubts.push(
+      `:${delicate[1]} has ${delicate[0]}. A kernel follows tsconfig.json, as the options of ${unknownCompiler} cannot be read. See that the two agree.`,
+    )
+  for (const { pattern, only = [''], reason } of settings.caveats ?? []) {
+    const filter = new RegExp(only[0], only[1])
+    const found = code.match(new RegExp(pattern, 'g'))?.find((each) => each.search(filter) >= 0)
+    if (found) doubts.push(` has ${found}, but ${reason}`)
+  }
+  return doubts
+}
+
+/** `reading` see a file as it is written, and `compiling` come after all other edits. `helpers` needs neither. */
+export function hostPlugins(
+  helpers: string,
+  context: Context,
+  warn: (message: string) => void,
+): Record<'reading' | 'compiling', Plugin[]> {
+  const isUsers = (id: string): boolean => isAbsolute(id) && id !== helpers && !id.includes('?')
+  const warnOf = (file: string, doubt: string): void =>
+    warn(`${shortName(relativeTo(context.root, file))}${doubt} A plain import may give other results.`)
+  const reader: Plugin = {
+    name: 'unfold:read',
+    load(id) {
+      if (id === EMPTY_MODULE) return 'module.exports = {}'
+      const type = isUsers(id) ? context.treat?.(id).type : undefined
+      // The address of a WebAssembly module serves only to fetch it.
+      if (type === 'url' && !id.endsWith('.wasm'))
+        warnOf(id, ' is imported as a URL, which in a kernel is a data: URL of its own.')
+      return type && typedModule(id, type)
+    },
+    transform(code, id, { moduleType }) {
+      if (!isUsers(id)) return
+      const isCode = /^[jt]sx?$/.test(moduleType)
+      for (const doubt of doubtsAbout(isCode ? code : '', id, context.treat?.(id) ?? {}, context))
+        warnOf(id, doubt)
+      return isCode ? substitute(code, id, context.settings) : undefined
+    },
+  }
+  const compiler: Plugin = {
+    name: 'unfold:compile',
+    async transform(code, id, { moduleType }) {
+      const language = isUsers(id) && languageOf(id, moduleType as Treatment['type'])
+      if (!language) return
+      const { compiler, tsconfig } = context.treat?.(id) ?? {}
+      for (const file of readTsconfig(id, tsconfig)?.tsconfigFilePaths ?? []) context.watch(file)
+      const compiled = compiler && (await compile(code, id, language, compiler))
+      return compiled && { ...compiled, moduleType: 'js' }
+    },
+  }
+  return { reading: [globalsPlugin(context.settings), reader], compiling: [compiler] }
+}

@@ -1,0 +1,77 @@
+// The same TypeScript means different things under different options, so it is compiled as the host compiles it.
+import type * as ES from 'estree'
+import { resolveTsconfig } from 'rolldown/experimental'
+import { transformSync, TsconfigCache } from 'rolldown/utils'
+import { parseFile, span, walk, type Module } from '../ast.ts'
+import type { Rewritten } from './rewrite.ts'
+import type { FileType, Treatment } from './settings.ts'
+
+export type Language = Extract<FileType, 'jsx' | 'ts' | 'tsx'>
+
+/** None for JavaScript, and for what is not code. */
+export function languageOf(file: string, type: FileType | undefined): Language | undefined {
+  return /^[cm]?(jsx|tsx?)$/.exec(type ?? file.replace(/^.*\./, ''))?.[1] as Language | undefined
+}
+
+/** The tsconfig of a file, or the one given, with all that it extends. */
+export function readTsconfig(file: string, tsconfig?: string): ReturnType<typeof resolveTsconfig> {
+  try {
+    return resolveTsconfig(file, new TsconfigCache(tsconfig))
+  } catch {
+    return null // The compiler that reads it will report it.
+  }
+}
+
+/** Undefined leaves the file to Rolldown, which also reports a syntax error in the same way for every host. */
+export async function compile(
+  code: string,
+  file: string,
+  lang: Language,
+  compiler: NonNullable<Treatment['compiler']>,
+): Promise<Rewritten | undefined> {
+  if (transformSync(file, code, { lang, tsconfig: false }).errors.length) return
+  if (typeof compiler === 'function') return compiler(code)
+  // As Rolldown does, so that a member of an enum is a number in the code.
+  const typescript = { optimizeEnums: true, ...compiler.typescript }
+  const {
+    errors,
+    map,
+    code: compiled,
+  } = transformSync(file, code, { ...compiler, typescript, lang, sourcemap: true })
+  if (errors.length) throw errors[0]
+  return { code: compiled, map: JSON.stringify(map) }
+}
+
+/** A field for which it can matter whether it is defined or assigned. */
+function delicateField(module: Module, { superClass, body }: ES.Class): ES.Node | undefined {
+  const textOf = (node: ES.Node): string => module.code.slice(...span(node))
+  const methods = body.body.filter((each) => each.type === 'MethodDefinition')
+  const constructor = methods.find(({ kind }) => kind === 'constructor')
+  const hasProperties = constructor?.value.params.some(({ type }) => `${type}` === 'TSParameterProperty')
+  return body.body.find((field) => {
+    if (field.type !== 'PropertyDefinition' || field.key.type === 'PrivateIdentifier') return false
+    if (Reflect.get(field, 'declare') || Reflect.get(field, 'abstract')) return false
+    if (superClass) return true
+    if (field.value) return hasProperties && /\bthis\b/.test(textOf(field.value))
+    return !constructor || !textOf(constructor).includes(`this.${textOf(field.key)} =`)
+  })
+}
+
+/** What in a file depends on the options of its compiler, with its line. */
+export function dependsOnOptions(code: string, file: string): [what: string, line: number] | undefined {
+  let module: Module
+  try {
+    module = parseFile(code, file)
+  } catch {
+    return // The bundler will report it.
+  }
+  let found: [string, number] | undefined
+  walk(module.program, (node) => {
+    const field = /^Class(Declaration|Expression)$/.test(node.type) && delicateField(module, node as ES.Class)
+    if (field)
+      found ??= ['a class field, whose meaning depends on useDefineForClassFields', field.loc!.start.line]
+    if (`${node.type}` === 'Decorator')
+      found ??= ['a decorator, whose meaning depends on experimentalDecorators', node.loc!.start.line]
+  })
+  return found
+}

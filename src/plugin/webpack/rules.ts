@@ -1,0 +1,57 @@
+// Matches a file against `module.rules`. Rspack does that in native code, and offers no way to ask.
+import type { RuleSetRule } from 'webpack'
+
+export interface Use {
+  loader: string
+  options: Record<string, unknown>
+}
+
+export interface Effects {
+  type?: string
+  loaders: Use[]
+}
+
+function holds(condition: unknown, value: string): boolean {
+  if (typeof condition === 'string') return condition ? value.startsWith(condition) : !value
+  if (condition instanceof RegExp) return value.search(condition) >= 0
+  if (typeof condition === 'function') return !!condition(value)
+  if (Array.isArray(condition)) return condition.some((each) => holds(each, value))
+  const { and = [], or, not } = condition as { and?: unknown[]; or?: unknown[]; not?: unknown }
+  return and.every((each) => holds(each, value)) && (!or || holds(or, value)) && !(not && holds(not, value))
+}
+
+/** For an ordinary import, with no query, attributes or layer. Who imports the file is not looked at. */
+function matches(rule: RuleSetRule, file: string): boolean {
+  const all = (conditions: unknown[], value: string): boolean =>
+    conditions.every((each) => each === undefined || holds(each, value))
+  return (
+    all(
+      [rule.test, rule.include, rule.resource, rule.realResource, rule.exclude && { not: rule.exclude }],
+      file,
+    ) &&
+    all([rule.resourceQuery, rule.resourceFragment, rule.scheme, rule.mimetype, rule.issuerLayer], '') &&
+    all([rule.dependency], 'esm') &&
+    !rule.with &&
+    !rule.assert
+  )
+}
+
+function usesIn(use: unknown, file: string): Use[] {
+  if (!use) return []
+  if (Array.isArray(use)) return use.flatMap((each) => usesIn(each, file))
+  if (typeof use === 'function')
+    return usesIn(use({ resource: file, realResource: file, resourceQuery: '', issuer: '' }), file)
+  const { loader, options } = typeof use === 'string' ? { loader: use, options: {} } : (use as Partial<Use>)
+  return loader ? [{ loader, options: typeof options === 'object' ? options : {} }] : []
+}
+
+export function effectsOn(file: string, rules: unknown[] = [], effects: Effects = { loaders: [] }): Effects {
+  const matching = (list: unknown[] = []): RuleSetRule[] =>
+    list.filter((rule): rule is RuleSetRule => !!rule && typeof rule === 'object' && matches(rule, file))
+  for (const rule of matching(rules)) {
+    effects.type = rule.type ?? effects.type
+    effects.loaders.push(...usesIn(rule.use ?? rule, file))
+    effectsOn(file, [...(rule.rules ?? []), ...matching(rule.oneOf).slice(0, 1)], effects)
+  }
+  return effects
+}

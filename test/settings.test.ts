@@ -1,0 +1,93 @@
+// Under each setting of its host, a kernel gives what a plain import gives in the same build, or the build warns.
+import { join } from 'node:path'
+import unfoldForEsbuild from 'unplugin-unfold/esbuild'
+import { expect, test } from 'vitest'
+import { DEFINITIONS } from './settings/definitions.ts'
+import { DROPS } from './settings/drops.ts'
+import { FILES } from './settings/files.ts'
+import { TYPESCRIPT } from './settings/typescript.ts'
+import { buildWith, type Host } from './support/hosts.ts'
+import { createProject, ROOT } from './support/project.ts'
+import { devServer, viteConfig, VITES } from './support/vite-app.ts'
+
+const main = (kernel: string) => `import st from './${kernel}?unfold=st&native=false'
+import plain from './${kernel}'
+globalThis.both = [st(), plain()]`
+const SHOW = `import { inspect } from 'node:util'
+await import('./dist/main.mjs')
+console.log(JSON.stringify(both.map((each) => inspect(each, { depth: 9, breakLength: Infinity, compact: 9 }))))`
+
+/** Does what ts-loader does with its `configFile`. */
+const TS_LOADER = `const ts = require(${JSON.stringify(join(ROOT, 'node_modules/typescript'))})
+module.exports = function (code) {
+  const { compilerOptions } = require('./' + this.getOptions().configFile)
+  return ts.transpileModule(code, { compilerOptions }).outputText
+}`
+
+/** Plugins are added, and other lists replaced. */
+function merge(config: Record<string, unknown>, change: object): void {
+  for (const [key, value] of Object.entries(change)) {
+    const old = config[key]
+    if (key === 'plugins') (old as unknown[]).push(...value)
+    else if (old?.constructor === Object && value?.constructor === Object) merge(old as typeof config, value)
+    else config[key] = value
+  }
+}
+
+const CASES = [...TYPESCRIPT, ...DEFINITIONS, ...DROPS, ...FILES].flatMap((row) =>
+  Object.entries(row.hosts).flatMap(([hosts, change]) =>
+    hosts.split(',').map((host) => [row.name, host as Host, change!, row] as const),
+  ),
+)
+
+test.each(CASES)('%s: %s', async (_, host, change, { files, gives, warns }) => {
+  const kernel = 'src/k.ts' in files ? 'k.ts' : 'k.js'
+  const project = createProject({
+    ...files,
+    'src/main.js': main(kernel),
+    'show.mjs': SHOW,
+    'ts-loader.cjs': TS_LOADER,
+  })
+  const log = await buildWith(host, project, {
+    options: { dts: false },
+    configure: (config, library) =>
+      merge(config as never, typeof change === 'function' ? change(library, project.root) : change),
+  })
+  if (warns) return expect(log).toMatch(warns)
+  expect(log).not.toContain('warning')
+  const run = await project.node('show.mjs')
+  expect(run.stderr).toBe('')
+  const [unfolded, plain] = JSON.parse(run.stdout)
+  if (gives) expect(plain, 'the plain import').toBe(gives)
+  expect(unfolded).toBe(plain)
+})
+
+const FIELDS = TYPESCRIPT[0].files
+
+test.each(VITES)("%s: a dev server's compiler decides on class fields too", async (name) => {
+  const project = createProject({
+    ...FIELDS,
+    'src/main.js': main('k.ts').replace('globalThis.', 'export const '),
+  })
+  const server = await devServer(await import(name), viteConfig(project))
+  const { both } = await server.ssrLoadModule('/src/main.js')
+  expect(both).toEqual(name === 'vite7' ? [8, 8] : [4, 4])
+})
+
+test('a plugin that serves several builds follows the options of each, and an edit of the tsconfig', async () => {
+  const project = createProject({
+    ...FIELDS,
+    'src/main.js': main('k.ts'),
+    'show.mjs': SHOW,
+    'tsconfig.json': '{}',
+  })
+  const plugins = [unfoldForEsbuild({ dts: false })]
+  const results = async (more = {}) => {
+    await buildWith('esbuild', project, { configure: (config) => Object.assign(config, { plugins }, more) })
+    return JSON.parse((await project.node('show.mjs')).output)
+  }
+  expect(await results()).toEqual(['4', '4'])
+  project.write({ 'tsconfig.json': '{ "compilerOptions": { "target": "es2020" } }' })
+  expect(await results()).toEqual(['8', '8'])
+  expect(await results({ tsconfigRaw: {} })).toEqual(['4', '4'])
+})

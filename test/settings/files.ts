@@ -1,0 +1,96 @@
+import { inViteBuild, js, PACKS, rules, VITE, type Row } from './row.ts'
+
+const DATA = {
+  ...js('[typeof data, data.length, data[1]]', "import data from './taps.dat'"),
+  'src/taps.dat': '1é',
+}
+const manifest = (fields: object) => ({ 'node_modules/lib/package.json': JSON.stringify(fields) })
+
+export const FILES: Row[] = [
+  {
+    name: 'a file as text',
+    files: DATA,
+    hosts: {
+      esbuild: { loader: { '.dat': 'text' } },
+      rolldown: { moduleTypes: { '.dat': 'text' } },
+      vite: inViteBuild({ moduleTypes: { '.dat': 'text' } }),
+      [PACKS]: rules({
+        oneOf: [
+          { resourceQuery: /url/, type: 'asset' },
+          { test: /\.dat$/, type: 'asset/source' },
+        ],
+      }),
+    },
+    gives: "[ 'string', 2, 'é' ]",
+  },
+  {
+    name: 'a file as bytes',
+    files: DATA,
+    hosts: {
+      esbuild: { loader: { '.dat': 'binary' }, target: 'es2022' },
+      rolldown: { moduleTypes: { '.dat': 'binary' } },
+      [PACKS]: rules({ test: /\.dat$/, type: 'asset/bytes' }),
+    },
+    gives: "[ 'object', 3, 195 ]",
+  },
+  {
+    name: 'a .txt file in base 64',
+    files: { ...js('data', "import data from './taps.txt'"), 'src/taps.txt': '12' },
+    hosts: { esbuild: { loader: { '.txt': 'base64' } }, rolldown: { moduleTypes: { '.txt': 'base64' } } },
+    gives: "'MTI='",
+  },
+  {
+    name: 'a file as a URL',
+    files: { ...js('data', "import data from './taps.txt'"), 'src/taps.txt': '12' },
+    hosts: {
+      [VITE]: {},
+      esbuild: { loader: { '.txt': 'file' } },
+      [PACKS]: rules({ test: /\.txt$/, type: 'asset/inline' }),
+    },
+    warns: /taps\.txt is imported as a URL/,
+  },
+  {
+    name: 'TypeScript in a .js file',
+    files: js('2 as number'),
+    hosts: { esbuild: { loader: { '.js': 'ts' } }, rolldown: { moduleTypes: { '.js': 'ts' } } },
+    gives: '2',
+  },
+  {
+    name: 'a loader of its own',
+    files: { ...js('1'), 'double.cjs': "module.exports = (code) => code.replace('1', '2')" },
+    hosts: { [PACKS]: (_, root) => rules({ test: /k\.js$/, use: [`${root}/double.cjs`] }) },
+    warns: /src\/k\.js goes through double\.cjs, but not in a kernel/,
+  },
+  {
+    name: 'conditions, main fields and extensions',
+    files: {
+      'package.json': '{}',
+      ...js('[a, b, c]', "import a from 'lib'\nimport b from 'fields'\nimport c from './c'"),
+      ...manifest({ exports: { fast: './2.js', default: './1.js' } }),
+      'node_modules/fields/package.json': '{ "main": "../lib/1.js", "fast": "../lib/2.js" }',
+      ...Object.fromEntries(['node_modules/lib/1.js', 'src/c.js'].map((file) => [file, 'export default 1'])),
+      ...Object.fromEntries(
+        ['node_modules/lib/2.js', 'src/c.fast.js'].map((file) => [file, 'export default 2']),
+      ),
+    },
+    hosts: {
+      [VITE]: { resolve: { conditions: ['fast'], mainFields: ['fast'], extensions: ['.fast.js', '.js'] } },
+      esbuild: { conditions: ['fast'], mainFields: ['fast'], resolveExtensions: ['.fast.js', '.js'] },
+      'rolldown,webpack,rspack': {
+        resolve: { conditionNames: ['fast'], mainFields: ['fast'], extensions: ['.fast.js', '.js'] },
+      },
+    },
+    gives: '[ 2, 2, 2 ]',
+  },
+  {
+    name: 'a module that the browser field leaves out',
+    files: {
+      ...js('gain', "import gain from 'lib'"),
+      ...manifest({ main: 'index.js', browser: { './native.js': false } }),
+      'node_modules/lib/index.js': "module.exports = require('./native.js').gain ?? 1",
+      'node_modules/lib/native.js': 'exports.gain = 2',
+    },
+    hosts: { 'vite,vite 7,rolldown,esbuild': {}, [PACKS]: { resolve: { aliasFields: ['browser'] } } },
+    gives: '1',
+  },
+]
