@@ -10,12 +10,13 @@ import { buildWith, type Host } from './support/hosts.ts'
 import { createProject, ROOT } from './support/project.ts'
 import { devServer, viteConfig, VITES } from './support/vite-app.ts'
 
+/** The first `st` runs the kernel as the host has bundled it again, and the second the text that workers get. */
 const main = (kernel: string) => `import st from './${kernel}?unfold=st&native=false'
 import plain from './${kernel}'
-globalThis.both = [st(), plain()]`
+globalThis.results = [plain(), st(), st.create()()]`
 const SHOW = `import { inspect } from 'node:util'
 await import('./dist/main.mjs')
-console.log(JSON.stringify(both.map((each) => inspect(each, { depth: 9, breakLength: Infinity, compact: 9 }))))`
+console.log(JSON.stringify(results.map((each) => inspect(each, { depth: 9, breakLength: Infinity, compact: 9 }))))`
 
 /** Does what ts-loader does with its `configFile`. */
 const TS_LOADER = `const ts = require(${JSON.stringify(join(ROOT, 'node_modules/typescript'))})
@@ -57,9 +58,9 @@ test.each(CASES)('%s: %s', async (_, host, change, { files, gives, warns }) => {
   expect(log).not.toContain('warning')
   const run = await project.node('show.mjs')
   expect(run.stderr).toBe('')
-  const [unfolded, plain] = JSON.parse(run.stdout)
+  const [plain, ...unfolded] = JSON.parse(run.stdout)
   if (gives) expect(plain, 'the plain import').toBe(gives)
-  expect(unfolded).toBe(plain)
+  expect(unfolded).toEqual([plain, plain])
 })
 
 const FIELDS = TYPESCRIPT[0].files
@@ -70,8 +71,8 @@ test.each(VITES)("%s: a dev server's compiler decides on class fields too", asyn
     'src/main.js': main('k.ts').replace('globalThis.', 'export const '),
   })
   const server = await devServer(await import(name), viteConfig(project))
-  const { both } = await server.ssrLoadModule('/src/main.js')
-  expect(both).toEqual(name === 'vite7' ? [8, 8] : [4, 4])
+  const { results } = await server.ssrLoadModule('/src/main.js')
+  expect(results).toEqual(name === 'vite7' ? [8, 8, 8] : [4, 4, 4])
 })
 
 test('a plugin that serves several builds follows the options of each, and an edit of the tsconfig', async () => {
@@ -86,8 +87,8 @@ test('a plugin that serves several builds follows the options of each, and an ed
     await buildWith('esbuild', project, { configure: (config) => Object.assign(config, { plugins }, more) })
     return JSON.parse((await project.node('show.mjs')).output)
   }
-  expect(await results()).toEqual(['4', '4'])
+  expect(await results()).toEqual(['4', '4', '4'])
   project.write({ 'tsconfig.json': '{ "compilerOptions": { "target": "es2020" } }' })
-  expect(await results()).toEqual(['8', '8'])
-  expect(await results({ tsconfigRaw: {} })).toEqual(['4', '4'])
+  expect(await results()).toEqual(['8', '8', '8'])
+  expect(await results({ tsconfigRaw: {} })).toEqual(['4', '4', '4'])
 })

@@ -11,6 +11,13 @@ const INNER_PARTS = ['_program', '_native', '_exposed', '_data'] as const
 /** The empty part is `?unfold` itself. */
 export type Part = (typeof PUBLIC_PARTS)[number] | '' | (typeof INNER_PARTS)[number]
 
+const isInner = (part: string): boolean => (INNER_PARTS as readonly string[]).includes(part)
+/**
+ * The id of an inner part adds `.js` to such a path. It holds the kernel's bundle, which Vite would otherwise compile
+ * as TypeScript, and so change what the class fields of its JavaScript mean.
+ */
+const COMPILED = /\.([cm]?ts|[jt]sx)(\.js)*$/
+
 /** What Vite adds to an id. */
 const HOST_KEYS = /^(import|t|v|used)$/
 
@@ -56,7 +63,9 @@ export function parseRequest(id: string): Request {
   const options = parseKernelOptions(
     entries.filter(([key, value]) => key !== 'unfold' && !isFromHost(key, value)),
   )
-  return { path: id.slice(0, start), part: part as Part, options }
+  const written = id.slice(0, start)
+  const path = isInner(part) && COMPILED.test(written) ? written.replace(/\.js$/, '') : written
+  return { path, part: part as Part, options }
 }
 
 /** One spelling for each request, so that the order of a query does not make a second module. */
@@ -70,5 +79,6 @@ export function formatRequest({ path, part, options }: Request): string {
     // Hosts tell a module's type by how its id ends.
     return `&${key}=${encodeURIComponent(value).replaceAll('.', '%2E')}`
   })
-  return `${path}?unfold${part && `=${part}`}${pairs.join('')}`
+  const suffix = isInner(part) && COMPILED.test(path) ? '.js' : ''
+  return `${path}${suffix}?unfold${part && `=${part}`}${pairs.join('')}`
 }

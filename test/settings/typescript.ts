@@ -42,8 +42,12 @@ export const TYPESCRIPT: Row[] = [
   },
   {
     name: 'class fields in JavaScript, which no tsconfig changes',
-    files: { 'src/k.js': FIELDS['src/k.ts'].replace('!: number', ''), ...tsconfig({ target: 'es2020' }) },
-    hosts: { 'vite 7,esbuild,webpack': {} },
+    files: {
+      'src/k.ts': "export { default } from './fields.js'",
+      'src/fields.js': FIELDS['src/k.ts'].replace('!: number', ''),
+      ...tsconfig({ target: 'es2020' }),
+    },
+    hosts: { 'vite,vite 7,rolldown,esbuild,webpack': {} },
     gives: DEFINED,
   },
   {
