@@ -12,14 +12,16 @@ describe('strict code that assigns an undeclared variable', () => {
   const withLibrary = (body: string, main: string) =>
     createProject({
       'node_modules/lib/index.js': `'use strict'
+        var errors = { negative: new RangeError('negative') }
         function rare(v) { ${body} }
-        module.exports = (v) => (v === 100 ? rare(v) : 2 * v)`,
+        module.exports = (v) => (v === 100 ? rare(v) : 2 * v)
+        module.exports.errors = errors`,
       'k.js': `export { default } from 'lib'\n${ARGS}`,
       'main.js': `import st from './k_st.js'\nimport plain from './k.js'\n${main}`,
     })
   const FLAGS = ['k.js', '-t', '2', '--analyze', 'off', '--native', 'false']
 
-  test('gets threads if that is a temporary, and throws as a plain import does', async () => {
+  test('gets threads if that is a temporary, though it keeps an error, and throws as a plain import does', async () => {
     const project = withLibrary(
       'let sum = 0; for (let i = 0; i < 2; i++) { x = v - i; sum += x + { x }.x } return sum',
       `const both = () => [st, plain].map((kernel) => { try { return kernel(100) } catch (error) { return '' + error } })
