@@ -19,7 +19,7 @@ const scripts: Plugin = {
 const SLOW = `test/{${[
   'browser,pages,playground,vite,watch,start,crowds',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
-  'settings,environments,foreign',
+  'settings,projects,foreign',
   'hosts,output,packages,resolution,types,worklet,native/build,native/resident',
 ]}}.test.ts`
 
