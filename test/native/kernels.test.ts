@@ -25,7 +25,7 @@ const FILES = [
 
 test.each(FILES)('%s is compiled whole, and gives what its source does', async (file) => {
   const options = { export: 'default', name: 'kernel', frameSize: 1024 }
-  const context = { root: ROOT, watch() {}, note() {}, plugins: [] }
+  const context = { root: ROOT, watch() {}, note() {}, warn() {}, plugins: [], settings: { define: {} } }
   const { text } = await compileKernel(join(ROOT, file), options, context, (_, work) => work())
   const examples = await readExamples((await compileExamples(join(ROOT, file), options, context)).text)
   const { compiled, plain, native, ledgers } = await compileText(text, examples)

@@ -8,7 +8,7 @@ import type { Instance } from '../../runtime/native/index.ts'
 import type { Kernel, ProgramText } from '../../runtime/program.ts'
 import { hooks } from '../../runtime/state/hooks.ts'
 import { clone } from '../../runtime/values/values.ts'
-import { Subject } from '../subject.ts'
+import { Subject, type Beat } from '../subject.ts'
 
 /** Enough for a kernel that gathers several frames before it works. */
 const MOST_FRAMES = 16
@@ -37,7 +37,7 @@ export class Runs {
     readonly source: Source,
     readonly text: ProgramText,
     private readonly examples: Pick<Examples, 'at'>,
-    private readonly beat: () => void,
+    private readonly beat: Beat,
   ) {}
 
   /** A copy of a frame's arguments. They are the same for each run. */
@@ -77,6 +77,8 @@ export class Runs {
     } catch (thrown) {
       if (this.expected) outputs.push(thrown)
     }
+    // What follows is the compiler's time, and no sign of an endless loop.
+    this.beat(true)
     if (!this.expected) this.frames = outputs.length
     this.expected ??= outputs
     return outputs

@@ -8,6 +8,7 @@ import { hostOptions, hostPlugins } from './as-host.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl, pathProof } from './assets.ts'
 import { wrapInFactory, type Wrapped } from './factory.ts'
 import { ENTRY, resolveHook, splitQuery } from './resolve.ts'
+import { longSums } from './long-sums.ts'
 import { librariesPlugin } from './libraries.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
 import type { HostView } from './settings.ts'
@@ -137,6 +138,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
     plugins: [
       watcher,
       ...(context.plugins as RolldownPluginOption[]),
+      longSums,
       ...host.reading,
       kernelPlugin(job, context, fail),
       librariesPlugin(job.helpers, context),

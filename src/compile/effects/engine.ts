@@ -1,4 +1,5 @@
 // The objects of the engine and of the platform. They are read off those of the running build.
+import { ELEMENT } from '../../runtime/state/groups.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import type { Analysis } from './analysis.ts'
 import { GLOBALS, isStandard, NUMBER_GLOBALS } from './builtins/index.ts'
@@ -64,6 +65,8 @@ export class Engine {
       typeof key === 'string' ? [WELL_KNOWN.get(key) ?? key] : new Set(chain.flatMap(Reflect.ownKeys))
     for (const each of keys) {
       const holder = chain.find((link) => Object.hasOwn(link, each))
+      // The platform may have it where the code runs.
+      if (!holder && !isStandard(object) && key !== ELEMENT) emit(this.analysis.unknowns.outside)
       const { value, get, set } = (holder && Object.getOwnPropertyDescriptor(holder, each)) ?? {}
       // These are read where they are used, or else they only throw.
       if (each === '__proto__' || (holder === Function.prototype && get)) continue
@@ -71,8 +74,6 @@ export class Engine {
       if (get) this.#emit(String(each), get, point, (fn) => emit(this.#accessor('get', fn as Builtin)))
       if (set) this.#emit(String(each), set, point, (fn) => emit(this.#accessor('set', fn as Builtin)))
     }
-    if (!isStandard(object) && typeof key === 'string' && !(key in object))
-      emit(this.analysis.unknowns.outside)
   }
 
   #accessor(role: Accessor['role'], fn: Builtin): Accessor {

@@ -5,7 +5,11 @@ import { PARTS } from './cost.ts'
 import { integer, less, minus, not, plus } from './ir/integers.ts'
 import { apply, get, set } from './ir/nodes.ts'
 import type { Account, Check, Label, Program, Statement, Term, Variable } from './ir/nodes.ts'
+import { Locals } from './locals.ts'
+import { Refusal } from './reasons.ts'
 
+/** A function's locals times its branches. Each copy may be a node of V8's graph, which has room for 2^24. */
+const MOST_COPIES = 2 ** 22
 const ACCOUNTS: [Account, address: number][] = [
   ['native', NATIVE],
   ['script', SCRIPT],
@@ -27,7 +31,7 @@ export const codeOf = (bailout: Check['bailout']): number =>
 
 /** Writes one function. */
 class Writer {
-  readonly locals = new Map<Variable, string>()
+  readonly locals = new Locals()
   readonly bailouts = new Set<number>()
   readonly #labels = new Map<Label, string>()
   readonly #swapped: Variable = { name: 'swapped', type: 'v128' }
@@ -38,13 +42,17 @@ class Writer {
   ) {}
 
   list(statements: Statement[]): string {
-    return statements.map((each) => this.#statement(each)).join('\n')
+    const ends: number[] = []
+    const texts = statements.map((each) => {
+      const text = this.#statement(each, ends)
+      ends.push(this.locals.position)
+      return text
+    })
+    return texts.join('\n')
   }
 
-  #local(variable: Variable): string {
-    if (variable === this.instance) return '$instance'
-    if (!this.locals.has(variable)) this.locals.set(variable, `$v${this.locals.size}`)
-    return this.locals.get(variable)!
+  #local(variable: Variable, ends?: number[]): string {
+    return variable === this.instance ? '$instance' : this.locals.use(variable, ends)
   }
 
   #term({ op, args, value, variable, region, name, lane }: Term): string {
@@ -85,10 +93,13 @@ class Writer {
     return this.#labels.get(label)!
   }
 
-  #statement(statement: Statement): string {
+  #statement(statement: Statement, ends: number[]): string {
     switch (statement.kind) {
-      case 'set':
-        return `(local.set ${this.#local(statement.variable)} ${this.#term(statement.value)})`
+      case 'set': {
+        // First, as a variable that its own value reads is no temporary.
+        const value = this.#term(statement.value)
+        return `(local.set ${this.#local(statement.variable, ends)} ${value})`
+      }
       case 'store':
         return this.#term(statement.value)
       case 'tally':
@@ -114,19 +125,20 @@ class Writer {
       case 'counted': {
         const { trips, steps, body, label } = statement
         const goesOn = less(integer(0), get(trips))
-        const ends = [
+        const stepping = [
           ...steps.map(([cursor, step]) => set(cursor, plus(get(cursor), step))),
           set(trips, minus(get(trips), integer(1))),
         ]
-        const again = this.#term(apply('i64.ne', get(trips), integer(0)))
-        return `(block ${this.#label(label)} (br_if 0 ${this.#term(not(goesOn))}) (loop\n${this.list([...body, ...ends])}\n(br_if 0 ${again})))`
+        const again = apply('i64.ne', get(trips), integer(0))
+        return `(block ${this.#label(label)} (br_if 0 ${this.#term(not(goesOn))}) (loop\n${this.list([...body, ...stepping])}\n(br_if 0 ${this.#term(again)})))`
       }
     }
   }
 }
 
 function functionText(body: Statement[], index: number, writer: Writer): string {
-  const text = writer.list(body)
+  const [text, locals] = writer.locals.allocate(writer.list(body))
+  if (locals.length * text.split(/\((?:br|if)/).length > MOST_COPIES) throw new Refusal('TOO_LARGE')
   const sums = ACCOUNTS.map(([account, address]) => {
     const cycles = `(f64.div (f64.convert_i64_s (local.get $${account})) (f64.const ${PARTS}))`
     return `(f64.store (i32.const ${address}) (f64.add (f64.load (i32.const ${address})) ${cycles}))`
@@ -138,7 +150,7 @@ function functionText(body: Statement[], index: number, writer: Writer): string 
   return [
     `(func $f${index} ${index ? '' : '(export "run")'} (param $at i32) (result i32)`,
     ...['instance', 'native', 'script'].map((each) => `(local $${each} i64)`),
-    ...[...writer.locals].map(([{ type }, local]) => `(local ${local} ${type})`),
+    ...locals,
     '(local $code i32)',
     '(local.set $instance (i64.extend_i32_u (local.get $at)))',
     `(block $end (result i32)\n${outcome})`,

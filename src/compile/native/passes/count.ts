@@ -10,11 +10,14 @@ import { least, less, minus, not, plus, times } from '../ir/integers.ts'
 
 const ONE = integer(1)
 
+const summandsOf = (term: Term): Term[] => (term.op === 'i64.add' ? term.args.flatMap(summandsOf) : [term])
+
 class Counting {
   readonly #before: Statement[] = []
   readonly #progression: Progression
   readonly #isInvariant: (term: Term) => boolean
-  readonly #checked = new Set<string>()
+  /** The checks that differ only in a constant added to the index: where the least and the greatest of them are. */
+  readonly #ranges = new Map<string, { at: number; offset: number }[]>()
   readonly #pointers = new Map<string, Variable>()
   readonly #steps: CountedLoop['steps'] = []
   #trips = ONE
@@ -113,14 +116,28 @@ class Counting {
       ...[index.start, last].map((end) => checkBelow(end, length, bailout)),
     ]
     for (const each of checks) {
-      const key = keyOf(each.value) + (unless ? keyOf(unless) : '')
       const [end, limit] = each.value.args.map(constantOf)
       const isMet = end! >= 0 && end! < limit!
-      if (!isMet && !this.#checked.has(key))
-        this.#before.push({ ...each, unless: unless ? either(unless, isEmpty) : isEmpty })
-      this.#checked.add(key)
+      if (!isMet) this.#checkOnce({ ...each, unless: unless ? either(unless, isEmpty) : isEmpty })
     }
     return true
+  }
+
+  /** What is in a range with two constants added is in it with any between them. */
+  #checkOnce(added: Check): void {
+    const [index, limit] = added.value.args
+    const summands = summandsOf(index)
+    const offset = summands.reduce((sum, each) => sum + (constantOf(each) ?? 0), 0)
+    const rest = summands.filter((each) => constantOf(each) === undefined)
+    const key = `${[added.value.op, added.bailout, ...[...rest, limit, added.unless!].map(keyOf)]}`
+    const ends = this.#ranges.get(key) ?? this.#ranges.set(key, []).get(key)!
+    if (ends[0]?.offset <= offset && offset <= ends.at(-1)!.offset) return
+    const end = offset < ends[0]?.offset ? ends[0] : ends[1]
+    const at = ends.length < 2 ? this.#before.length : end.at
+    this.#before[at] = added
+    if (ends.length < 2) ends.push({ at, offset })
+    else end.offset = offset
+    ends.sort((a, b) => a.offset - b.offset)
   }
 
   #withPointers(statement: Statement): Statement {

@@ -4,6 +4,9 @@ import { get, keyOf, set, variable, withLists } from '../ir/nodes.ts'
 import type { Statement, Term } from '../ir/nodes.ts'
 import type { Type } from '../ir/operations.ts'
 
+/** More than a processor has registers. Each is looked at after every statement. */
+const MOST_HELD = 64
+
 export function shareLoads(statements: Statement[]): Statement[] {
   const held = new Map<string, { term: Term; holder: Term }>()
   const result: Statement[] = []
@@ -22,7 +25,8 @@ export function shareLoads(statements: Statement[]): Statement[] {
     const isSimple = each.kind === 'set' || each.kind === 'store'
     result.push(isSimple ? { ...each, value: share(each.value) } : withLists(each, shareLoads))
     const changed = changedBy([each])
-    for (const [key, { term }] of held) if (!isUnchanged(term, changed)) held.delete(key)
+    for (const [key, { term }] of held)
+      if (held.size > MOST_HELD || !isUnchanged(term, changed)) held.delete(key)
   }
   return result
 }

@@ -1,9 +1,7 @@
 // A table that no call can change is left out of the state. Leaving out any other would give wrong outputs silently.
 import { describe, expect, test } from 'vitest'
-import { Exposure } from '../src/compile/state/index.ts'
-import { hooks } from '../src/runtime/state/hooks.ts'
-import { isSameState } from '../src/runtime/state/snapshot.ts'
-import { State } from '../src/runtime/state/state.ts'
+import { isSameState } from '../../src/runtime/state/snapshot.ts'
+import { makeVisible, textOf } from '../support/visible.ts'
 
 const SIZE = 500
 const PRELUDE = `const make = () => new Float64Array(${SIZE}).fill(1)
@@ -14,11 +12,12 @@ const BANDS = 'const t = [0, 1].map((start) => ({ start, taps: make() }))'
 const CUBE = 'const t = [[make()], [make()]]'
 
 /** `body` is that of a kernel with the parameter `v`. */
-function instanceOf(declarations: string, body: string) {
-  const source = `function (unfoldData) { "use strict";\n${PRELUDE};\n${declarations};\nreturn (v) => { ${body} }\n}`
-  const text = new Exposure({ name: 'kernel', source, data: [], files: [], lines: [] }).program()
-  const kernel = (0, eval)(`(${text.source})`)([], hooks)
-  return { kernel, state: new State(kernel, text, { counters: [] }, []) }
+async function instanceOf(declarations: string, body: string) {
+  const { leak, create } = await makeVisible(
+    textOf(`${PRELUDE};\n${declarations};\nreturn (v) => { ${body} }`),
+  )
+  expect(leak).toBeUndefined()
+  return create()
 }
 
 describe('is left out', () => {
@@ -39,8 +38,8 @@ describe('is left out', () => {
     [CUBE, 'return dot(t[v][0], v)'],
     ['const t = [[[make()]]]', 'return t[0][0][0][v]'],
     ['const t = [make(), { count: 0 }], u = t[1]', 'u.count++; return t[0][v]'],
-  ])('%s in %s', (declarations, body) => {
-    const { kernel, state } = instanceOf(declarations, body)
+  ])('%s in %s', async (declarations, body) => {
+    const { kernel, state } = await instanceOf(declarations, body)
     kernel(1)
     expect(state.capture().length).toBeLessThan(SIZE)
   })
@@ -118,8 +117,8 @@ describe('is compared', () => {
     ],
     ['const t = new Map([[0, make()]])', 'for (const [, row] of t) row[0] = v'],
     ['const t = new Proxy([make()], { get: (rows) => rows[0][0]++ })', 'return t[0] + 1'],
-  ])('%s in %s', (declarations, body) => {
-    const { kernel, state } = instanceOf(declarations, body)
+  ])('%s in %s', async (declarations, body) => {
+    const { kernel, state } = await instanceOf(declarations, body)
     const before = state.capture().slice()
     kernel(7)
     expect(isSameState(before, state.capture())).toBe(false)
@@ -128,13 +127,13 @@ describe('is compared', () => {
   })
 })
 
-test('a row that many paths lead to is looked at once', () => {
+test('a row that many paths lead to is looked at once', async () => {
   const shared = 'const t = [0, 1, 2].reduce((inner) => Array(3000).fill(inner), make())'
-  expect(instanceOf(shared, 'return t[v][v][v][v]').state.capture().length).toBeLessThan(SIZE)
+  expect((await instanceOf(shared, 'return t[v][v][v][v]')).state.capture().length).toBeLessThan(SIZE)
 })
 
-test('a chain of aliases that is too long to follow counts as a write', () => {
+test('a write is found at the end of a long chain of aliases', async () => {
   const chain = Array.from({ length: 5000 }, (_, i) => `const a${i + 1} = a${i};`).join('')
-  const { state } = instanceOf(ROWS, `const a0 = t[1]; ${chain} a5000[0] = v`)
+  const { state } = await instanceOf(ROWS, `const a0 = t[1]; ${chain} a5000[0] = v`)
   expect(state.capture().length).toBeGreaterThan(SIZE)
 })
