@@ -11,7 +11,7 @@ const SEED = Number(process.env.UNFOLD_SEED ?? 1)
 const ROUNDS = IS_LONG ? Number(process.env.UNFOLD_ROUNDS ?? 100) : 2
 
 /** Nothing can show these, so they must be refused, or never meet. */
-const HIDDEN = /built-in|generator|another|private method|accessor/
+const HIDDEN = /built-in|generator|another|^a private method|accessor/
 
 test.each(Object.keys(CONTAINERS))('%s', { timeout: 3_000_000 }, async (name) => {
   const random = new Random(SEED + Object.keys(CONTAINERS).indexOf(name) * 1000)

@@ -125,6 +125,16 @@ export const CONTAINERS: Record<string, [make: string, read: string, writes: str
     'O.A.at(O.o)',
     ['O.A.at(O.o, v)'],
   ],
+  'a variable that only a private method names': [
+    '((t) => new (class { #at(u) { return u ? (t[0] = u) : t[0] } at = (u) => this.#at(u) })())([0])',
+    'O.at()',
+    ['O.at(v)'],
+  ],
+  'a variable behind a super': [
+    '((t) => new (class extends (class { at(u) { return u ? (t[0] = u) : t[0] } }) { put = (u) => super.at(u) })())([0])',
+    'O.put()',
+    ['O.put(v)'],
+  ],
   'a private method': [
     'new (class { #m() {} at(u) { return u ? (this.#m.n = u) : this.#m.n } })()',
     'O.at()',

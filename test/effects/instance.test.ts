@@ -164,6 +164,14 @@ describe('where the module loads otherwise than in the build', () => {
     return state
   }
 
+  test('the proof holds for a string that was missing there', async () => {
+    const state = await loadedAt(
+      96000,
+      "const mode = sampleRate > 48000 ? 'fine' : undefined, run = () => mode",
+    )
+    expect(state.capture()[FLAGS]).toBe(0)
+  })
+
   test('the proof holds for other lengths and numbers', async () => {
     const setUp =
       'const bands = Array.from({ length: sampleRate / 4000 }, () => ({ t: new Float64Array(sampleRate), n: 0 })), run = () => bands.map((b) => b.t[b.n++])'

@@ -52,15 +52,13 @@ export class Calls {
   /** Makes `bound` call the targets with this `this`, and these arguments before its own. */
   bind(bound: Allocation, targets: Values, self: Values, first: Arguments): void {
     const { analysis } = this
-    const { behaviour: other } = bound
     bound.slot('source').include(targets, self, ...allOf(first))
-    bound.behaviour = (given, args, point, newTarget) => {
+    bound.behaviours.add((_, args, point, newTarget) => {
       const all = first.rest
         ? { fixed: first.fixed, rest: analysis.union(first.rest, ...allOf(args)) }
         : { fixed: [...first.fixed, ...args.fixed], rest: args.rest }
-      const result = newTarget ? this.construct(targets, all, point) : this.call(targets, self, all, point)
-      return analysis.union(result, other?.(given, args, point, newTarget))
-    }
+      return newTarget ? this.construct(targets, all, point) : this.call(targets, self, all, point)
+    })
   }
 
   /** A built-in class may have this method in a newer engine than the build's. */
@@ -80,10 +78,11 @@ export class Calls {
     if (callee instanceof Inherited) analysis.checkKey(callee)
     else if (callee instanceof Unknown) return this.#enterUnknown(callee, self, args, point, newTarget)
     else if (callee instanceof Allocation) {
-      const { code, behaviour } = callee.open()
-      return code
-        ? analysis.functions.enter(code, self, args, point, newTarget)
-        : behaviour?.(self, args, point, newTarget)
+      const { code, behaviours } = callee.open()
+      if (code) return analysis.functions.enter(code, self, args, point, newTarget)
+      const result = analysis.cell()
+      behaviours.each((behave) => result.include(behave(self, args, point, newTarget)))
+      return result
     } else if (callee instanceof Builtin && typeof callee.object === 'function') {
       const model = modelOf(callee.object)
       if (model) return model(new Invocation(analysis, callee, self, args, point, newTarget)) ?? undefined
@@ -113,6 +112,6 @@ export class Calls {
 }
 
 function isCallable(value: Value): boolean {
-  if (value instanceof Allocation) return !!(value.open().code ?? value.behaviour)
+  if (value instanceof Allocation) return value.isCallable
   return value instanceof Builtin ? typeof value.object === 'function' : typeof value === 'object'
 }

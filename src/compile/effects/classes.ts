@@ -1,6 +1,6 @@
 // Classes and object literals: what defining one does, and what `super` and a private name stand for in it.
 import type * as ES from 'estree'
-import { walk, type FunctionNode } from '../ast.ts'
+import { span, walk, type FunctionNode } from '../ast.ts'
 import { isMethod, type ClassNode } from '../state/sites.ts'
 import type { Analysis } from './analysis.ts'
 import { Reader } from './reader.ts'
@@ -101,26 +101,42 @@ export class Classes {
   basesOf(point: Point): Values {
     const { analysis } = this
     const [owner, member] = this.#ownerOf(point.node)
-    const objects = analysis.functions.objectsOf(owner)
-    // A method does not show which loaded object it was defined in.
-    analysis.finalChecks.push(
-      () => objects.values.length || analysis.leak('the object behind a super', point.node),
-    )
+    const objects = this.#find(owner, point.frame.self, point)
     const isStatic = !isClass(owner) || member.type === 'StaticBlock' || Reflect.get(member, 'static')
     return analysis.properties.prototypesOf(
       isStatic ? objects : analysis.properties.load(objects, 'prototype', analysis.entry),
     )
   }
 
-  /** The private methods and accessors of this name, in whichever class. */
-  privateMembers(name: string): Value[] {
-    return (this.#privates.get(name) ?? []).map((member) => {
+  /** The private methods and accessors of this name, in the classes around a place. */
+  privateMembers(name: string, objects: Values, point: Point): Value[] {
+    const { module } = this.analysis
+    const isAround = (node: ES.Node): boolean =>
+      span(node)[0] <= span(point.node)[0] && span(point.node)[1] <= span(node)[1]
+    const members = this.#privates.get(name)?.filter((each) => isAround(module.parentOf(each)!)) ?? []
+    return members.map((member) => {
+      this.#find(module.parentOf(module.parentOf(member))!, objects, point)
       const fn = this.analysis.functions.create(member.value)
       this.privateMethods.add(fn)
       return member.kind === 'get' || member.kind === 'set'
         ? new Accessor(member.kind, this.analysis.cell(fn))
         : fn
     })
+  }
+
+  /** What a class or an object literal has made. A loaded one is found from its instances, and only then shows its variables. */
+  #find(owner: ES.Node, instances: Values, { node }: Point): Values {
+    const { analysis } = this
+    const made = analysis.functions.objectsOf(owner)
+    const chain = analysis.cell().include(instances)
+    chain.each(
+      (each) => each instanceof Allocation && chain.include(each.slot('prototype'), each.own('constructor')),
+    )
+    analysis.finalChecks.push(() => {
+      if (instances.values.length && !made.values.length)
+        analysis.leak(`the object behind ${analysis.textOf(node)}`, node)
+    })
+    return made
   }
 
   #ownerOf(node: ES.Node): [owner: ES.Node, member: Member] {

@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import type * as ES from 'estree'
 import { isMemory } from '../../runtime/state/buffers.ts'
 import { builtinIds, builtins } from '../../runtime/state/builtins.ts'
-import { eachEdge, ELEMENT, type Loaded } from '../../runtime/state/groups.ts'
+import { eachEdge, ELEMENT, mayBeText, type Loaded } from '../../runtime/state/groups.ts'
 import { closureOf, FOREIGN, OUTSIDE, SITE_STEP } from '../../runtime/state/hooks.ts'
 import { isObject, isPlain, classesOf } from '../../runtime/state/members.ts'
 import type { Codes } from '../state/codes.ts'
@@ -98,7 +98,7 @@ export class LoadedHeap {
 
   valueOf(value: unknown): Values {
     const { analysis } = this
-    if (typeof value === 'string' || typeof value === 'symbol') return analysis.text
+    if (mayBeText(value)) return analysis.text
     if (!isObject(value)) return analysis.none
     if (builtinIds.has(value))
       return analysis.cell(analysis.engine.builtin(builtins.get(builtinIds.get(value)!) as object))
@@ -147,8 +147,9 @@ export class LoadedHeap {
   #fillHidden(allocation: Allocation, unknown: Unknown): void {
     allocation.slot('prototype').add(unknown)
     if (allocation.kind === 'function')
-      allocation.behaviour = (self, args, point) =>
-        this.analysis.unknowns.give(unknown, point, self, ...allOf(args))
+      allocation.behaviours.add((self, args, point) =>
+        this.analysis.unknowns.give(unknown, point, self, ...allOf(args)),
+      )
   }
 
   #fill(allocation: Allocation, object: object): void {
@@ -211,11 +212,11 @@ export class LoadedHeap {
       for (const [key, value] of Object.entries(object)) allocation.field(key).include(this.valueOf(value))
       return
     }
-    allocation.behaviour = (_, args) => {
+    allocation.behaviours.add((_, args) => {
       this.#running.add(allocation)
       analysis.properties.convert(...allOf(args))
       return this.#references.include(...allOf(args))
-    }
+    })
   }
 
   /** A module may change all of its memories, tables and globals, and call all of its imports. */
@@ -225,7 +226,7 @@ export class LoadedHeap {
     const references = this.#references
     const isList = value instanceof Allocation && value.kind === 'array'
     if (value instanceof Allocation && (isList || value.kind === 'wasm' || value.kind === 'buffer')) {
-      if (!isList && !value.open().behaviour) analysis.change(value, entry)
+      if (!isList && !value.isCallable) analysis.change(value, entry)
       this.#running.include(isList ? value.own(ELEMENT) : value.slot('source'))
     } else
       references.include(

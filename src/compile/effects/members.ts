@@ -21,12 +21,15 @@ export class Member {
     const { classes } = analysis.functions
     const isSuper = node.object.type === 'Super'
     // Wrapping the object would end a chain's short circuit.
-    const canCheck = !isSuper && !analysis.module.code.slice(...span(node.object)).includes('?.')
+    const canCheck =
+      node.computed && !isSuper && !analysis.module.code.slice(...span(node.object)).includes('?.')
     this.#access = { node, frame, member: node, canCheck, receivers: isSuper ? frame.self : undefined }
     this.#objects = isSuper ? classes.basesOf(this.#access) : reader.value(node.object)
     this.#keys = reader.keyOf(node)
     this.#privates =
-      node.property.type === 'PrivateIdentifier' ? classes.privateMembers(node.property.name) : []
+      node.property.type === 'PrivateIdentifier'
+        ? classes.privateMembers(node.property.name, this.#objects, this.#access)
+        : []
   }
 
   load(): Values {

@@ -222,6 +222,9 @@ export class Properties {
         analysis.calls.call(value.functions, receivers, { fixed: [values] }, access)
       else if (value instanceof Base && value.prototype instanceof Unknown)
         analysis.unknowns.give(value.prototype, access, receivers, values)
+      // A setter that the kernel has put there is a leak.
+      else if (value instanceof Base && value.prototype instanceof Builtin && key !== ELEMENT)
+        analysis.engine.lookup(value.prototype, key, access, () => {})
     })
   }
 

@@ -56,7 +56,7 @@ export class Unknowns {
     for (const slot of ['key', 'value'] as const) value.slot(slot).add(unknown)
     this.give(unknown, point, value.all, value.slot('key'), value.slot('value'), value.slot('buffer'))
     value.slot('prototype').each((each) => each instanceof Builtin || unknown.given.add(each))
-    if (!value.code && !value.behaviour) return
+    if (!value.isCallable) return
     const [callee, args] = [analysis.cell(value), { fixed: [], rest: anything }]
     const { calls, thrown } = analysis
     this.give(

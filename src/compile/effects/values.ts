@@ -32,6 +32,9 @@ export interface Arguments {
 
 export const allOf = ({ fixed, rest }: Arguments): (Values | undefined)[] => [...fixed, rest]
 
+/** What a call does and gives. */
+export type Behaviour = (self: Values, args: Arguments, point: Point, newTarget?: Values) => Values
+
 /** An object of the engine's or of the platform's. All instances on a thread share it. */
 export class Builtin {
   constructor(
@@ -75,8 +78,8 @@ export type Slot = 'prototype' | 'buffer' | 'key' | 'value' | 'source'
 /** The objects that one expression makes, or one group of a loaded instance. */
 export class Allocation {
   code?: FunctionNode | ClassNode
-  /** For a function that has no source. */
-  behaviour?: (self: Values, args: Arguments, point: Point, newTarget?: Values) => Values
+  /** Of a function that has no source. */
+  readonly behaviours: Cell<Behaviour>
   /** Gives a loaded group what it holds, once a call is found to look into it. */
   onOpen?: () => void
   isOpened = false
@@ -115,12 +118,17 @@ export class Allocation {
     private readonly worklist: Worklist,
   ) {
     this.keys = new Cell(worklist)
+    this.behaviours = new Cell(worklist)
     this.unnamed = new Cell(worklist)
     this.all = new Cell<Value>(worklist).include(this.unnamed)
   }
 
   get isList(): boolean {
     return this.kind === 'array' || this.kind === 'view'
+  }
+
+  get isCallable(): boolean {
+    return this.kind === 'function' || this.open().behaviours.values.length > 0
   }
 
   open(): this {

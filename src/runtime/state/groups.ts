@@ -2,7 +2,7 @@
 // holds for any instance whose groups lead to one another in the same way, which the fingerprint shows.
 import { isTyped } from '../values/values.ts'
 import { builtinIds, hashOf } from './builtins.ts'
-import { closureOf, siteOf } from './hooks.ts'
+import { closureOf, SITE_STEP, siteOf } from './hooks.ts'
 import { isPrimitiveKey, type ArrayKeys } from './keys.ts'
 import { ACCESSOR, classesOf, isObject, membersOf, PROPERTIES, PROTOTYPE, SITE, SLOTS } from './members.ts'
 import type { Members } from './members.ts'
@@ -39,6 +39,9 @@ const PATH_LENGTH = 3
 
 /** The group of all that a `constant()` argument holds. Its shape is the caller's to choose. */
 export const groupOfConstant = (position: number): number => -1 - position
+
+/** What is missing in the build, as an environment's variable is, may be a string elsewhere. */
+export const mayBeText = (value: unknown): boolean => /^(string|symbol|undefined)$/.test(typeof value)
 
 export const labelOf = (key: string | symbol): string =>
   typeof key === 'string' && isPrimitiveKey(key) ? ELEMENT : String(key)
@@ -93,7 +96,7 @@ export function groupObjects(
     if (!isObject(object) || builtinIds.has(object) || objects.has(object)) return
     const members = membersOf(object, keys)
     // A function of the kernel's is known by its place in the source.
-    const own = siteOf(object) > 0 ? [] : path.slice(-PATH_LENGTH)
+    const own = siteOf(object) >= SITE_STEP ? [] : path.slice(-PATH_LENGTH)
     objects.set(object, {
       group: inherited ?? hashOf(`${shapeOf(object, members)}/${own}`),
       members,
@@ -117,8 +120,9 @@ export function fingerprintOf(objects: Map<object, Loaded>, groups: Set<number>)
   for (const [object, { group, members }] of objects) {
     if (!members || group < 0 || !groups.has(group)) continue
     eachEdge(object, members, (edge, label, member) => {
-      const isText = typeof member === 'string' || typeof member === 'symbol'
-      const held = isText ? 'text' : (builtinIds.get(member) ?? objects.get(member as object)?.group)
+      const held = mayBeText(member)
+        ? 'text'
+        : (builtinIds.get(member) ?? objects.get(member as object)?.group)
       if (held !== undefined) facts.add(`${group} ${edge}${label} ${held}`)
     })
   }

@@ -49,11 +49,7 @@ function collect(call: Invocation, elements: Values): Values {
 
 const from: Model = (call) => {
   const items = call.items()
-  const mapped = call.call(call.argument(1), call.argument(2), items)
-  const isMapped = /Function/.test(
-    (call.point.node as { arguments?: { type: string }[] }).arguments?.[1]?.type ?? '',
-  )
-  return collect(call, isMapped && call.args.fixed.length > 1 ? mapped : call.analysis.union(items, mapped))
+  return collect(call, call.analysis.union(items, call.call(call.argument(1), call.argument(2), items)))
 }
 
 const makeView: Model = (call) => {
@@ -102,7 +98,7 @@ export const ARRAYS: Row[] = [
   ],
   [[Array, TypedArray], 'from', from],
   [[Array, TypedArray], 'of', (call) => collect(call, call.argumentsFrom(0))],
-  [[Array, TypedArray, ArrayBuffer], '@@species', (call) => call.self],
+  [[Array, TypedArray, ArrayBuffer, Buffer], '@@species', (call) => call.self],
   [[Array, ArrayBuffer, Buffer], 'isArray isView isBuffer', () => {}],
 
   [LISTS, 'forEach some every findIndex findLastIndex', (call) => void visit(call)],

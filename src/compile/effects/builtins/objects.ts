@@ -154,7 +154,7 @@ const proxy: Model = (call) => {
 
 const compile: Model = (call) => {
   const made = call.converts().make('function', Function.prototype)
-  made.behaviour = () => call.analysis.leak('a function that is made from text', call.point.node)
+  made.behaviours.add(() => call.analysis.leak('a function that is made from text', call.point.node))
   return call.analysis.cell(made)
 }
 
