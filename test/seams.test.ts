@@ -236,7 +236,7 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
       'a decoder of a stream',
       'const decoder = new TextDecoder(), feed = (byte, stream) => decoder.decode(Uint8Array.of(byte), { stream })',
       'v + feed(v === 0.125 ? 0xc3 : 65, x.length > 0).length',
-      /in decoder/,
+      /a write to decoder\.decode/,
     ],
     [
       'a closure on a global',
@@ -504,4 +504,15 @@ test('where states do not meet with made-up parameters, the build asks for real 
     '&frameSize=4096',
   )
   expect(log).toMatch(/One lane runs.*numbers were made up.*export const args/)
+})
+
+test('a key that leads to a built-in fails the call on one lane too, though the kernel catches all', async () => {
+  const { mt } = await build(
+    `const voices = { a: { n: 0 } }
+    export default (x: Float64Array, name: string) => { try { voices[name].n += x[0] } catch {} return voices.a.n }
+    export const args = [Float64Array.of(1), 'a']`,
+  )
+  expect(mt.info).toMatchObject({ verified: true, parallel: false })
+  for (const name of ['a', '__proto__']) mt(Float64Array.of(1), name)
+  expect(() => mt.flush()).toThrow(/frame 1: .*"__proto__" leads to a built-in/)
 })

@@ -218,3 +218,15 @@ test('with top-level await, no lane needs a second instance for the start of a s
     expect(await collect(mt.map([1, 2, 3, 4, 5, 6, 7, 8]))).toEqual([0, 0, 0, 0, 0, 1, 2, 3])
   mt.close()
 })
+
+test("an array's properties do not cross threads, and the build and the first call say so", async () => {
+  const { mt, log } = await kernels.unfoldSource(
+    'export default (x: Float64Array) => (x[0] > 100 ? Object.assign(x.slice(), { peak: x[0] }) : x)',
+    'threads=2&native=false&analyze=off',
+  )
+  expect(log).toMatch(/warning: It may return an array with the property peak/)
+  const warnings = kernels.catchWarnings()
+  mt(Object.assign(new Float64Array(4), { rate: 48000 }))
+  expect(warnings).toEqual([expect.stringMatching(/argument 1 has the property rate/)])
+  mt.close()
+})

@@ -22,6 +22,9 @@ const REAL_NUMBERS = 'Its numbers were made up, from 0 to 1: the real ones, in e
 const AUDIO_SHAPE =
   'An audio node needs a kernel of the form (channels: Float32Array[], ...args) => Float32Array[], and its examples show another.'
 
+const droppedWarning = (names: string[]): string =>
+  `It may return an array with the property ${names.join(', ')}, but only an array's elements cross threads. Return { samples, ${names[0]} }.`
+
 /** A given state that is not to be tested needs no examples. */
 function withoutExamples({ options, inspection }: ExamineJob, state: number): Findings {
   const { frames, frameSize } = options
@@ -104,7 +107,12 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
-  const { bench, heap, ...obstacles } = await tryRewritten(
+  const {
+    bench,
+    heap,
+    attached = [],
+    ...obstacles
+  } = await tryRewritten(
     job,
     exposure,
     beat,
@@ -139,6 +147,7 @@ export async function examine(
     constants: examples.constants,
     warnings: [
       ...lostResults,
+      ...(attached.length ? [droppedWarning(attached)] : []),
       ...(job.sampleRate && !isAudioShaped ? [AUDIO_SHAPE] : []),
       ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),
       ...(found.warnings ?? []),

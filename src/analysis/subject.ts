@@ -1,4 +1,4 @@
-import { hooks } from '../runtime/state/hooks.ts'
+import { hooks, keysOf } from '../runtime/state/hooks.ts'
 import { messageOf, UnfoldError } from '../runtime/errors.ts'
 import {
   mapStack,
@@ -78,6 +78,7 @@ export class Subject {
       return kernel(...args)
     } finally {
       this.beat(true)
+      keysOf(kernel)?.rethrow()
     }
   }
 }

@@ -17,7 +17,7 @@ export const textOf = (body: string) => ({
 
 export async function makeVisible(text, constants: [number, unknown][] = []) {
   const exposure = new Exposure(text)
-  const leak = await proveEffects(
+  const { leak } = await proveEffects(
     exposure,
     constants.map(([position]) => position),
     [],

@@ -11,18 +11,25 @@ import { Subject, type Beat } from '../subject.ts'
 import { assumeChanged } from './assume.ts'
 import { objectsOf } from './objects.ts'
 
-/** Gives the exposure its proof, if there is one. Returns the state that a call may keep out of sight. */
+export interface Effects {
+  /** State that a call may keep out of sight. */
+  leak?: Named
+  /** The properties that the arrays in a result may have. */
+  attached?: string[]
+}
+
+/** Gives the exposure its proof, if there is one. */
 export async function proveEffects(
   exposure: Exposure,
   constants: number[],
   planted: string[],
   beat: Beat,
-): Promise<Named | undefined> {
+): Promise<Effects> {
   const subject = new Subject(exposure.program(exposure.codes.marks), beat)
   learnBuiltins(subject.text.visible!.globals)
   const kernel = await subject.create()
   const found = objectsOf(kernel)
-  if (typeof found === 'string') return { name: found }
+  if (typeof found === 'string') return { leak: { name: found } }
   const { names } = found
   const keys = new ArrayKeys()
   for (const name of names) keys.add(name)
@@ -31,10 +38,12 @@ export async function proveEffects(
   const shared = [...objects.keys()].filter((each) => others.has(each) && closureOf(each)?.site !== OUTSIDE)
   const instance = { kernel, objects, constants, names, planted, shared }
   try {
-    exposure.proofs = proveFromInstance(exposure.module, exposure.codes, instance)
+    const { attached, ...proofs } = proveFromInstance(exposure.module, exposure.codes, instance)
+    exposure.proofs = proofs
+    return { attached }
   } catch (error) {
     if (!(error instanceof Unproved)) throw error
     exposure.proofs = { proof: assumeChanged(objects, constants, names), checks: NO_CHECKS }
-    return { name: error.message, at: error.node && exposure.where(error.node) }
+    return { leak: { name: error.message, at: error.node && exposure.where(error.node) } }
   }
 }

@@ -4,17 +4,15 @@ import type { Bench } from '../bench.ts'
 import { readExamples, runExamples } from '../examples.ts'
 import { Subject, type Beat } from '../subject.ts'
 import type { ExamineJob } from '../types.ts'
-import { proveEffects } from './effects.ts'
+import { proveEffects, type Effects } from './effects.ts'
 import { largestHeap, MOST_HEAP_MB, type Heap } from './heap.ts'
 import { whyTooLarge } from './size.ts'
 
-export interface Rewritten {
+export interface Rewritten extends Effects {
   bench: Bench
   heap?: Heap
   /** Why the bench has the kernel as it is written, with no state to be seen. */
   obstacle?: Named
-  /** State that a call may keep out of sight. */
-  leak?: Named
 }
 
 /** A bench for the kernel with its state made visible, if that form runs and its state is not too large. */
@@ -29,20 +27,23 @@ export async function tryRewritten(
     bench: benchFor(new Subject({ ...kernel, visible: { globals: [] } }, beat)),
     obstacle,
   })
+  let effects: Effects
+  let subject: Subject
   try {
-    await runExamples(new Subject(exposure.program(), beat), await readExamples(examples), advice)
+    effects = await proveEffects(exposure, constants, planted, beat)
+    subject = new Subject(exposure.program(), beat)
+    await runExamples(subject, await readExamples(examples), advice)
   } catch (error) {
     // As when it makes code from a function's text.
     const [cause] = messageOf(error).split('\n')
     return unseen({ name: `all of it, as the rewriting that shows it fails: ${cause}` })
   }
-  const leak = await proveEffects(exposure, constants, planted, beat)
-  if (!exposure.proofs.proof) return unseen(leak!)
-  const bench = benchFor(new Subject(exposure.program(), beat))
+  if (!exposure.proofs.proof) return unseen(effects.leak!)
+  const bench = benchFor(subject)
   const excess = await whyTooLarge(bench)
   if (excess) return unseen(excess)
   const heap = await largestHeap(bench)
   return heap && heap.megabytes > MOST_HEAP_MB
     ? unseen({ ...heap, name: `${heap.name}, whose ${heap.megabytes} MB are too much to compare` })
-    : { bench, heap, leak }
+    : { bench, heap, ...effects }
 }

@@ -132,9 +132,9 @@ export class Analysis {
       this.leak(`a write to ${this.textOf(node)}`, node)
   }
 
-  checkKey({ member, point }: Inherited): void {
-    if (member) this.checkedKeys.add(member)
-    else this.leak(`a built-in that ${this.textOf(point.node)} may lead to`, point.node)
+  checkKey({ origin: { member, canCheck, node } }: Inherited): void {
+    if (canCheck) this.checkedKeys.add(member!)
+    else this.leak(`a built-in that ${this.textOf(node)} may lead to`, node)
   }
 
   solve(): void {

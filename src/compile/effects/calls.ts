@@ -27,7 +27,7 @@ export class Calls {
     const { analysis } = this
     const result = analysis.cell()
     const selves = new Map<Value, Values>()
-    analysis.properties.eachLoaded(objects, keys, { ...access, isCalled: true }, (callee, object) => {
+    analysis.properties.eachLoaded(objects, keys, access, (callee, object) => {
       if (!isCallable(callee)) return
       if (!selves.has(callee)) {
         selves.set(callee, analysis.cell())
@@ -57,7 +57,11 @@ export class Calls {
       const all = first.rest
         ? { fixed: first.fixed, rest: analysis.union(first.rest, ...allOf(args)) }
         : { fixed: [...first.fixed, ...args.fixed], rest: args.rest }
-      return newTarget ? this.construct(targets, all, point) : this.call(targets, self, all, point)
+      if (!newTarget) return this.call(targets, self, all, point)
+      return analysis.union(
+        this.construct(targets, all, point),
+        this.construct(targets, all, point, newTarget),
+      )
     })
   }
 
@@ -75,8 +79,10 @@ export class Calls {
 
   #enter(callee: Value, self: Values, args: Arguments, point: Point, newTarget?: Values): Values | undefined {
     const { analysis } = this
-    if (callee instanceof Inherited) analysis.checkKey(callee)
-    else if (callee instanceof Unknown) return this.#enterUnknown(callee, self, args, point, newTarget)
+    if (callee instanceof Inherited) {
+      const builtins = analysis.cell(...callee.objects.map((each) => analysis.engine.builtin(each)))
+      return newTarget ? this.construct(builtins, args, point) : this.call(builtins, self, args, point)
+    } else if (callee instanceof Unknown) return this.#enterUnknown(callee, self, args, point, newTarget)
     else if (callee instanceof Allocation) {
       const { code, behaviours } = callee.open()
       if (code) return analysis.functions.enter(code, self, args, point, newTarget)

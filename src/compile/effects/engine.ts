@@ -11,7 +11,10 @@ const WELL_KNOWN = new Map(
   ),
 )
 
-function chainOf(object: object | null): object[] {
+/** The key that a label stands for. */
+export const keyFor = (label: string): string | symbol => WELL_KNOWN.get(label) ?? label
+
+export function chainOf(object: object | null): object[] {
   return object ? [object, ...chainOf(Object.getPrototypeOf(object) as object | null)] : []
 }
 
@@ -61,8 +64,7 @@ export class Engine {
       )
     }
     const chain = chainOf(object)
-    const keys =
-      typeof key === 'string' ? [WELL_KNOWN.get(key) ?? key] : new Set(chain.flatMap(Reflect.ownKeys))
+    const keys = typeof key === 'string' ? [keyFor(key)] : new Set(chain.flatMap(Reflect.ownKeys))
     for (const each of keys) {
       const holder = chain.find((link) => Object.hasOwn(link, each))
       // The platform may have it where the code runs.

@@ -9,7 +9,7 @@ import { GENERATOR } from './builtins/index.ts'
 import { Classes, constructorOf, isClass } from './classes.ts'
 import { Frame } from './frame.ts'
 import { Reader } from './reader.ts'
-import { TEXT, type Allocation, type Arguments, type Point, type Values } from './values.ts'
+import { TEXT, Allocation, type Arguments, type Point, type Values } from './values.ts'
 
 export type Code = FunctionNode | ClassNode
 
@@ -72,7 +72,8 @@ export class Functions {
     return analysis.make(code, 'function', () => {
       const object = this.bind(analysis.allocate('function', Function.prototype), code)
       const parent = analysis.module.parentOf(code)!
-      if (code.type === 'ArrowFunctionExpression' || isMethod(parent) || parent.type === 'MethodDefinition')
+      const isMember = isMethod(parent) || parent.type === 'MethodDefinition'
+      if (code.type === 'ArrowFunctionExpression' || (isMember && !Reflect.get(code, 'generator')))
         return object
       const prototype = analysis.allocate(
         'object',
@@ -107,6 +108,11 @@ export class Functions {
       )
     const generator = analysis.make(code, 'generator', () => analysis.allocate('iterator', GENERATOR))
     generator.isGenerator = true
+    this.objectsOf(code).each((fn) =>
+      (fn as Allocation)
+        .own('prototype')
+        .each((each) => each instanceof Allocation && generator.slot('prototype').add(each)),
+    )
     generator.slot('value').include(frame.yielded, frame.result)
     frame.yielded.include(generator.slot('value'))
     return analysis.cell(generator)

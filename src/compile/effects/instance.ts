@@ -11,7 +11,7 @@ import { callKernel, POSITIONS } from './call.ts'
 import { isIndex, type Checks } from './checks.ts'
 import { allocationsIn, reachableFrom } from './lasting.ts'
 import { LoadedHeap } from './loaded.ts'
-import type { Allocation, Value } from './values.ts'
+import { isPrivate, type Allocation, type Key, type Value, type Values } from './values.ts'
 
 /** An instance whose state is visible, before its first call. */
 export interface Instance {
@@ -60,14 +60,23 @@ function findDisguised(analysis: Analysis, lasting: Allocation[], { objects }: I
         if (has(object) && !Object.prototype.isPrototypeOf.call(prototype, object)) unseen()
   }
   for (const each of lasting) {
-    const hasMore =
-      !/^(object|function|array|view)$/.test(each.kind) ||
-      each.keys.values.some((key) => String(key).startsWith('#'))
-    if (each.redefinition) analysis.leak('an array whose elements are redefined', each.redefinition)
+    const hasMore = !/^(object|function|array|view)$/.test(each.kind) || each.keys.values.some(isPrivate)
+    if (each.redefinition)
+      analysis.leak("an array's element or a function's name that is redefined", each.redefinition)
     if (each.isReparented && hasMore) analysis.leak('an object that gets another prototype')
   }
   for (const method of classes.privateMethods)
     if (method.writers.size) analysis.leak('a property of a private method', method.code)
+}
+
+const isName = (key: Key): key is string =>
+  typeof key === 'string' && key !== ELEMENT && key !== 'length' && !isPrivate(key)
+
+/** The arrays that a result may be or hold, and to which a call may give properties. */
+function listsIn(result: Values): Allocation[] {
+  const found = new Set(allocationsIn(result.values))
+  for (const { all } of found) for (const each of allocationsIn(all.values)) found.add(each)
+  return [...found].filter(({ isList, isArgument }) => isList && !isArgument)
 }
 
 function checksFor(analysis: Analysis, lasting: Set<Allocation>): Checks {
@@ -84,8 +93,12 @@ function checksFor(analysis: Analysis, lasting: Set<Allocation>): Checks {
   }
 }
 
-/** It throws `Unproved` if a call may keep state out of sight. */
-export function proveFromInstance(module: Module, codes: Codes, instance: Instance): Proofs {
+/** `attached` are the properties of the arrays in a result. It throws `Unproved` if a call may keep state out of sight. */
+export function proveFromInstance(
+  module: Module,
+  codes: Codes,
+  instance: Instance,
+): Proofs & { attached: string[] } {
   const { objects, planted, constants } = instance
   const isPlanted = (key: string, value: unknown): boolean =>
     planted.includes(key) ||
@@ -93,7 +106,7 @@ export function proveFromInstance(module: Module, codes: Codes, instance: Instan
     (objects.has(value as object) && !closureOf(value as object))
   const analysis = new Analysis(module, MOST_STEPS, isPlanted)
   const heap = new LoadedHeap(analysis, objects, codes)
-  const { args } = callKernel(analysis, () => heap.valueOf(instance.kernel))
+  const { args, result } = callKernel(analysis, () => heap.valueOf(instance.kernel))
   analysis.solve()
 
   const argumentAt = (position: number): Allocation[] => args[Math.min(position, POSITIONS)].allocations
@@ -125,7 +138,7 @@ export function proveFromInstance(module: Module, codes: Codes, instance: Instan
       changed: [...changed],
       fingerprint: fingerprintOf(objects, read),
       names: [...new Set([...instance.names, ...names])].filter(
-        (name) => name !== ELEMENT && !/^(#|Symbol\(|length$)/.test(name),
+        (name) => name !== ELEMENT && !isPrivate(name) && !/^(Symbol\(|length$)/.test(name),
       ),
       isOpen: lists.some(({ hasAnyKeys }) => hasAnyKeys),
       isOrdered: lists.some(({ isEnumerated }) => isEnumerated),
@@ -133,6 +146,7 @@ export function proveFromInstance(module: Module, codes: Codes, instance: Instan
       looksAtBuffers:
         analysis.looksAtBuffers || lists.some(({ kind, hasAnyKeys }) => kind === 'view' && hasAnyKeys),
     },
+    attached: [...new Set(listsIn(result).flatMap(({ keys }) => keys.values.filter(isName)))],
     checks: checksFor(analysis, new Set(lasting)),
   }
 }

@@ -1,12 +1,18 @@
 // Which objects can outlive a call, and which functions a call can run. Asked once the analysis is solved.
 import type * as ES from 'estree'
+import { span } from '../ast.ts'
 import type { Analysis } from './analysis.ts'
+import { isClass } from './classes.ts'
 import type { Frame } from './frame.ts'
 import { Accessor, Allocation, Unknown, type Value, type Values } from './values.ts'
 
 function capturedBy(analysis: Analysis, code: ES.Node): Values[] {
   const { through } = analysis.module.scopes.acquire(code)!
   const variables = through.flatMap(({ resolved }) => (resolved ? analysis.variable(resolved) : []))
+  // Through `super` or a private name, it reaches the classes and the objects that it is written in.
+  const needsOwners = /super|#/.test(analysis.module.code.slice(...span(code)))
+  for (let node = analysis.module.parentOf(code); node && needsOwners; node = analysis.module.parentOf(node))
+    if (isClass(node) || node.type === 'ObjectExpression') variables.push(analysis.functions.objectsOf(node))
   return code.type === 'ArrowFunctionExpression'
     ? [...variables, analysis.functions.frameOf(code).self]
     : variables

@@ -8,12 +8,16 @@ import { closureOf, FOREIGN, OUTSIDE, SITE_STEP } from '../../runtime/state/hook
 import { isObject, isPlain, classesOf } from '../../runtime/state/members.ts'
 import type { Codes } from '../state/codes.ts'
 import { privateNamesOf, slotsOf } from '../state/expose.ts'
+import { walk } from '../ast.ts'
 import type { Analysis } from './analysis.ts'
+import { GENERATOR } from './builtins/index.ts'
+import { isClass } from './classes.ts'
 import {
   Accessor,
   Allocation,
   allOf,
   Builtin,
+  privateLabel,
   type Kind,
   type Unknown,
   type Value,
@@ -67,6 +71,15 @@ function disguiseOf(object: object): string | undefined {
     const { writable, enumerable } = Object.getOwnPropertyDescriptor(object, i)!
     if (!enumerable || writable !== !isFrozen) return 'an array whose elements are redefined'
   }
+}
+
+const isBare = (prototype: object): boolean =>
+  !Reflect.ownKeys(prototype).length && Object.getPrototypeOf(prototype) === GENERATOR
+
+function hasSuper(literal: ES.Node): boolean {
+  let found = false
+  walk(literal, (node) => ((found ||= node.type === 'Super'), !isClass(node)))
+  return found
 }
 
 export class LoadedHeap {
@@ -162,7 +175,7 @@ export class LoadedHeap {
     eachEdge(object, members!, (edge, label, member) => {
       const values = this.valueOf(member)
       if (edge === 'slot') slots.push(values)
-      else if (edge === 'private') allocation.field(privateNames[+label]).include(values)
+      else if (edge === 'private') allocation.field(privateLabel(privateNames[+label])).include(values)
       else if (edge === 'data' || edge === 'get' || edge === 'set') {
         const field = allocation.field(label)
         if (edge === 'data') field.include(values)
@@ -191,14 +204,22 @@ export class LoadedHeap {
       if (!code || (allocation.code ?? code) !== code)
         return analysis.leak('a method that cannot be told from another', site.node)
       functions.bind(allocation, code)
-      if ('generator' in code && code.generator) allocation.field('prototype').add(analysis.unknowns.outside)
+      if ('generator' in code && code.generator) {
+        if (!isBare((object as GeneratorFunction).prototype))
+          analysis.leak("a generator's own prototype", code)
+        allocation.field('prototype').add(analysis.unknowns.outside)
+      }
     }
+    // A method does not show which object it was defined in.
+    if (site.node.type === 'ObjectExpression' && hasSuper(site.node))
+      analysis.leak('the object behind a super', site.node)
     // A method's one slot is its class, or the scope of its object.
     if (number % SITE_STEP) return slots[0].each((scope) => (scope as Allocation).open())
     slotsOf(site).forEach(({ name, variable }, i) => {
       if (variable) analysis.variable(variable).include(slots[i])
       else if (name === 'this') functions.frameOfThis(site.node as ES.Node).self.include(slots[i])
-      else if (name.startsWith('this.')) allocation.field(name.slice('this.'.length)).include(slots[i])
+      else if (name.startsWith('this.'))
+        allocation.field(privateLabel(name.slice('this.'.length))).include(slots[i])
     })
   }
 

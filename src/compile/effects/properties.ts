@@ -2,8 +2,19 @@
 import type * as ES from 'estree'
 import { ELEMENT } from '../../runtime/state/groups.ts'
 import type { Analysis } from './analysis.ts'
-import { MEMBER_NAMES } from './builtins/index.ts'
-import { Accessor, Allocation, Base, Builtin, Inherited, isText, NUMERAL, TEXT, Unknown } from './values.ts'
+import { Inheritance } from './inherited.ts'
+import {
+  Accessor,
+  Allocation,
+  Base,
+  Builtin,
+  Inherited,
+  isPrivate,
+  isText,
+  NUMERAL,
+  TEXT,
+  Unknown,
+} from './values.ts'
 import type { Key, Point, Value, Values } from './values.ts'
 
 /** A label, or the values that a computed key may have. */
@@ -16,8 +27,6 @@ export interface Access extends Point {
   canCheck?: boolean
   /** Of a `super` member: the object that an accessor gets. */
   receivers?: Values
-  /** The value is called at once, as a method. */
-  isCalled?: boolean
 }
 
 type Emit = (value: Value) => void
@@ -27,7 +36,7 @@ const NO_ARGUMENTS = { fixed: [] }
 
 export class Properties {
   readonly #converted: Values
-  readonly #inherited = new Map<ES.Node, Inherited>()
+  readonly #inheritance = new Inheritance()
 
   constructor(private readonly analysis: Analysis) {
     this.#converted = analysis.cell()
@@ -119,8 +128,10 @@ export class Properties {
       if (!(object instanceof Allocation))
         return visit(TEXT, this.load(single, isText(object) ? ELEMENT : TEXT, point))
       object.open().isEnumerated = true
+      // Numbers are in no field.
+      if (object.isList) object.keys.add(ELEMENT)
       object.keys.each((key) => {
-        if (typeof key === 'string' && key.startsWith('#')) return
+        if (isPrivate(key)) return
         const values = analysis.cell()
         object.own(key).each((value) => this.#resolve(value, object, point, (each) => values.add(each)))
         visit(key, values)
@@ -142,7 +153,8 @@ export class Properties {
     const { engine, unknowns } = this.analysis
     if (object instanceof Allocation) object.slot('prototype').each(emit)
     else if (object instanceof Unknown) [object, unknowns.outside].forEach(emit)
-    else if (object instanceof Inherited) emit(object)
+    else if (object instanceof Inherited)
+      emit(this.#inheritance.find(object.objects, '__proto__', object.origin)!)
     else {
       const prototype: unknown = Object.getPrototypeOf(object instanceof Builtin ? object.object : '')
       if (prototype) emit(engine.builtin(prototype as object))
@@ -153,7 +165,7 @@ export class Properties {
     const { analysis } = this
     if (key === '__proto__') this.#eachPrototype(object, emit)
     if (isText(object)) {
-      if (key === ELEMENT || typeof key !== 'string') emit(TEXT)
+      if (key === ELEMENT || key === 'description' || typeof key !== 'string') emit(TEXT)
       return this.#readBase(analysis.engine.builtin(String.prototype), object, key, access, emit)
     }
     if (object instanceof Builtin)
@@ -163,6 +175,7 @@ export class Properties {
     if (!(object instanceof Allocation)) return this.#readBase(object, object, key, access, emit)
     if (object.isList && typeof key === 'string') object.names.add(key)
     if (key === TEXT) object.slot('prototype').each((each) => each instanceof Allocation && emit(each))
+    if (key === TEXT && object.kind === 'special') emit(TEXT)
     if (key === TEXT && object.kind === 'view') {
       analysis.looksAtBuffers = true
       object.slot('buffer').each(emit)
@@ -176,29 +189,26 @@ export class Properties {
   /** From a prototype that is not the kernel's. */
   #readBase(base: Value, object: Value, key: Key, access: Access, emit: Emit): void {
     const { analysis } = this
+    const inherit = (objects: object[], origin: Access): void => {
+      const found = this.#inheritance.find(objects, key, origin)
+      if (found) emit(found)
+    }
     if (base instanceof Unknown) {
       emit(base)
       if (object !== base) base.given.add(object)
       if (key === 'constructor' || key === 'prototype') emit(analysis.unknowns.outside)
-      if (key === TEXT && !base.isOutside && !access.isCalled) emit(this.#inheritedAt(access))
+      if (key === TEXT && !base.isOutside) inherit([Array.prototype], access)
     } else if (base instanceof Inherited) {
       if (key === TEXT || key === 'name') emit(TEXT)
-      if (key === TEXT || MEMBER_NAMES.has(key as string)) emit(base)
+      inherit(base.objects, base.origin)
     } else if (!(base instanceof Builtin)) return
-    else if (
-      typeof key === 'string' ||
-      (access.isCalled && key === TEXT) ||
-      base.object === DataView.prototype
-    )
+    else if (typeof key === 'string')
       analysis.engine.lookup(base, key, access, (value) => this.#resolve(value, object, access, emit))
-    else if (key === TEXT) emit(this.#inheritedAt(access))
-  }
-
-  #inheritedAt(access: Access): Inherited {
-    const { node, member, canCheck } = access
-    if (!this.#inherited.has(node))
-      this.#inherited.set(node, new Inherited(canCheck ? member : undefined, access))
-    return this.#inherited.get(node)!
+    else {
+      // It reports what the kernel has put there.
+      analysis.engine.lookup(base, key, access, () => {})
+      inherit([base.object], access)
+    }
   }
 
   #resolve(value: Value, object: Value, access: Access, emit: Emit): void {

@@ -7,7 +7,7 @@ import type { Frame } from './frame.ts'
 import { Member } from './members.ts'
 import { operate } from './operators.ts'
 import type { Keys } from './properties.ts'
-import { Allocation, type Arguments, type Point, type Values } from './values.ts'
+import { Allocation, privateLabel, type Arguments, type Point, type Values } from './values.ts'
 
 type Keyed =
   ES.MemberExpression | ES.Property | ES.AssignmentProperty | ES.MethodDefinition | ES.PropertyDefinition
@@ -25,7 +25,7 @@ export class Reader {
   keyOf(node: Keyed): Keys {
     const { module } = this.analysis
     const written = node.type === 'MemberExpression' ? node.property : node.key
-    if (written.type === 'PrivateIdentifier') return `#${written.name}`
+    if (written.type === 'PrivateIdentifier') return privateLabel(`#${written.name}`)
     if (!node.computed && written.type === 'Identifier') return labelOf(written.name)
     const key = module.resolve(written)
     if (key?.type === 'Literal' && !('regex' in key)) return labelOf(String(key.value))

@@ -58,13 +58,19 @@ function prove(module: Module): SourceProofs {
   )
   const given = reachableFrom(analysis, [...held, ...handedOut.values, ...thrown, analysis.unknowns.outside])
   const returned = reachableFrom(analysis, result.values)
-  const lasting = reachableFrom(analysis, [...kernel.values, ...given])
+  const lasting = reachableFrom(analysis, [
+    ...kernel.values,
+    ...given,
+    ...analysis.functions.classes.privateMethods,
+  ])
   const seen = allocationsIn([...given, ...returned])
   const runsLater =
     allocationsIn(lasting).some(({ isGenerator }) => isGenerator) ||
     analysis.functions.async.some((frame) => frames.has(frame))
   const isUnknown = !kernel.values.every((each) => each instanceof Allocation)
-  if (runsLater || isUnknown || seen.some(({ kind }) => kind === 'function')) return NOTHING_PROVED
+  // Not every form of the kernel has the checks of keys.
+  if (analysis.checkedKeys.size || runsLater || isUnknown || seen.some(({ kind }) => kind === 'function'))
+    return NOTHING_PROVED
 
   const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').values]
   /** A typed array on a buffer of its own, with no property. */
@@ -117,7 +123,8 @@ export function proveFromSource(module: Module): SourceProofs {
   try {
     if (!proved.has(module)) proved.set(module, prove(module))
   } catch (error) {
-    if (!(error instanceof Unproved)) throw error
+    // The stack may be too small for a deeply nested source.
+    if (!(error instanceof Unproved || error instanceof RangeError)) throw error
     proved.set(module, NOTHING_PROVED)
   }
   return proved.get(module)!

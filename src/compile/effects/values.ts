@@ -5,6 +5,7 @@ import type { FunctionNode } from '../ast.ts'
 import type { ClassNode } from '../state/sites.ts'
 import { Cell, type Worklist } from './cell.ts'
 import type { Frame } from './frame.ts'
+import type { Access } from './properties.ts'
 
 /** Any string or symbol. */
 export const TEXT = Symbol('text')
@@ -14,6 +15,10 @@ export type Text = typeof TEXT | typeof NUMERAL
 
 /** A property's label, or a kind of string that stands for many. */
 export type Key = string | Text
+
+/** An ordinary key may begin with `#` too. */
+export const privateLabel = (name: string): string => `\0${name}`
+export const isPrivate = (key: Key): boolean => typeof key === 'string' && key.startsWith('\0#')
 
 export type Value = Text | Allocation | Builtin | Inherited | Unknown | Accessor
 export type Values = Cell<Value>
@@ -43,12 +48,12 @@ export class Builtin {
   ) {}
 }
 
-/** A member of a built-in prototype, which only a key that the source does not show can lead to. */
+/** One of these built-ins, to which only a key that the source does not show can lead. */
 export class Inherited {
-  /** Absent where that key cannot be checked as the code runs. */
   constructor(
-    readonly member: ES.MemberExpression | undefined,
-    readonly point: Point,
+    readonly objects: object[],
+    /** Where that key is. */
+    readonly origin: Access,
   ) {}
 }
 
@@ -97,7 +102,7 @@ export class Allocation {
   /** It may get keys that the source does not show, and no check can note. */
   hasAnyKeys = false
   isEnumerated = false
-  /** Of an array: where its elements may be redefined, which no snapshot shows. */
+  /** Where a property may be redefined that no snapshot shows: an array's element, or a function's name or length. */
   redefinition?: ES.Node
   /** The labels under which a call stores or looks. */
   readonly names = new Set<string>()
@@ -162,7 +167,7 @@ export class Allocation {
     const found = new Cell<Value | Base>(this.worklist)
     this.own(key).each((value) => found.add(value))
     this.#lookups.set(key, found)
-    if (typeof key !== 'string' || !(this.definite.has(key) || key.startsWith('#'))) this.#inherit(key, found)
+    if (typeof key !== 'string' || !(this.definite.has(key) || isPrivate(key))) this.#inherit(key, found)
     return found
   }
 

@@ -4,7 +4,7 @@ import type MagicString from 'magic-string'
 import wasmScript from 'script:./wasm.ts'
 import { FOREIGN, SITE_STEP } from '../../runtime/state/hooks.ts'
 import { classesOf } from '../../runtime/state/members.ts'
-import { isFunction, keyName, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
+import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Edits, HOOKS, type Insertion } from '../edits.ts'
 import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
@@ -118,11 +118,6 @@ function exposeSite(module: Module, edits: Edits, site: Site, number: number): v
 
 /** Bound functions, proxies, and what holds none of the kernel's state although nothing can see into it. */
 function exposeBuiltins(module: Module, edits: Edits): void {
-  let decodesStreams = false
-  walk(
-    module.program,
-    (node) => void (decodesStreams ||= node.type === 'Property' && keyName(node) === 'stream'),
-  )
   walk(module.program, (node, parent) => {
     if (node.type === 'NewExpression') {
       // A proxy has no state but its target and its handler.
@@ -134,7 +129,7 @@ function exposeBuiltins(module: Module, edits: Edits): void {
         )
       const isFormat =
         node.callee.type === 'MemberExpression' && module.isGlobal(node.callee.object, /^Intl$/)
-      if (isFormat || (module.isGlobal(node.callee, /^Text(En|De)coder$/) && !decodesStreams))
+      if (isFormat || module.isGlobal(node.callee, /^Text(En|De)coder$/))
         edits.wrap(node, ` ${HOOKS}.outside(`, ')')
     }
     if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return

@@ -5,7 +5,8 @@ import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
 import { EXACT } from '../ring/protocol.ts'
-import { skipping } from '../state/hooks.ts'
+import { keysOf, skipping } from '../state/hooks.ts'
+import type { ArrayKeys } from '../state/keys.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
 import { allocateStocked } from '../values/allocate.ts'
@@ -61,6 +62,7 @@ export class Runner implements Executor {
   /** Where seams are verified. */
   state: State | undefined
   #kernel: Kernel | undefined
+  #keys: ArrayKeys | undefined
   #failure: Failure | undefined
   #own: Constants = []
   #factory: Factory | undefined
@@ -101,6 +103,7 @@ export class Runner implements Executor {
   /** Takes a fresh instance, or makes one. */
   instantiate(kernel = this.#create()): Kernel {
     this.#own = clone(this.constants)
+    this.#keys = keysOf(kernel)
     this.state =
       this.seams && Object.assign(new State(kernel, this.program.text, this.seams, this.#own), this.#origin)
     // Only the caller's own instance for repairs says so, or every thread would.
@@ -211,7 +214,7 @@ export class Runner implements Executor {
     try {
       return kernel(...args)
     } finally {
-      this.state?.keys.rethrow()
+      this.#keys?.rethrow()
     }
   }
 

@@ -48,7 +48,7 @@ export class Importer {
   /** `constants` are arrays that the source shows no code to change. */
   constructor(
     private readonly image: Image,
-    private readonly constants: WeakSet<object>,
+    private readonly constants: Set<object>,
   ) {
     this.#prototypes = image.unit.layouts.map(({ kind, shape }) =>
       kind === 'builtin'

@@ -2,7 +2,7 @@
 import { RESIDENT, type Hooks, type Residence } from '../state/hooks.ts'
 import { Builtins } from './builtins.ts'
 import type { Unit } from './contract.ts'
-import { ArrayBuffer, Map, Math, Object, Symbol, WeakSet } from './globals.ts'
+import { ArrayBuffer, Map, Math, Object, Set, Symbol } from './globals.ts'
 import { Memory } from './memory.ts'
 import { instantiate } from './module.ts'
 import { Part } from './part.ts'
@@ -63,7 +63,7 @@ class Instance {
   /** Present where the gain is in doubt. */
   race: Race | undefined
   readonly #sharing = new Sharing()
-  readonly #constants = new WeakSet<object>()
+  readonly #constants = new Set<object>()
 
   constructor(private readonly hooks: Hooks) {
     hooks.onCompiled?.(this)
@@ -95,7 +95,7 @@ class Instance {
     const sharing = Object.assign(this.#sharing, { attached })
     const resident = text ? this.#resident(text, sharing) : undefined
     if (!this.residents.length) return kernel
-    const residence: Residence = { kernel, isPrivate: !resident, state: resident }
+    const residence: Residence = { kernel, isPrivate: !resident, state: resident, tables: this.#constants }
     const share = (args: unknown[]): void => {
       for (let i = 0; i < args.length; i++)
         if (!borrowed.includes(i) || !ArrayBuffer.isView(args[i])) sharing.add(args[i])

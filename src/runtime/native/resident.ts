@@ -83,7 +83,7 @@ export class Resident implements Tenant {
     readonly loaded: Loaded,
     reader: Reader,
     private readonly sharing: Sharing,
-    constants: WeakSet<object>,
+    constants: Set<object>,
   ) {
     this.#image = new Image(loaded.unit, loaded.memory, reader)
     this.#importer = new Importer(this.#image, constants)

@@ -4,7 +4,7 @@ import { allBytesOf, bufferOf, isMemory, isOpaque, offsetOf, wholeBuffers, type 
 import { builtinIds } from './builtins.ts'
 import type { Census } from './census.ts'
 import type { Proof } from './groups.ts'
-import { FOREIGN } from './hooks.ts'
+import { FOREIGN, OUTSIDE } from './hooks.ts'
 import type { ArrayKeys } from './keys.ts'
 import { isObject, membersOf, PROPERTIES, SITE, SLOTS, type Members } from './members.ts'
 import { refillOfContent, refillOfObject, type Captured, type Refill } from './refill.ts'
@@ -80,6 +80,8 @@ export class SnapshotWriter {
   #addObject(object: object, members: Members): Captured {
     const id = this.census.ids.get(object) ?? -1
     if (members[SITE] === FOREIGN || (members[SITE] !== undefined && id < 0)) this.#flags |= format.LOCAL
+    // One of the platform's that a call has made cannot be told from another.
+    if (members[SITE] === OUTSIDE && id < 0) this.#flags |= format.HIDDEN
     const words: number[] = []
     const run = holdsNumbers(object, members) ? (members[PROPERTIES] as number) - SLOTS : 0
     this.#add(id, members.length)

@@ -29,7 +29,7 @@ export type PrivateFields = [
 export const privateFields = /* @__PURE__ */ new WeakMap<object, PrivateFields>()
 
 /** By the kernel of an instance that notes them. */
-export const arrayKeys = /* @__PURE__ */ new WeakMap<object, ArrayKeys>()
+const arrayKeys = /* @__PURE__ */ new WeakMap<object, ArrayKeys>()
 
 class Given {
   constructor(object: object) {
@@ -87,7 +87,10 @@ export const hooks = {
   privateFields,
   methods,
   ArrayKeys,
-  withKeys: (keys: ArrayKeys, kernel: object): object => (arrayKeys.set(kernel, keys), kernel),
+  withKeys: (keys: ArrayKeys, kernel: object): object => (
+    arrayKeys.set(kernel, Object.assign(keys, { isLoaded: true })),
+    kernel
+  ),
   fields: (prototype: object, ...fields: PrivateFields): void => void privateFields.set(prototype, fields),
 
   bind(site: number, target: { bind(...args: unknown[]): object }, ...args: unknown[]): object {
@@ -126,6 +129,14 @@ export interface Residence {
   kernel: object
   /** Its arguments are copies, and so is all that is taken of its results. */
   isPrivate: boolean
+  /** The arrays that are copied into compiled code only once. */
+  tables: globalThis.Set<object>
   /** Of one that is compiled whole: it is in WebAssembly's memory between calls. JavaScript may read it after `flush`, and change it after `evict`. */
   state?: { flush(): void; evict(): void }
 }
+
+export const residenceOf = (kernel: object): Residence | undefined =>
+  Reflect.get(kernel, Symbol.for(RESIDENT))
+
+export const keysOf = (kernel: object): ArrayKeys | undefined =>
+  arrayKeys.get(residenceOf(kernel)?.kernel ?? kernel)

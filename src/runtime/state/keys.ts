@@ -9,9 +9,12 @@ const MOST_NAMES = 64
 export const isPrimitiveKey = (key: string): boolean => `${+key}` === key || OF_PRIMITIVES.includes(key)
 
 const isBuiltinPrototype = (object: object): boolean =>
-  Object.hasOwn(object, 'constructor') && /\[native code]\s*}$/.test(`${object.constructor}`)
+  object === globalThis.Buffer?.prototype ||
+  (Object.hasOwn(object, 'constructor') && /\[native code]\s*}$/.test(`${object.constructor}`))
 
-function leadsToBuiltin(object: object, key: string): boolean {
+function leadsToBuiltin(value: unknown, key: string): boolean {
+  if (value === null || value === undefined) return false
+  const object = Object(value) as object
   let holder: object | null = object
   while (holder && !Object.hasOwn(holder, key)) holder = Object.getPrototypeOf(holder) as object | null
   if (!holder || holder === object || !isBuiltinPrototype(holder)) return false
@@ -26,6 +29,8 @@ export class ArrayKeys {
   isOpen = false
   /** The kernel can tell in which order an array got them. */
   isOrdered = false
+  /** What the module does as it loads, it does alike in every lane. */
+  isLoaded = false
   #refusal: Error | undefined
 
   add(key: unknown): void {
@@ -43,13 +48,7 @@ export class ArrayKeys {
 
   /** For the key of a value that the kernel may go on to change. The lanes of a thread share the built-ins. */
   readonly own = (object: unknown, key: unknown): unknown => {
-    if (
-      typeof key === 'number' ||
-      object === null ||
-      object === undefined ||
-      !leadsToBuiltin(Object(object) as object, key as string)
-    )
-      return key
+    if (typeof key === 'number' || !this.isLoaded || !leadsToBuiltin(object, key as string)) return key
     const remedy = 'Keep such keys in a Map, or set state=Infinity.'
     throw (this.#refusal = new TypeError(
       `the key "${String(key)}" leads to a built-in, which lanes cannot share. ${remedy}`,

@@ -74,10 +74,10 @@ function addSlots(members: Members, object: object, base: unknown): boolean {
   } else if (isPlain(base) || isPrototype(object)) return true
   else if (object instanceof Map || object instanceof Set) {
     collectionOf(object).forEach.call(object, (value, key) => members.push(key, value))
-  } else if (object instanceof Date) members.push(+object)
+  } else if (object instanceof Date) members.push(Date.prototype.getTime.call(object))
   else {
     members[SITE] = 0
-    if (object instanceof RegExp) members.push(`${object}`)
+    if (object instanceof RegExp) members.push(RegExp.prototype.toString.call(object))
     // What a promise holds is out of reach of a synchronous call.
     else return object instanceof Error || object instanceof Promise
   }
@@ -178,7 +178,7 @@ export function setMembers(object: object, members: Members, known: ArrayKeys): 
       slots.forEach((value, i) => Reflect.set(object, i, value))
     } else if (isPrototype(object)) {
       // It has no slots.
-    } else if (object instanceof Date) object.setTime(slots[0] as number)
+    } else if (object instanceof Date) Date.prototype.setTime.call(object, slots[0] as number)
     else if (object instanceof Map || object instanceof Set) {
       const { clear, set, add } = collectionOf(object)
       clear.call(object)

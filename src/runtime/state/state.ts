@@ -3,7 +3,7 @@ import { isTyped } from '../values/values.ts'
 import { learnBuiltins } from './builtins.ts'
 import { SnapshotWriter } from './capture.ts'
 import { takeCensus, type Census } from './census.ts'
-import { arrayKeys, RESIDENT, type Residence } from './hooks.ts'
+import { keysOf, residenceOf, type Residence } from './hooks.ts'
 import { ArrayKeys } from './keys.ts'
 import { load } from './load.ts'
 import { isObject, membersOf, PROPERTIES, setMembers, SLOTS } from './members.ts'
@@ -59,15 +59,17 @@ export class State {
     readonly layout: Layout,
     constants: [position: number, value: unknown][],
   ) {
-    const residence = Reflect.get(kernel, Symbol.for(RESIDENT)) as Residence | undefined
+    const residence = residenceOf(kernel)
     if (residence) residence.isPrivate = true
     this.#resident = residence?.state
     const { globals, proof } = visible!
-    const written = residence?.kernel ?? kernel
-    const keys = (this.keys = arrayKeys.get(kernel) ?? arrayKeys.get(written) ?? new ArrayKeys())
+    const keys = (this.keys = keysOf(kernel) ?? new ArrayKeys())
     learnBuiltins(globals)
     for (const name of proof?.names ?? []) keys.add(name)
-    this.census = takeCensus(written, constants, keys, proof)
+    this.census = takeCensus(residence?.kernel ?? kernel, constants, keys, proof)
+    // No call changes those, but loading a snapshot may fill any array that is part of the state.
+    for (const table of residence?.tables ?? [])
+      if (!this.census.fixed.has(table)) residence!.tables.delete(table)
     keys.isOpen ||= !!proof?.isOpen
     keys.isOrdered = !!proof?.isOrdered
     this.#writers = [0, 1].map(() => new SnapshotWriter(this.census, keys, proof))

@@ -33,6 +33,23 @@ export function warnOfBytes(name: string, frame: unknown, floats: string | undef
   )
 }
 
+/** Listing a longer array's keys would be felt. */
+const MOST_LISTED = 2 ** 16
+
+/** Only an array's elements cross threads. */
+export function warnOfProperties(name: string, args: readonly unknown[]): void {
+  args.forEach((value, i) => {
+    const last =
+      (isTyped(value) || Array.isArray(value)) && value.length <= MOST_LISTED && Object.keys(value).at(-1)
+    if (!last || /^\d+$/.test(last)) return
+    warnOnce(
+      name,
+      'property',
+      `argument ${i + 1} has the property ${last}, but the kernel gets only its elements. Pass it as another argument.`,
+    )
+  })
+}
+
 export function takeConstants(plan: Plan, args: readonly unknown[]): Constants {
   return plan.constants.map((position) => [position, clone(args[position])])
 }

@@ -6,7 +6,7 @@ import type { Pool } from '../workers/pool.ts'
 import { closer } from '../weak.ts'
 import { SeamGuard } from './guard.ts'
 import { ringBytes, ringFull } from '../ring/heap.ts'
-import { frameSizeOf, stripConstants, takeConstants, warnOfBytes } from './arguments.ts'
+import { frameSizeOf, stripConstants, takeConstants, warnOfBytes, warnOfProperties } from './arguments.ts'
 import { LocalTransport } from './local-transport.ts'
 import { CSP_ADVICE, warnOnce, warnOneThread } from '../log.ts'
 import { canBlock, hasSharedMemory, hasThreads } from '../platform.ts'
@@ -25,6 +25,7 @@ export interface Engine {
   cores: number
   /** The type of the examples' first argument, if that is an array of floats. */
   floats?: string
+  hasRun?: boolean
   /** The stream that began last. */
   stats: Counts
 }
@@ -96,6 +97,8 @@ export class Stream {
       words = measureArguments(args)
     }
     if (isFirst) warnOfBytes(settings.name, args[0], this.engine.floats)
+    if (!this.engine.hasRun) warnOfProperties(settings.name, args)
+    this.engine.hasRun = true
     const transport = (this.#transport ??= this.#open(fitted, words, size))
     transport.push(args, words, size)
     this.counts.frames++

@@ -66,6 +66,11 @@ const makeView: Model = (call) => {
 }
 
 const makeNodeBuffer: Model = (call) => {
+  // An object that is no array is asked for one, in several ways.
+  call.argument(0).each((source) => {
+    if (source instanceof Allocation && source.kind === 'object' && !source.isArgument)
+      call.slot('buffer', call.unknown(call.analysis.cell(source)), views)
+  })
   const views = makeView(call) as Values
   views.each((view) =>
     (view as Allocation).slot('prototype').add(call.analysis.engine.builtin(Buffer.prototype)),
@@ -111,8 +116,17 @@ export const ARRAYS: Row[] = [
   [LISTS, 'indexOf lastIndexOf includes', (call) => void call.converts(1).elements()],
   [
     LISTS,
-    'join toString toLocaleString',
+    'join toLocaleString',
     (call) => (call.converts().analysis.properties.convert(call.elements()), call.analysis.text),
+  ],
+  [
+    LISTS,
+    'toString',
+    (call) =>
+      call.analysis.union(
+        call.analysis.text,
+        call.analysis.calls.invoke(call.self, 'join', { fixed: [] }, call.point),
+      ),
   ],
   [LISTS, 'slice toReversed', (call) => call.converts().like(call.elements())],
   [

@@ -49,11 +49,11 @@ function defineProperty(call: Invocation, targets: Values, keys: Keys, descripto
 
 function define({ analysis, point }: Invocation, targets: Values, keys: Keys, values: Values): void {
   analysis.properties.define(targets, keys, values, point)
-  const isPlainName = typeof keys === 'string' && !/^(0|length|buffer|byte\w+)$/.test(keys)
+  const isPlainName = typeof keys === 'string' && !/^(0|name|length|buffer|byte\w+)$/.test(keys)
   targets.each((target) => {
     if (!(target instanceof Allocation)) return
     target.isRedefined = true
-    if (target.isList && !isPlainName) target.redefinition ??= point.node
+    if ((target.isList || target.kind === 'function') && !isPlainName) target.redefinition ??= point.node
   })
 }
 
@@ -109,8 +109,6 @@ const assign: Model = (call) => {
       analysis.properties.store(targets, key, values, point)
     }),
   )
-  // A typed array's elements are in no field.
-  call.argumentsFrom(1).each((source) => (source as Allocation).isList && call.writes(undefined, targets))
   return targets
 }
 
@@ -129,6 +127,12 @@ function objectOf(call: Invocation, values: Values): Values {
   const object = call.make('object', Object.prototype)
   object.field(TEXT).include(values)
   return call.analysis.cell(object)
+}
+
+const fromEntries: Model = (call) => {
+  const members = call.elements(call.items())
+  call.analysis.properties.convert(members)
+  return objectOf(call, members)
 }
 
 const looks: Model = (call) => {
@@ -220,8 +224,13 @@ export const OBJECTS: Row[] = [
   [[Function], 'prototype', () => {}],
   [
     [Function.prototype, Object.prototype],
-    'toString toLocaleString',
+    'toString',
     (call) => (call.load(call.self, String(Symbol.toStringTag)), call.converts().analysis.text),
+  ],
+  [
+    [Object.prototype],
+    'toLocaleString',
+    (call) => call.analysis.calls.invoke(call.self, 'toString', { fixed: [] }, call.point),
   ],
   [[Object.prototype], 'valueOf', (call) => call.self],
   [[Object.prototype], 'hasOwnProperty isPrototypeOf propertyIsEnumerable', looks],
@@ -236,7 +245,7 @@ export const OBJECTS: Row[] = [
     'entries',
     (call) => call.array(call.array(call.analysis.union(call.analysis.text, ownValues(call)), 'entry')),
   ],
-  [[Object], 'fromEntries', (call) => objectOf(call, call.elements(call.items()))],
+  [[Object], 'fromEntries', fromEntries],
   [[Object], 'assign', assign],
   [[Object], 'create', create],
   [[Object], 'defineProperties', (call) => defineAll(call, call.argument(0))],

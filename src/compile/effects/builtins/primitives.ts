@@ -1,5 +1,5 @@
 // Numbers, text, dates, errors, and the little of the platform that every host has.
-import { Allocation, TEXT, type Values } from '../values.ts'
+import { Allocation, isText, TEXT, type Values } from '../values.ts'
 import { ARRAY_ITERATOR } from './arrays.ts'
 import type { Invocation, Model, Row } from './invocation.ts'
 
@@ -9,13 +9,16 @@ const number: Model = (call) => void call.converts()
 const text: Model = (call) => (call.analysis.properties.convert(call.self), call.converts().analysis.text)
 
 /** A match: an array of strings, with its groups. */
-function pieces(call: Invocation): Values {
+function pieces(call: Invocation): [match: Values, groups: Values] {
   const made = call.make('array', Array.prototype)
   const groups = call.make('object', undefined, 'groups')
-  groups.field(TEXT).add(TEXT)
+  const indices = call.make('array', Array.prototype, 'indices')
+  groups.field(TEXT).add(TEXT).add(indices)
+  indices.field('0').add(indices)
   for (const key of ['0', 'input']) made.field(key).add(TEXT)
-  made.field('groups').add(groups)
-  return call.analysis.cell(made)
+  for (const each of [made, indices]) each.field('groups').add(groups)
+  made.field('indices').add(indices)
+  return [call.analysis.cell(made, TEXT), call.analysis.cell(groups, TEXT)]
 }
 
 /** The pattern's own method does the work, unless it is a string. */
@@ -28,11 +31,11 @@ const withPattern: Model = (call) => {
 
 const matches: Model = (call) => {
   const { analysis, callee } = call
-  const found = call.converts().analysis.union(analysis.text, pieces(call))
+  const [found, groups] = pieces(call.converts())
   if (!/replace/.test(callee.name))
     return /All/.test(callee.name) ? call.iterator(found, ARRAY_ITERATOR) : found
   analysis.properties.convert(
-    analysis.calls.call(call.argument(1), analysis.none, { fixed: [], rest: analysis.text }, call.point),
+    analysis.calls.call(call.argument(1), analysis.none, { fixed: [], rest: groups }, call.point),
   )
   return analysis.text
 }
@@ -52,6 +55,17 @@ const error: Model = (call) => {
   return call.analysis.cell(made)
 }
 
+const captureStack: Model = (call) => {
+  call.analysis.properties.define(call.argument(0), 'stack', call.analysis.text, call.point)
+  call.argument(0).each((each) => each instanceof Allocation && (each.isRedefined = true))
+}
+
+/** It keeps the start of a character only if it is given options. */
+const decode: Model = (call) => {
+  call.argument(1).each((each) => isText(each) || call.changes())
+  return call.analysis.text
+}
+
 /** Reads all that the values lead to, through getters and `toJSON` too. */
 export function readDeeply(call: Pick<Invocation, 'analysis' | 'point'>, values: Values): Values {
   const { analysis, point } = call
@@ -66,7 +80,8 @@ const stringify: Model = (call) => {
   const values = analysis.cell().include(call.argument(0))
   const all = readDeeply(call, values)
   values.include(analysis.calls.invoke(all, 'toJSON', { fixed: [analysis.text] }, point))
-  values.include(call.call(call.argument(1), all, analysis.text, all))
+  // A replacer, or a list of keys.
+  call.argument(1).each((each) => isText(each) || call.unknown(call.argumentsFrom(0)))
   return call.converts(1).analysis.text
 }
 
@@ -121,11 +136,7 @@ export const PRIMITIVES: Row[] = [
   [[globalThis], 'Date', special],
   [[globalThis], 'RegExp', (call) => call.analysis.union(call.argument(0), special(call) as Values)],
   [[globalThis], ERRORS, error],
-  [
-    [Error],
-    'captureStackTrace',
-    (call) => call.analysis.properties.define(call.argument(0), 'stack', call.analysis.text, call.point),
-  ],
+  [[Error], 'captureStackTrace', captureStack],
   [
     [Error.prototype],
     'toString',
@@ -140,7 +151,7 @@ export const PRIMITIVES: Row[] = [
 
   [[console], /^(log|info|debug|warn|error|trace|assert|table|dir|time|count|group)/, number],
   [[Object.getPrototypeOf(performance) as object], 'now', number],
-  [[TextDecoder.prototype], 'decode', (call) => call.analysis.text],
+  [[TextDecoder.prototype], 'decode', decode],
   [
     [TextEncoder.prototype],
     'encode',

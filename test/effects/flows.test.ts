@@ -1,0 +1,105 @@
+// Rare ways in which a call changes what the next one gives. The snapshot must change too, or the state count as hidden.
+import { expect, test } from 'vitest'
+import { parseFactory } from '../../src/compile/kernel-ast.ts'
+import { proveFromSource } from '../../src/compile/effects/source.ts'
+import { RESIDENT } from '../../src/runtime/state/hooks.ts'
+import { isSameState } from '../../src/runtime/state/snapshot.ts'
+import { State } from '../../src/runtime/state/state.ts'
+import { compileForced } from '../native/compile.ts'
+import { makeVisible, textOf } from '../support/visible.ts'
+
+const BOX = 'const box = { n: 0 }'
+const SETS = '() { box.n = 7 }'
+
+test.each([
+  ['const t = [0], call = (list, name, ...all) => list[name].apply(list, all)', "call(t, 'fill', 7)", 't[0]'],
+  ['const b = Buffer.alloc(4), bits = 16', "b['writeInt' + bits + 'LE'].call(b, 7, 0)", 'b[0]'],
+  ['const b = Buffer.alloc(4), bits = 16', 'b[`writeInt${bits}LE`].bind(b)(7, 0)', 'b[0]'],
+  ["const all = { '#1': { n: 0 } }", 'for (const each of Object.values(all)) each.n = 7', "all['#1'].n"],
+  [`${BOX}, child = Object.create({ '#a': box })`, "child['#a'].n = 7", 'box.n'],
+  ['let n = 0; const a = new (class { put = () => (this.#n = 7); set #n(u) { n = u } })()', 'a.put()', 'n'],
+  ['const t = [0, 0]', 'Object.assign(t, { ...[7, 7] })', 't[0]'],
+  ["const KEY = Symbol('left'), all = { left: { n: 0 } }", 'all[KEY.description].n = 7', 'all.left.n'],
+  [BOX, "'a'.replace(/(?<k>a)/, (...all) => { all.at(-1).box = box; all.at(-1).box.n = 7 })", 'box.n'],
+  [BOX, "const { indices } = /a/d.exec('a'); indices.box = box; indices.box.n = 7", 'box.n'],
+  ['function f() {}', "Object.defineProperty(f, 'length', { value: 7 })", 'f.length'],
+  [
+    `${BOX}, make = (base) => ({ __proto__: base, run() { super.run() } }), o = make({ run${SETS} })`,
+    'make({ run() {} }).run(); o.run()',
+    'box.n',
+  ],
+  [BOX, `Object.fromEntries([[{ toString${SETS} }]])`, 'box.n'],
+  [`${BOX}, list = Object.assign([], { join${SETS} })`, "'' + list", 'box.n'],
+  [`${BOX}, o = { toString${SETS} }`, 'o.toLocaleString()', 'box.n'],
+  [`${BOX}; function* each() {} each.prototype.run = function ${SETS}`, 'each().run()', 'box.n'],
+  [BOX, `function* each() {} each.prototype.run = function ${SETS}; each().run()`, 'box.n'],
+  [`${BOX}, o = Object.create({ get a${SETS} })`, "JSON.stringify(o, ['a'])", 'box.n'],
+  [BOX, "JSON.stringify(box, function () { this[''].n = 7 })", 'box.n'],
+  ['function A() { new.target.n = 7 } function B() {}', 'Reflect.construct(A.bind(), [], B)', 'B.n'],
+  ['const t = new Uint8Array(4)', 'Buffer.from({ valueOf: () => t.buffer })[0] = 7', 't[0]'],
+  ['const d = new (class extends Date { valueOf() { return 0 } })(0)', 'd.setTime(7)', 'd.getTime()'],
+  [BOX, 'Error.captureStackTrace(box)', "'stack' in box"],
+  [
+    'let format',
+    "format = new Intl.NumberFormat('en', { minimumFractionDigits: 5 })",
+    "(format ??= new Intl.NumberFormat('en')).format(1)",
+  ],
+  [
+    'const decoder = new TextDecoder(), options = {}; options.stream = true',
+    'decoder.decode(Uint8Array.of(226), options)',
+    'decoder.decode(Uint8Array.of(65))',
+  ],
+])('%s, after %s', async (setUp, write, read) => {
+  const { leak, create, createPlain } = await makeVisible(
+    textOf(`${setUp}\nreturn (x) => { if (x) { ${write} } else return ${read} }`),
+  )
+  const after = (kernel, writes: boolean) => (kernel(0), writes && kernel(1), kernel)
+  expect(after(createPlain(), true)(0)).not.toBe(after(createPlain(), false)(0))
+  const [first, second] = [true, false].map((writes) => {
+    const { kernel, state } = create()
+    kernel(0)
+    // Each of the two that take turns then has a snapshot to refill.
+    for (let i = 0; i < 2; i++) state.capture()
+    if (writes) kernel(1)
+    return state.capture()
+  })
+  expect(!!leak || !isSameState(first, second)).toBe(true)
+})
+
+test.each([
+  ['const kept = [], call = (list, name, ...all) => list[name].apply(list, all)', "call(kept, 'unshift', x)"],
+  ["const all = { '#1': {} }", 'Object.values(all)[0].x = x'],
+  [
+    'class A { static kept = [] } class B extends A { static keep(x) { super.kept.push(x) } } const { keep } = B',
+    'keep(x)',
+  ],
+  ['const a = new (class { #m() {} keep(x) { this.#m.x = x } })()', 'a.keep(x)'],
+  ["const match = /a/d.exec('a')", 'match.indices[0].x = x'],
+  ['const rows = []', 'rows[x.name][0] = x'],
+])('an argument may be kept: %s, after %s', (setUp, body) => {
+  expect(
+    proveFromSource(parseFactory(textOf(`${setUp}\nreturn (x) => { ${body} }`).source)).borrowed,
+  ).toEqual([])
+})
+
+test('compiled code sees what a snapshot has loaded into an array that no call changes', async () => {
+  const { instantiate, exposed } = await compileForced(
+    `const flat = new Float64Array(16).fill(1)
+    let gains = flat
+    return (x) => {
+      if (x[0] > 100) gains = structuredClone(x).slice(0, 16)
+      if (x[0] < -100) gains = gains.subarray(0, 8)
+      return x.map((v, n) => v * gains[n & 7])
+    }`,
+    () => [new Float64Array(32).fill(2)],
+  )
+  const program = await exposed()
+  const [{ plain }, { native }] = [instantiate(true), instantiate(true)]
+  const [truth, lane] = [plain, native].map((kernel) => new State(kernel, program, { counters: [] }, []))
+  const x = new Float64Array(32).fill(2)
+  expect(native[Symbol.for(RESIDENT)].state).toBeDefined()
+  native(x)
+  plain(x.map((v) => 100 * v))
+  expect(lane.load(truth.capture())).toBe(true)
+  expect(native(x)).toEqual(plain(x))
+})
