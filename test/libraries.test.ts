@@ -199,7 +199,7 @@ describe('a large heap', () => {
   const kernel = (megabytes: number): string => `
     const buffer = new ArrayBuffer(${megabytes} * 2 ** 20)
     const heap = { bytes: new Uint8Array(buffer), words: new Int32Array(buffer), doubles: new Float64Array(buffer) }
-    export default (x) => (heap.doubles[9] += x)`
+    export default (x) => (heap.doubles[9] += x + heap.bytes[0])`
 
   test('is not taken for a kernel that never returns', async () => {
     const log = await expectAsInNode(withLibrary({}, kernel(16)), '--timeout', '6000', '--analyze', 'off')
@@ -227,7 +227,7 @@ describe('a state of too many parts', () => {
   test.each([
     [OBJECTS, /One lane runs.*over 131,072 objects\. With state=1 it runs on threads/],
     [
-      kernel('new Map(Array.from({ length: 100_000 }, (_, i) => [i, i]))', 'table.get(3)'),
+      kernel('new Map(Array.from({ length: 100_000 }, (_, i) => [i, i]))', 'table.set(4, x).get(3)'),
       /One lane runs.*over 131,072 separate values, many in table \(k\.js:1\)/,
     ],
   ])('gets one lane before it fills the memory (%#)', async (source, warning) => {

@@ -114,7 +114,11 @@ function isSameSamples(a: number[], b: number[]): boolean {
 
 /** Where two instances differ. */
 export function differing(a: State, b: State, exposure: Exposure): Named[] {
-  const others = new Map(placesOf(b, exposure).map(({ path, value }) => [`${path}`, value]))
+  const [own, theirs] = [a, b].map((state) => placesOf(state, exposure))
+  const others = new Map(theirs.map(({ path, value }) => [`${path}`, value]))
+  // A variable that still holds a constant table is no place.
+  const paths = new Set(own.map(({ path }) => `${path}`))
+  const missing = theirs.filter(({ path }) => path.length === 1 && !paths.has(`${path}`))
   const differs = ({ path, value }: Place): boolean => {
     const other = others.get(`${path}`)
     if (isSamples(value)) return !isSamples(other) || !isSameSamples(value, other)
@@ -122,5 +126,5 @@ export function differing(a: State, b: State, exposure: Exposure): Named[] {
       ? !Buffer.from(value).equals(Buffer.from(other))
       : !isObject(value) && typeof value !== 'symbol' && !Object.is(value, other)
   }
-  return distinct(placesOf(a, exposure).filter(differs))
+  return distinct([...own.filter(differs), ...missing])
 }
