@@ -125,9 +125,4 @@ export const KERNELS = {
 export const FOR_BUNDLERS = ['@jitsi/rnnoise-wasm@0.2.1']
 
 /** Their kernels remember nothing, though the build cannot see that. They are also run on workers, on trust. */
-export const STATELESS = [
-  'essentia.js@0.1.3',
-  'kissfft-js@0.1.8',
-  '@echogarden/pffft-wasm@0.4.2',
-  'meyda@5.6.3',
-]
+export const STATELESS = ['essentia.js@0.1.3', 'kissfft-js@0.1.8', '@echogarden/pffft-wasm@0.4.2']

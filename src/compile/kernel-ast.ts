@@ -2,8 +2,6 @@
 import type * as ES from 'estree'
 import { isFunction, Module, walk, type FunctionNode } from './ast.ts'
 
-export const TYPED_ARRAY = /^(Float|Int|Uint|BigInt|BigUint)\d+(Clamped)?Array$/
-
 /** The methods of an array that call back, and the number of parameters before the one that is the array. */
 export const CALLING_BACK: Record<string, number> = {
   map: 2,
@@ -52,13 +50,4 @@ export function returnedBy(fn: FunctionNode): (ES.Node | null | undefined)[] {
     return !isFunction(node)
   })
   return results
-}
-
-/** The member of a class that a `this` belongs to, if that is a method. A field or a function within it has another `this`. */
-export function methodOfThis(module: Module, use: ES.Node): ES.MethodDefinition | undefined {
-  let node = module.parentOf(use)
-  while (node && !/^(Function(Expression|Declaration)|ClassBody)$/.test(node.type))
-    node = module.parentOf(node)
-  const member = module.parentOf(node)
-  return member?.type === 'MethodDefinition' ? member : undefined
 }

@@ -191,6 +191,16 @@ describe('where the module loads otherwise than in the build', () => {
   })
 })
 
+test('a tolerance holds for the floats of a state, though a table is read under a key from the caller', async () => {
+  const { create } = await visible(`const t = ${TABLE}, z = new Float64Array(2)`, 'z[0] = x; return t[more]')
+  const [first, second] = [0.5, 0.5001].map((x) => {
+    const { kernel, state } = create()
+    kernel(x, 1)
+    return state.capture()
+  })
+  expect([0, 0.001].map((bound) => isSameState(first, second, bound))).toEqual([false, true])
+})
+
 test('a sparse array takes room for its elements only', async () => {
   const { kernel, state } = (await visible('const clicks = []', 'clicks[x] = 1')).create()
   for (const at of [5, 3e6, 4e9]) kernel(at)

@@ -10,7 +10,7 @@ import { isTyped } from '../../runtime/values/values.ts'
 import { unnumbered } from '../../compile/kernel-ast.ts'
 
 /** The numbers in a longer array are samples, and no places of their own. */
-export const SHORT_ARRAY = 64
+const SHORT_ARRAY = 64
 /** Each takes a kilobyte or more in the analysis, so a state of more counts as hidden. */
 export const MOST_PLACES = 2 ** 17
 
@@ -28,7 +28,7 @@ export const isSamples = (value: unknown): value is number[] =>
   isTyped(value) ||
   (Array.isArray(value) && value.length > 0 && value.every((each) => typeof each === 'number'))
 
-export const siteIndex = ({ site }: Closure): number => (site % SITE_STEP ? -1 : site / SITE_STEP - 1)
+const siteIndex = ({ site }: Closure): number => (site % SITE_STEP ? -1 : site / SITE_STEP - 1)
 
 /** Those that the loaded kernel leads to, and whose variables can all be read. */
 export function closuresOf({ census, keys }: State): Closure[] {

@@ -31,8 +31,6 @@ export class Analysis {
   readonly keyedStores: KeyedStore[] = []
   /** The members whose key must be checked as the code runs, as it could lead to a built-in that is then changed. */
   readonly checkedKeys = new Set<ES.MemberExpression>()
-  /** The code may see a typed array's buffer, or where in it the array lies. */
-  looksAtBuffers = false
   /** Asked once nothing grows any more, as they are about what was not found. They may set it growing again. */
   readonly finalChecks: (() => void)[] = []
 

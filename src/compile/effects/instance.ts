@@ -143,8 +143,9 @@ export function proveFromInstance(
       isOpen: lists.some(({ hasAnyKeys }) => hasAnyKeys),
       isOrdered: lists.some(({ isEnumerated }) => isEnumerated),
       redefines: lasting.some(({ isRedefined }) => isRedefined),
-      looksAtBuffers:
-        analysis.looksAtBuffers || lists.some(({ kind, hasAnyKeys }) => kind === 'view' && hasAnyKeys),
+      looksAtBuffers: lasting.some(
+        (each) => each.isShown && (each.writers.size > 0 || !heap.allocations.has(each)),
+      ),
     },
     attached: [...new Set(listsIn(result).flatMap(({ keys }) => keys.values.filter(isName)))],
     checks: checksFor(analysis, new Set(lasting)),

@@ -176,10 +176,7 @@ export class Properties {
     if (object.isList && typeof key === 'string') object.names.add(key)
     if (key === TEXT) object.slot('prototype').each((each) => each instanceof Allocation && emit(each))
     if (key === TEXT && object.kind === 'special') emit(TEXT)
-    if (key === TEXT && object.kind === 'view') {
-      analysis.looksAtBuffers = true
-      object.slot('buffer').each(emit)
-    }
+    if (key === TEXT && object.kind === 'view') this.show(object.slot('buffer')).each(emit)
     object.lookup(key).each((value) => {
       if (value instanceof Base) this.#readBase(value.prototype, object, key, access, emit)
       else this.#resolve(value, object, access, emit)
@@ -256,6 +253,11 @@ export class Properties {
     if (member?.computed) analysis.keyedStores.push({ key: member.property, target, isText: key !== ELEMENT })
     else if (typeof key === 'string' && !key.startsWith('Symbol(')) target.names.add(key)
     else target.hasAnyKeys = true
+  }
+
+  show(buffers: Values): Values {
+    buffers.each((buffer) => buffer instanceof Allocation && (buffer.isShown = true))
+    return buffers
   }
 
   changeBytes(view: Allocation, point: Point): void {

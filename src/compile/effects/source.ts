@@ -1,4 +1,5 @@
 // What the source alone proves. It follows the module as it loads too, so it holds wherever the kernel runs.
+import type { Variable } from 'eslint-scope'
 import type { ProgramText } from '../../runtime/program.ts'
 import { ELEMENT } from '../../runtime/state/groups.ts'
 import { isFunction, type Module } from '../ast.ts'
@@ -21,7 +22,18 @@ const NOTHING_PROVED: SourceProofs = { pooled: false, freshOutput: false, borrow
 /** A fraction of a second. What it would prove only saves copies. */
 const MOST_STEPS = 3e5
 
-const isMarked = (view: Allocation): boolean => view.writers.size > 0
+/** A store to an element changes the buffer, and not the view. */
+const hasProperties = (view: Allocation): boolean => view.writers.size > 0
+
+const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').values]
+
+/** A typed array on a buffer of its own, with no property. */
+const isPlainView = (analysis: Analysis, view: Value): view is Allocation =>
+  view instanceof Allocation &&
+  view.kind === 'view' &&
+  !hasProperties(view) &&
+  view.slot('buffer').values.every((buffer) => buffer === analysis.bufferOf(view)) &&
+  view.slot('prototype').values.every((each) => each instanceof Builtin && each.object !== Buffer.prototype)
 
 function attachedIn({ allocations }: Analysis): string[] | undefined {
   const holdsObjects = ({ values }: Values): boolean => values.some((value) => typeof value === 'object')
@@ -72,14 +84,6 @@ function prove(module: Module): SourceProofs {
   if (analysis.checkedKeys.size || runsLater || isUnknown || seen.some(({ kind }) => kind === 'function'))
     return NOTHING_PROVED
 
-  const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').values]
-  /** A typed array on a buffer of its own, with no property. */
-  const isPlainView = (view: Value): view is Allocation =>
-    view instanceof Allocation &&
-    view.kind === 'view' &&
-    !isMarked(view) &&
-    view.slot('buffer').values.every((buffer) => buffer === analysis.bufferOf(view)) &&
-    view.slot('prototype').values.every((each) => each instanceof Builtin && each.object !== Buffer.prototype)
   const isChanged = (value: Value): boolean =>
     given.has(value) ||
     returned.has(value) ||
@@ -89,30 +93,24 @@ function prove(module: Module): SourceProofs {
   )
   const isFresh = (value: Value): boolean =>
     value instanceof Allocation && value.kind === 'view'
-      ? isPlainView(value) && !value.isArgument && !memoryOf(value).some((each) => lasting.has(each))
+      ? isPlainView(analysis, value) &&
+        !value.isArgument &&
+        !memoryOf(value).some((each) => lasting.has(each))
       : !(value instanceof Unknown || value instanceof Builtin)
+  const isTable = (value: Value): boolean => isPlainView(analysis, value) && !memoryOf(value).some(isChanged)
+  const holdsTable = (variable: Variable): boolean => {
+    const { values } = analysis.variable(variable)
+    return !!module.valueOf(variable) && values.length > 0 && values.every(isTable)
+  }
+  const { variables } = module.scopes.acquire(factory, true)!
   return {
-    pooled:
-      !analysis.looksAtBuffers &&
-      !args.some(({ allocations }) =>
-        allocations.some(({ hasAnyKeys, kind }) => hasAnyKeys && kind === 'view'),
-      ),
+    pooled: !args.some(({ allocations }) => allocations.some(({ isShown }) => isShown)),
     freshOutput: result.values.every(isFresh),
     borrowed: [...args.keys()].slice(0, Math.min(count, POSITIONS)).filter((position) => {
       const { view } = args[position]
-      return !isMarked(view) && !memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
+      return !hasProperties(view) && !memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
     }),
-    tables: module.scopes
-      .acquire(factory, true)!
-      .variables.filter((variable) => {
-        const { values } = analysis.variable(variable)
-        return (
-          module.valueOf(variable) &&
-          values.length > 0 &&
-          values.every((each) => isPlainView(each) && !memoryOf(each).some(isChanged))
-        )
-      })
-      .map(({ name }) => name),
+    tables: variables.filter(holdsTable).map(({ name }) => name),
     attached: attachedIn(analysis),
   }
 }

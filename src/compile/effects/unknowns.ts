@@ -54,7 +54,14 @@ export class Unknowns {
     value.hasAnyKeys = true
     value.field(TEXT).add(unknown)
     for (const slot of ['key', 'value'] as const) value.slot(slot).add(unknown)
-    this.give(unknown, point, value.all, value.slot('key'), value.slot('value'), value.slot('buffer'))
+    this.give(
+      unknown,
+      point,
+      value.all,
+      value.slot('key'),
+      value.slot('value'),
+      analysis.properties.show(value.slot('buffer')),
+    )
     value.slot('prototype').each((each) => each instanceof Builtin || unknown.given.add(each))
     if (!value.isCallable) return
     const [callee, args] = [analysis.cell(value), { fixed: [], rest: anything }]

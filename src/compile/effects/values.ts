@@ -102,6 +102,8 @@ export class Allocation {
   /** It may get keys that the source does not show, and no check can note. */
   hasAnyKeys = false
   isEnumerated = false
+  /** Of a buffer: the code may get it from a view, or see where in it a view lies. */
+  isShown = false
   /** Where a property may be redefined that no snapshot shows: an array's element, or a function's name or length. */
   redefinition?: ES.Node
   /** The labels under which a call stores or looks. */

@@ -6,7 +6,7 @@ import type { Invocation, Model, Row } from './invocation.ts'
 export const TypedArray = Object.getPrototypeOf(Int8Array) as Int8ArrayConstructor
 export const ARRAY_ITERATOR = Object.getPrototypeOf([].values()) as object
 export const GENERATOR = Object.getPrototypeOf(function* () {}.prototype) as object
-export const ITERATOR = Object.getPrototypeOf(ARRAY_ITERATOR) as object
+const ITERATOR = Object.getPrototypeOf(ARRAY_ITERATOR) as object
 
 const LISTS = [Array.prototype, TypedArray.prototype]
 const VIEWS = [TypedArray.prototype, DataView.prototype]
@@ -80,10 +80,7 @@ const makeNodeBuffer: Model = (call) => {
 
 const subarray: Model = (call) => call.converts().like(undefined, call.slot('buffer'))
 
-const seesBuffer: Model = (call) => {
-  call.analysis.looksAtBuffers = true
-  return call.callee.name === 'buffer' ? call.slot('buffer') : undefined
-}
+const showBuffer: Model = (call) => call.analysis.properties.show(call.slot('buffer'))
 
 /** What an iterator is sent comes out of its generator's `yield`. */
 const step: Model = (call) => {
@@ -163,7 +160,8 @@ export const ARRAYS: Row[] = [
 
   [[...VIEWS, ...BUFFERS], 'length byteLength maxByteLength resizable growable detached', () => {}],
   [VIEWS, '@@toStringTag', (call) => call.analysis.text],
-  [VIEWS, 'buffer byteOffset', seesBuffer],
+  [VIEWS, 'buffer', showBuffer],
+  [VIEWS, 'byteOffset', (call) => void showBuffer(call)],
   [[DataView.prototype, Buffer.prototype], /^(get|read)[A-Z]/, (call) => void call.converts().slot('buffer')],
   [
     [DataView.prototype, Buffer.prototype],
