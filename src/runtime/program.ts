@@ -18,7 +18,7 @@ export interface ProgramText {
   data: string[]
   /** The kernel uses top-level `await`. */
   isAsync: boolean
-  /** The kernel never looks at an array's buffer, so its arguments can share one. */
+  /** The kernel neither keeps an argument's buffer nor looks at it, so its arguments can share one. */
   pooled: boolean
   /** A result that is a typed array is provably a new one, which the kernel does not keep. */
   freshOutput: boolean

@@ -89,7 +89,10 @@ test.each([
   ['return x[0]', false],
   ['return new Int32Array(x.buffer)', true],
   ['const { byteOffset } = x', true],
-])('a buffer is looked at: %s: %s', (body, looks) => {
+  // A snapshot would hold, and loading it overwrite, the other arguments in that buffer.
+  ['kept = x.subarray(1)', true],
+  ['kept = x[0]', true],
+])('an argument needs a buffer of its own: %s: %s', (body, looks) => {
   expect(!proveFromSource(moduleWith(body)).pooled).toBe(looks)
 })
 

@@ -104,7 +104,9 @@ function prove(module: Module): SourceProofs {
   }
   const { variables } = module.scopes.acquire(factory, true)!
   return {
-    pooled: !args.some(({ allocations }) => allocations.some(({ isShown }) => isShown)),
+    pooled: !args.some(({ allocations }) =>
+      allocations.some((each) => each.kind === 'buffer' && (each.isShown || lasting.has(each))),
+    ),
     freshOutput: result.values.every(isFresh),
     borrowed: [...args.keys()].slice(0, Math.min(count, POSITIONS)).filter((position) => {
       const { view } = args[position]

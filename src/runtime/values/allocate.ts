@@ -28,7 +28,7 @@ let slabUsed = SLAB_BYTES
 
 /**
  * Carves small arrays out of a larger buffer, which is ten times cheaper than a buffer each. No byte is
- * handed out twice, so only code that looks at `.buffer` can tell the difference.
+ * handed out twice, so only code that looks at `.buffer`, as a snapshot does, can tell the difference.
  */
 export const allocatePooled: Allocate = (kind, length) => {
   const type = CONSTRUCTORS[kind]
