@@ -516,3 +516,18 @@ test('a key that leads to a built-in fails the call on one lane too, though the 
   for (const name of ['a', '__proto__']) mt(Float64Array.of(1), name)
   expect(() => mt.flush()).toThrow(/frame 1: .*"__proto__" leads to a built-in/)
 })
+
+test.each([
+  ['Promise.resolve().then(() => (gain = 2))', true],
+  ['setTimeout(() => table.fill(2))', true],
+  ['await Promise.resolve().then(() => (gain = 2))', false],
+])('the build warns of set-up that is not awaited: %s: %s', async (setUp, warns) => {
+  const { log } = await build(
+    `let gain = 1
+    const table = new Float64Array(4)
+    ${setUp}
+    export default (x: Float64Array) => x[0] * gain + table[0]`,
+    '&frameSize=4',
+  )
+  expect(/goes on changing its state after it has loaded/.test(log)).toBe(warns)
+})

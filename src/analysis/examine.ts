@@ -11,6 +11,7 @@ import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
 import { Signals } from './signals.ts'
 import { heapWarning } from './state/heap.ts'
+import { changesLate, LATE_WARNING } from './state/late.ts'
 import { tryRewritten } from './state/rewritten.ts'
 import { watchGlobals } from './state/visibility.ts'
 import { Subject, type Beat } from './subject.ts'
@@ -119,6 +120,7 @@ export async function examine(
     [examples.constants, plantedSince()],
     (subject) => new Bench(subject, exposure, signals, budget, options.tolerance),
   )
+  const isLate = !obstacles.obstacle && (await changesLate(bench.subject))
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
@@ -147,6 +149,7 @@ export async function examine(
     constants: examples.constants,
     warnings: [
       ...lostResults,
+      ...(isLate ? [LATE_WARNING] : []),
       ...(attached.length ? [droppedWarning(attached)] : []),
       ...(job.sampleRate && !isAudioShaped ? [AUDIO_SHAPE] : []),
       ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),

@@ -47,12 +47,13 @@ export class Subject {
     this.#program = quietProgram(text)
   }
 
-  /** A fresh instance. */
-  async create(): Promise<Kernel> {
+  /** A fresh instance. `onLoaded` gets it before any promise that its module has left behind goes on. */
+  async create(onLoaded?: (kernel: Kernel) => void): Promise<Kernel> {
     let kernel: Kernel
     try {
       this.beat()
-      kernel = await this.#program.instantiate(this.#program.factory)
+      const made = this.#program.instantiate(this.#program.factory)
+      kernel = this.text.isAsync ? await made : (made as Kernel)
     } catch (thrown) {
       throw new UnfoldError(
         'KERNEL_FAILED',
@@ -69,6 +70,7 @@ export class Subject {
         `the export is ${what}. A kernel is a function that takes a frame. ${remedy}`,
       )
     }
+    onLoaded?.(kernel)
     return kernel
   }
 

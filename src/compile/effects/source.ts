@@ -63,7 +63,12 @@ function prove(module: Module): SourceProofs {
   analysis.solve()
 
   const frames = framesOfCall(analysis)
-  const held = args.flatMap(({ allocations }) => allocations.flatMap((each) => each.all.values))
+  // What the kernel has put in its arguments.
+  const held = args.flatMap(({ view, allocations }) =>
+    allocations.flatMap(({ all }) =>
+      all.values.filter((each) => each === view || !allocations.includes(each as Allocation)),
+    ),
+  )
   // The methods of an error's class are of no use to the caller.
   const thrown = analysis.thrown.values.flatMap((each) =>
     each instanceof Allocation && each.kind === 'object' ? each.all.values : each,
