@@ -230,3 +230,22 @@ test("an array's properties do not cross threads, and the build and the first ca
   expect(warnings).toEqual([expect.stringMatching(/argument 1 has the property rate/)])
   mt.close()
 })
+
+test.each([
+  ['a variable', 'let seed = 1\nfunction next() { return (seed = (5 * seed) % 97) }', {}],
+  ['a closure', 'const next = ((seed) => () => (seed = (5 * seed) % 97))(1)', {}],
+  [
+    'an import',
+    "import { next } from './next.js'",
+    { 'next.js': 'let seed = 1\nexport const next = () => (seed = (5 * seed) % 97)' },
+  ],
+])('examples that draw on a generator of the kernel, in %s, move it on', async (_, generator, files) => {
+  const { st } = await unfoldSource(
+    `${generator}
+    export const args = [Float64Array.from({ length: 2 }, next), 'left out']
+    export default () => next()`,
+    given(0),
+    files,
+  )
+  expect(st()).toBe(5 ** 3 % 97)
+})

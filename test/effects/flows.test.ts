@@ -38,6 +38,12 @@ test.each([
   ['function A() { new.target.n = 7 } function B() {}', 'Reflect.construct(A.bind(), [], B)', 'B.n'],
   ['const t = new Uint8Array(4)', 'Buffer.from({ valueOf: () => t.buffer })[0] = 7', 't[0]'],
   ['const d = new (class extends Date { valueOf() { return 0 } })(0)', 'd.setTime(7)', 'd.getTime()'],
+  [BOX, "const text = new String('b'); text.box = box; text.box.n = 7", 'box.n'],
+  [BOX, 'const t = new Float64Array(2); t[null] = box; t[null].n = 7', 'box.n'],
+  [`${BOX}, all = { undefined: box }`, "if (x < 0) { var key = 'a' } all[key].n = 7", 'box.n'],
+  ['let f; function Make() { f = () => !new.target }', 'new Make()', '(f ?? (Make(), f))()'],
+  ['const like = { 0: undefined, length: 2 }', '[].reverse.call(like)', '0 in like'],
+  [`${BOX}, all = { [2n ** 64n]: box }`, 'all[2n ** 64n].n = 7', 'box.n'],
   [BOX, 'Error.captureStackTrace(box)', "'stack' in box"],
   [
     'let format',

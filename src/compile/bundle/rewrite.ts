@@ -6,6 +6,7 @@ import { dataPath, embed, readDataFile } from '../../data/index.ts'
 import { KERNEL_ENTRY, relativeTo } from '../../paths.ts'
 import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
 import { exportedName, parseFile, propertyName, span, walk, withoutTypes, type Module } from '../ast.ts'
+import { unusedExamples } from './examples.ts'
 
 export interface RewriteContext {
   root: string
@@ -69,16 +70,6 @@ async function dataFor(
   }
 }
 
-/** The value of `args`, if nothing in the module but its export uses it. */
-function unusedExamples(module: Module): ES.Node | undefined {
-  const value = module.exported('args')
-  const declarator = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
-  const isUsed = declarator?.references.some(
-    (use) => !use.init && module.parentOf(use.identifier)?.type !== 'ExportSpecifier',
-  )
-  return declarator && !isUsed && value.type !== 'FunctionDeclaration' ? value : undefined
-}
-
 /** `new URL('./fft.wasm', import.meta.url)`: the literal in each, and the file that it names. */
 function assetUrls(module: Module, file: string): [literal: ES.Node, file: string][] {
   const found: [ES.Node, string][] = []
@@ -120,10 +111,10 @@ export async function rewrite(
     return
   }
   const text = new MagicString(code)
-  const dropped = inKernel?.dropArgs ? unusedExamples(module) : undefined
+  const dropped = inKernel?.dropArgs ? unusedExamples(module) : []
   const isDropped = (node: ES.Node): boolean =>
-    !!dropped && span(node)[0] >= span(dropped)[0] && span(node)[1] <= span(dropped)[1]
-  if (dropped) text.overwrite(...span(dropped), 'undefined')
+    dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
+  for (const each of dropped) text.overwrite(...span(each), 'undefined')
   let site = createHash('sha256').update(basename(file)).digest().readUInt16BE() * 1024
   for (const [name, use] of helperUses(module)) {
     const parent = module.parentOf(use)

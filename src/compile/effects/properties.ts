@@ -242,7 +242,11 @@ export class Properties {
     if (isView && (key === ELEMENT || key === NUMERAL || key === TEXT)) {
       this.convert(values)
       this.changeBytes(object, access)
-      if (key === ELEMENT) return
+      // A key such as `null` makes a property. An argument's elements are taken for numbers, or every copy would keep it.
+      if (key === ELEMENT)
+        return values.each(
+          (each) => each instanceof Allocation && !each.isArgument && object.field(key).add(each),
+        )
     }
     const target = analysis.change(object, access)
     if (!target) return

@@ -27,7 +27,10 @@ export class Reader {
     const written = node.type === 'MemberExpression' ? node.property : node.key
     if (written.type === 'PrivateIdentifier') return privateLabel(`#${written.name}`)
     if (!node.computed && written.type === 'Identifier') return labelOf(written.name)
-    const key = module.resolve(written)
+    const variable = module.variableOf(written)
+    // A `var` may be read before it is set.
+    const isSet = Reflect.get(variable?.defs[0]?.parent ?? {}, 'kind') !== 'var'
+    const key = variable && isSet ? module.valueOf(variable) : written
     if (key?.type === 'Literal' && !('regex' in key)) return labelOf(String(key.value))
     const symbol: unknown =
       key?.type === 'MemberExpression' &&
@@ -138,10 +141,8 @@ export class Reader {
       case 'ThisExpression':
         return frame.self
       case 'MetaProperty':
-        // That of a loaded arrow function is not shown.
-        return frame.node.type === 'ArrowFunctionExpression'
-          ? analysis.cell(analysis.unknowns.outside)
-          : frame.newTarget
+        if (frame.node.type !== 'ArrowFunctionExpression') return frame.newTarget
+        return analysis.leak('the new.target that an arrow function keeps', node)
       case 'ArrayExpression':
         return this.#arrayOf(node, ...node.elements.map((each) => this.#spread(each)))
       case 'ObjectExpression':

@@ -6,7 +6,8 @@ const OF_PRIMITIVES = ['undefined', 'null', 'true', 'false', 'NaN', 'Infinity']
 /** With more, listing is as fast. */
 const MOST_NAMES = 64
 
-export const isPrimitiveKey = (key: string): boolean => `${+key}` === key || OF_PRIMITIVES.includes(key)
+export const isPrimitiveKey = (key: string): boolean =>
+  `${+key}` === key || /^-?\d+$/.test(key) || OF_PRIMITIVES.includes(key)
 
 const isBuiltinPrototype = (object: object): boolean =>
   object === globalThis.Buffer?.prototype ||

@@ -143,12 +143,8 @@ export const ARRAYS: Row[] = [
     'push unshift',
     (call) => void call.writes(call.analysis.union(call.elements(), call.argumentsFrom(0))),
   ],
-  [LISTS, 'pop shift', (call) => (call.writes(call.elements()), call.shrinks(), call.elements())],
-  [
-    LISTS,
-    'splice',
-    (call) => (call.converts().writes(call.argumentsFrom(2)), call.shrinks(), call.like(call.elements())),
-  ],
+  [LISTS, 'pop shift', (call) => (call.writes(call.elements()), call.elements())],
+  [LISTS, 'splice', (call) => (call.converts().writes(call.argumentsFrom(2)), call.like(call.elements()))],
   [LISTS, 'subarray', subarray],
   [
     LISTS,

@@ -58,12 +58,9 @@ export class Invocation {
   /** It stores these among the elements, and may move those. */
   writes(values?: Values, lists = this.self): Values {
     this.analysis.properties.store(lists, ELEMENT, values ?? this.analysis.none, this.point)
+    // It may delete them too, which only an array's length shows.
+    lists.each((each) => each instanceof Allocation && !each.isList && each.loosen())
     return lists
-  }
-
-  /** It may delete properties of a receiver that is no array. */
-  shrinks(): void {
-    this.self.each((each) => each instanceof Allocation && !each.isList && each.loosen())
   }
 
   /** It changes what the objects hold out of sight, or a view's bytes. */

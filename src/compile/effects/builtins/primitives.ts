@@ -103,10 +103,11 @@ const copy: Model = (call) => {
 export const PRIMITIVES: Row[] = [
   [[Math, Number, BigInt, Date], /^(?!prototype$)/, number],
   [[globalThis], 'isNaN isFinite', number],
+  [[globalThis], 'String', (call) => (call.newTarget ? special(call) : text(call))],
   [[globalThis], 'Number BigInt Boolean', (call) => (call.newTarget ? special(call) : number(call))],
   [
     [globalThis],
-    'String Symbol encodeURI encodeURIComponent decodeURI decodeURIComponent escape unescape atob btoa',
+    'Symbol encodeURI encodeURIComponent decodeURI decodeURIComponent escape unescape atob btoa',
     text,
   ],
   [[String, Symbol], /^(?!prototype$)/, text],
