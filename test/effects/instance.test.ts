@@ -1,6 +1,7 @@
 // What a call can do to a loaded instance: which objects a seam leaves out, and which state counts as hidden.
 import { describe, expect, test } from 'vitest'
 import { hooks } from '../../src/runtime/state/hooks.ts'
+import { SLOTS } from '../../src/runtime/state/members.ts'
 import { FLAGS, HIDDEN, isSameState } from '../../src/runtime/state/snapshot.ts'
 import { State } from '../../src/runtime/state/state.ts'
 import { makeVisible, textOf } from '../support/visible.ts'
@@ -86,6 +87,37 @@ test('loading a snapshot does not write into a table of which the state keeps a 
   second.kernel(0)
   expect(second.state.load(first.state.capture())).toBe(true)
   expect(second.kernel(3)).toBe(4)
+})
+
+test('nor into one that a closure holds in the place of another array', async () => {
+  const { create } = await visible(
+    `const t = new Float64Array(2), over = (a) => () => a[0]; let get`,
+    'get = over(x ? Float64Array.of(x, x) : t); return t[0]',
+  )
+  const [first, second] = [create(), create()]
+  first.kernel(7)
+  second.kernel(0)
+  second.state.load(first.state.capture())
+  expect(second.kernel(0)).toBe(0)
+})
+
+test('a counter is not predicted where its path leads into a table', async () => {
+  const { create } = await visible(
+    'const first = { n: 0 }; let now = first',
+    'if (x) now = { n: now.n + 1 }; return first.n',
+  )
+  const { kernel, state } = create()
+  // The one variable, and the value of its first property.
+  state.layout.counters.push({
+    path: [SLOTS, SLOTS + 2],
+    step: 1,
+    bySample: false,
+    period: Infinity,
+    lowest: 0,
+  })
+  state.jump(5, 0)
+  expect(kernel(1)).toBe(0)
+  expect(state.find([SLOTS, SLOTS + 2])[0][0]).toBe(1)
 })
 
 test.each([

@@ -143,7 +143,10 @@ const resolve = (member: unknown): unknown => (member instanceof Entry ? member.
 export function load(snapshot: format.Snapshot, census: Census, keys: ArrayKeys): boolean {
   if (snapshot[format.FLAGS] & format.HIDDEN) return false
   const entries = parse(snapshot, census)
-  if (!bind(entries, census, keys)) return false
+  // A table may be where the snapshot has another object. No later one would show that it was overwritten.
+  const isConstant = ({ object }: Entry): boolean =>
+    census.fixed.has(object) || census.fixed.has(bufferOf(object!))
+  if (!bind(entries, census, keys) || entries.some(isConstant)) return false
   for (const { object, members, owner, content } of entries) {
     setMembers(object!, members.map(resolve), keys)
     if (!content?.length) continue

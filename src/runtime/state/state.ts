@@ -127,6 +127,8 @@ export class State {
     for (const step of path) {
       const next: Place[] = []
       for (const [holder] of places) {
+        // A prediction is verified only where it is compared.
+        if (this.census.fixed.has(holder)) continue
         const members = isTyped(holder) ? holder : isObject(holder) && membersOf(holder, this.keys)
         if (!members) continue
         const end = step < 0 ? (members[PROPERTIES] as number) : Math.min(step + 1, members.length)
