@@ -249,3 +249,11 @@ test.each([
   )
   expect(st()).toBe(5 ** 3 % 97)
 })
+
+test('what a kernel stores on import.meta stays there', async () => {
+  const { st } = await unfoldSource(
+    'export default () => (import.meta.count = (import.meta.count ?? 0) + 1)',
+    given(0),
+  )
+  expect([st(), st()]).toEqual([1, 2])
+})

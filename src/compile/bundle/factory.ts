@@ -4,6 +4,7 @@ import { parse } from 'acorn'
 import { isFunction, span, walk } from '../ast.ts'
 
 const DATA = 'unfoldData'
+const META = 'unfoldMeta'
 /** From this length on, a string is kept out of the factory. */
 const LONG_STRING = 2048
 
@@ -19,13 +20,15 @@ export function wrapInFactory(code: string): Wrapped {
   const text = new MagicString(code)
   const data: string[] = []
   let result = ''
+  let meta = ''
   walk(program, (node, parent) => {
     if (node.type === 'ExportNamedDeclaration') {
       result = code.slice(...span(node.specifiers[0].local))
       text.remove(...span(node))
     } else if (node.type === 'MetaProperty' && node.meta.name === 'import') {
       // A kernel has no address: it is text in a worker.
-      text.overwrite(...span(node), 'Object({ url: "file:///kernel.js" })')
+      meta = ` const ${META} = { url: "file:///kernel.js" };`
+      text.overwrite(...span(node), META)
     } else if (
       node.type === 'Literal' &&
       typeof node.value === 'string' &&
@@ -43,7 +46,7 @@ export function wrapInFactory(code: string): Wrapped {
     return !isFunction(node)
   })
   text
-    .prepend(`${isAsync ? 'async ' : ''}function (${DATA}) { "use strict";\n`)
+    .prepend(`${isAsync ? 'async ' : ''}function (${DATA}) { "use strict";${meta}\n`)
     .append(`\nreturn ${result};\n}`)
   return { text, data, isAsync }
 }

@@ -54,7 +54,11 @@ function findVarying(objects: Map<object, Loaded>, read: Set<number>, changed: S
       if (!holders.get(member)?.push(object)) holders.set(member, [object])
     })
   }
-  for (const object of varying) for (const holder of holders.get(object) ?? []) varying.add(holder)
+  for (const object of varying) {
+    for (const holder of holders.get(object) ?? []) varying.add(holder)
+    // Loading a snapshot fills it.
+    if (ArrayBuffer.isView(object)) varying.add(object.buffer)
+  }
   return varying
 }
 
