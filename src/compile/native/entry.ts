@@ -8,6 +8,7 @@ import { isFunction, span, type Module } from '../ast.ts'
 import { HOOKS, type Insertion } from '../edits.ts'
 import { proveFromSource } from '../effects/source.ts'
 import { factoryOf, withLabels } from '../kernel-ast.ts'
+import { isAssigned } from '../state/sites.ts'
 import { findOpenings } from './openings.ts'
 import type { Part } from './source.ts'
 
@@ -56,16 +57,13 @@ export function before(module: Module, { node }: Part, statement: string): Inser
 export function entryOfPart(module: Module, part: Part, unit: Unit): Insertion[] {
   const name = `${NATIVE}${span(part.node)[0]}`
   const values = `${HOOKS}values`
+  // A variable that closures assign may be changed through the record or through one of them, but not through both.
   const assignments = part.slots.flatMap(({ variable }, i) => {
-    const isWritten = variable?.references.some(
-      (use) =>
-        use.isWrite() &&
-        use.identifier.range![0] >= span(part.node)[0] &&
-        use.identifier.range![1] <= span(part.node)[1],
-    )
-    const isConstant =
-      variable?.defs[0]?.parent?.type === 'VariableDeclaration' && variable.defs[0].parent.kind === 'const'
-    return isWritten && !isConstant ? `${variable!.name} = ${values}[${i}];` : []
+    const isChanging = variable && (part.changing.includes(variable) || isAssigned(variable))
+    const isConstant = Reflect.get(variable?.defs[0]?.parent ?? {}, 'kind') === 'const'
+    return isChanging && !isConstant
+      ? `if (${name}.hasChanged(${values}, ${i})) ${variable.name} = ${values}[${i}];`
+      : []
   })
   const ending = isFunction(module.parentOf(part.node))
     ? `return ${name}.returns ? ${name}.result : void 0`

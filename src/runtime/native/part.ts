@@ -1,4 +1,5 @@
 import type { Hooks } from '../state/hooks.ts'
+import { Object } from './globals.ts'
 import { MISSING } from './reader.ts'
 import type { Resident } from './resident.ts'
 
@@ -11,6 +12,7 @@ export class Part {
   result: unknown
   readonly #record: object
   #values = NOTHING
+  #before = NOTHING
 
   constructor(
     private readonly resident: Resident | undefined,
@@ -28,12 +30,16 @@ export class Part {
 
   /** Returns the variables' new values. If it returns nothing, it has changed nothing. */
   run(values: unknown[]): unknown[] | undefined {
-    this.#values = values
+    this.#values = this.#before = values
     const hasRun = this.resident!.call(this.#record, NOTHING)
     const after = this.#values
     this.#values = NOTHING
     this.result = this.resident!.result
     this.returns = this.result !== MISSING
     return hasRun ? after : undefined
+  }
+
+  hasChanged(after: unknown[], index: number): boolean {
+    return !Object.is(after[index], this.#before[index])
   }
 }
