@@ -257,3 +257,12 @@ test('what a kernel stores on import.meta stays there', async () => {
   )
   expect([st(), st()]).toEqual([1, 2])
 })
+
+test("an array's holes stay holes, on the way in and out", async () => {
+  const { mt } = await unfoldSource('export default (list) => [Object.keys(list), list]', given(0))
+  const list = Object.assign(new Array(5), { 1: undefined, 2: 7 })
+  const expected = [[['1', '2'], list]]
+  expect(await collect(mt.map([list]))).toStrictEqual(expected)
+  mt(list)
+  expect(mt.flush()).toStrictEqual(expected)
+})

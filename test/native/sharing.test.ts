@@ -67,3 +67,17 @@ test('a part of a view that grows with its buffer grows too', () =>
     buffer.resize(64)
     return [part.length, call(), call()]
   }))
+
+test("what a kernel keeps of a Buffer by slice() is still the caller's", async () => {
+  const { plain, native } = await compileForced(
+    `let kept = new Uint8Array(4)
+    return (x) => { let sum = 0; for (let n = 0; n < 4; n++) sum += kept[n]; if (x[0]) kept = x.slice(0, 4); return sum }`,
+    () => [new Uint8Array(8).fill(1)],
+  )
+  const sumsOf = (kernel) => {
+    const buffer = Buffer.alloc(8, 1)
+    kernel(buffer)
+    return [2, 3, 4].map((level) => (buffer.fill(level), kernel(new Uint8Array(8))))
+  }
+  expect(sumsOf(native)).toEqual(sumsOf(plain))
+})

@@ -2,7 +2,7 @@
 import { RESIDENT, type Hooks, type Residence } from '../state/hooks.ts'
 import { Builtins } from './builtins.ts'
 import type { Unit } from './contract.ts'
-import { ArrayBuffer, Map, Math, Object, Set, Symbol } from './globals.ts'
+import { ArrayBuffer, Map, Math, Object, Set, Symbol, Uint8Array } from './globals.ts'
 import { Memory } from './memory.ts'
 import { instantiate } from './module.ts'
 import { Part } from './part.ts'
@@ -51,6 +51,12 @@ function load(text: string): Loaded | undefined {
   return units.get(text)
 }
 
+const TYPED = Object.getPrototypeOf(Uint8Array.prototype) as object
+
+/** The proofs do not hold for a subclass. A Buffer's `slice` is a view. */
+const isPlainView = (value: unknown): value is ArrayBufferView =>
+  ArrayBuffer.isView(value) && Object.getPrototypeOf(Object.getPrototypeOf(value)) === TYPED
+
 /** An error's own properties are all that the kernel can have given it. */
 const contentsOf = (error: Error): unknown[] =>
   Object.getOwnPropertyNames(error).map((key) => key !== 'stack' && error[key as keyof Error])
@@ -98,13 +104,13 @@ class Instance {
     const residence: Residence = { kernel, isPrivate: !resident, state: resident, tables: this.#constants }
     const share = (args: unknown[]): void => {
       for (let i = 0; i < args.length; i++)
-        if (!borrowed.includes(i) || !ArrayBuffer.isView(args[i])) sharing.add(args[i])
+        if (!borrowed.includes(i) || !isPlainView(args[i])) sharing.add(args[i])
     }
     const interpret = (args: unknown[]): unknown => {
       share(args)
       try {
         const result = kernel(...args)
-        if (!freshOutput || !ArrayBuffer.isView(result)) sharing.add(result)
+        if (!freshOutput || !isPlainView(result)) sharing.add(result)
         else sharing.addAttached(result)
         return result
       } catch (thrown) {

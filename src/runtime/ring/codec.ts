@@ -11,6 +11,8 @@ export const ARRAY = 19
 const OBJECT = 20
 const LITERAL = 21
 const LITERALS = [undefined, null, false, true]
+/** A missing element of an array. */
+const HOLE = 22
 const UINT16 = 5
 
 /** Writes a value that `measure` accepted, and returns the address after it. Allocates only for objects. */
@@ -29,7 +31,10 @@ export function write(heap: Heap, at: number, value: unknown): number {
   }
   if (Array.isArray(value)) {
     words[at++] = value.length * TAGS + ARRAY
-    for (let i = 0; i < value.length; i++) at = write(heap, at, value[i])
+    for (let i = 0; i < value.length; i++) {
+      if (value[i] !== undefined || i in value) at = write(heap, at, value[i])
+      else words[at++] = HOLE
+    }
     return at
   }
   if (typeof value === 'string' || typeof value === 'bigint') {
@@ -68,7 +73,10 @@ function next(heap: Heap, end: number, allocate: Allocate): unknown {
   if (tag === NUMBER) return heap.words[cursor++]
   if (tag === ARRAY) {
     const items: unknown[] = []
-    for (let i = 0; i < length; i++) items.push(next(heap, end, allocate))
+    for (let i = 0; i < length; i++) {
+      if (heap.words[cursor] !== HOLE) items.push(next(heap, end, allocate))
+      else [cursor, items.length] = [cursor + 1, i + 1]
+    }
     return items
   }
   if (tag === OBJECT) {
@@ -78,7 +86,7 @@ function next(heap: Heap, end: number, allocate: Allocate): unknown {
     }
     return fields
   }
-  if (tag === LITERAL) return LITERALS[length]
+  if (tag === LITERAL || tag === HOLE) return LITERALS[length]
   const units = heap.view(UINT16)
   let text = ''
   for (let i = 0; i < length; i++) text += String.fromCharCode(units[cursor * 4 + i])

@@ -42,7 +42,10 @@ export const allocateOwn: Allocate = (kind, length) => new CONSTRUCTORS[kind](le
 export function mapMembers(value: object, change: (member: unknown) => unknown): unknown {
   if (Array.isArray(value)) {
     const items: unknown[] = []
-    for (let i = 0; i < value.length; i++) items.push(change(value[i]))
+    for (let i = 0; i < value.length; i++) {
+      if (value[i] !== undefined || i in value) items.push(change(value[i]))
+      else items.length++
+    }
     return items
   }
   const fields: Fields = {}
