@@ -19,7 +19,7 @@ const scripts: Plugin = {
 const SLOW = `test/{${[
   'browser,pages,playground,vite,watch,start,crowds',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
-  'settings,projects,foreign',
+  'settings,projects,foreign,environments,long-sums,differential/built',
   'hosts,output,packages,resolution,types,worklet,native/build,native/resident',
 ]}}.test.ts`
 

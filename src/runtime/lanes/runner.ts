@@ -211,10 +211,11 @@ export class Runner implements Executor {
 
   #enter(args: unknown[]): unknown {
     const kernel = this.#kernel!
+    if (!this.#keys) return kernel(...args)
     try {
       return kernel(...args)
     } finally {
-      this.#keys?.rethrow()
+      this.#keys.rethrow()
     }
   }
 
