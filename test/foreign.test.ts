@@ -62,12 +62,14 @@ describeInBrowser('WebAssembly', () => {
     const strings = bytesOf(`(module
       (import "wasm:js-string" "length" (func $length (param externref) (result i32)))
       (import "text" "four" (global $text externref))
+      ;; The engine lists neither of those, and a lane needs imports like the build's.
+      (import "env" "name" (global externref))
       (func (export "run") (result i32) (call $length (global.get $text))))`)
     const project = createProject({
       'index.html': '<script type="module" src="/main.js"></script>',
       'k.js': `const options = { builtins: ['js-string'], importedStringConstants: 'text' }
         const [table, strings] = globalThis.process ? [${tableOf('i32')}, ${four}] : [${tableOf('i64')}, ${strings}]
-        const imports = { text: { four: 'four' } }
+        const imports = { text: { four: 'four' }, env: { name: 'name' } }
         const reply = () => new Response(strings, { headers: { 'Content-Type': 'application/wasm' } })
         const start = (module) => new WebAssembly.Instance(module, imports)
         const load = async () => [
@@ -83,14 +85,14 @@ describeInBrowser('WebAssembly', () => {
         ${ARGS}`,
       'main.js': `window.result = import('./k.js?unfold&threads=2&repetition=4&analyze=off&native=false').then(async ({ mt }) => {
         const outputs = []
-        for await (const y of mt.map(Array.from({ length: 40 }, (_, i) => i + 1))) outputs.push(y)
+        for await (const y of mt.map(Array.from({ length: 4000 }, (_, i) => i + 1))) outputs.push(y)
         return { outputs, parallel: mt.info.parallel }
       })`,
     })
     const server = await serve('build', project)
     const { page, messages, close } = await openPage(server.url)
     try {
-      const outputs = Array.from({ length: 40 }, (_, i) => i + 5 * 'four'.length)
+      const outputs = Array.from({ length: 4000 }, (_, i) => i + 5 * 'four'.length)
       expect(await page.evaluate('window.result')).toEqual({ outputs, parallel: true })
       expect(messages).toEqual([])
     } finally {
