@@ -11,10 +11,10 @@ export const OUT = join(ROOT, '.tmp/bench')
 mkdirSync(OUT, { recursive: true })
 
 /** Builds a module, with or without a query, and returns the output's path. */
-export async function bundle(name, input) {
+export async function bundle(name, input, platform) {
   const file = join(OUT, `${name}.mjs`)
   const plugins = [unfold({ verbose: false, dts: false, cacheDir: false })]
-  await build({ input: join(ROOT, input), plugins, logLevel: 'silent', output: { file } })
+  await build({ input: join(ROOT, input), platform, plugins, logLevel: 'silent', output: { file } })
   return file
 }
 
@@ -35,7 +35,16 @@ export function inOwnProcess(script, job) {
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }))
 }
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+/** What `unfold analyze` reports. */
+export function analyze(kernel, flags) {
+  const args = ['dist/cli.js', 'analyze', kernel, '--json', '--cache-dir', false, ...flags]
+  return JSON.parse(execFileSync(process.execPath, args.map(String), { cwd: ROOT, stdio: 'pipe' }))
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b)
+  return (sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2
+}
 
 /** The median, then the range. */
 export function spread(values, digits = 2) {

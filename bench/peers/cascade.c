@@ -1,5 +1,4 @@
-// The FIR cascade's plain loops in C. Reads the taps and the frames as doubles, and prints what a contender does.
-#include <math.h>
+// The FIR cascade's plain loops in C. Reads the taps and the frames as doubles, and writes the first outputs and the time.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,15 +42,16 @@ int main(int argc, char **argv) {
   int size = atoi(argv[2]);
   Fir first = take_fir(atoi(argv[3]), size), second = take_fir(atoi(argv[4]), size);
   double *frames = take(ROTATION * size), *middle = malloc(size * sizeof(double)), *y = malloc(size * sizeof(double));
-  double digest = 0, start = 0;
+  double start = 0;
   long i = 0;
   for (; i <= CHECKED || micros() - start < 1000 * atof(argv[1]); i++) {
     if (i == CHECKED) start = micros();
     filter(first, frames + i % ROTATION * size, middle, size);
     filter(second, middle, y, size);
-    for (int n = 0; n < (i < CHECKED ? size : 0); n++) digest = fmod(digest * 1.000001 + y[n], 1e6);
+    if (i < CHECKED) fwrite(y, sizeof(double), size, stdout);
     // Or the outputs that nobody reads would not be computed.
     __asm__ volatile("" : : "r"(y) : "memory");
   }
-  printf("{\"micros\": %f, \"digest\": %.17g}\n", (micros() - start) / (i - CHECKED), digest);
+  double each = (micros() - start) / (i - CHECKED);
+  fwrite(&each, sizeof each, 1, stdout);
 }

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { copyFileSync, existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { fold } from '../throughput/digest.mjs'
 
 const source = (name) => fileURLToPath(new URL(name, import.meta.url))
 const run = (command, args, options) => execFileSync(command, args, { stdio: 'pipe', ...options })
@@ -36,11 +37,14 @@ export function buildPeer(name, folder) {
 
 export function timeC(folder, frames, taps, ms) {
   const input = Buffer.concat([...taps, ...frames].map((each) => Buffer.from(Float64Array.from(each).buffer)))
-  return JSON.parse(
-    run(join(folder, 'cascade'), [ms, frames[0].length, ...taps.map(({ length }) => length)].map(String), {
-      input,
-    }),
+  const size = frames[0].length
+  const args = [ms, size, ...taps.map(({ length }) => length)].map(String)
+  const written = new Float64Array(
+    new Uint8Array(run(join(folder, 'cascade'), args, { input, maxBuffer: Infinity })).buffer,
   )
+  let digest = 0
+  for (let at = 0; at < written.length - 1; at += size) digest = fold(digest, written.subarray(at, at + size))
+  return { micros: written.at(-1), digest }
 }
 
 export function assemblyScriptCascade(folder, size, allTaps) {

@@ -130,6 +130,21 @@ const STYLES = readdirSync(new URL('../kernels/styles', import.meta.url)).map((f
   id: `style-${file.split('.')[0]}`,
 }))
 
+/** Only `st` runs, so the state is given, which skips detection. */
+const packaged = (title, file, more) =>
+  onOneThread('', title, `bench/kernels/packages/${file}`, { usesPackages: true, query: '&state=0', ...more })
+
+/** Code that was written with no thought of this compiler. */
+const PACKAGES = readdirSync(new URL('../kernels/packages', import.meta.url))
+  .filter((file) => file.endsWith('.js'))
+  .map((file) =>
+    packaged(`packages/${file}`, file, {
+      id: `package-${file.slice(0, -3)}`,
+      usesExamples: true,
+      isSloppy: file === 'dsp.js.js',
+    }),
+  )
+
 /** From the first call on, with no time to warm up. */
 const cold = (each, id, more) => ({
   ...each,
@@ -152,6 +167,7 @@ const EVERYDAY = [
 const COMPILED = [
   ...EVERYDAY,
   ...STYLES,
+  ...PACKAGES,
   ...EVERYDAY.map((each) => cold(each, 'first', { firstMs: 1000 })),
   ...[
     ...EVERYDAY.filter(({ id }) => !/spectrum|lstm/.test(id)),
@@ -167,6 +183,7 @@ const COMPILED = [
   own('mel', 'Mel bank'),
   own('complex', 'Complex FIR'),
   onOneThread('dct', 'DCT peak', '', DCT),
+  packaged('DCT peak on fft.js', 'dct-fftjs.ts', { id: 'st-dct-fftjs', size: DCT.size }),
   own('circular', 'FIR on a circular buffer, with %'),
   own('masked', 'FIR on a circular buffer, with a mask'),
   own('small', 'Small kernel', SMALL),

@@ -1,19 +1,30 @@
-import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import wavefile from 'wavefile'
 import { chart } from '../chart.mjs'
 import { buildPeer } from '../peers/index.mjs'
-import { bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
+import { analyze, bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
+import { installPackages } from './packages.mjs'
+import { printMeans, printPackages } from './summary.mjs'
 
 const url = async (path) => pathToFileURL(await path).href
 
 async function prepare(each, ms) {
-  const plain = await url(bundle(`${each.id}-plain`, each.kernel))
+  if (each.usesPackages) installPackages()
+  // Some packages require Node's own modules.
+  const platform = each.usesPackages ? 'node' : undefined
+  // A bundle is in strict mode, where a sloppy package throws, so Node imports that kernel as it is.
+  const plain = await url(
+    each.isSloppy ? join(ROOT, each.kernel) : bundle(`${each.id}-plain`, each.kernel, platform),
+  )
   const unfolded = await url(
-    bundle(each.id, `${each.kernel}?unfold&threads=2&frameSize=${each.size}&analyze=off${each.query}`),
+    bundle(
+      each.id,
+      `${each.kernel}?unfold&threads=2&frameSize=${each.size}&analyze=off${each.query}`,
+      platform,
+    ),
   )
   const taps = each.hasTaps && (await url(bundle('taps', 'playground/src/kernels/taps.ts')))
   const { repetition, latency } = (await import(unfolded)).mt.info
@@ -76,7 +87,9 @@ export function report(job, runs) {
   if (runs['one lane']) console.log(`against one lane: ${spread(against('one lane', 'process'))}×`)
   const speedup = (name) => name && runs[name] && median(against('plain', name))
   return {
-    title: job.title,
+    ...job,
+    plainMicros: micros('plain'),
+    st: speedup('st'),
     ceiling: speedup('ceiling'),
     unfold: speedup('mt') ?? speedup('process'),
     pool: speedup(best),
@@ -89,12 +102,7 @@ function predicted({ kernel, size, query, repetition }) {
     `--${key}`,
     key === 'repetition' ? repetition : value,
   ])
-  const args = ['analyze', kernel, '--json', '-t', 2, '--frame-size', size, '--cache-dir', false, ...flags]
-  const json = execFileSync(process.execPath, ['dist/cli.js', ...args.map(String)], {
-    cwd: ROOT,
-    stdio: 'pipe',
-  })
-  return JSON.parse(json).projections.map(
+  return analyze(kernel, ['-t', 2, '--frame-size', size, ...flags]).projections.map(
     ({ cores, speedup, callerBound }) => `${cores}: ${speedup.toFixed(2)}${callerBound ? '*' : ''}`,
   )
 }
@@ -119,12 +127,16 @@ export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
     const job = { ...(await prepare(each, ms)), recording, folder: OUT }
     const contenders = job.contenders.filter((name) => (only?.includes(name) ?? true) && buildPeer(name, OUT))
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
-    const result = report(job, await measure(job, contenders, rounds, time))
-    // The chart is of threads alone.
-    if (!job.native) results.push(result)
+    results.push(report(job, await measure(job, contenders, rounds, time)))
     if (!only && !job.frames && !job.native && job.contenders.length > 1)
       console.log(`projected by cores (* the caller is the limit): ${predicted(job).join(', ')}`)
   }
+  printMeans(results, 'everyday')
+  printPackages(results)
+  // The chart is of threads alone.
   if (chartFile)
-    writeFileSync(chartFile, chart(results.filter(({ title }) => !title.startsWith('Too cheap'))))
+    writeFileSync(
+      chartFile,
+      chart(results.filter(({ native, title }) => !native && !title.startsWith('Too cheap'))),
+    )
 }

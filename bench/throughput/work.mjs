@@ -1,7 +1,9 @@
 // The input, the clock and the check that all contenders share, in Node and in a browser.
+import { fold } from './digest.mjs'
+
 export const ROTATION = 16
 /** The outputs that are compared with the plain function's. */
-const CHECKED = 200
+export const CHECKED = 200
 const WARM_UP_MS = 1200
 
 /** Channels are `Float32Array`s and a single one is a `Float64Array`, unless the case names a `type`. */
@@ -34,7 +36,7 @@ export class Meter {
 
   add(output) {
     // A cold run would time the check too, so it has only a glance.
-    if (this.#count < (this.warmUp ? CHECKED : 1)) this.#fold(output)
+    if (this.#count < (this.warmUp ? CHECKED : 1)) this.digest = fold(this.digest, output)
     if (++this.#count < this.#nextLook || this.micros) return
     const time = performance.now()
     // About 50 looks at the clock a second, so that it costs a cheap kernel nothing.
@@ -42,12 +44,6 @@ export class Meter {
     if (!this.#from && time - this.#began > this.warmUp) this.#from = { time, count: this.#count }
     else if (this.#from && time - this.#from.time > this.ms)
       this.micros = (1000 * (time - this.#from.time)) / (this.#count - this.#from.count)
-  }
-
-  #fold(value) {
-    if (typeof value === 'number') this.digest = (this.digest * 1.000001 + value) % 1e6
-    else if (value instanceof Object)
-      for (const member of ArrayBuffer.isView(value) ? value : Object.values(value)) this.#fold(member)
   }
 }
 
@@ -87,8 +83,14 @@ export function makeSignal({ size, channels }, count, source) {
 
 const channelsOf = (value) => (value.buffer ? [value] : Object.values(value))
 
-const slice = (signal, from, to) =>
-  signal.buffer ? signal.subarray(from, to) : Object.values(signal).map((each) => slice(each, from, to))
+/** In the same shape, which the digest checks. */
+function mapChannels(value, change) {
+  if (value.buffer) return change(value)
+  if (Array.isArray(value)) return value.map(change)
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, change(each)]))
+}
+
+const slice = (signal, from, to) => mapChannels(signal, (each) => each.subarray(from, to))
 
 /** Of the first outputs. `all` is of every sample, where the outputs are a signal. */
 export function digestOf(result, size) {
@@ -105,11 +107,13 @@ export function digestOf(result, size) {
 export function timeSignal(kernel, signal, size, rest) {
   const start = performance.now()
   const { length } = channelsOf(signal)[0]
-  const result = []
-  for (let at = 0; at < length; at += size)
-    channelsOf(kernel(slice(signal, at, at + size), ...rest)).forEach((y, c) =>
-      (result[c] ??= new y.constructor(length)).set(y, at),
-    )
+  let result
+  for (let at = 0; at < length; at += size) {
+    const output = kernel(slice(signal, at, at + size), ...rest)
+    result ??= mapChannels(output, (y) => new y.constructor(length))
+    const channels = channelsOf(result)
+    channelsOf(output).forEach((y, c) => channels[c].set(y, at))
+  }
   const micros = (1000 * size * (performance.now() - start)) / length
   return { micros, ...digestOf(result, size) }
 }
