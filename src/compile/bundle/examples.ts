@@ -3,7 +3,7 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { KERNEL_ENTRY } from '../../paths.ts'
-import { isFunction, isStoredTo, walk, type Module } from '../ast.ts'
+import { isFunction, walk, type Module } from '../ast.ts'
 
 /** The uses of the module's variables that the nodes lead to, also through those variables' declarations. */
 function usesFrom(module: Module, starts: ES.Node[], skipped?: ES.Node): Map<ES.Node, Variable> {
@@ -26,15 +26,21 @@ function usesFrom(module: Module, starts: ES.Node[], skipped?: ES.Node): Map<ES.
 const sourceOf = ({ defs }: Variable): unknown =>
   (defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value
 
-/** Whether the use may change the variable or what it holds. A function of the module's own is followed instead. */
-function mayChange(module: Module, use: ES.Node, variable: Variable): boolean {
+/** Whether it can hold no state: a constant that is no object, or a function without properties, which is followed instead. */
+function isStateless(module: Module, variable: Variable): boolean {
   const value = module.valueOf(variable)
-  const isDeclared = Reflect.get(module.parentOf(use)!, 'id') === use
-  if (isDeclared || isFunction(value) || value?.type === 'Literal' || sourceOf(variable) === KERNEL_ENTRY)
-    return false
-  let node = use
-  while (Reflect.get(module.parentOf(node)!, 'object') === node) node = module.parentOf(node)!
-  return isStoredTo(module, node) || /^(Call|New)Expression$/.test(module.parentOf(node)!.type)
+  if (!isFunction(value))
+    return (
+      !!value && !('regex' in value) && /^((Template)?Literal|(Unary|Binary)Expression)$/.test(value.type)
+    )
+  if (value.type === 'FunctionExpression' && value.id) return false
+  return variable.references.every(({ identifier }) => {
+    const parent = module.parentOf(identifier)!
+    return (
+      /^(CallExpression|ExportSpecifier|ExportDefaultDeclaration)$/.test(parent.type) ||
+      Reflect.get(parent, 'id') === identifier
+    )
+  })
 }
 
 /** The parts of the value of `args` that nothing else in the module depends on. */
@@ -48,14 +54,17 @@ export function unusedExamples(module: Module): ES.Node[] {
   const statements = module.program.body.filter(
     ({ type }) => !/^(Import|Variable|Function|Class)Declaration$/.test(type),
   )
-  const kernels = [...usesFrom(module, statements, value).values()]
+  const kernelUses = usesFrom(module, statements, value)
+  const kernels = [...new Set(kernelUses.values())]
   const isKernels = (variable: Variable): boolean =>
     kernels.some((each) => (sourceOf(each) ?? each) === (sourceOf(variable) ?? variable))
+  // Each call of `randn` in the source has a generator of its own.
+  const isShared = ([use, variable]: [ES.Node, Variable]): boolean =>
+    sourceOf(variable) === KERNEL_ENTRY
+      ? kernelUses.has(use) && !!module.functionOf(use)
+      : isKernels(variable) && !isStateless(module, variable)
   const isUnused = (node: ES.Node): boolean =>
-    isFunction(node) ||
-    ![...usesFrom(module, [node])].some(
-      ([use, variable]) => mayChange(module, use, variable) && isKernels(variable),
-    )
+    isFunction(node) || ![...usesFrom(module, [node])].some(isShared)
   if (isUnused(value)) return [value]
   return value.type === 'ArrayExpression'
     ? value.elements.filter((each): each is ES.Expression => !!each && isUnused(each))
