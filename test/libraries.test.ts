@@ -155,6 +155,43 @@ describe('a file beside a module', () => {
     expect(project.read('dist/k_mt.js')).not.toContain(btoa('a secret'))
   })
 
+  test.each([
+    ['statSync', "import { statSync } from 'node:fs'", "statSync(new URL('gain.json', import.meta.url))"],
+    [
+      'access',
+      "import { access } from 'node:fs/promises'",
+      "await access(new URL('gain.json', import.meta.url))",
+    ],
+    [
+      'createRequire',
+      "import { createRequire } from 'node:module'",
+      "createRequire(import.meta.url)('./gain.json')",
+    ],
+    ['a computed import', 'const name = globalThis.name ?? "./gain.json"', 'await import(name)'],
+    ['a computed require', "import load from './load.cjs'", 'load()'],
+  ])('that is sought by %s does not pass for absent in silence', async (_, head, look) => {
+    const files = {
+      'package.json': '{ "type": "module" }',
+      'gain.json': '2',
+      'load.cjs': "module.exports = () => require(__dirname + '/gain.json')",
+      'index.js': `${head}\nlet gain = 1\ntry { ${look}; gain = 2 } catch {}\nexport default gain`,
+    }
+    const project = withLibrary(files, "import gain from 'lib'\nexport default (x) => gain * x")
+    await build(project, ...UNTESTED)
+    expect((await project.runAlone('main.mjs')).stderr).toMatch(/\[unfold\].*the kernel's bundle/)
+  })
+
+  test('is found through a destructured import.meta', async () => {
+    const library = `import { existsSync } from 'node:fs'
+      const { url } = import.meta
+      export default existsSync(new URL('gain.txt', url))`
+    const files = { 'package.json': '{ "type": "module" }', 'gain.txt': '2', 'index.js': library }
+    await expectAsInNode(
+      withLibrary(files, "import lib from 'lib'\nexport default (x) => [x, lib]"),
+      ...UNTESTED,
+    )
+  })
+
   test('is fetched by a loader for browsers', async () => {
     const library = `export default async (folder = '') => (await fetch(folder + 'a.wasm')).arrayBuffer()`
     const project = withLibrary({ 'a.wasm': wasm, 'index.js': library }, DELAY)

@@ -234,6 +234,13 @@ test("an array's properties do not cross threads, and the build and the first ca
 test.each([
   ['a variable', 'let seed = 1\nfunction next() { return (seed = (5 * seed) % 97) }', {}],
   ['a closure', 'const next = ((seed) => () => (seed = (5 * seed) % 97))(1)', {}],
+  ['an alias', 'const state = [1]\nfunction next() { const s = state; return (s[0] = (5 * s[0]) % 97) }', {}],
+  [
+    'a default parameter',
+    'const own = ((seed) => () => (seed = (5 * seed) % 97))(1)\nconst next = (_, __, draw = own) => draw()',
+    {},
+  ],
+  ["a function's property", 'const next = () => (next.seed = (5 * (next.seed ?? 1)) % 97)', {}],
   [
     'an import',
     "import { next } from './next.js'",
@@ -248,6 +255,37 @@ test.each([
     files,
   )
   expect(st()).toBe(5 ** 3 % 97)
+})
+
+test('examples that share a call of randn with the kernel move it on', async () => {
+  const outputWith = async (args: string) => {
+    const { st } = await unfoldSource(
+      `import { randn } from 'unplugin-unfold/kernel'
+      const noise = () => randn(1)[0]
+      export const args = [${args}]
+      export default () => noise()`,
+      given(0),
+    )
+    return [st(), st()]
+  }
+  const [[, second], [first]] = [await outputWith('0'), await outputWith('noise()')]
+  expect(first).toBe(second)
+})
+
+test('a kernel may put another in its place', async () => {
+  const { st, mt } = await unfoldSource(
+    `const muted = (x) => (x === 7 && (kernel = open), 0)
+    const open = (x) => (x === 3 && (kernel = muted), x)
+    let kernel = open
+    export { kernel as default }
+    export const args = [1]`,
+    'threads=2&analyze=off',
+  )
+  const inputs = Array.from({ length: 10 }, (_, i) => i)
+  const expected = [0, 1, 2, 3, 0, 0, 0, 0, 8, 9]
+  expect(inputs.map((x) => st(x))).toEqual(expected)
+  expect(await collect(mt.map(inputs))).toEqual(expected)
+  mt.close()
 })
 
 test('what a kernel stores on import.meta stays there', async () => {

@@ -33,6 +33,15 @@ function placeModule(module: Module, text: MagicString, address: string): boolea
   }
   let asks = false
   walk(module.program, (node, parent) => {
+    if (
+      node.type === 'MetaProperty' &&
+      node.meta.name === 'import' &&
+      parent?.type === 'VariableDeclarator' &&
+      parent.id.type === 'ObjectPattern'
+    ) {
+      text.overwrite(...span(node), `{ ...import.meta, ...${JSON.stringify(values)} }`)
+      asks = true
+    }
     const isMeta =
       node.type === 'MemberExpression' &&
       node.object.type === 'MetaProperty' &&

@@ -1,10 +1,13 @@
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
 import { parse } from 'acorn'
-import { isFunction, span, walk } from '../ast.ts'
+import { isFunction, Module, span, walk } from '../ast.ts'
+import { ROOT } from './virtual-root.ts'
 
 const DATA = 'unfoldData'
 const META = 'unfoldMeta'
+/** A kernel has none: it is text in a worker. Under ROOT, looking for a file beside it is an error. */
+const ADDRESS = { url: `file://${ROOT}/kernel.js`, dirname: ROOT, filename: `${ROOT}/kernel.js` }
 /** From this length on, a string is kept out of the factory. */
 const LONG_STRING = 2048
 
@@ -12,6 +15,15 @@ export interface Wrapped {
   text: MagicString
   data: string[]
   isAsync: boolean
+}
+
+/** Whether a function of the module may put another kernel in the export's place. */
+function isReplaced(code: string, name: string): boolean {
+  // Its declaration and its export are all that most bundles have, and finding scopes takes long.
+  if (code.split(name).length <= 3) return false
+  const module = new Module(code, 'kernel.js')
+  const { references = [] } = module.topLevel.find((each) => each.name === name) ?? {}
+  return references.some((use) => use.isWrite() && module.functionOf(use.identifier as ES.Node))
 }
 
 /** Turns a bundled module into a function that evaluates it and returns its default export. */
@@ -26,8 +38,7 @@ export function wrapInFactory(code: string): Wrapped {
       result = code.slice(...span(node.specifiers[0].local))
       text.remove(...span(node))
     } else if (node.type === 'MetaProperty' && node.meta.name === 'import') {
-      // A kernel has no address: it is text in a worker.
-      meta = ` const ${META} = { url: "file:///kernel.js" };`
+      meta = ` const ${META} = ${JSON.stringify(ADDRESS)};`
       text.overwrite(...span(node), META)
     } else if (
       node.type === 'Literal' &&
@@ -40,6 +51,8 @@ export function wrapInFactory(code: string): Wrapped {
       text.overwrite(...span(node), `${DATA}[${data.indexOf(node.value)}]`)
     }
   })
+  // An import is a live binding.
+  if (isReplaced(code, result)) result = `(...unfoldArgs) => ${result}(...unfoldArgs)`
   let isAsync = false
   walk(program, (node) => {
     isAsync ||= node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await)

@@ -9,6 +9,10 @@ interface Files {
   /** A file's content, by its path under ROOT. A function, so that snapshots of the state leave the text out. */
   dataUrl(path: string): string | undefined
   getBuiltinModule(name: string): unknown
+  /** For a name that the bundler could not follow. */
+  require(real: ((name: string) => unknown) | undefined, name: string): unknown
+  /** For the failure of such an `import()`. */
+  warn(error: unknown): never
   /** A bare name is looked for in `folder`. */
   fetch(folder: string, resource: RequestInfo | URL, options?: RequestInit): Promise<Response>
 }
@@ -35,12 +39,19 @@ function ownPath(address: unknown): string | undefined {
   return `/${steps.join('/')}`
 }
 
+/** The module may catch it, and go on as if the file were absent. So it is a warning too. */
+function refuse(message: string): never {
+  globalThis.console?.warn(`[unfold] ${message}`)
+  // With no code, as ENOENT would pass for a file that is absent.
+  throw new Error(message)
+}
+
+const nameOf = (path: string): string => (path.includes(BASE64) ? 'a file' : path.slice(ROOT.length + 1))
+
 /** In base64. */
 function contentOf(path: string): string {
   const found = path.includes(BASE64) ? path : unfoldFiles.dataUrl(path)
-  // With no code, as ENOENT would pass for a file that is absent.
-  if (found === undefined)
-    throw new Error(`${path.slice(ROOT.length + 1)} is not in the kernel's bundle. ${REMEDY}`)
+  if (found === undefined) refuse(`${nameOf(path)} is not in the kernel's bundle. ${REMEDY}`)
   return found.split(BASE64)[1].replaceAll('%2F', '/')
 }
 
@@ -62,14 +73,32 @@ function either<Rest extends unknown[]>(
   }
 }
 
+/** The functions of a module, which all refuse the build's addresses. */
+const refusing = (real: object): object =>
+  Object.fromEntries(
+    Object.entries(real).map(([key, value]) => [
+      key,
+      typeof value === 'function' && /^[a-z]/.test(key)
+        ? Object.assign(
+            either(value, (path) =>
+              refuse(
+                `${key}() cannot find ${nameOf(path)} in the kernel's bundle. Use existsSync, readFile or readFileSync.`,
+              ),
+            ),
+            value,
+          )
+        : value,
+    ]),
+  )
+
 const promised = (real: typeof NodeFs.promises): object => ({
-  ...real,
+  ...refusing(real),
   readFile: either(real.readFile, async (path, options: Encoding) => read(path, options)),
 })
 
 const STAND_INS: Record<string, (real: never) => object> = {
   fs: (real: typeof NodeFs) => ({
-    ...real,
+    ...refusing(real),
     promises: promised(real.promises),
     existsSync: either(real.existsSync, (path) => contentOf(path) !== undefined),
     readFileSync: either(real.readFileSync, read),
@@ -88,14 +117,24 @@ const STAND_INS: Record<string, (real: never) => object> = {
   }),
   module: (real: typeof NodeModule) => ({
     ...real,
-    createRequire: either(real.createRequire, () => (name: string) => {
-      const builtin = unfoldFiles.getBuiltinModule(name)
-      if (builtin) return builtin
-      throw new Error(
-        `${name} is required at run time, so it is not in the kernel's bundle. Import it instead.`,
-      )
-    }),
+    createRequire: either(real.createRequire, () => (name: string) => unfoldFiles.require(undefined, name)),
   }),
+}
+
+const UNBUNDLED =
+  "is looked for at run time, so it is not in the kernel's bundle. Import it by a string literal."
+
+unfoldFiles.require = (real, name) => {
+  try {
+    return unfoldFiles.getBuiltinModule(name) ?? real!(name)
+  } catch {
+    return refuse(`${ownPath(name) ? nameOf(ownPath(name)!) : name} ${UNBUNDLED}`)
+  }
+}
+
+unfoldFiles.warn = (error) => {
+  globalThis.console?.warn(`[unfold] A module ${UNBUNDLED} ${error}`)
+  throw error
 }
 
 unfoldFiles.getBuiltinModule = (name) => {

@@ -8,7 +8,12 @@ import { Module, parseFile } from '../ast.ts'
 import { embedFiles, type NamedFile } from './addresses.ts'
 import { dataUrl, FILES, pathProof } from './assets.ts'
 import { fixStacks } from './kept-errors.ts'
-import { bundleRequires, dropAsmDirectives, dropProcessHandlers } from './node-habits.ts'
+import {
+  bundleRequires,
+  dropAsmDirectives,
+  dropProcessHandlers,
+  routeComputedImports,
+} from './node-habits.ts'
 import type { RewriteContext } from './rewrite.ts'
 import { declareImplicit, spellOutSloppyMode, undeclaredIn } from './sloppy.ts'
 import { ownTemporaries } from './temporaries.ts'
@@ -21,7 +26,7 @@ interface Needs {
 
 /** An ES module with none of these is not worth parsing. */
 const SIGNS =
-  /__(dir|file)name|import\.meta|use asm|\.wasm\b|uncaughtException|unhandledRejection|[:=]\s*new \w*Error\(/
+  /__(dir|file)name|import(\.meta|\s*\()|use asm|\.wasm\b|uncaughtException|unhandledRejection|[:=]\s*new \w*Error\(/
 
 /** Undefined if there is nothing to do, or if it does not parse, which is for the bundler to report. */
 function parse(code: string, file: string): Module | undefined {
@@ -64,6 +69,7 @@ export function librariesPlugin(helpers: string, context: RewriteContext): Plugi
       if (id.includes('node_modules')) dropProcessHandlers(module, text)
       fixStacks(module, text, shortName(relativeTo(context.root, id)))
       if (code.includes('createRequire')) bundleRequires(module, text, id)
+      routeComputedImports(module, text)
       for (const name of undeclaredIn(module, true)) slips.add(name)
       needs.set(id, {
         implicit: spellOutSloppyMode(module, text),

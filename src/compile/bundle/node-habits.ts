@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from 'node:module'
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import { propertyName, span, walk, type Module } from '../ast.ts'
+import { FILES } from './assets.ts'
 import { literalText } from './rewrite.ts'
 
 /** Bundlers and minifiers respell asm.js so that it no longer validates. As plain JavaScript it gives the same results. */
@@ -21,6 +22,17 @@ export function dropProcessHandlers(module: Module, text: MagicString): void {
       /^(on|once|addListener)$/.test(propertyName(node.callee) ?? '') &&
       /^(uncaughtException|unhandledRejection)$/.test(literalText(node.arguments[0]) ?? '')
     if (adds && parent!.type !== 'MemberExpression') text.update(...span(node.callee), 'Boolean')
+  })
+}
+
+/** A module whose name is computed is not bundled. Asking for it must not pass for finding that it is not installed. */
+export function routeComputedImports(module: Module, text: MagicString): void {
+  walk(module.program, (node) => {
+    if (node.type === 'ImportExpression' && literalText(node.source) === undefined)
+      text.appendLeft(span(node)[1], `.catch(${FILES}.warn)`)
+    const isRequire = node.type === 'CallExpression' && module.isGlobal(node.callee, /^require$/)
+    if (isRequire && literalText(node.arguments[0]) === undefined)
+      text.update(...span(node.callee), `${FILES}.require.bind(null, require)`)
   })
 }
 
