@@ -149,16 +149,24 @@ const PACKAGES = readdirSync(new URL('../kernels/packages', import.meta.url))
 const cold = (each, id, more) => ({
   ...each,
   id: `${id}-${each.id}`,
+  contenders: ['st'],
   title: `${each.title}, ${more.firstMs ? 'its first second' : 'one call on 1.5 million samples'}`,
   ...more,
 })
 
+/** With peers, on their sources in bench/peers. */
+const ported = (port, ...more) => ({ port, contenders: ['st', 'AssemblyScript', ...more, 'gcc'] })
+
 const EVERYDAY = [
-  everyday('reverb', { channels: 2, kernel: 'playground/src/kernels/freeverb.ts' }),
+  everyday('reverb', {
+    channels: 2,
+    kernel: 'playground/src/kernels/freeverb.ts',
+    ...ported('reverb', 'Faust'),
+  }),
   everyday('spectrum'),
-  everyday('bank', { channels: 64, size: 256, type: 'Float64Array' }),
+  everyday('bank', { channels: 64, size: 256, type: 'Float64Array', ...ported('bank') }),
   everyday('receiver', { size: 8192, type: 'Uint8Array' }),
-  everyday('equaliser', { channels: 2 }),
+  everyday('equaliser', { channels: 2, ...ported('equaliser', 'Faust') }),
   everyday('synth'),
   everyday('lstm'),
   everyday('compressor', { channels: 2 }),
@@ -174,7 +182,7 @@ const COMPILED = [
     own('readme', "The README's example"),
     own('cheap', 'The smallest kernel'),
   ].map((each) => cold(each, 'once', { once: Math.round(1.5e6 / (each.channels ?? 1) / 8) * 8 })),
-  onOneThread('cascade', 'FIR cascade', '', { ...CASCADE, contenders: ['st', 'AssemblyScript', 'gcc'] }),
+  onOneThread('cascade', 'FIR cascade', '', { ...CASCADE, ...ported('cascade') }),
   own('readme', "The README's example"),
   own('stereo', 'Stereo FIR', { channels: 2 }),
   onOneThread('reverb', 'Reverb', 'playground/src/kernels/reverb.ts', { channels: 2, size: 256 }),

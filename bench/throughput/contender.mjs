@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { monitorEventLoopDelay } from 'node:perf_hooks'
 import { fileURLToPath } from 'node:url'
 import { setEnvironmentData, Worker } from 'node:worker_threads'
-import { assemblyScriptCascade, timeC } from '../peers/index.mjs'
+import { PEERS } from '../peers/index.mjs'
 import { timePipeline } from './pipeline.mjs'
 import { sourceOf } from './source.mjs'
 import {
@@ -68,8 +68,9 @@ const CONTENDERS = {
       : timeAlone(kernel)
   },
   st: async () => timeAlone((await import(job.unfolded)).st),
-  gcc: () => timeC(job.folder, frames, rest, job.ms),
-  AssemblyScript: () => timeCalls(assemblyScriptCascade(job.folder, job.size, rest), frames, [], job.ms),
+  ...Object.fromEntries(
+    Object.entries(PEERS).map(([name, { time }]) => [name, () => time(job, frames, rest)]),
+  ),
   mt: () => timeMt(),
   /** On the same two cores. */
   'mt-4': () => timeMt({ threads: 4 }),
@@ -122,5 +123,5 @@ const CONTENDERS = {
   },
 }
 
-const { micros, digest, all, delay, stats } = await CONTENDERS[job.contender]()
-process.stdout.write(JSON.stringify({ micros, digest, all, delay, stats }), () => process.exit())
+const { micros, digest, all, error, delay, stats } = await CONTENDERS[job.contender]()
+process.stdout.write(JSON.stringify({ micros, digest, all, error, delay, stats }), () => process.exit())

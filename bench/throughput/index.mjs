@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import wavefile from 'wavefile'
 import { chart } from '../chart.mjs'
-import { buildPeer } from '../peers/index.mjs'
+import { buildPeer, PEERS } from '../peers/index.mjs'
 import { analyze, bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
 import { CASES, POOLS } from './cases.mjs'
 import { installPackages } from './packages.mjs'
@@ -39,6 +39,8 @@ export async function measure(job, contenders, rounds, time) {
     for (const contender of round % 2 ? names.toReversed() : names) {
       const run = await time({ ...job, contender, plainMicros: runs.plain[0]?.micros })
       runs[contender].push(run)
+      // A peer that cannot be exact has checked itself.
+      if (PEERS[contender]?.TOLERANCE) continue
       const isWhole = job.frames && contender !== 'ceiling'
       if (run.digest !== runs.plain[0].digest || (isWhole && run.all !== runs.plain[0].all)) {
         throw new Error(`${contender} gave wrong outputs on ${job.id}.`)
@@ -69,7 +71,12 @@ export function report(job, runs) {
   )
   const [best] = POOLS.filter((name) => runs[name]).sort((a, b) => micros(a) - micros(b))
   if (best && runs.mt) console.log(`mt against the best pool, ${best}: ${spread(against(best, 'mt'))}×`)
-  if (runs.gcc && runs.st) console.log(`st against gcc: ${spread(against('gcc', 'st'))}×`)
+  for (const [name, { TOLERANCE }] of Object.entries(PEERS).filter(([name]) => runs[name] && runs.st)) {
+    const match = TOLERANCE
+      ? `off by ${runs[name][0].error.toPrecision(2)}, of ${TOLERANCE.toExponential()} allowed`
+      : 'exact'
+    console.log(`st against ${name} (${match}): ${spread(against(name, 'st'))}×`)
+  }
   if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)
@@ -125,7 +132,9 @@ export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
     ({ id }) => !cases || cases.some((each) => new RegExp(`^${each}$`).test(id)),
   )) {
     const job = { ...(await prepare(each, ms)), recording, folder: OUT }
-    const contenders = job.contenders.filter((name) => (only?.includes(name) ?? true) && buildPeer(name, OUT))
+    const contenders = []
+    for (const name of job.contenders)
+      if ((only?.includes(name) ?? true) && (await buildPeer(name, job))) contenders.push(name)
     const time = (given) => inOwnProcess('throughput/contender.mjs', given)
     results.push(report(job, await measure(job, contenders, rounds, time)))
     if (!only && !job.frames && !job.native && job.contenders.length > 1)
