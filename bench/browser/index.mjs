@@ -2,8 +2,9 @@ import { join } from 'node:path'
 import unfold from 'unplugin-unfold/vite'
 import { build, preview } from 'vite'
 import { executablePath, launch } from '../../test/support/chromium.mjs'
-import { CASES } from '../throughput/cases.mjs'
+import { casesMatching } from '../throughput/cases.mjs'
 import { measure, report } from '../throughput/index.mjs'
+import { printMeans } from '../throughput/summary.mjs'
 import { OUT, printTable, ROOT } from '../tools.mjs'
 
 const config = (isolate) => ({
@@ -35,24 +36,24 @@ export async function browser({ rounds, ms, cases }) {
   }
 
   try {
-    for (const each of CASES.filter(
-      ({ id }) => /^(native-5|dct|cascade-1|small-1)$/.test(id) && (cases?.includes(id) ?? true),
+    const results = []
+    for (const each of casesMatching(cases).filter(({ id }) =>
+      /^(everyday-.*|native-5|dct|cascade-1|small-1)$/.test(id),
     )) {
+      const isEveryday = each.id.startsWith('everyday-')
       const job = {
         ...each,
         title: `Chromium ${chromium.version()}: ${each.title}`,
-        repetition: each.native ? 5 : 1,
-        latency: each.native ? 20 : 4,
+        repetition: each.id === 'native-5' ? 5 : 1,
+        latency: each.id === 'native-5' ? 20 : 4,
         hasNoCeiling: each.native,
         ms,
       }
-      report(
-        job,
-        await measure(job, each.native ? ['mt'] : ['mt', 'Comlink'], rounds, (given) =>
-          onFreshPage(isolated, given.contender, given),
-        ),
-      )
+      const contenders = isEveryday ? ['st'] : each.native ? ['mt'] : ['mt', 'Comlink']
+      const time = (given) => onFreshPage(isolated, given.contender, given)
+      results.push(report(job, await measure(job, contenders, rounds, time)))
     }
+    printMeans(results, 'everyday')
     if (cases && !cases.includes('audio')) return
     const rows = []
     for (const [name, server, seconds] of [

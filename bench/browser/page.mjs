@@ -6,6 +6,7 @@ import small from '../kernels/small.ts?unfold&threads=2&frameSize=128&analyze=of
 import { timePipeline } from '../throughput/pipeline.mjs'
 import { makeFrames, timeCalls } from '../throughput/work.mjs'
 import { play } from './audio.mjs'
+import { loadEveryday } from './everyday.mjs'
 import { PLAIN } from './kernels.mjs'
 
 const UNFOLDED = { dct, 'native-5': native, 'cascade-1': cascade, 'small-1': small }
@@ -19,7 +20,11 @@ async function twoWorkers(job) {
 }
 
 const CONTENDERS = {
-  plain: (job) => timeCalls(PLAIN[job.id][0], makeFrames(job), PLAIN[job.id][1], job.ms),
+  async plain(job) {
+    const [kernel, rest] = PLAIN[job.id] ?? [await loadEveryday(job.kernel, false), []]
+    return timeCalls(kernel, makeFrames(job), rest, job.ms)
+  },
+  st: async (job) => timeCalls(await loadEveryday(job.kernel, true), makeFrames(job), [], job.ms),
   async ceiling(job) {
     const [a, b] = await Promise.all((await twoWorkers(job)).map((worker) => worker.alone()))
     return { micros: 1 / (1 / a.micros + 1 / b.micros), digest: a.digest }

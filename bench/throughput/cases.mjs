@@ -213,7 +213,11 @@ const COMPILED = [
 ]
 
 /** Each case also runs `plain`, and `ceiling` if it has threads. */
-export const CASES = [
+const CASES = [
   ...COMPILED.map((each) => ({ ...each, title: `Compiled: ${each.title}`, native: true })),
   ...THREADS_ALONE.map((each) => ({ ...each, query: `${each.query}&native=false` })),
 ]
+
+/** Each pattern is a regular expression for a whole id. With none, all the cases. */
+export const casesMatching = (patterns) =>
+  CASES.filter(({ id }) => patterns?.some((each) => new RegExp(`^${each}$`).test(id)) ?? true)

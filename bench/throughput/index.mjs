@@ -5,7 +5,7 @@ import wavefile from 'wavefile'
 import { chart } from '../chart.mjs'
 import { buildPeer, PEERS } from '../peers/index.mjs'
 import { analyze, bundle, inOwnProcess, median, OUT, printTable, ROOT, spread } from '../tools.mjs'
-import { CASES, POOLS } from './cases.mjs'
+import { casesMatching, POOLS } from './cases.mjs'
 import { installPackages } from './packages.mjs'
 import { printMeans, printPackages } from './summary.mjs'
 
@@ -128,9 +128,7 @@ function decode(path) {
 export async function throughput({ rounds, ms, cases, only, chartFile, wav }) {
   const recording = wav && decode(wav)
   const results = []
-  for (const each of CASES.filter(
-    ({ id }) => !cases || cases.some((each) => new RegExp(`^${each}$`).test(id)),
-  )) {
+  for (const each of casesMatching(cases)) {
     const job = { ...(await prepare(each, ms)), recording, folder: OUT }
     const contenders = []
     for (const name of job.contenders)
