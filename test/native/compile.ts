@@ -1,6 +1,5 @@
 // The compiler without the build around it.
 import { compileKernel } from '../../src/analysis/native/index.ts'
-import { allOf, isLoop } from '../../src/compile/native/ir/nodes.ts'
 import { expose } from '../../src/compile/state/expose.ts'
 import { hooks } from '../../src/runtime/state/hooks.ts'
 import { makeVisible, textOf } from '../support/visible.ts'
@@ -31,13 +30,8 @@ export async function compileText(text, examples, policy = {}) {
 }
 
 /** Compiles whether or not that pays. `trips` overrides what the examples show of each loop. */
-export function compileForced(body: string, args: (frame: number) => unknown[], trips?: number) {
-  const instrument = (statements) => {
-    for (const each of allOf(statements)) if (trips && isLoop(each)) each.origin.trips = trips
-    return statements
-  }
-  return compileChosen(body, args, { isForced: true, instrument })
-}
+export const compileForced = (body: string, args: (frame: number) => unknown[], trips?: number) =>
+  compileChosen(body, args, { isForced: true, trips })
 
 /** How many runs of compiled code have ended, and how many were handed back, while `work` ran. */
 export function runsIn(ledgers, work: () => unknown) {

@@ -77,11 +77,14 @@ export class Generator {
   /** Calls one of the functions. */
   any = (...choices) => this.pick(choices.filter(Boolean))()
 
-  kernel() {
-    this.#isTame = this.chance(0.65)
-    const nest = this.#isTame
-      ? this.any(this.#reduction, this.#reduction, this.#reduction, this.#elementwise, this.#recursions)
-      : this.#loop('N', () => this.#block(2))
+  /** With `isSideBySide`, one of the shapes that fusion, splitting, interleaving and packing are for. */
+  kernel(isSideBySide = false) {
+    this.#isTame = isSideBySide || this.chance(0.65)
+    const nest = isSideBySide
+      ? this.any(this.#delays, this.#butterflies, this.#stages, this.#stages, this.#voices, this.#pairs)
+      : this.#isTame
+        ? this.any(this.#reduction, this.#reduction, this.#reduction, this.#elementwise, this.#recursions)
+        : this.#loop('N', () => this.#block(2))
     return `${HELPERS}
       return function (a, b, y, z, table, rows, o, other, g, N, M, p) {
         let s = g, t = 0.5, q = p, last = -1, flag = false
@@ -352,6 +355,128 @@ export class Generator {
       })
       return `let low = z[${c}]; ${inner} z[${c}] = low;`
     })
+
+  /** Indices that wrap round in the ways that people write, and tests of a counter. */
+  #delays = () => {
+    const size = () => this.pick(['31', '40', '(M + 24)', 'M', '64'])
+    const loop = this.#loop('4 * N', () => {
+      const n = this.#counters.at(-1)
+      const [a, b] = [size(), size()]
+      const step = (at: string) =>
+        this.pick([
+          `if (++${at} >= ${a}) ${at} = 0;`,
+          `if (++${at} === ${a}) { ${at} = 0; t += 1; }`,
+          `${at} = (${at} + ${this.pick('123')}) % ${a};`,
+          `${at} = (${at} - 1 + ${a}) % ${a};`,
+          `${at} = (${at} ${this.pick('+-')} 1) & ${this.pick(['31', '63', '(M + 24)', '((16 << (p & 3)) - 1)'])};`,
+          `if (--${at} < 0) ${at} += ${a};`,
+          `${at} = ${at} + 2 < ${a} ? ${at} + 2 : ${at} + 2 - ${a};`,
+          `${at}++; ${at}++;`,
+          `if (${n} > M) ${at}++;`,
+        ])
+      const tap = () =>
+        this.pick([
+          ...Array(2).fill(['q', 'o.at']).flat(),
+          `(q - ${n} + 4 * ${b}) % ${b}`,
+          `(p - ${n}) % ${b} + 64`,
+          `(q - M) & 63`,
+          `(q < M ? q - M + ${b} : q - M)`,
+          `Math.min(${n}, ${b})`,
+          `(3 * ${n} + p) % ${b}`,
+          `Math.abs(${n} - 40)`,
+        ])
+      const statement = () =>
+        this.pick([
+          `y[${tap()}] = a[${n} & 127] + 0.5 * y[${tap()}];`,
+          `s = 0.5 * s + y[${tap()}];`,
+          `z[${n} & 127] = y[${tap()}] - b[${tap()}];`,
+          `if (${n} ${this.pick(['<', '===', '!==', '>='])} ${this.pick(['M', '2 * N', '0', 'q'])}) last = ${tap()}; else z[${tap()}] = g;`,
+        ])
+      return [statement(), step('q'), statement(), this.chance(0.5) ? step('o.at') : '', statement()].join(
+        '\n',
+      )
+    })
+    return this.chance(0.3) ? this.#loop('M', () => loop) : loop
+  }
+
+  /** Several places of one array on each trip, which are near enough on some calls to meet. */
+  #butterflies = () =>
+    this.#loop('N', () => {
+      const n = this.#counters.at(-1)
+      const stride = this.pick(['', '', '2 * ', '- ', 'p * '])
+      const place = () =>
+        `${this.pick('yyyz')}[${MIDDLE} + ${this.chance(0.9) ? stride : ''}${n} ${this.pick(['', '', '+ 1', '+ M', '- p', '+ 8', '+ N'])}]`
+      const [u, v] = [place(), place()]
+      const other = () => this.pick([place(), `a[${n} * (p & 3) + 9]`, `y[${MIDDLE} + M]`, 'g'])
+      return `const u = ${u} * ${other()}, v = ${v}; ${u} = v - u; ${this.pick([`${v} += u;`, `${place()} = u;`, ''])}`
+    })
+
+  /** Recursions in a row over the same samples. */
+  #stages = () => {
+    const counter = this.pick(['let', 'var'])
+    const stage = () => {
+      const [holder, array] = [
+        this.pick(['o.sum', 'other.sum', 's', 't', 'smoother.level']),
+        () => this.pick('yyyza'),
+      ]
+      const at = () => this.pick([...Array(12).fill('n'), 'n + 1', '7'])
+      const [from, to] = [this.pick('000000001'), this.pick([...Array(9).fill('N'), 'M'])]
+      const output = this.pick([`${this.pick('yyz')}[${at()}]`, `y[n]`, `if (v > 0) y[n]`])
+      const shaped = this.pick([
+        ...Array(9).fill('v'),
+        'Math.tanh(v)',
+        `v + Math.sin(${holder})`,
+        'v > 1 ? Math.exp(-v) : v',
+      ])
+      const between = this.pick([
+        '',
+        '',
+        '',
+        '',
+        't = s;',
+        'y[3] = g;',
+        'last = z[2];',
+        'N = N & 31;',
+        'o.sum *= 0.5;',
+      ])
+      return `for (${counter} n = ${from}; n < ${to}; n++) {
+        ${counter} v = ${array()}[${at()}] + 0.5 * ${holder} * 0.9 - 0.1; ${holder} = 0.25 * v - g; ${output} = ${shaped} } ${between}`
+    }
+    return `N *= 4; ${Array.from({ length: 2 + this.below(2) }, stage).join('\n')} ${counter === 'var' ? 'last = n' : ''}`
+  }
+
+  /** Recursions with branches, which add to one mix. */
+  #voices = () =>
+    this.#loop('M', () => {
+      const [c] = this.#counters
+      const inner = this.#loop(this.pick(['N', 'N', `N - (${c} & 3)`]), () => {
+        const at = `${MIDDLE} + ${this.#counters.at(-1)} ${this.pick(['', '', '', `+ ${c}`])}`
+        return `if (stage === 1 && (low += 0.3) > 1) stage = 2; else if (stage === 2) low *= -0.9;
+          band += 0.3 * (0.2 * (low - 0.6 * band) - 0.1); y[${at}] = ${this.pick([`y[${at}] + band`, `0.5 * y[${at}] - band`, 'band'])};`
+      })
+      return `let low = z[${c}], band = g, stage = table[${c} & 63] & 3; ${inner} z[${c}] = low; last = stage;`
+    })
+
+  /** The same operations twice, as on two channels or on the parts of a complex number. */
+  #pairs = () => {
+    const operator = () => this.pick('+-*')
+    const [p, q, r] = [operator(), operator(), operator()]
+    const loop = this.#loop('N', () => {
+      const n = this.#counters.at(-1)
+      const sides = ['s', 't'].map((own, side) => {
+        const like = (usual: string, ...others: string[]) => (this.chance(0.9) ? usual : this.pick(others))
+        const [other, at] = [side ? 's' : 't', `${MIDDLE} + 2 * ${n} + ${like(`${side}`, '0', '2', 'p')}`]
+        return [
+          `const u${side} = ${like('a', 'y')}[${at}] ${like(p, '+', '-')} 0.5 * ${like(own, other, 'g')};`,
+          `${own} = (u${side} * 0.25 ${like(q, '+', '-')} w${side} * ${like('0.125', 'g')}) * 0.5 - 0.1 * u${side};`,
+          `w${side} = u${side} * 0.3 - ${like(`w${side}`, own)} * 0.2;`,
+          `y[${at}] = ${like(`u${side}`, 'u0')} ${like(r, '+', '-')} ${own} * 0.7;`,
+        ]
+      })
+      return (this.chance(0.5) ? sides.flat() : sides[0].flatMap((each, i) => [each, sides[1][i]])).join('\n')
+    })
+    return `let w0 = 0, w1 = g; ${loop} o.sum = w0 - w1;`
+  }
 
   #elementwise = () =>
     this.#loop('M', () =>

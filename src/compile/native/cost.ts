@@ -1,8 +1,8 @@
 // What a trip of a loop costs, in cycles, as JavaScript and as WebAssembly. These are estimates from the form
 // alone, so that a build always decides the same. docs/architecture.md says how they were fitted.
 import { writtenBy } from './ir/flow.ts'
-import { allOf, childrenOf, get, isLoop, keyOf, termsOf, transform, type Account } from './ir/nodes.ts'
-import type { Loop, CountedLoop, Statement, Term } from './ir/nodes.ts'
+import { allOf, childrenOf, get, isLoop, keyOf, termsOf, withLists, type Account } from './ir/nodes.ts'
+import type { Loop, CountedLoop, Origin, Statement, Term } from './ir/nodes.ts'
 import { integer, most, times } from './ir/integers.ts'
 
 /** Tallies are whole numbers of these parts of a cycle. */
@@ -62,8 +62,8 @@ function work(statements: Statement[], column: 1 | 2): number {
   return sum
 }
 
-/** How long a trip must wait for the doubles of the one before. No compiler shortens that. */
-function chain({ body }: Loop | CountedLoop): number {
+/** When each of the first trips could end, if only the time that results take held them up. */
+function endsOf({ body }: Loop | CountedLoop): number[] {
   const own = (list: Statement[]): Statement[] =>
     list.flatMap((each) => (isLoop(each) ? [] : [each, ...own(childrenOf(each))]))
   const statements = own(body)
@@ -92,7 +92,15 @@ function chain({ body }: Loop | CountedLoop): number {
     }
     return Math.max(0, ...ready.values())
   }
-  const ends = Array.from({ length: 8 }, trip)
+  return Array.from({ length: 8 }, trip)
+}
+
+/** From the start of a trip to its last result. */
+export const latencyOf = (loop: CountedLoop): number => endsOf(loop)[0]
+
+/** How long a trip must wait for the doubles of the one before. No compiler shortens that. */
+function chain(loop: Loop | CountedLoop): number {
+  const ends = endsOf(loop)
   return (ends[7] - ends[3]) / 4
 }
 
@@ -101,6 +109,11 @@ const cyclesOf = (loop: Loop | CountedLoop, column: 1 | 2): number =>
     chain(loop),
     TRIP + work(loop.body, column) + (loop.kind === 'counted' ? 0.2 * loop.steps.length : 0),
   )
+
+export const nativeCycles = (loop: CountedLoop): number => cyclesOf(loop, NATIVE)
+
+/** How many times as long a trip waits for the one before as it works. */
+export const slackOf = (loop: Loop | CountedLoop): number => chain(loop) / (TRIP + work(loop.body, NATIVE))
 
 /** An index that wraps round is compared, and seldom divided. */
 const wraps = ({ op, args }: Term): boolean => op === 'rem' && args[0].op === 'add'
@@ -131,15 +144,30 @@ export function priceScript(statements: Statement[]): void {
       each.origin.cycles = (each.origin.discount ?? 1) * cyclesOf(each, SCRIPT) + each.origin.overhead
 }
 
+/** A loop inside another that has fewer trips is charged to that, as the examples ran it. Its own tally would slow it down. */
+const FEW_TRIPS = 24
+
 /** Has each loop add what it costs to an account. */
-export function metered(statements: Statement[], account: Account): Statement[] {
-  return transform(statements, (each) => {
-    if (!isLoop(each)) return each
-    const parts = integer(
-      Math.round(PARTS * (account === 'script' ? each.origin!.cycles : cyclesOf(each, NATIVE))),
-    )
-    if (each.kind === 'loop')
-      return { ...each, body: [{ kind: 'tally', account, value: parts }, ...each.body] }
-    return [{ kind: 'tally', account, value: times(most(get(each.trips), integer(0)), parts) }, each]
+export function metered(
+  statements: Statement[],
+  account: Account,
+  outer?: { origin: Origin; cycles: number },
+): Statement[] {
+  return statements.flatMap((each): Statement | Statement[] => {
+    if (!isLoop(each)) return withLists(each, (list) => metered(list, account, outer))
+    const { origin } = each
+    const own = { origin: origin!, cycles: account === 'script' ? origin!.cycles : cyclesOf(each, NATIVE) }
+    const loop = withLists(each, (list) => metered(list, account, origin?.counts.trips ? own : undefined))
+    if (outer && origin?.counts.trips && origin.trips < FEW_TRIPS) {
+      // The loops that one of the source's has become have its counts.
+      const entries =
+        origin.counts === outer.origin.counts ? 1 : origin.counts.entries / outer.origin.counts.trips
+      outer.cycles += own.cycles * origin.trips * entries
+      return loop
+    }
+    const parts = integer(Math.round(PARTS * own.cycles))
+    if (loop.kind === 'loop')
+      return { ...loop, body: [{ kind: 'tally', account, value: parts }, ...loop.body] }
+    return [{ kind: 'tally', account, value: times(most(get(loop.trips), integer(0)), parts) }, loop]
   })
 }

@@ -1,6 +1,7 @@
 // The typed IR as a WebAssembly module.
 import assemble from 'watr/compile'
 import { BAILOUTS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
+import { BULK } from './bulk.ts'
 import { PARTS } from './cost.ts'
 import { integer, less, minus, not, plus } from './ir/integers.ts'
 import { apply, get, set } from './ir/nodes.ts'
@@ -59,16 +60,14 @@ class Writer {
     if (variable) return `(local.get ${this.#local(variable)})`
     if (op === 'i64.const') return `(${op} ${BigInt(value!)})`
     if (op === 'f64.const') return `(${op} ${literal(value!)})`
-    const operands = args.map((each) => this.#term(each))
+    if (op === 'i32.wrap_i64') return this.#word(args[0])
+    const isAddress = (index: number): boolean => !!region && (!index || op === 'copy' || op === 'zero')
+    const operands = args.map((each, i) => (isAddress(i) ? this.#word(each) : this.#term(each)))
     const [first, ...rest] = operands
-    const words = (): string[] => operands.map((each) => `(i32.wrap_i64 ${each})`)
     switch (op) {
-      case 'source':
-        return first
       case 'copy':
-        return `(memory.copy ${words().join(' ')})`
       case 'zero':
-        return `(memory.fill ${words().join(' (i32.const 0) ')})`
+        return `(call $${op} ${operands.join(' ')})`
       case 'call':
         return `(drop (br_if $end (local.tee $code (call $f${value} (local.get $at))) (local.get $code)))`
       case 'math':
@@ -83,9 +82,19 @@ class Writer {
       }
       default:
         return region
-          ? `(${op} offset=${value ?? 0} ${lane ?? LANES[op] ?? ''} (i32.wrap_i64 ${first}) ${rest.join(' ')})`
+          ? `(${op} offset=${value ?? 0} ${lane ?? LANES[op] ?? ''} ${first} ${rest.join(' ')})`
           : `(${op} ${value ?? ''} ${operands.join(' ')})`
     }
+  }
+
+  /** The low 32 bits of an integer, computed in as many where that saves an instruction. */
+  #word(term: Term): string {
+    const { op, args, value } = term
+    if (op === 'source') return this.#word(args[0])
+    if (op === 'i64.const') return `(i32.const ${value! | 0})`
+    if (op.startsWith('i64.extend')) return this.#term(args[0])
+    if (!/^i64\.(add|sub|mul|and)$/.test(op)) return `(i32.wrap_i64 ${this.#term(term)})`
+    return `(i32${op.slice(3)} ${args.map((each) => this.#word(each)).join(' ')})`
   }
 
   #label(label: Label): string {
@@ -184,6 +193,9 @@ export function toText(start: number, { functions, instance }: Program): string 
       return `(import "" "${name}" (func $${each} (param${' f64'.repeat(+count)}) (result f64)))`
     }),
     ...texts,
+    ...Object.entries(BULK).flatMap(([name, text]) =>
+      texts.some((each) => each.includes(`(call $${name} `)) ? text : [],
+    ),
     `${naming(
       imports.size,
       texts.map((_, index) => functionNameOf(start, index)),

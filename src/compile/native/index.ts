@@ -10,16 +10,22 @@ import type { Samples } from './heap/heap.ts'
 import { prune } from './ir/flow.ts'
 import { allOf, isLoop, transform, type Origin, type Statement } from './ir/nodes.ts'
 import { validate, type Level } from './ir/validate.ts'
+import { spillCoefficients } from './passes/coefficients.ts'
 import { propagateCopies } from './passes/copies.ts'
 import { countLoops } from './passes/count.ts'
 import { withCounters } from './passes/counters.ts'
 import { cutLoops } from './passes/cut.ts'
+import { forwardStores } from './passes/forward.ts'
+import { fuseLoops } from './passes/fuse.ts'
 import { gatherCalls } from './passes/gather.ts'
 import { hoistAll } from './passes/hoist.ts'
 import { numberValues } from './passes/number.ts'
+import { foldOffsets } from './passes/offsets.ts'
 import { promote } from './passes/promote.ts'
+import { rebaseCursors } from './passes/rebase.ts'
 import { shareLoads } from './passes/share.ts'
 import { structure } from './passes/structure.ts'
+import { threadJumps } from './passes/thread.ts'
 import { assignTypes } from './passes/type/index.ts'
 import { vectorise, type Verdicts } from './passes/vector/index.ts'
 import { Refusal } from './reasons.ts'
@@ -32,6 +38,8 @@ export interface Settings {
   isTrial?: boolean
   /** The kinds of check that a pass added, and that failed on the examples. It then does without them. */
   avoids?: Set<string>
+  /** For tests: the trips that each loop is taken to have had on the examples. */
+  trips?: number
   /** For tests: a pass before typing, the validator after every pass, and a look at the result. */
   instrument?(statements: Statement[]): Statement[]
   validates?: boolean
@@ -104,8 +112,11 @@ function passesFor(
     ...tidy,
     ['script', (all) => promote(all, avoids.has('overlap'))],
     ...tidy,
+    ['script', (all) => fuseLoops(all, avoids.has('overlap'))],
+    ['script', forwardStores],
+    ...tidy,
   ]
-  const counting: Pass[] = [['machine', countLoops]]
+  const counting: Pass[] = [['machine', (all) => countLoops(prune(all))]]
   return [
     ...first,
     [
@@ -131,7 +142,9 @@ function passesFor(
     ...(avoids.has('check') ? [] : counting),
     ['machine', (all) => prune(metered(all, 'script'))],
     ['machine', (all) => vectorise(all, verdicts, !avoids.has('lanes'))],
-    ['machine', (all) => prune(metered(shareLoads(gatherCalls(prune(all))), 'native'))],
+    ['machine', (all) => foldOffsets(gatherCalls(prune(all)))],
+    ['machine', (all) => shareLoads(spillCoefficients(prune(all)))],
+    ['machine', (all) => prune(metered(prune(all), 'native'))],
   ]
 }
 
@@ -153,6 +166,8 @@ function costsIn(statements: Statement[]): Map<number, number> {
 
 export function compile(evaluation: Evaluation, settings: Settings = {}): Compiled {
   const { functions: given, instance } = evaluation.run()
+  if (settings.trips)
+    for (const each of allOf(given.flat())) if (isLoop(each)) each.origin!.trips = settings.trips
   const origins: Origin[] = []
   const verdicts: Verdicts = new Map()
   const passes = passesFor(settings, origins, verdicts)
@@ -164,7 +179,7 @@ export function compile(evaluation: Evaluation, settings: Settings = {}): Compil
     passes.reduce((all, [level, run]) => checked(run(all), level), checked(body, 'script')),
   )
   if (!settings.isTrial) given.forEach((_, i) => (functions[i] = cutLoops(functions[i], functions, instance)))
-  for (const each of functions) checked(each, 'machine')
+  functions.forEach((each, i) => (functions[i] = checked(threadJumps(rebaseCursors(each)), 'machine')))
   settings.inspect?.(functions)
   const [start] = span(evaluation.node)
   const { heap, layouts, readsRate } = evaluation

@@ -23,6 +23,8 @@ export const SLOTS = 16_384
 export const HEAP = 131_072
 /** A lane that has no output of its own may read this far outside an array. */
 export const MARGIN = 8192
+/** What one loop keeps out of the registers. It is in the first margin, whose content is of no account. */
+export const COEFFICIENTS = HEAP - MARGIN
 
 // The start of an instance. Its groups of one follow.
 /** Fresh objects come from the arena, which each call resets, or from the space for those that the state may keep. Each has its top here, and its end in the next slot. */
@@ -78,6 +80,8 @@ export type Access =
   | 'get'
   | 'set'
   | 'prototype'
+  /** Whether it has a `Symbol.toStringTag` of its own. */
+  | 'tag'
   /** The key is the index of a closure's variable. */
   | 'captured'
   /** The same for one that closures assign, which leads to its cell. `via` has the index of its scope, and its id. */

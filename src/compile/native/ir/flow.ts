@@ -128,6 +128,6 @@ class Liveness {
 export const liveBefore = (statements: Statement[], after: Iterable<Variable> = []): Live =>
   new Liveness(false).through(statements, new Set(after))[1]
 
-/** Without the assignments that nothing reads. */
-export const prune = (statements: Statement[]): Statement[] =>
-  new Liveness(true).through(statements, new Set())[0]
+/** Without the assignments that nothing reads, here or `after`. */
+export const prune = (statements: Statement[], after: Iterable<Variable> = []): Statement[] =>
+  new Liveness(true).through(statements, new Set(after))[0]

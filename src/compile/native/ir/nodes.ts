@@ -10,7 +10,7 @@ import type { Element, Op, Type } from './operations.ts'
 export interface Variable {
   name: string
   type: Type
-  /** Of an integer that is assigned in one place only, and so need not be checked to fit 32 bits. */
+  /** Of an integer, if it is known to be another than INT32: its value is from minus this up to it. */
   bound?: number
 }
 
@@ -53,6 +53,8 @@ export interface Origin {
   overhead: number
   /** Of a loop of the library, if the engine has a faster way: the share of those cycles that it takes. */
   discount?: number
+  /** Of one that stands for several loops of the source: those. */
+  fused?: Origin[]
   /** By offset in the source, the estimated cycles of a trip's own statements. */
   costs?: Map<number, number>
 }
@@ -137,6 +139,18 @@ export const when = (value: Term, body: Statement[], otherwise: Statement[] = []
 export const isLoop = (statement: Statement): statement is Loop | CountedLoop =>
   statement.kind === 'loop' || statement.kind === 'counted'
 
+/** For a loop that makes only so many of the trips that the source's does. */
+export const withTrips = (loop: CountedLoop, trips: number): CountedLoop => ({
+  ...loop,
+  origin: { ...loop.origin!, trips },
+})
+
+/** For a loop that makes so many of the source's trips on each of its own. */
+export const grouped = (loop: CountedLoop, size: number): CountedLoop => ({
+  ...loop,
+  origin: { ...loop.origin!, trips: loop.origin!.trips / size, cycles: loop.origin!.cycles * size },
+})
+
 /** A call, or a store to a whole range. */
 export const isBulk = (statement: Statement): boolean =>
   statement.kind === 'store' && /^(copy|zero|call)$/.test(statement.value.op)
@@ -191,6 +205,29 @@ export const transform = (
   statements: Statement[],
   replace: (statement: Statement) => Statement | Statement[],
 ): Statement[] => statements.flatMap((each) => replace(withLists(each, (list) => transform(list, replace))))
+
+/** Rebuilds the terms of all these statements, as `rewrite` does. They hold no counted loop. */
+export const rewriteAll = (statements: Statement[], replace: (term: Term) => Term | undefined): Statement[] =>
+  transform(statements, (each) => {
+    if (!('value' in each)) return each
+    const value = rewrite(each.value, replace)
+    return each.kind === 'check' && each.unless
+      ? { ...each, value, unless: rewrite(each.unless, replace) }
+      : { ...each, value }
+  })
+
+/** The same statements on other variables. */
+export const renamed = (statements: Statement[], rename: (variable: Variable) => Variable): Statement[] =>
+  transform(
+    rewriteAll(statements, ({ variable }) => variable && get(rename(variable))),
+    (each) => (each.kind === 'set' ? { ...each, variable: rename(each.variable) } : each),
+  )
+
+/** Before typing: the load of the place that a load or a store is to. */
+export const loadOf = (term: Term): Term =>
+  term.op === 'load' || term.op === 'store'
+    ? { ...term, op: 'load', args: term.args.slice(0, 3) }
+    : { ...term, op: 'field', args: term.args.slice(0, 1) }
 
 const ids = new WeakMap<object, number>()
 let lastId = 0

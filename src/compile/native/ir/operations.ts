@@ -103,6 +103,7 @@ export const MACHINE_OPERATIONS = {
     ...prefixed('f64x2', [...BINARY, ...COMPARING]),
     'v128.and',
     'v128.or',
+    'v128.xor',
   ),
   ...table([['v128', 'v128', 'v128'], 'v128'], 'v128.bitselect'),
   ...table([['f64'], 'v128'], 'f64x2.splat'),

@@ -1,25 +1,24 @@
 // Loops whose trips can be counted before they begin. Their ranges are checked once, at both ends, and the
 // innermost walk through their arrays with pointers.
-import { isStill, Progression, type Affine } from './affine.ts'
+import { isStill, Progression } from './affine.ts'
 import { exitsOf, invariantIn, temporariesOf } from '../ir/flow.ts'
-import { allOf, apply, get, isLoop, keyOf, rewrite, set, transform, variable } from '../ir/nodes.ts'
+import { allOf, apply, get, isBulk, isLoop, partsOf, rewrite, set, transform, variable } from '../ir/nodes.ts'
 import type { Check, If, Loop, CountedLoop, Statement, Term, Variable } from '../ir/nodes.ts'
+import { Cursors } from './cursors.ts'
 import { hoist, isTest } from './hoist.ts'
-import { check, checkBelow, checkFits, constantOf, double, either, INT32, integer } from '../ir/integers.ts'
+import { check, checkBelow, constantOf, double, INT32, integer } from '../ir/integers.ts'
 import { least, less, minus, not, plus, times } from '../ir/integers.ts'
+import { simplified } from '../ir/linear.ts'
+import { Ranges } from './ranges.ts'
 
 const ONE = integer(1)
-
-const summandsOf = (term: Term): Term[] => (term.op === 'i64.add' ? term.args.flatMap(summandsOf) : [term])
 
 class Counting {
   readonly #before: Statement[] = []
   readonly #progression: Progression
   readonly #isInvariant: (term: Term) => boolean
-  /** The checks that differ only in a constant added to the index: where the least and the greatest of them are. */
-  readonly #ranges = new Map<string, { at: number; offset: number }[]>()
-  readonly #pointers = new Map<string, Variable>()
-  readonly #steps: CountedLoop['steps'] = []
+  readonly #ranges = new Ranges()
+  readonly #cursors = new Cursors()
   #trips = ONE
 
   constructor(
@@ -34,7 +33,8 @@ class Counting {
     const { loop } = this
     const at = loop.body.findIndex((each) => isTest(each, loop))
     // What comes before the test runs once more than the rest, as the `k--` in `while (k--)` does.
-    const [head, rest] = [loop.body.slice(0, at), loop.body.slice(at + 1)]
+    const head = loop.body.slice(0, at)
+    const [rest, guard] = this.#unguarded(loop.body.slice(at + 1))
     const mayEndEarly = exitsOf(rest).length > 0
     if (at < 0 || head.some(({ kind }) => kind !== 'set' && kind !== 'check') || (head.length && mayEndEarly))
       return
@@ -42,7 +42,10 @@ class Counting {
     for (const each of head) this.#progression.pass(each)
     const count = this.#count(not((loop.body[at] as If).value))
     if (!count) return
-    this.#trips = this.#temporary('count', count)
+    this.#trips = this.#temporary(
+      'count',
+      guard ? apply('select', simplified(count), integer(0), guard) : simplified(count),
+    )
     if (!(constantOf(count)! < INT32)) this.#before.push(check(less(this.#trips, integer(INT32)), 'number'))
 
     const isInnermost = !allOf(rest).some(isLoop)
@@ -53,17 +56,39 @@ class Counting {
       this.#progression.pass(statement)
     }
     const starts = [...this.#progression.inductions].map(([induction, step]) =>
-      set(induction, get(this.#cursor({ start: get(induction), step }))),
+      set(induction, this.#cursors.valueOf({ start: get(induction), step })),
     )
+    const [cursors, steps] = this.#cursors.declare()
+    const isEmpty = constantOf(this.#trips)! > 0 ? undefined : less(this.#trips, ONE)
     const trips = variable('trips', 'i64')
     const counted: CountedLoop = {
       ...loop,
       kind: 'counted',
       trips,
-      steps: this.#steps,
+      steps,
       body: [...starts, ...body],
     }
-    return [...this.#before, set(trips, this.#trips), counted, ...head]
+    return [
+      ...this.#before,
+      ...this.#ranges.checks(isEmpty),
+      ...cursors,
+      set(trips, this.#trips),
+      counted,
+      ...head,
+    ]
+  }
+
+  /** Where a loop does nothing unless a condition holds that it does not change, it may as well have no trips. */
+  #unguarded(body: Statement[]): [Statement[], guard?: Term] {
+    const [first, ...others] = body
+    if (first?.kind !== 'if' || first.otherwise.length || !this.#isInvariant(first.value)) return [body]
+    const { loop } = this
+    const isIdle = (each: Statement): boolean =>
+      each.kind === 'check' || (each.kind === 'set' && !!loop.liveAfter && !loop.liveAfter.has(each.variable))
+    const canMove = partsOf(first.value).every(({ op, region }) => !region && !/div_s|rem_s|math/.test(op))
+    return canMove && isTest(loop.body[0], loop) && others.every(isIdle)
+      ? [[...first.body, ...others], first.value]
+      : [body]
   }
 
   /** The trips of a loop that goes on while `test` holds. It may be below 0. */
@@ -86,9 +111,11 @@ class Counting {
     if (step! > 0) return
     const distance = op === 'i64.le_s' ? plus(gap.start, ONE) : gap.start
     if (step === -1) return distance
-    const stride = minus(integer(0), gap.step)
+    const stride = simplified(minus(integer(0), gap.step))
     if (step === undefined) this.#before.push(checkBelow(minus(stride, ONE), integer(INT32), 'number'))
-    return apply('i64.div_s', plus(distance, minus(stride, ONE)), stride)
+    const dividend = simplified(plus(distance, minus(stride, ONE)))
+    const quotient = Math.trunc(constantOf(dividend)! / -step!)
+    return Number.isNaN(quotient) ? apply('i64.div_s', dividend, stride) : integer(quotient)
   }
 
   /** `k < n / 2` as `k < ceil(n / 2)`, and so on. */
@@ -108,59 +135,25 @@ class Counting {
     const index = value.op === 'i64.lt_u' && this.#progression.of(value.args[0])
     const length = value.args[1]
     if (!index || !this.#isInvariant(length) || (unless && !this.#isInvariant(unless))) return false
-    const isEmpty = less(this.#trips, ONE)
-    const last = plus(index.start, times(index.step, minus(this.#trips, ONE)))
-    const checks = [
-      // Or the product could wrap.
-      ...(Math.abs(constantOf(index.step)!) <= INT32 ? [] : [checkFits(index.step)]),
-      ...[index.start, last].map((end) => checkBelow(end, length, bailout)),
-    ]
-    for (const each of checks) {
-      const [end, limit] = each.value.args.map(constantOf)
-      const isMet = end! >= 0 && end! < limit!
-      if (!isMet) this.#checkOnce({ ...each, unless: unless ? either(unless, isEmpty) : isEmpty })
-    }
+    const step = simplified(index.step)
+    // Or the product could wrap.
+    if (!(Math.abs(constantOf(step)!) <= INT32))
+      this.#ranges.add(plus(step, integer(INT32)), integer(2 * INT32), 'number', unless)
+    for (const end of [index.start, plus(index.start, times(step, minus(this.#trips, ONE)))])
+      this.#ranges.add(end, length, bailout, unless)
     return true
-  }
-
-  /** What is in a range with two constants added is in it with any between them. */
-  #checkOnce(added: Check): void {
-    const [index, limit] = added.value.args
-    const summands = summandsOf(index)
-    const offset = summands.reduce((sum, each) => sum + (constantOf(each) ?? 0), 0)
-    const rest = summands.filter((each) => constantOf(each) === undefined)
-    const key = `${[added.value.op, added.bailout, ...[...rest, limit, added.unless!].map(keyOf)]}`
-    const ends = this.#ranges.get(key) ?? this.#ranges.set(key, []).get(key)!
-    if (ends[0]?.offset <= offset && offset <= ends.at(-1)!.offset) return
-    const end = offset < ends[0]?.offset ? ends[0] : ends[1]
-    const at = ends.length < 2 ? this.#before.length : end.at
-    this.#before[at] = added
-    if (ends.length < 2) ends.push({ at, offset })
-    else end.offset = offset
-    ends.sort((a, b) => a.offset - b.offset)
   }
 
   #withPointers(statement: Statement): Statement {
     const replace = (term: Term): Term | undefined => {
       const address = term.region && term.args.length && this.#progression.of(term.args[0])
       if (!address) return
-      const key = keyOf(address.start) + keyOf(address.step)
-      if (!this.#pointers.has(key)) this.#pointers.set(key, this.#cursor(address))
-      return {
-        ...term,
-        args: [get(this.#pointers.get(key)!), ...term.args.slice(1).map((each) => rewrite(each, replace))],
-      }
+      const args = [term.args[0], ...term.args.slice(1).map((each) => rewrite(each, replace))]
+      return this.#cursors.access({ ...term, args }, address)
     }
     return transform([statement], (each) =>
-      'value' in each ? { ...each, value: rewrite(each.value, replace) } : each,
+      'value' in each && !isBulk(each) ? { ...each, value: rewrite(each.value, replace) } : each,
     )[0]
-  }
-
-  #cursor(value: Affine): Variable {
-    const cursor = variable('cursor', 'i64')
-    this.#before.push(set(cursor, value.start))
-    if (!isStill(value)) this.#steps.push([cursor, this.#temporary('step', value.step)])
-    return cursor
   }
 
   #temporary(name: string, value: Term): Term {
@@ -172,8 +165,8 @@ class Counting {
   }
 }
 
-export function countLoops(statements: Statement[]): Statement[] {
-  const temporaries = temporariesOf(statements)
+/** `temporaries` must be given if the statements are not a whole function. */
+export function countLoops(statements: Statement[], temporaries = temporariesOf(statements)): Statement[] {
   return transform(statements, (statement) => {
     if (statement.kind !== 'loop') return statement
     const [before, loop] = hoist(statement, temporaries)

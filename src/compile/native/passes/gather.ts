@@ -12,7 +12,7 @@ const REGION: Region = { name: 'operands' }
 
 type Call = Statement & { kind: 'set' }
 
-const isGathered = ({ op, name }: Term): boolean => op === 'math' && GATHERED.test(name!)
+export const isGathered = ({ op, name }: Term): boolean => op === 'math' && GATHERED.test(name!)
 const isCall = (statement: Statement): statement is Call =>
   statement.kind === 'set' && isGathered(statement.value)
 

@@ -1,7 +1,18 @@
 // A field, or an element such as `y[n]`, is kept in a variable for as long as a loop uses only that one of its kind.
 import { accessesIn, exitsOf, invariantIn, writtenBy } from '../ir/flow.ts'
 import { check } from '../ir/integers.ts'
-import { apply, EVERYTHING, get, keyOf, number, rewrite, set, transform, variable } from '../ir/nodes.ts'
+import {
+  apply,
+  EVERYTHING,
+  get,
+  keyOf,
+  loadOf,
+  number,
+  rewrite,
+  set,
+  transform,
+  variable,
+} from '../ir/nodes.ts'
 import type { Loop, Region, Statement, Term } from '../ir/nodes.ts'
 import { ELEMENTS } from '../ir/operations.ts'
 import { asStored } from '../ir/stored.ts'
@@ -11,11 +22,6 @@ const MOST_PLACES = 32
 
 const isElement = ({ op }: Term): boolean => op === 'load' || op === 'store'
 const isField = ({ op }: Term): boolean => op === 'field' || op === 'setField'
-
-const loadOf = (term: Term): Term =>
-  isElement(term)
-    ? { ...term, op: 'load', args: term.args.slice(0, 3) }
-    : { ...term, op: 'field', args: term.args.slice(0, 1) }
 
 function addressOf(load: Term): Term {
   const [base, , index] = load.args

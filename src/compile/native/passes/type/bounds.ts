@@ -51,7 +51,9 @@ export function boundOf(term: Term): number {
   if (variable) return variable.type === 'i64' ? (variable.bound ?? INT32) : Infinity
   if (element) return RANGES[element]
   if (op === 'unbox' || op === 'narrow' || op === 'integer') return INT32
-  if (op === 'ushr') return term.args[1].value! & 31 ? INT32 : 2 * INT32
+  const shift = term.args[1]?.op === 'number' ? term.args[1].value! & 31 : 0
+  if (op === 'ushr') return (2 * INT32) / 2 ** shift
+  if (op === 'shr') return INT32 / 2 ** shift
   if (op === 'and' && term.args[1].op === 'number' && term.args[1].value! >= 0 && term.args[1].value! < INT32)
     return Math.floor(term.args[1].value!) + 1
   if (BITWISE.test(op)) return INT32

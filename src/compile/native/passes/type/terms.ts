@@ -6,6 +6,7 @@ import { ELEMENTS, holdsIntegers, machineOp, type Type } from '../../ir/operatio
 import { BOXED } from '../../../../runtime/native/contract.ts'
 import { boundOf, combine, EXACT, isWhole } from './bounds.ts'
 import { BITWISE, COMPARISON, operandsOf, TEST } from './choose.ts'
+import type { Zeros } from './zeros.ts'
 
 interface Bounded {
   term: Term
@@ -23,16 +24,14 @@ const ON_WORDS: Record<string, string> = {
 }
 const ZERO = integer(0)
 
-const toDouble = (term: Term): Term => apply('f64.convert_i64_s', term)
+const toDouble = (term: Term): Term =>
+  term.op === 'i64.const' ? double(term.value!) : apply('f64.convert_i64_s', term)
 const bitsOf = (term: Term): Term => apply('i64.reinterpret_f64', term)
 const BOXED_BITS = apply('i64.shl', integer(BOXED), integer(32))
 const isZero = (term: Term): Term => apply('i64.eq', term, ZERO)
 const widened = (test: Term): Term => apply('i64.extend_i32_u', test)
-const mayBeNegativeZero = ({ op, args, value, element }: Term): boolean => {
-  if (op === 'number') return Object.is(value, -0)
-  if (element) return !holdsIntegers(element)
-  return op === 'add' ? args.every(mayBeNegativeZero) : !/^(abs|not)$/.test(op) && !BITWISE.test(op)
-}
+/** Adding it to a whole double of up to 51 bits leaves that in the low bits, far sooner than a conversion that saturates. */
+const SHIFT = double(1.5 * 2 ** 52)
 
 export class Terms {
   statements: Statement[] = []
@@ -40,6 +39,7 @@ export class Terms {
   /** `signed` gathers the integer variables whose readers could tell −0 from 0, so that they must never be given it. */
   constructor(
     readonly signed: Set<Variable>,
+    private readonly zeros: Zeros,
     private readonly isCautious: boolean,
   ) {}
 
@@ -60,6 +60,8 @@ export class Terms {
     if (term.element === 'Float32') return apply('f64.promote_f32', this.#load(term))
     if (op === 'box')
       return apply('f64.reinterpret_i64', apply('i64.or', BOXED_BITS, this.integer(args[0]).term))
+    if (/^(add|sub)$/.test(op) && isWhole(term) && !this.zeros.mayBeNegative(term))
+      return toDouble(this.integer(term).term)
     if (SAME_IN_DOUBLES.test(op))
       return this.#reciprocal(term) ?? apply(machineOp(`f64.${op}`), ...operands())
     if (op === 'select')
@@ -104,7 +106,7 @@ export class Terms {
     const bound = boundOf(term)
     if (op === 'number' && bound < Infinity) return { term: integer(term.value!), bound }
     if (variable?.type === 'i64') {
-      if (isSigned) this.signed.add(variable)
+      if (isSigned && this.zeros.mayBeNegative(term)) this.signed.add(variable)
       return { term, bound }
     }
     if (holdsIntegers(element)) return { term: this.#bind(this.#load(term), 'i64'), bound }
@@ -118,11 +120,12 @@ export class Terms {
     const mayBeWhole = this.isCautious ? bound < Infinity : !operandsOf(term).some(isFraction)
     if (IN_INTEGERS.test(op) && mayBeWhole) return this.#arithmetic(term, isSigned)
     const x = this.#bind(this.double(term), 'f64')
-    const whole = this.#bind(apply('i64.trunc_sat_f64_s', x), 'i64')
+    const low = apply('i32.wrap_i64', bitsOf(apply('f64.add', x, SHIFT)))
+    const whole = this.#bind(apply('i64.extend_i32_s', low), 'i64')
     const isSame = isSigned
       ? apply('i64.eq', bitsOf(toDouble(whole)), bitsOf(x))
       : apply('f64.eq', toDouble(whole), x)
-    this.statements.push(check(isSame, 'number'), checkFits(whole))
+    this.statements.push(check(isSame, 'number'))
     return { term: whole, bound: INT32 }
   }
 
@@ -272,7 +275,7 @@ export class Terms {
       }
       return { term: this.#select(args[0], 'i64', side(args[1]), side(args[2])), bound: combine(op, bounds) }
     }
-    const guards = isSigned && mayBeNegativeZero(term)
+    const guards = isSigned && this.zeros.mayBeNegative(term)
     let operands = args.map((each, i) => this.integer(each, guards && (!i || op !== 'sub')))
     if (
       combine(
@@ -290,10 +293,10 @@ export class Terms {
       abs: () => most(a, minus(ZERO, a)),
       min: () => least(a, b),
       max: () => most(a, b),
-      rem: () => this.#wholeRemainder(a, b),
+      rem: () => this.#wholeRemainder(a, b, guards),
     }[op as 'add']()
     if (guards && op === 'neg') this.statements.push(check(not(isZero(a)), 'number'))
-    if (guards && (op === 'mul' || op === 'rem'))
+    if (guards && op === 'mul')
       this.statements.push(check(not(both(isZero(result), less(apply('i64.or', a, b), ZERO))), 'number'))
     const bound = combine(
       op,
@@ -303,11 +306,14 @@ export class Terms {
   }
 
   /** A ring's index is seldom more than one turn out, and dividing is slow. */
-  #wholeRemainder(a: Term, b: Term): Term {
+  #wholeRemainder(a: Term, b: Term, isSigned: boolean): Term {
     if (!(constantOf(b)! > 0)) this.statements.push(check(less(ZERO, b), 'number'))
     const result = variable('remainder', 'i64')
     const isOutside = not(apply('i64.lt_u', get(result), b))
-    const divided = when(isOutside, [set(result, apply('i64.rem_s', a, b))])
+    const divided = when(isOutside, [
+      set(result, apply('i64.rem_s', a, b)),
+      ...(isSigned ? [check(not(both(isZero(get(result)), less(a, ZERO))), 'number')] : []),
+    ])
     this.statements.push(set(result, a), when(isOutside, [set(result, minus(a, b)), divided]))
     return get(result)
   }

@@ -1,5 +1,5 @@
 // Chooses which loops become vector code.
-import { writtenBy } from '../../ir/flow.ts'
+import { temporariesOf, writtenBy } from '../../ir/flow.ts'
 import {
   allOf,
   EVERYTHING,
@@ -7,8 +7,12 @@ import {
   isLoop,
   withLists,
   type CountedLoop,
+  type Loop,
   type Statement,
 } from '../../ir/nodes.ts'
+import { pack } from '../pack/index.ts'
+import { split } from '../split/index.ts'
+import { unrollCalls } from '../unroll.ts'
 import { elementwise } from './elementwise.ts'
 import { NotVectorised } from './failure.ts'
 import { jam } from './jam.ts'
@@ -22,7 +26,7 @@ export type Verdicts = Map<number, string | true>
 function tryLoop(loop: CountedLoop, allowsPieces: boolean): Statement[] | string {
   const inside = allOf(loop.body)
   const isInnermost = !inside.some(isLoop)
-  if (loop.origin!.trips < (isInnermost ? ENOUGH_TRIPS : 2)) return 'it has too few trips'
+  if (loop.origin!.trips < (isInnermost ? 4 : 2)) return 'it has too few trips'
   if (isInnermost && inside.some(isBulk)) return 'it makes or copies arrays'
   if (writtenBy(loop.body).has(EVERYTHING)) return 'it calls a function that is not inlined'
   try {
@@ -39,6 +43,7 @@ export function vectorise(
   verdicts: Verdicts = new Map(),
   allowsPieces = true,
 ): Statement[] {
+  const temporaries = temporariesOf(statements)
   const attempts = new Map<CountedLoop, Statement[] | string>()
   const attempt = (loop: CountedLoop): Statement[] | string =>
     attempts.get(loop) ?? attempts.set(loop, tryLoop(loop, allowsPieces)).get(loop)!
@@ -49,16 +54,25 @@ export function vectorise(
       const isOuter = allOf(each.body).some(isLoop)
       return (isOuter || origin!.trips < ENOUGH_TRIPS) && Array.isArray(attempt(each))
     })
-  const visit = (list: Statement[]): Statement[] =>
+  const note = ({ origin }: Loop | CountedLoop, verdict: string | true): void => {
+    for (const { at } of origin!.fused ?? [origin!])
+      if (verdict === true || !verdicts.has(at)) verdicts.set(at, verdict)
+  }
+  const visit = (list: Statement[], isSegment = false): Statement[] =>
     list.flatMap((each) => {
       const outcome = each.kind === 'counted' && !hasBetter(each) ? attempt(each) : undefined
       if (Array.isArray(outcome)) {
-        for (const inner of allOf([each])) if (isLoop(inner)) verdicts.set(inner.origin!.at, true)
+        for (const inner of allOf([each])) if (isLoop(inner)) note(inner, true)
         return outcome
       }
-      const reason = each.kind === 'loop' ? 'its trips cannot be counted before it begins' : outcome
-      if (isLoop(each) && reason && !verdicts.has(each.origin!.at)) verdicts.set(each.origin!.at, reason)
-      return withLists(each, visit)
+      if (each.kind === 'loop') note(each, 'its trips cannot be counted before it begins')
+      if (each.kind !== 'counted') return withLists(each, visit)
+      const segments = isSegment ? undefined : split(each, temporaries, (inner) => visit(inner, true))
+      if (outcome) note(each, outcome)
+      if (segments || allOf(each.body).some(isLoop)) return segments ?? withLists(each, visit)
+      const packed = pack(each)
+      if (packed) note(each, true)
+      return packed ?? unrollCalls(each) ?? each
     })
   return visit(statements)
 }

@@ -5,18 +5,22 @@
 //     the inner loop, for all lanes at once, as far as they can go together
 //     for each lane: the rest of the inner loop, and what comes after it
 import { HEAP, MARGIN, SLOTS } from '../../../../runtime/native/contract.ts'
+import { slackOf } from '../../cost.ts'
 import { accessesIn, assignedBy, invariantIn, liveBefore, writtenBy } from '../../ir/flow.ts'
 import { get, leave, set, variable, when } from '../../ir/nodes.ts'
 import { NotVectorised } from './failure.ts'
 import type { Region, CountedLoop, Statement, Term, Variable } from '../../ir/nodes.ts'
 import { INT32, integer, least, less, minus, not, plus, times } from '../../ir/integers.ts'
 import { machineOp } from '../../ir/operations.ts'
-import { Widener, range, widthFor } from './widener.ts'
+import { Interleaver } from './interleaver.ts'
+import { Widener, range, widthFor, type Lanes } from './widener.ts'
 import { cutIntoParts, flatten, statementsOf, type Cut, type Part } from './parts.ts'
 import { checkPieces } from './pieces.ts'
 
 const SLOT = 8
 const MOST_LANES = 16
+/** A recursion is interleaved if it waits so many times as long as it works. */
+const LEAST_SLACK = 1.2
 const MEMORY: Region = { name: 'slots' }
 
 class Jam {
@@ -34,9 +38,17 @@ class Jam {
   constructor(
     private readonly outer: CountedLoop,
     private readonly cut: Cut,
+    /** Its lanes are scalar. */
+    private readonly interleaves: boolean,
   ) {
     const widths = flatten(cut.parts).flatMap((each) =>
-      each.kind === 'vector' ? widthFor(each.loop, each.strides, liveBefore([each.loop])) : [],
+      each.kind !== 'vector'
+        ? []
+        : interleaves
+          ? slackOf(each.loop) > 3
+            ? 4
+            : 2
+          : widthFor(each.loop, each.strides, liveBefore([each.loop])),
     )
     this.#width = Math.min(...widths, 2 ** Math.ceil(Math.log2(Math.max(2, outer.origin!.trips))))
     this.#writes = flatten(cut.parts).some((each) => each.kind === 'vector' && writtenBy(each.loop.body).size)
@@ -112,19 +124,22 @@ class Jam {
 
   #vector({ loop, strides }: Part & { kind: 'vector' }): Statement[] {
     const { passed } = this.cut
-    const widener = new Widener(loop, strides, this.#width, this.#last)
+    const widener = this.interleaves
+      ? new Interleaver(loop, strides, this.#width)
+      : new Widener(loop, strides, this.#width, this.#last)
     const results = [...assignedBy(loop.body)].filter((each) => passed.has(each))
     const loaded = [...liveBefore([loop], results)].filter((each) => passed.has(each) && each !== loop.trips)
     // A trip that is left half way must have changed nothing, so its results count only from its end.
     const kept = new Map(results.flatMap((each) => widener.copiesOf(each)).map((each) => [each, { ...each }]))
+    const body = widener.statements(loop.body)
+    if (!widener.mayLeave) kept.clear()
     const keep = [...kept].map(([copy, keeper]) => set(keeper, get(copy)))
     const steps = loop.steps.flatMap(([cursor, step]) =>
       widener
         .copiesOf(cursor)
         .map((copy, lane): CountedLoop['steps'][number] => [copy, widener.scalar(step, lane)]),
     )
-    const body = widener.statements(loop.body)
-    if (writtenBy(loop.body).size && widener.mayLeave)
+    if ((writtenBy(loop.body).size || this.interleaves) && widener.mayLeave)
       throw new NotVectorised('its trips go different ways, or have indices that must be checked one by one')
     return [
       ...loaded.flatMap((each) => this.#gather(each, widener)),
@@ -137,7 +152,7 @@ class Jam {
     ]
   }
 
-  #gather(original: Variable, widener: Widener): Statement[] {
+  #gather(original: Variable, widener: Lanes): Statement[] {
     return widener.copiesOf(original).map((copy, i) => {
       if (copy.type === 'v128') return set(copy, this.#load(original, integer(2 * SLOT * i), 'v128'))
       // A lane without a trip of its own does the last one's again, so that its addresses are valid.
@@ -148,7 +163,7 @@ class Jam {
     })
   }
 
-  #scatter(original: Variable, widener: Widener): Statement[] {
+  #scatter(original: Variable, widener: Lanes): Statement[] {
     const copies = widener.copiesOf(original)
     if (copies[0].type === 'v128')
       return copies.map((copy, i) => this.#store(original, 'v128', integer(2 * SLOT * i), get(copy)))
@@ -183,5 +198,14 @@ export function jam(outer: CountedLoop, allowsPieces: boolean): Statement[] {
   if (contested.length && (!allowsPieces || isOnePlace || contested.some(({ isMixed }) => isMixed)))
     throw new NotVectorised('trips of its outer loop use the same part of an array that they write to')
   const [checked, reset] = checkPieces(outer, contested)
-  return new Jam(checked, cutIntoParts(checked)).build(reset, outer)
+  const cut = cutIntoParts(checked)
+  const waits = flatten(cut.parts).every((each) => each.kind !== 'vector' || slackOf(each.loop) > LEAST_SLACK)
+  try {
+    if (cut.takesTurns)
+      throw new NotVectorised('trips of its outer loop use the same part of an array that they write to')
+    return new Jam(checked, cut, false).build(reset, outer)
+  } catch (error) {
+    if (!(error instanceof NotVectorised) || !waits) throw error
+    return new Jam(checked, cut, true).build(reset, outer)
+  }
 }

@@ -13,7 +13,7 @@ import {
   type Variable,
 } from '../../ir/nodes.ts'
 import { NotVectorised } from './failure.ts'
-import { plus } from '../../ir/integers.ts'
+import { constantOf, plus } from '../../ir/integers.ts'
 import { endsOf } from './pieces.ts'
 import { SPREAD, Strides } from './strides.ts'
 
@@ -40,6 +40,8 @@ export interface Cut {
   homes: Map<Variable, Part>
   /** The arrays that trips would use in another order, so that each must be seen to use its own piece. */
   contested: Region[]
+  /** Its lanes meet in an array, as voices do in their mix, so they must take turns on each trip. */
+  takesTurns: boolean
 }
 
 export const flatten = (parts: Part[]): Part[] =>
@@ -109,6 +111,15 @@ class Cutter {
   }
 }
 
+/** Whether all lanes reach each place of a region on the same trip, and on no other. */
+function isInStep({ loop, strides }: Part & { kind: 'vector' }, region: Region): boolean {
+  const [first, ...others] = accessesIn(loop.body).filter((each) => each.region === region)
+  const cursor = first.args[0].variable
+  const [, step] = loop.steps.find(([each]) => each === cursor) ?? []
+  const isOnePlace = others.every(({ args, value }) => args[0].variable === cursor && value === first.value)
+  return !region.isMixed && isOnePlace && !!step && !!constantOf(step) && strides.of(first.args[0]) === 0
+}
+
 export function cutIntoParts(outer: CountedLoop): Cut {
   if (exitsOf(outer.body).length) throw new NotVectorised('its outer loop can end early')
   const cutter = new Cutter(outer)
@@ -130,9 +141,22 @@ export function cutIntoParts(outer: CountedLoop): Cut {
   )
   const leaving = [...outer.liveAfter!].filter((each) => !homes.has(each))
   const passed = new Set([...entering, ...leaving].filter((each) => assigned.has(each)))
-  const contested = [...writtenBy(outer.body)].filter((region) => {
-    const users = all.filter((part) => accessesIn(statementsOf(part)).some((each) => each.region === region))
-    return users.length > 1 || !parts.includes(users[0]) || users[0].kind === 'vector'
+  const uses = (statements: Statement[], region: Region): boolean =>
+    accessesIn(statements).some((each) => each.region === region)
+  const usersOf = (region: Region): Part[] => all.filter((part) => uses(statementsOf(part), region))
+  const written = [...writtenBy(outer.body)]
+  const inStep = written.filter((region) => {
+    const [user, ...others] = usersOf(region).filter(
+      (part) => part.kind !== 'scalar' || uses(part.statements, region),
+    )
+    return !others.length && parts.includes(user) && user.kind === 'vector' && isInStep(user, region)
   })
-  return { parts, passed, homes, contested }
+  const contested = written.filter((region) => {
+    const users = usersOf(region)
+    return (
+      !inStep.includes(region) &&
+      (users.length > 1 || !parts.includes(users[0]) || users[0].kind === 'vector')
+    )
+  })
+  return { parts, passed, homes, contested, takesTurns: inStep.length > 0 }
 }

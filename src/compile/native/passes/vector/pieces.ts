@@ -8,23 +8,24 @@ import type { CountedLoop, Region, Statement, Term } from '../../ir/nodes.ts'
 export function endsOf(loop: CountedLoop, isWanted: (region: Region) => boolean): Term[] | undefined {
   if (allOf(loop.body).some(isBulk)) return
   const assigned = assignedBy(loop.body)
-  const cursors = new Set(
-    accessesIn(loop.body).flatMap(({ region, args }) => (isWanted(region!) ? [args[0]?.variable] : [])),
-  )
-  if ([...cursors].some((each) => !each || assigned.has(each))) return
-  return [...cursors].flatMap((cursor) => {
+  const accesses = accessesIn(loop.body).filter(({ region }) => isWanted(region!))
+  if (accesses.some(({ args }) => !args[0]?.variable || assigned.has(args[0].variable))) return
+  return [...new Set(accesses.map(({ args }) => args[0].variable!))].flatMap((cursor) => {
     const [, step = integer(0)] = loop.steps.find(([each]) => each === cursor) ?? []
-    return [
-      get(cursor!),
-      plus(get(cursor!), times(step, minus(most(get(loop.trips), integer(1)), integer(1)))),
-    ]
+    const last = plus(get(cursor), times(step, minus(most(get(loop.trips), integer(1)), integer(1))))
+    const offsets = accesses.flatMap(({ args, value = 0 }) => (args[0].variable === cursor ? value : []))
+    return [...new Set([Math.min(...offsets), Math.max(...offsets)])].flatMap((offset) =>
+      [get(cursor), last].map((each) => plus(each, integer(offset))),
+    )
   })
 }
 
 /** The addresses that a statement itself reaches, or the ends of their range. */
 function addressesOf(statement: Statement, region: Region): Term[] {
   const bytes = statement.kind === 'store' && isBulk(statement) ? statement.value.args.at(-1) : undefined
-  const starts = termsOf(statement).flatMap(({ region: used, args }) => (used === region ? args[0] : []))
+  const starts = termsOf(statement).flatMap(({ region: used, args, value = 0 }) =>
+    used === region ? plus(args[0], integer(value)) : [],
+  )
   return bytes
     ? starts.flatMap((each) => [each, plus(each, minus(most(bytes, integer(1)), integer(1)))])
     : starts

@@ -9,7 +9,8 @@ import { both, integer, not, plus, times } from '../../ir/integers.ts'
 import { machineOp, type Op } from '../../ir/operations.ts'
 import type { Strides } from './strides.ts'
 
-const ELEMENTWISE = /^f64\.(add|sub|mul|div|neg|abs|sqrt|min|max|floor|ceil|trunc|nearest|lt|le|gt|eq|ne)$/
+export const ELEMENTWISE =
+  /^f64\.(add|sub|mul|div|neg|abs|sqrt|min|max|floor|ceil|trunc|nearest|lt|le|gt|eq|ne)$/
 const ON_MASKS: Record<string, Op> = { 'i32.and': 'v128.and', 'i32.or': 'v128.or', 'i32.eqz': 'v128.not' }
 const DOUBLE = 8
 const FLOAT = 4
@@ -18,8 +19,18 @@ export const range = (length: number): number[] => Array.from({ length }, (_, i)
 const atLane = (op: Op, lane: number, ...args: Term[]): Term => ({ op, args, value: lane })
 const swapped = (vector: Term): Term => apply('swap', vector)
 
-export class Widener {
+/** Writes a loop's body for several lanes. */
+export interface Lanes {
   /** Some statement leaves the loop. */
+  readonly mayLeave: boolean
+  /** What stands for a variable: a vector for each pair of lanes, a scalar for each lane, or itself. */
+  copiesOf(original: Variable): Variable[]
+  /** A term's value in one lane. */
+  scalar(term: Term, lane: number): Term
+  statements(list: Statement[]): Statement[]
+}
+
+export class Widener implements Lanes {
   mayLeave = false
   readonly #copies = new Map<Variable, Variable[]>()
   readonly #labels: Set<Label>
@@ -38,7 +49,6 @@ export class Widener {
     return Number.isNaN(this.strides.of(term))
   }
 
-  /** What stands for a variable: a vector for each pair of lanes, an integer for each lane, or one scalar. */
   copiesOf(original: Variable): Variable[] {
     if (!this.#copies.has(original)) {
       const isVector = original.type === 'f64'
@@ -49,7 +59,6 @@ export class Widener {
     return this.#copies.get(original)!
   }
 
-  /** A term's value in one lane. */
   scalar(term: Term, lane: number): Term {
     return rewrite(term, (each) => {
       const stride = this.strides.of(each)
@@ -246,5 +255,5 @@ export function widthFor(loop: CountedLoop, strides: Strides, entering: Set<Vari
   const gathers = [...entering, ...assignedBy(loop.body)].some(
     (each) => each.type === 'i64' && each !== loop.trips && isSpread(each),
   )
-  return sums.length > 2 ? 4 : sums.length > 1 || gathers ? 8 : 16
+  return sums.length > 4 ? 2 : sums.length > 2 ? 4 : sums.length > 1 || gathers ? 8 : 16
 }
