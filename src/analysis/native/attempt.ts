@@ -4,6 +4,7 @@ import { entryOfKernel, entryOfPart } from '../../compile/native/entry.ts'
 import type { Exit } from '../../compile/native/evaluate/writer.ts'
 import { Hints } from '../../compile/native/evaluate/evaluator.ts'
 import { Evaluation } from '../../compile/native/evaluate/index.ts'
+import type { Samples } from '../../compile/native/heap/heap.ts'
 import { compile, evaluate, type Compiled, type Settings } from '../../compile/native/index.ts'
 import { Refusal, type Code } from '../../compile/native/reasons.ts'
 import type { Part } from '../../compile/native/source.ts'
@@ -36,7 +37,7 @@ export interface Attempt {
   exits: Exit[]
 }
 
-export interface Policy extends Pick<Settings, 'instrument' | 'validates' | 'inspect'> {
+export interface Policy extends Pick<Settings, 'trips' | 'instrument' | 'validates' | 'inspect'> {
   /** For tests: it is compiled whether or not that pays. */
   isForced?: boolean
 }
@@ -156,11 +157,17 @@ class Attempter {
       )
       if (!trial.failures || trials === MOST_TRIALS) return trial
       const { code, node } = this.#obstacleOf(trial.failure)
+      const retry = (change: Partial<Samples>): unknown =>
+        (this.sampled = { subject, samples: { ...samples, ...change } })
+      const isUnfit = trial.failure < 0
       if (code === 'INDEX' && !this.#hints.lenient.has(node)) this.#hints.lenient.add(node)
-      else if (trial.failure < 0 && samples.loaded.size > 1) {
-        // What looked constant may differ from one instance, or one run of a part, to the next.
-        this.sampled = { subject, samples: { ...samples, loaded: new Map([[subject.root, 0]]) } }
-      } else return trial
+      else if ((code === 'SHAPE' || isUnfit) && evaluation.heap.seesTables && !samples.hasTables)
+        retry({ hasTables: true })
+      // The samples show a part's arrays as it left them, such as a `new Array(n)` once it is filled.
+      else if (isUnfit && subject.part && !samples.hasHoles) retry({ hasHoles: true })
+      // What looked constant may differ from one instance, or one run of a part, to the next.
+      else if (isUnfit && samples.loaded.size > 1) retry({ loaded: new Map([[subject.root, 0]]) })
+      else return trial
     }
   }
 

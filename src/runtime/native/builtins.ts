@@ -6,7 +6,8 @@ type Owner = Record<PropertyKey, unknown>
 
 const NOTHING = {}
 
-export const keyFor = (step: string): PropertyKey => (step === '@@iterator' ? Symbol.iterator : step)
+export const keyFor = (step: string): PropertyKey =>
+  step.startsWith('@@') ? Symbol[step.slice(2) as 'iterator'] : step
 
 export const builtinAt = (path: string): unknown =>
   path.split('.').reduce<unknown>((owner, step) => (owner as Owner | undefined)?.[keyFor(step)], globalThis)

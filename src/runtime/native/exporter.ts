@@ -3,19 +3,17 @@ import type { Typed } from '../values/values.ts'
 import { builtinAt } from './builtins.ts'
 import { BASE, BUFFER, HEAP, LENGTH, NUMBER, TWIN, type Layout, type Type } from './contract.ts'
 import { Map, Object, Reflect, Set } from './globals.ts'
-import { holdsOnlyNumbers, type Image, type Twin } from './image.ts'
+import { type Image, type Twin } from './image.ts'
+import { arrayOfNumbers, holdsNumbers, narrowed, writeNumbers } from './numbers.ts'
 import { MISSING, tagOf } from './reader.ts'
 
 // In cycles.
 const PER_OBJECT = 60
 const PER_SLOT = 40
-const PER_ELEMENT = 6
+const PER_ELEMENT = 4
 const PER_BYTE = 0.08
 /** JavaScript pays the same for a new typed array, and the estimate for it has that. */
 const PER_BUFFER = 900
-
-/** V8 boxes what it reads from a Float64Array. One such integer in a field would make the kernel's JavaScript compute in doubles. */
-const narrowed = (value: number): number => (Object.is(value | 0, value) ? value | 0 : value)
 
 export class Exporter {
   cycles = 0
@@ -60,6 +58,8 @@ export class Exporter {
     this.cycles += PER_OBJECT
     if (layout.kind === 'view') return this.#view(address, layout)
     if (layout.kind === 'buffer') return this.#buffer(address, 'Uint8Array').object
+    const numbers = layout.elements && holdsNumbers(layout) && !layout.slots.length && this.#numbers(address)
+    if (numbers) return numbers
     // The prototype is the first slot of an object that the code makes.
     const [first] = layout.slots
     const made =
@@ -68,6 +68,19 @@ export class Exporter {
         : (Object.create(this.#slot(address, first) as object) as object)
     this.#blank.push(this.#register(made, address))
     return made
+  }
+
+  /** A new array, unless it would hold a NaN, which may stand for something else. */
+  #numbers(address: number): number[] | undefined {
+    const { words, doubles } = this.image.memory
+    const [base, length] = [words[(address + BASE) >> 2], words[(address + LENGTH) >> 2]]
+    const array = arrayOfNumbers(doubles, base >> 3, length)
+    if (!array) return
+    const twin = this.#register(array, address)
+    twin.base = base
+    twin.length = length
+    this.cycles += PER_ELEMENT * length
+    return array
   }
 
   #known(address: number): Twin | undefined {
@@ -104,7 +117,8 @@ export class Exporter {
   #copyOf(type: string, base: number, bytes: number): Typed {
     const all = this.image.memory.as(type)
     this.cycles += PER_BUFFER + PER_BYTE * bytes
-    return all.slice(base / all.BYTES_PER_ELEMENT, (base + bytes) / all.BYTES_PER_ELEMENT)
+    const size = all.BYTES_PER_ELEMENT
+    return all.slice(base / size, (base + bytes) / size)
   }
 
   #view(address: number, { shape }: Layout): object {
@@ -112,15 +126,18 @@ export class Exporter {
     const base = words[(address + BASE) >> 2]
     const length = words[(address + LENGTH) >> 2]
     const bufferAddress = words[(address + BUFFER) >> 2]
-    const type = globalThis[shape as 'Float64Array']
-    const bytes = length * (type.BYTES_PER_ELEMENT ?? 1)
+    const bytes = shape === 'DataView' ? length : length * this.image.memory.as(shape).BYTES_PER_ELEMENT
     const known = this.#known(bufferAddress)
     const coversNew = !known && shape !== 'DataView' && bytes === words[(bufferAddress + LENGTH) >> 2]
     const buffer = known ?? this.#buffer(bufferAddress, coversNew ? shape : 'Uint8Array')
     const { content } = buffer
     const view = coversNew
       ? content
-      : new type(content.buffer as ArrayBuffer, content.byteOffset + base - buffer.base, length)
+      : new globalThis[shape as 'Float64Array'](
+          content.buffer as ArrayBuffer,
+          content.byteOffset + base - buffer.base,
+          length,
+        )
     const twin = this.#register(view, address)
     twin.buffer = buffer
     twin.skip = base - buffer.base
@@ -163,17 +180,16 @@ export class Exporter {
     const base = (twin.base = words[(twin.address + BASE) >> 2])
     const length = (twin.length = words[(twin.address + LENGTH) >> 2])
     this.cycles += PER_ELEMENT * length
-    if (twin.layout.shape !== 'array') return this.#writeCollection(twin, type)
-    if (holdsOnlyNumbers(twin.layout)) {
-      for (let i = 0; i < length; i++) array[i] = narrowed(doubles[(base >> 3) + i])
-    } else {
-      for (let i = 0; i < length; i++) {
-        const value = this.#value(base + 8 * i, type)
-        if (value === MISSING) Reflect.deleteProperty(array, i)
-        else array[i] = value
-      }
+    const { shape } = twin.layout
+    if (shape === 'Map' || shape === 'Set') return this.#writeCollection(twin, type)
+    const areNumbers = holdsNumbers(twin.layout)
+    for (let i = 0; i < length; i++) {
+      if (areNumbers && (i = writeNumbers(array, i, length, doubles, base >> 3)) === length) break
+      const value = this.#value(base + 8 * i, type)
+      if (value === MISSING) Reflect.deleteProperty(array, i)
+      else array[i] = value
     }
-    if (array.length !== length) array.length = length
+    if (shape === 'array' && array.length !== length) array.length = length
   }
 
   #writeCollection({ object, base, length }: Twin, type: Type): void {

@@ -13,10 +13,6 @@ const LITERALS: unknown[] = [false, true, undefined, null, MISSING]
 /** With padding, so that arrays of round sizes do not compete for the same lines of the cache. */
 export const roomFor = (bytes: number): number => (bytes + (bytes < 512 ? 15 : 79)) & -16
 
-/** Such an array is copied without a look at each element's type. */
-export const holdsOnlyNumbers = ({ shape, elements }: Layout): boolean =>
-  shape === 'array' && elements!.kinds === contract.IS_NUMBER && !elements!.layouts.length
-
 export class Twin {
   object!: object
   layout!: Layout
@@ -49,6 +45,8 @@ export class Image {
   address = 0
   readonly #lastingByObject = new Map<object, Twin>()
   readonly #passingByObject = new Map<object, Twin>()
+  /** So many of those are in that table. It is filled only when it is asked, which the making of a result never does. */
+  #listed = 0
   #strings: string[] = []
   readonly #stringHandles = new Map<string, number>()
 
@@ -75,8 +73,8 @@ export class Image {
       const twin = this.passing[i]
       twin.object = twin.content = undefined!
     }
-    if (this.passingCount > MANY) this.#passingByObject.clear()
-    this.passingCount = 0
+    if (this.#listed) this.#passingByObject.clear()
+    this.passingCount = this.#listed = 0
   }
 
   keepOnly(twins: Twin[]): void {
@@ -89,8 +87,17 @@ export class Image {
 
   find(object: object): Twin | undefined {
     const lasting = this.#lastingByObject.get(object)
-    if (lasting || this.passingCount > MANY) return lasting ?? this.#passingByObject.get(object)
-    for (let i = 0; i < this.passingCount; i++) if (this.passing[i].object === object) return this.passing[i]
+    if (lasting) return lasting
+    const { passing, passingCount } = this
+    if (passingCount <= MANY) {
+      for (let i = 0; i < passingCount; i++) if (passing[i].object === object) return passing[i]
+      return
+    }
+    for (; this.#listed < passingCount; this.#listed++) {
+      const twin = passing[this.#listed]
+      if (twin.object) this.#passingByObject.set(twin.object, twin)
+    }
+    return this.#passingByObject.get(object)
   }
 
   /** A buffer of which only a view's part moves in has no `object`. */
@@ -104,10 +111,6 @@ export class Image {
     twin.number = isLasting ? this.lasting.push(twin) : -this.passingCount
     if (isLasting && isShared) this.shared.push(twin)
     if (isLasting && object) this.#lastingByObject.set(object, twin)
-    if (!isLasting && this.passingCount > MANY) {
-      for (let i = this.passingCount > MANY + 1 ? this.passingCount - 1 : 0; i < this.passingCount; i++)
-        if (this.passing[i].object) this.#passingByObject.set(this.passing[i].object, this.passing[i])
-    }
     return twin
   }
 

@@ -4,9 +4,10 @@ import { builtinAt } from './builtins.ts'
 import * as contract from './contract.ts'
 import type { Type } from './contract.ts'
 import { ArrayBuffer, Map, Object, Uint8Array } from './globals.ts'
-import { holdsOnlyNumbers, roomFor, Twin, type Image } from './image.ts'
+import { roomFor, Twin, type Image } from './image.ts'
+import { holdsNumbers, readNumbers } from './numbers.ts'
 import { mayOverlap } from './overlap.ts'
-import { elementOf, itemsOf, kindsOf, tagOf } from './reader.ts'
+import { elementOf, isTable, itemsOf, kindsOf, tagOf } from './reader.ts'
 
 const { BASE, BOXED, BUFFER, CAPACITY, LENGTH, TWIN } = contract
 
@@ -20,7 +21,7 @@ export const TABLES = 4
 // In cycles.
 const PER_OBJECT = 90
 const PER_SLOT = 50
-const PER_ELEMENT = 6
+const PER_ELEMENT = 3
 const PER_KEY = 80
 const PER_BYTE = 0.08
 
@@ -53,7 +54,7 @@ export class Importer {
     this.#prototypes = image.unit.layouts.map(({ kind, shape }) =>
       kind === 'builtin'
         ? builtinAt(shape)
-        : builtinAt(`${/^[A-Z]/.test(shape) ? shape : 'Array'}.prototype`),
+        : builtinAt(`${/^[A-Z]/.test(shape) ? shape : shape === 'table' ? 'Object' : 'Array'}.prototype`),
     )
   }
 
@@ -121,6 +122,7 @@ export class Importer {
       const index = choices[i]
       const layout = unit.layouts[index]
       if (layout.kind === 'builtin' && this.#prototypes[index] === object) return index
+      if (layout.shape === 'table' && kind === 'object' && isTable(object)) return index
       if (layout.kind !== kind) continue
       const isLoose = kind === 'object' && !layout.isExact
       if (isLoose && choices.length === 1) return index
@@ -163,7 +165,7 @@ export class Importer {
       if (layout.isWritten && !Object.isExtensible(object)) return false
       if (length > 2 ** 24 || (layout.isExact && hasNamedKey(object))) return false
       this.cycles += (layout.isExact ? PER_KEY : PER_ELEMENT) * length
-      if (!holdsOnlyNumbers(layout))
+      if (!holdsNumbers(layout))
         for (let i = 0; i < length; i++) if (!this.#note(elementOf(items, i), elements)) return false
     }
     if (twin.address) return true
@@ -228,7 +230,7 @@ export class Importer {
 
   #store(twin: Twin): boolean {
     const { memory } = this.image
-    const { words, doubles } = memory
+    const { words } = memory
     const { object, layout, address, length } = twin
     const { kind, slots, elements } = layout
     words[address >> 2] = twin.index
@@ -249,13 +251,17 @@ export class Importer {
     words[(address + LENGTH) >> 2] = length
     if (kind === 'buffer') this.#storeContent(twin)
     if (!elements) return true
-    if (!holdsOnlyNumbers(layout)) for (let i = 0; i < length; i++) this.#put(base + 8 * i, this.#take())
-    else {
-      for (let i = 0, at = base >> 3; i < length; i++) {
-        const value = (object as unknown[])[i]
-        if (typeof value !== 'number') return false
-        doubles[at + i] = value
-      }
+    if (holdsNumbers(layout)) return this.#storeNumbers(object as unknown[], base, length, elements)
+    for (let i = 0; i < length; i++) this.#put(base + 8 * i, this.#take())
+    return true
+  }
+
+  #storeNumbers(array: unknown[], base: number, length: number, { kinds }: Type): boolean {
+    const { doubles } = this.image.memory
+    for (let i = 0; (i = readNumbers(array, i, length, doubles, base >> 3)) < length; i++) {
+      const value = elementOf(array, i)
+      if (!(kindsOf(value) & kinds)) return false
+      this.#put(base + 8 * i, value)
     }
     return true
   }

@@ -28,8 +28,10 @@ export class Memory {
 
   /** All of it, as the typed array of that name. */
   as(name: string): Typed {
-    const type = globalThis[name as 'Float64Array']
-    return this.#views.get(name) ?? this.#views.set(name, new type(this.memory.buffer)).get(name)!
+    const known = this.#views.get(name)
+    return (
+      known ?? this.#views.set(name, new globalThis[name as 'Float64Array'](this.memory.buffer)).get(name)!
+    )
   }
 
   /** Returns the address. It throws if the memory cannot grow. */

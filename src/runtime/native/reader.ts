@@ -9,6 +9,7 @@ export type Sight = Pick<Hooks, 'closureOf' | 'privateFields'>
 /** What a slot holds if its property is missing, or is an accessor. */
 export const MISSING = Symbol()
 const ACCESSOR = Symbol()
+const MOST_GAPS = 2 ** 14
 
 /** A variable that closures assign, by one of them. */
 export class Cell {
@@ -48,11 +49,23 @@ export const elementOf = (array: unknown[], index: number): unknown =>
 export const collectionOf = (object: object): string | false =>
   object instanceof Map ? 'Map' : object instanceof Set && 'Set'
 
+/** A plain object that has only indices for keys, as a memo has, and few gaps. To compiled code it is an array with holes. */
+export function isTable(object: object): boolean {
+  if (Object.getPrototypeOf(object) !== Object.prototype) return false
+  const keys = Reflect.ownKeys(object)
+  return keys.every((key) => {
+    if (typeof key !== 'string' || key !== `${+key >>> 0}` || +key > MOST_GAPS + 4 * keys.length) return false
+    const { writable, enumerable } = Object.getOwnPropertyDescriptor(object, key)!
+    return writable && enumerable
+  })
+}
+
 export function itemsOf(object: object): unknown[] {
   const items: unknown[] = []
   if (object instanceof Map) Map.prototype.forEach.call(object, (value, key) => items.push(key, value))
   else if (object instanceof Set) Set.prototype.forEach.call(object, (value) => items.push(value))
-  else return object as unknown[]
+  else if (Array.isArray(object)) return object as unknown[]
+  else for (const key of Object.keys(object)) items[+key] = object[key as never]
   return items
 }
 
@@ -90,7 +103,8 @@ export class Reader {
     if (kind === 'view') return tagOf(object)
     const closure = kind !== 'opaque' && this.sight.closureOf(object)
     if (closure) return `${closure.site}/${closure.get().length}`
-    if (kind !== 'object') return (kind === 'array' && collectionOf(object)) || kind
+    if (kind === 'array') return collectionOf(object) || (Array.isArray(object) ? kind : 'table')
+    if (kind !== 'object') return kind
     const isListed = (key: PropertyKey): key is string =>
       typeof key === 'string' && Object.prototype.propertyIsEnumerable.call(object, key)
     const keys = Reflect.ownKeys(object).map((key) => (isListed(key) ? key : ''))
@@ -109,6 +123,8 @@ export class Reader {
     switch (access) {
       case 'prototype':
         return Object.getPrototypeOf(object)
+      case 'tag':
+        return Object.hasOwn(object, Symbol.toStringTag) || MISSING
       case 'captured':
         return this.sight.closureOf(object)!.get()[key as number]
       case 'shared':

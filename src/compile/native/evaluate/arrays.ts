@@ -14,6 +14,8 @@ import { HOLE, numeric, reference, UNDEFINED, UNSET, type Fresh, type Value } fr
 /** A fresh array of up to so many elements can be held in variables. A list of up to so many has a slot for each object. */
 const MOST_ITEMS = 32
 const MOST_SLOTS = 64
+/** An array that grows gets room for so many more elements at least. */
+const LEAST_ROOM = 22
 
 /** Of a view, its constructor's name. */
 export const typeNameOf = (view: Value): string => view.fresh?.shape() ?? groupOf(view).shape
@@ -108,7 +110,14 @@ function outside(b: Builder, array: Value, index: Term): Value {
   return UNDEFINED
 }
 
-export function storeElement(b: Builder, given: Value, at: Term, value: Value, isLenient: boolean): void {
+export function storeElement(
+  b: Builder,
+  given: Value,
+  at: Term,
+  value: Value,
+  isLenient: boolean,
+  mayGrow = true,
+): void {
   const position = valueOf(at)
   const fresh = inVariables(b, given)
   const count = fresh && valueOf(lengthOf(b, given))!
@@ -126,7 +135,7 @@ export function storeElement(b: Builder, given: Value, at: Term, value: Value, i
   const index = b.share(at, 'index')
   const isView = kindOf(array) === 'view'
   if (fresh && !count) b.heap.flag(groupOf(array), 'growing')
-  if (!isView && (isLenient || groupOf(array).has('growing'))) {
+  if (!isView && mayGrow && typeNameOf(array) !== 'table' && (isLenient || groupOf(array).has('growing'))) {
     const length = lengthOf(b, array)
     const grow = (): void => {
       if (!isLenient) b.check(compute('eq', index, length), 'INDEX')
@@ -174,7 +183,7 @@ export function resize(b: Builder, given: Value, wanted: Term, fills: boolean): 
   const [length, old] = [b.share(wanted, 'length', 'i64'), lengthOf(b, array)]
   const header = (offset: number): Place => headerOf(array.handle, group, offset)
   const move = (): void => {
-    const capacity = b.hold(compute('add', compute('mul', length, 2), 2), 'capacity', 'i64')
+    const capacity = b.hold(compute('add', compute('mul', length, 2), LEAST_ROOM), 'capacity', 'i64')
     const base = memory.reserve(b, group, memory.roomFor(b, compute('mul', capacity, 8)))
     copyBytes(b, [base, group], [baseOf(b, array), group], compute('mul', old, 8))
     storeAs(b, header(is.BASE), 'Handle', base)

@@ -14,6 +14,7 @@ import { dispatch, kindOf } from './objects.ts'
 import { areIdentical, toNumber } from './operators.ts'
 import { copyProperties } from './patterns.ts'
 import * as properties from './properties.ts'
+import { callOnText, tagOf, TEXT_METHODS } from './text.ts'
 import { isNumber, isOfKinds, logical, numeric, truthOf, UNDEFINED, type Value } from './values.ts'
 import { accessBytes, toInteger, viewOn } from './views.ts'
 
@@ -106,12 +107,7 @@ const FUNCTIONS: Record<string, Handler> = {
     }
     return made
   },
-  'String.prototype.charCodeAt'({ b }, [index = UNDEFINED], self) {
-    const [[text] = [], [at] = []] = [self, index].map((each) => b.constantOf(each))
-    return typeof text === 'string' && typeof at === 'number'
-      ? numeric(text.charCodeAt(at))
-      : b.handBack('TEXT')
-  },
+  'Object.prototype.toString': tagOf,
   'Object.assign'(e, [target = UNDEFINED, ...sources]) {
     dispatch(e.b, target, () => {})
     for (const each of sources)
@@ -127,6 +123,7 @@ const FUNCTIONS: Record<string, Handler> = {
 }
 
 const WITH_LISTS: Record<string, string> = {
+  Array: 'arrayFrom',
   'Math.max': 'maxOf',
   'Math.min': 'minOf',
   'Array.prototype.push': 'appendAll',
@@ -138,12 +135,13 @@ export function callBuiltin(e: Evaluator, path: string, self: Value, args: Argum
   const name = steps.at(-1)!
   if (!Array.isArray(args)) {
     if (!WITH_LISTS[path]) b.handBack('SYNTAX')
-    if (owner === 'Math') return e.library(WITH_LISTS[path], [args.list])
+    if (steps.length < 2) return e.library(WITH_LISTS[path], [args.list])
     return dispatch(b, self, (list) =>
       isArray(list) ? e.library(WITH_LISTS[path], [list, args.list]) : b.handBack('VALUE'),
     )
   }
   if (Object.hasOwn(FUNCTIONS, path)) return FUNCTIONS[path](e, args, self)
+  if (owner === 'String' && TEXT_METHODS.test(name)) return callOnText(b, name, self, args)
   if (owner === 'Math') {
     const term = mathCall(
       name,

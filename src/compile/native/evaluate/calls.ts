@@ -1,7 +1,8 @@
 // Calls. A function is inlined wherever it is called, unless it is one of the procedures.
 import type * as ES from 'estree'
 import { isFunction, type FunctionNode } from '../../ast.ts'
-import { arrayOf } from './arrays.ts'
+import { compute } from '../math.ts'
+import { arrayOf, newArray } from './arrays.ts'
 import {
   isConditional,
   type Arguments,
@@ -14,9 +15,10 @@ import { callBuiltin } from './builtins.ts'
 import { groupOf } from './memory.ts'
 import { dispatch, kindOf, readSlot } from './objects.ts'
 import { bindPattern } from './patterns.ts'
+import { getProperty } from './properties.ts'
 import { scopeOfClass } from './privates.ts'
 import * as scopes from './scopes.ts'
-import { UNDEFINED, type Value } from './values.ts'
+import { numeric, UNDEFINED, type Value } from './values.ts'
 
 /** A function that calls itself with all known is inlined so many times. */
 const MOST_RECURSION = 8
@@ -45,6 +47,19 @@ function isRecursive(e: Evaluator, fn: FunctionNode): boolean {
   return false
 }
 
+const argumentAt = (e: Evaluator, args: Arguments, index: number): Value =>
+  Array.isArray(args)
+    ? (args[index] ?? UNDEFINED)
+    : e.b.settle(getProperty(e, args.list, numeric(index), true))
+
+/** A new list of the arguments from one on. */
+function argumentsFrom(e: Evaluator, args: Arguments, start: number, name?: string, shape?: string): Value {
+  if (Array.isArray(args)) return arrayOf(e.b, args.slice(start), name, shape)
+  const { number: length } = getProperty(e, args.list, e.b.literal('length'))
+  const made = newArray(e.b, compute('max', compute('sub', length, start), 0), false, name ?? 'a list', shape)
+  return e.library('takeArguments', [made, args.list, numeric(start)])
+}
+
 export function call(
   e: Evaluator,
   value: Value,
@@ -57,8 +72,8 @@ export function call(
     const kind = kindOf(callee)
     if (kind === 'builtin') return callBuiltin(e, groupOf(callee).shape, self, args)
     if (kind !== 'function') b.handBack(kind === 'opaque' ? 'BUILT_IN' : 'THROWS', kind === 'opaque')
-    if (!Array.isArray(args)) return b.handBack('SYNTAX')
     if (!callee.fresh && source.isBound(groupOf(callee))) {
+      if (!Array.isArray(args)) return b.handBack('SYNTAX')
       const { length } = source.closureOf(groupOf(callee)).get()
       const [target, bound = UNDEFINED, ...first] = Array.from({ length }, (_, key) =>
         readSlot(b, callee, { access: 'captured', key, name: 'a bound value' }),
@@ -69,7 +84,7 @@ export function call(
     if (isRecursive(e, fn)) b.heap.add(hints.procedures, fn)
     if (!hints.procedures.has(fn)) return e.invoke(fn, scope(), self, args)
     if (source.countsArguments(fn)) b.handBack('SYNTAX')
-    return callProcedure(fn, [callee, self, ...fn.params.map((_, i) => args[i] ?? UNDEFINED)])
+    return callProcedure(fn, [callee, self, ...fn.params.map((_, i) => argumentAt(e, args, i))])
   })
 }
 
@@ -110,7 +125,7 @@ export function invoke(
   fn: FunctionNode,
   around: Scope,
   self: Value,
-  args: Value[],
+  args: Arguments,
   given: Partial<Frame> = {},
 ): Value {
   const { b } = e
@@ -132,14 +147,16 @@ export function invoke(
       if (!given.isConstructor && e.source.module.code.includes('new.target')) define('new.target', UNDEFINED)
       const list = set.get('arguments')
       if (list?.references.length && !list.defs.length)
-        define(list, arrayOf(b, args, 'arguments', 'arguments'))
+        define(list, argumentsFrom(e, args, 0, 'arguments', 'arguments'))
     }
     scopes.declareAll(e, variables)
-    fn.params.forEach((parameter, i) => {
-      const isRest = parameter.type === 'RestElement'
-      const value = isRest ? arrayOf(b, args.slice(i)) : (args[i] ?? UNDEFINED)
-      bindPattern(e, isRest ? parameter.argument : parameter, value, true)
-    })
+    // All are taken before a default can change the list that they come from.
+    const values = fn.params.map(({ type }, i) =>
+      (type === 'RestElement' ? argumentsFrom : argumentAt)(e, args, i),
+    )
+    fn.params.forEach((each, i) =>
+      bindPattern(e, each.type === 'RestElement' ? each.argument : each, values[i], true),
+    )
     scopes.hoistFunctions(e, variables)
     runBody(e, fn.body)
   })

@@ -78,7 +78,7 @@ export interface Evaluator {
   statement(node: ES.Node, labels?: string[]): void
   call(callee: Value, self: Value, args: Arguments): Value
   /** Inlines a function of the source, in the scope around it. */
-  invoke(fn: FunctionNode, scope: Scope, self: Value, args: Value[], frame?: Partial<Frame>): Value
+  invoke(fn: FunctionNode, scope: Scope, self: Value, args: Arguments, frame?: Partial<Frame>): Value
   /** Inlines a function of library.ts. */
   library(name: string, args: Value[], self?: Value, builtin?: string): Value
   isInLibrary(name: string): boolean

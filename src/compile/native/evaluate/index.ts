@@ -74,7 +74,7 @@ class PartialEvaluator implements Evaluator {
     return calls.call(this, callee, self, args, (fn, values) => this.unit.procedures.call(this.b, fn, values))
   }
 
-  invoke(fn: FunctionNode, scope: Scope, self: Value, args: Value[], frame?: Partial<Frame>): Value {
+  invoke(fn: FunctionNode, scope: Scope, self: Value, args: Arguments, frame?: Partial<Frame>): Value {
     const { pass } = this.b
     const before = pass.size
     const use = this.unit.inlined.get(fn) ?? { count: 0, size: 0 }
@@ -174,6 +174,7 @@ export class Evaluation {
       exits: (this.exits = []),
       instance: variable('instance', 'i64'),
       size: 0,
+      loops: 0,
       clock: 0,
     }
     heap.pass++

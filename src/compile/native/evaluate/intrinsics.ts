@@ -110,7 +110,10 @@ const INTRINSICS: Record<string, Handler> = {
   }),
   $size: onEach(({ b }, list) => numeric(arrays.lengthOf(b, list))),
   $store: onEach(
-    ({ b }, list, [index, value]) => (arrays.storeElement(b, list, index.number, value, false), UNDEFINED),
+    ({ b }, list, [index, value]) => (
+      arrays.storeElement(b, list, index.number, value, false, false),
+      UNDEFINED
+    ),
   ),
   $isView: asking(isTyped),
   $isArray: asking(isArray),

@@ -23,6 +23,8 @@ import { freshValue, isSameValue, truthOf, type Fresh } from './values.ts'
 const MOST_TRIPS = 16
 /** Of the statements of all its trips. */
 const MOST_UNROLLED = 5000
+/** The same, if they have loops of their own, beside which a trip's test and step cost nothing. */
+const MOST_AROUND_LOOPS = 1200
 
 interface Loop {
   labels: string[]
@@ -77,6 +79,7 @@ function noteChanges({ heap }: Builder, site: Site, head: Flow, end: Flow, start
 function rolled(e: Evaluator, loop: Loop, site: Site): void {
   const { b } = e
   const breaks: Target = { label: Symbol(), flows: [] }
+  b.pass.loops++
   generalise(b, site)
   const head = b.flow.fork()
   const origin = { ...b.originAt(site), discount: discountFor(e.frame.builtin) }
@@ -108,7 +111,7 @@ function run(e: Evaluator, loop: Loop): void {
   const { b } = e
   const site = b.nextSite('loop')
   if (site.isRolled || !loop.test) return rolled(e, loop, site)
-  const { size } = b.pass
+  const { size, loops } = b.pass
   b.block((breaks) => {
     b.site = site
     for (let trips = 0; ; trips++) {
@@ -119,7 +122,7 @@ function run(e: Evaluator, loop: Loop): void {
         test.op !== 'number' ||
         trips === MOST_TRIPS ||
         e.gap > MOST_TRIPS ||
-        b.pass.size - size > MOST_UNROLLED
+        b.pass.size - size > (b.pass.loops > loops ? MOST_AROUND_LOOPS : MOST_UNROLLED)
       )
         break
       trip(e, loop, breaks, true)

@@ -47,7 +47,7 @@ export function prototypeOf(b: Builder, object: Value): Value {
   if (kind === 'view' || kind === 'buffer')
     return builtin(b, `${kind === 'view' ? shape : 'ArrayBuffer'}.prototype`)
   if (kind === 'array')
-    return builtin(b, `${{ array: 'Array', arguments: 'Object' }[shape] ?? shape}.prototype`)
+    return builtin(b, `${{ array: 'Array', arguments: 'Object', table: 'Object' }[shape] ?? shape}.prototype`)
   return shape.startsWith('made ') ? builtin(b, 'Function.prototype') : readSlot(b, object, PROTOTYPE)
 }
 
@@ -62,7 +62,7 @@ export const own = (e: Evaluator, key: string, access: Named['access'] = 'own'):
 function measureOf(b: Builder, object: Value, key: string): Value | undefined {
   const kind = kindOf(object)
   const type = arrays.typeNameOf(object)
-  if (key === 'length' && isIndexed(object)) return numeric(arrays.lengthOf(b, object))
+  if (key === 'length' && isIndexed(object) && type !== 'table') return numeric(arrays.lengthOf(b, object))
   if (key === 'size' && /^(Map|Set)$/.test(type))
     return numeric(compute('shr', arrays.lengthOf(b, object), +(type === 'Map')))
   if (key === 'byteLength' && kind === 'buffer') return numeric(arrays.lengthOf(b, object))

@@ -12,6 +12,7 @@ import { builtin, getNamed, isIndexed, own, prototypeOf, search, setNamed } from
 import * as objects from './objects.ts'
 import { dispatch, kindOf, PROTOTYPE, readSlot } from './objects.ts'
 import { areIdentical, toNumber } from './operators.ts'
+import { TEXT_METHODS } from './text.ts'
 import { isNumber, isOfKinds, logical, mayBe, NULLISH, numeric, UNDEFINED, type Value } from './values.ts'
 
 const MOST_KEYS = 64
@@ -111,7 +112,10 @@ function ofPrimitive(b: Builder, value: Value, key: Value, isCertain: boolean): 
   const [text, name] = [value, key].map((each) => b.constantOf(each)?.[0])
   if (typeof text === 'string' && (name === 'length' || typeof name === 'number'))
     return b.literal(text[name])
-  if (typeof text === 'string' && name === 'charCodeAt') return builtin(b, 'String.prototype.charCodeAt')
+  if (typeof text === 'string' && TEXT_METHODS.test(`${name}`)) return builtin(b, `String.prototype.${name}`)
+  // Code that takes either a number or an object may tell them apart by a property.
+  if (isNumber(value) && typeof name === 'string' && /^\w+$/.test(name) && !(name in Number.prototype))
+    return builtin(b, `Number.prototype.${name}`)
   const isFormatted = isNumber(value) && /^to[A-Z]/.test(`${name}`)
   if (isFormatted || isOnly(value.type, is.IS_STRING)) b.handBack('TEXT', isCertain)
   return b.handBack(isOnly(value.type, NULLISH) ? 'THROWS' : 'TYPES', false)

@@ -27,8 +27,9 @@ export interface Pass {
   heap: Heap
   exits: Exit[]
   instance: Variable
-  /** Statements so far. */
+  /** Statements so far, and loops. */
   size: number
+  loops: number
   /** Goes up as objects and bindings are made, and as loops begin. */
   clock: number
 }

@@ -15,6 +15,7 @@ const GLOBALS = [
   'DataView',
   'Map',
   'Set',
+  'Date',
 ]
 export const KNOWN_GLOBALS = [...GLOBALS, 'isNaN', 'isFinite', 'parseInt', 'parseFloat', ...VIEW_TYPES]
 

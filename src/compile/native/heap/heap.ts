@@ -2,7 +2,7 @@
 // Facts only grow. Whenever one does, code that was made before may be wrong, so the evaluator makes another pass.
 import * as is from '../../../runtime/native/contract.ts'
 import type { Kind, Path } from '../../../runtime/native/contract.ts'
-import { Cell, elementOf, itemsOf, kindsOf, Reader, tagOf } from '../../../runtime/native/reader.ts'
+import { Cell, elementOf, isTable, itemsOf, kindsOf, Reader, tagOf } from '../../../runtime/native/reader.ts'
 import { hooks } from '../../../runtime/state/hooks.ts'
 import { pathOfBuiltin, VIEW_TYPES } from './builtins.ts'
 import { Group, groupsOf, idOfPath, NOTHING, ofGroup, ofKinds, union } from './groups.ts'
@@ -16,6 +16,9 @@ export interface Samples {
   given: Set<object>
   /** Whether the lengths of its arrays of numbers are the same wherever it runs. */
   hasFixedSizes: boolean
+  /** What the first trial has taught: arrays that are written may come with holes, and objects keyed by indices are tables. */
+  hasHoles?: boolean
+  hasTables?: boolean
 }
 
 /** What a caller may pass where the examples have nothing. */
@@ -28,6 +31,8 @@ const byteRange = (memory: object): [number, number] =>
 export class Heap {
   hasChanged = false
   pass = 0
+  /** It has met an object that could be a table. */
+  seesTables = false
   readonly reader = new Reader(hooks)
   readonly groups: Group[] = []
   readonly strings = ['']
@@ -166,6 +171,9 @@ export class Heap {
     if (!group.isSettled || slot.isWritten) slot.constant = undefined
     const lacksIt = slot.access === 'own' && !group.keys.includes(idOfPath(slot))
     if (group.has('fresh') && lacksIt) found.kinds |= is.IS_HOLE
+    const mayHaveHoles =
+      group.shape === 'table' || (this.samples.hasHoles && group.has('written') && !group.isSettled)
+    if (isElements && mayHaveHoles) found.kinds |= is.IS_HOLE
     if (group.has('argument'))
       found.kinds |= this.#unseenKinds(group, slot, union(slot.type, ofKinds(found.kinds)), found.groups.size)
     const { hasChanged } = this
@@ -226,6 +234,10 @@ export class Heap {
       return /^(Array|Map|Set)\.prototype$/.test(prototype!) && !((object as []).length > MOST_ELEMENTS)
         ? kind
         : 'opaque'
+    if (kind === 'object' && Object.keys(object).length && isTable(object)) {
+      this.seesTables = true
+      if (this.samples.hasTables) return 'array'
+    }
     if (kind !== 'view') return kind
     return [...VIEW_TYPES, 'DataView'].includes(tagOf(object)) ? kind : 'opaque'
   }

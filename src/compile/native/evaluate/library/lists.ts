@@ -23,7 +23,7 @@ export function move(list: List, at: number, start: number, count: number): void
 export function append(list: List, item: Item): void {
   const { length } = list
   $resize(list, length + 1)
-  list[length] = item
+  $store(list, length, item)
 }
 
 export function appendAll(list: List, source: List): number {
@@ -33,6 +33,21 @@ export function appendAll(list: List, source: List): number {
   $resize(list, length + count)
   for (let i = 0; i < count; i++) list[length + i] = items[i]
   return length + count
+}
+
+/** `Array(...items)` */
+export function arrayFrom(items: List): List {
+  const { length } = items
+  $require(length !== 1 || typeof items[0] !== 'number')
+  const made = $array(length)
+  for (let i = 0; i < length; i++) made[i] = items[i]
+  return made
+}
+
+/** Fills a rest parameter, or `arguments`, from a list of arguments. */
+export function takeArguments(made: List, items: List, start: number): List {
+  for (let i = 0; i < $size(made); i++) $store(made, i, items[start + i])
+  return made
 }
 
 export function maxOf(list: List): number {
