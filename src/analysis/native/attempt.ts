@@ -21,6 +21,9 @@ import type { Sampled } from './samples.ts'
 const LEAST_GAIN = 0.95
 const LEAST_GAIN_OF_PART = 1.4
 const MOST_TRIALS = 10
+/** In statements, over all passes of the evaluator. */
+const WHOLE_BUDGET = 200_000
+const PART_BUDGET = 50_000
 
 export interface Obstacle extends Omit<Exit, 'isCertain'> {
   detail?: string
@@ -96,13 +99,13 @@ const OF_BAILOUTS: Record<string, Code> = {
 }
 
 class Attempter {
-  readonly #hints = new Hints()
   #evaluation: Evaluation | undefined
 
   constructor(
     private readonly runs: Runs,
     private sampled: Sampled,
     private readonly policy: Policy,
+    private readonly hints: Hints,
   ) {}
 
   async run(): Promise<Attempt> {
@@ -135,7 +138,7 @@ class Attempter {
     const exits = this.#evaluation?.exits.filter(({ isCertain }) => isCertain) ?? []
     if (exits.every(({ code }) => code === 'THROWS')) return exits
     const { samples, subject } = this.sampled
-    const search = new Evaluation(this.runs.source, samples, subject, this.#hints, true)
+    const search = new Evaluation(this.runs.source, samples, subject, this.hints, true)
     try {
       search.run()
     } catch (error) {
@@ -148,7 +151,7 @@ class Attempter {
     const { runs } = this
     for (let trials = 1; ; trials++) {
       const { samples, subject } = this.sampled
-      const evaluation = (this.#evaluation = evaluate(runs.source, samples, subject, this.#hints))
+      const evaluation = (this.#evaluation = evaluate(runs.source, samples, subject, this.hints))
       const trial = await tryOut(
         runs,
         this.sampled,
@@ -160,7 +163,7 @@ class Attempter {
       const retry = (change: Partial<Samples>): unknown =>
         (this.sampled = { subject, samples: { ...samples, ...change } })
       const isUnfit = trial.failure < 0
-      if (code === 'INDEX' && !this.#hints.lenient.has(node)) this.#hints.lenient.add(node)
+      if (code === 'INDEX' && !this.hints.lenient.has(node)) this.hints.lenient.add(node)
       else if ((code === 'SHAPE' || isUnfit) && evaluation.heap.seesTables && !samples.hasTables)
         retry({ hasTables: true })
       // The samples show a part's arrays as it left them, such as a `new Array(n)` once it is filled.
@@ -197,7 +200,8 @@ export async function attempt(
   node: Obstacle['node'],
   policy: Policy,
 ): Promise<Attempt> {
-  const attempter = new Attempter(runs, sampled, policy)
+  const hints = new Hints(sampled.subject.part ? PART_BUDGET : WHOLE_BUDGET)
+  const attempter = new Attempter(runs, sampled, policy, hints)
   try {
     return await attempter.run()
   } catch (error) {
@@ -206,5 +210,7 @@ export async function attempt(
     return code === 'NO_GAIN'
       ? attempter.refused({ code, node })
       : { obstacle: { code, node, detail: messageOf(error) }, handedBack: 1, exits: [] }
+  } finally {
+    runs.spent += hints.spent
   }
 }

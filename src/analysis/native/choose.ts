@@ -13,6 +13,8 @@ const LEAST_SHARE = 0.02
 /** In nodes of the source: less does not pay for entering a part. */
 const LEAST_WORK_AN_ENTRY = 600
 const MOST_PARTS = 16
+/** In statements, over all units and passes of the evaluator. */
+const BUDGET = 600_000
 
 export interface Choice {
   work: Work
@@ -54,7 +56,7 @@ async function chooseParts(runs: Runs, work: Work, whole: Attempt, policy: Polic
       : [],
   )
   for (const [i, each] of candidates.entries()) {
-    if (parts.size === MOST_PARTS) break
+    if (parts.size === MOST_PARTS || runs.spent >= BUDGET) break
     if (!sampled[i] || blocked.has(each) || !isInterpreted(each, parts)) continue
     parts.set(each, await attempt(runs, sampled[i], each.node, policy))
   }

@@ -29,6 +29,8 @@ interface Options {
 /** Runs edited forms of a kernel on its examples. */
 export class Runs {
   frames = MOST_FRAMES
+  /** The statements that compiling has come to so far. */
+  spent = 0
   /** What the first run returned. */
   expected: unknown[] | undefined
   readonly #calls: unknown[][] = []

@@ -61,7 +61,7 @@ type Pass = [level: Level, run: (statements: Statement[]) => Statement[]]
 
 /** Evaluates anew until all that is kept can be, and the code is small enough. */
 export function evaluate(source: Source, samples: Samples, subject: Subject, hints: Hints): Evaluation {
-  for (let restarts = 0; restarts < MOST_RESTARTS; restarts++) {
+  for (let restarts = 0; restarts < MOST_RESTARTS && hints.spent <= hints.budget; restarts++) {
     const evaluation = new Evaluation(source, samples, subject, hints)
     try {
       evaluation.run()

@@ -54,7 +54,7 @@ export class Importer {
     this.#prototypes = image.unit.layouts.map(({ kind, shape }) =>
       kind === 'builtin'
         ? builtinAt(shape)
-        : builtinAt(`${/^[A-Z]/.test(shape) ? shape : shape === 'table' ? 'Object' : 'Array'}.prototype`),
+        : builtinAt(`${/^[A-Z]/.test(shape) ? shape : 'Array'}.prototype`),
     )
   }
 
@@ -183,6 +183,7 @@ export class Importer {
 
   /** Node's Buffer is a Uint8Array to code that calls none of its methods. */
   #isOfClass({ object, layout, index }: Twin): boolean {
+    if (layout.shape === 'table') return isTable(object)
     const prototype = Object.getPrototypeOf(object) as unknown
     return (
       prototype === this.#prototypes[index] || (!layout.isExact && prototype === globalThis.Buffer?.prototype)
@@ -258,6 +259,20 @@ export class Importer {
 
   #storeNumbers(array: unknown[], base: number, length: number, { kinds }: Type): boolean {
     const { doubles } = this.image.memory
+    // As `new Array(n)` leaves it. Asking for each hole takes far longer.
+    if (
+      kinds & contract.IS_HOLE &&
+      length &&
+      !(0 in array) &&
+      Object.getOwnPropertyNames(array).length === 1
+    ) {
+      const { words } = this.image.memory
+      for (let at = base >> 2, end = at + 2 * length; at < end; at += 2) {
+        words[at] = contract.HOLE
+        words[at + 1] = BOXED
+      }
+      return true
+    }
     for (let i = 0; (i = readNumbers(array, i, length, doubles, base >> 3)) < length; i++) {
       const value = elementOf(array, i)
       if (!(kindsOf(value) & kinds)) return false

@@ -25,8 +25,8 @@ interface Proofs {
 
 /** A dev server makes new units for as long as it runs. */
 const MOST_UNITS = 256
-/** By the estimate, which may be off by a factor of two. */
-const SURE_GAIN = 3
+/** By the estimate, which has been seen to be several times too high. */
+const SURE_GAIN = 6
 const LIKELY_GAIN = 1.5
 
 let memory: Memory | undefined
@@ -106,10 +106,15 @@ class Instance {
       for (let i = 0; i < args.length; i++)
         if (!borrowed.includes(i) || !isPlainView(args[i])) sharing.add(args[i])
     }
+    const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
+    /** Of the last call that JavaScript made, without the noting of what it shares. That ends if JavaScript wins. */
+    let ownTime: number | undefined
     const interpret = (args: unknown[]): unknown => {
       share(args)
       try {
+        const start = this.race && clock?.now()
         const result = kernel(...args)
+        ownTime = start && clock!.now() - start
         if (!freshOutput || !isPlainView(result)) sharing.add(result)
         else sharing.addAttached(result)
         return result
@@ -127,15 +132,17 @@ class Instance {
       resident?.evict()
       return residence.isPrivate || sharing.isTotal ? kernel(...args) : interpret(args)
     }
-    const clock = 'sampleRate' in globalThis ? undefined : globalThis.performance
     this.#startRace(!!clock)
     const raced = (args: unknown[]): unknown => {
       const { race } = this
       this.isPaused = hooks.skips || race?.isNative === false
       if (!race || !clock || hooks.skips || (race.pause && race.pause--)) return call(args)
       const start = clock.now()
+      ownTime = undefined
       const result = call(args)
-      race.record(clock.now() - start, 1 + sizeOf(args[0]))
+      const time = clock.now() - start
+      if (this.isPaused) sharing.forgive()
+      race.record(time, (this.isPaused && ownTime) || time, 1 + sizeOf(args[0]))
       return result
     }
     const compiled = (...args: unknown[]): unknown => {

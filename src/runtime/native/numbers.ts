@@ -1,7 +1,17 @@
-// Plain arrays of numbers, to the memory and back. V8 specialises a loop for the kinds of array that it has met, so each
-// kind has its own. All stop at a NaN, whose bits may be those of a handle, and at what is no number.
+// Plain arrays of numbers, to the memory and back. Whole numbers have loops of their own, as V8 keeps those apart.
+// All stop at a NaN, whose bits may be those of a handle, and at what is no number.
 import { IS_NUMBER, type Layout } from './contract.ts'
 import { Array, Object } from './globals.ts'
+
+const LONG = 32
+const { at: itemMethod } = Array.prototype
+
+/**
+ * Code that indexes arrays of several kinds makes V8 convert them all to the slowest, which the kernel's JavaScript then
+ * has. `at` does not, but is too slow for long arrays, which are seldom of that kind.
+ */
+export const itemAt = (array: unknown[], index: number): unknown =>
+  array.at === itemMethod ? array.at(index) : itemMethod.call(array, index)
 
 /** It may also have holes and other primitives, but they are taken to be rare. */
 export const holdsNumbers = ({ shape, elements }: Layout): boolean =>
@@ -19,7 +29,7 @@ export function readNumbers(
   at: number,
 ): number {
   for (let i = from; i < to; i++) {
-    const value = array[i]
+    const value = to < LONG ? itemAt(array, i) : array[i]
     if (typeof value !== 'number' || value !== value) return i
     doubles[at + i] = value
   }

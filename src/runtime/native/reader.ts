@@ -3,6 +3,7 @@ import type { Closure, Hooks, PrivateFields } from '../state/hooks.ts'
 import * as is from './contract.ts'
 import type { Kind, Path } from './contract.ts'
 import { Array, ArrayBuffer, Map, Object, Reflect, Set, Symbol } from './globals.ts'
+import { itemAt } from './numbers.ts'
 
 export type Sight = Pick<Hooks, 'closureOf' | 'privateFields'>
 
@@ -42,8 +43,10 @@ export function kindsOf(value: unknown): number {
   }
 }
 
-export const elementOf = (array: unknown[], index: number): unknown =>
-  array[index] !== undefined || index in array ? array[index] : MISSING
+export function elementOf(array: unknown[], index: number): unknown {
+  const item = itemAt(array, index)
+  return item !== undefined || index in array ? item : MISSING
+}
 
 /** To compiled code, a Map is an array of each key and then its value, and a Set one of its members. */
 export const collectionOf = (object: object): string | false =>

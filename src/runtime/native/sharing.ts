@@ -2,11 +2,15 @@
 // Compiled calls tell that exactly. Of a call that JavaScript runs, all that goes in or out may have been kept.
 import { Array, ArrayBuffer, Math, Object, Set, WeakSet } from './globals.ts'
 import type { Twin } from './image.ts'
+import { itemAt } from './numbers.ts'
 
 const MOST_DEPTH = 16
 const LONGEST_LIST = 2 ** 24
 /** These are looked at again, as a later call may have stored more in them. */
 const REMEMBERED = 256
+/** Fewer long arrays of numbers are, as each takes long to look at. */
+const REMEMBERED_LONG = 8
+const LONG = 64
 /**
  * Noting objects takes time. Listing so many keys takes as long, and so many bytes of samples, or a part of a compiled call, make up for one. Past MOST_DEBT it
  * is given up, and all counts as shared.
@@ -23,6 +27,7 @@ export class Sharing {
   attached: string[] | undefined
   readonly #objects = new WeakSet<object>()
   readonly #containers = new Set<object>()
+  readonly #longArrays = new Set<object>()
   #debt = 0
 
   has({ object, content, buffer }: Twin): boolean {
@@ -48,10 +53,18 @@ export class Sharing {
     this.#debt = Math.max(0, this.#debt - OBJECTS_A_CALL)
   }
 
+  /** After one of the few calls that JavaScript makes only to be timed. */
+  forgive(): void {
+    this.#debt = 0
+  }
+
   /** Before the state moves in. */
   update(): void {
-    // oxlint-disable-next-line no-useless-spread -- adding changes the set
-    for (const each of [...this.#containers]) this.add(each)
+    const debt = this.#debt
+    for (const each of [...this.#containers, ...this.#longArrays]) {
+      this.add(each)
+      if (this.#longArrays.has(each)) this.#debt = debt
+    }
   }
 
   #walk(value: unknown, depth: number): void {
@@ -68,14 +81,15 @@ export class Sharing {
     const isData = typeof value === 'object' && (isList || !prototype || !Object.getPrototypeOf(prototype))
     if (!isData) return void (this.isTotal = true)
     this.#objects.add(value)
-    if (this.#containers.add(value).size > REMEMBERED)
-      this.#containers.delete(this.#containers.keys().next().value!)
+    if (isList && value.length > LONGEST_LIST) return void (this.isTotal = true)
+    const isLong = isList && value.length > LONG && typeof itemAt(value, 0) === 'number'
+    const recent = isLong ? this.#longArrays : this.#containers
+    if (recent.add(value).size > (isLong ? REMEMBERED_LONG : REMEMBERED))
+      recent.delete(recent.keys().next().value!)
     if (isList) {
+      this.#debt += value.length / LONG
       this.addAttached(value, depth)
-      if (value.length > LONGEST_LIST) this.isTotal = true
-      else
-        for (let i = 0; i < value.length; i++)
-          if (typeof value[i] !== 'number') this.#walk(value[i], depth + 1)
+      for (let i = 0; i < value.length; i++) this.#walk(itemAt(value, i), depth + 1)
       return
     }
     for (const key of Object.keys(value)) {

@@ -52,12 +52,17 @@ export function isConditional({ b, frame }: Evaluator, since: Frame): boolean {
 
 /** What earlier attempts at a unit have taught. */
 export class Hints {
+  /** The statements that they have come to. */
+  spent = 0
   /** Accesses that leave their arrays on the examples. */
   readonly lenient = new Set<ES.Node>()
   /** They make what cannot outlive a call, and it does. So a run that gets there is handed back. */
   readonly forbidden = new Set<object>()
   /** These are called, and not inlined. */
   readonly procedures = new Set<FunctionNode>()
+
+  /** Once they are past the `budget`, a unit that has not settled is too large. */
+  constructor(readonly budget: number) {}
 }
 
 /** A list stands for arguments whose number is not known. */

@@ -163,6 +163,7 @@ export class Evaluation {
       this.heap.hasChanged = false
       const program = this.#pass()
       if (!this.heap.hasChanged) return program
+      if (this.hints.spent > this.hints.budget) break
     }
     throw new Refusal('TOO_LARGE')
   }
@@ -171,6 +172,7 @@ export class Evaluation {
     const { heap, procedures } = this
     const pass: Pass = {
       heap,
+      hints: this.hints,
       exits: (this.exits = []),
       instance: variable('instance', 'i64'),
       size: 0,

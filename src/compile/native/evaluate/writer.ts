@@ -25,6 +25,7 @@ export interface Exit {
 /** What all the functions of one pass have in common. */
 export interface Pass {
   heap: Heap
+  hints: { spent: number }
   exits: Exit[]
   instance: Variable
   /** Statements so far, and loops. */
@@ -71,6 +72,7 @@ export class Writer {
   }
 
   emit(statement: Statement): void {
+    this.pass.hints.spent++
     if (++this.pass.size > 4 * MOST_STATEMENTS) throw new Refusal('TOO_LARGE')
     statement.at = (this.node as Node).start
     this.statements.push(statement)

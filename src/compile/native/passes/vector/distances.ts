@@ -76,7 +76,8 @@ function areApart(a: Stream, b: Stream, loop: CountedLoop, width: number): Term 
   )
 }
 
-/** The loop with a region for each cursor, as later passes may take them to be apart once the tests have held. */
+/** The loop with a region for each cursor, as later passes may take them to be apart once the tests have held.
+ * To code around it, the scalar loop that follows still shows the real regions. */
 export function withStreamsApart(loop: CountedLoop): CountedLoop {
   const written = writtenBy(loop.body)
   const regions = new Map<string, Region>()
