@@ -78,7 +78,6 @@ async function compare(first: number, isSideBySide: boolean) {
   expect(seen.whole).toBeGreaterThan(0.55 * BATCH)
   expect(seen.parts).toBeGreaterThan(0.22 * BATCH)
   expect(seen.native).toBeGreaterThan(0.5 * seen.calls)
-  if (process.env.SEEN) console.log(JSON.stringify(seen))
   return seen
 }
 

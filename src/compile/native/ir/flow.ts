@@ -54,6 +54,10 @@ export function isUnchanged(term: Term, changed: Set<Variable | Region>): boolea
   return args.every((each) => isUnchanged(each, changed))
 }
 
+/** A load or a division may not be moved before its check, and a call is dear. */
+export const canMove = (term: Term): boolean =>
+  partsOf(term).every(({ op, region }) => !region && !/div_s|rem_s|math/.test(op))
+
 /** A test for the terms that have one value throughout these statements. */
 export function invariantIn(statements: Statement[]): (term: Term) => boolean {
   const changed = changedBy(statements)

@@ -36,6 +36,24 @@ export const not = (test: Term): Term => (test.op === 'i32.eqz' ? test.args[0] :
 export const both = (a: Term, b: Term): Term => apply('i32.and', a, b)
 export const either = (a: Term, b: Term): Term => apply('i32.or', a, b)
 
+/** `k < n / 2` as `k < ceil(n / 2)`, and so on, for a limit that `isFixed`. They are the same if the second test holds. */
+export function inIntegers(
+  { op, args }: Term,
+  isFixed: (term: Term) => boolean,
+): [test: Term, fits: Term] | undefined {
+  const side = args.findIndex((each) => each.op === 'f64.convert_i64_s' && !isFixed(each))
+  if (!/^f64\.l[te]$/.test(op) || side < 0 || !isFixed(args[1 - side])) return
+  const [limit, [counter]] = [args[1 - side], args[side].args]
+  const whole = apply(
+    'i64.trunc_sat_f64_s',
+    apply((op === 'f64.lt') === !side ? 'f64.ceil' : 'f64.floor', limit),
+  )
+  return [
+    apply(op === 'f64.lt' ? 'i64.lt_s' : 'i64.le_s', ...(side ? [whole, counter] : [counter, whole])),
+    apply('f64.lt', apply('f64.abs', limit), double(INT32)),
+  ]
+}
+
 export const check = (value: Term, bailout: Check['bailout']): Check => ({ kind: 'check', value, bailout })
 
 /** From 0 up to `length`. Every range check has this shape, so one pass can move them all. */

@@ -1,6 +1,6 @@
 // Integers that change by the same step on every trip of a loop.
-import { assignedBy, assignmentsIn, invariantIn } from '../ir/flow.ts'
-import { allOf, get, partsOf, type Statement, type Term, type Variable } from '../ir/nodes.ts'
+import { assignedBy, assignmentsIn, canMove, invariantIn } from '../ir/flow.ts'
+import { allOf, get, type Statement, type Term, type Variable } from '../ir/nodes.ts'
 import { constantOf, integer, minus, plus, times } from '../ir/integers.ts'
 
 /** Both terms can be evaluated before the loop. */
@@ -12,9 +12,6 @@ export interface Affine {
 
 const STILL = integer(0)
 export const isStill = ({ step }: Affine): boolean => constantOf(step) === 0
-
-/** A load or a division may not be moved before its check, and a call is dear. */
-const canMove = ({ op, region }: Term): boolean => !region && !/div_s|rem_s|math/.test(op)
 
 /** Follows one trip through a loop's body, statement by statement. */
 export class Progression {
@@ -41,7 +38,7 @@ export class Progression {
 
   of(term: Term): Affine | undefined {
     const isSum = /^i64\.(add|sub|mul)$/.test(term.op)
-    if (!isSum && this.#isInvariant(term) && partsOf(term).every(canMove)) return { start: term, step: STILL }
+    if (!isSum && this.#isInvariant(term) && canMove(term)) return { start: term, step: STILL }
     if (term.variable) return this.#values.get(term.variable)
     if (!isSum) return
     const [a, b] = term.args.map((each) => this.of(each))

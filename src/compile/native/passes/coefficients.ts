@@ -1,9 +1,9 @@
 // Short of registers, V8 keeps a loop's coefficients in them and its recursions in memory, which doubles the time that a
 // trip waits. So the coefficients that do not fit are put in memory here, and loaded where they are used.
 import { COEFFICIENTS, MARGIN } from '../../../runtime/native/contract.ts'
-import { assignedBy, assignmentsIn, isUnchanged, liveBefore } from '../ir/flow.ts'
+import { assignedBy, assignmentsIn, canMove, isUnchanged, liveBefore } from '../ir/flow.ts'
 import { integer } from '../ir/integers.ts'
-import { allOf, isBulk, isLoop, keyOf, partsOf, rewriteAll, transform } from '../ir/nodes.ts'
+import { allOf, isBulk, isLoop, keyOf, rewriteAll, transform } from '../ir/nodes.ts'
 import type { CountedLoop, Region, Statement, Term, Variable } from '../ir/nodes.ts'
 import { MACHINE_OPERATIONS, machineOp, type MachineOp } from '../ir/operations.ts'
 
@@ -19,8 +19,6 @@ const typeOf = (term: Term): string =>
   (term.op === 'select' ? typeOf(term.args[0]) : MACHINE_OPERATIONS[term.op as MachineOp][1])
 
 const isFloat = (type: string): boolean => type === 'f64' || type === 'v128'
-const isPure = (term: Term): boolean =>
-  partsOf(term).every(({ op, region }) => !region && !/div_s|rem_s|math/.test(op))
 
 /** The variables that each trip takes from the one before. */
 function recursionsOf({ body }: CountedLoop): Variable[] {
@@ -34,7 +32,7 @@ function inMemory(loop: CountedLoop): Statement[] {
   const changed = assignedBy([loop])
   const assignments = assignmentsIn(loop.body)
   const isInvariant = (term: Term): boolean =>
-    isFloat(typeOf(term)) && isPure(term) && isUnchanged(term, changed)
+    isFloat(typeOf(term)) && canMove(term) && isUnchanged(term, changed)
   const before = loop.body.filter((each) => {
     if (each.kind !== 'set' || assignments.get(each.variable)! > 1 || !isInvariant(each.value)) return false
     return (

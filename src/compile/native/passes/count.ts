@@ -1,12 +1,12 @@
 // Loops whose trips can be counted before they begin. Their ranges are checked once, at both ends, and the
 // innermost walk through their arrays with pointers.
 import { isStill, Progression } from './affine.ts'
-import { exitsOf, invariantIn, temporariesOf } from '../ir/flow.ts'
-import { allOf, apply, get, isBulk, isLoop, partsOf, rewrite, set, transform, variable } from '../ir/nodes.ts'
+import { canMove, exitsOf, invariantIn, temporariesOf } from '../ir/flow.ts'
+import { allOf, apply, get, isBulk, isLoop, rewrite, set, transform, variable } from '../ir/nodes.ts'
 import type { Check, If, Loop, CountedLoop, Statement, Term, Variable } from '../ir/nodes.ts'
 import { Cursors } from './cursors.ts'
 import { hoist, isTest } from './hoist.ts'
-import { check, checkBelow, constantOf, double, INT32, integer } from '../ir/integers.ts'
+import { check, checkBelow, constantOf, inIntegers, INT32, integer } from '../ir/integers.ts'
 import { least, less, minus, not, plus, times } from '../ir/integers.ts'
 import { simplified } from '../ir/linear.ts'
 import { Ranges } from './ranges.ts'
@@ -85,15 +85,16 @@ class Counting {
     const { loop } = this
     const isIdle = (each: Statement): boolean =>
       each.kind === 'check' || (each.kind === 'set' && !!loop.liveAfter && !loop.liveAfter.has(each.variable))
-    const canMove = partsOf(first.value).every(({ op, region }) => !region && !/div_s|rem_s|math/.test(op))
-    return canMove && isTest(loop.body[0], loop) && others.every(isIdle)
+    return canMove(first.value) && isTest(loop.body[0], loop) && others.every(isIdle)
       ? [[...first.body, ...others], first.value]
       : [body]
   }
 
   /** The trips of a loop that goes on while `test` holds. It may be below 0. */
   #count(test: Term): Term | undefined {
-    const { op, args } = this.#inIntegers(test) ?? test
+    const [whole, fits] = inIntegers(test, this.#isInvariant) ?? [test]
+    if (fits) this.#before.push(check(fits, 'number'))
+    const { op, args } = whole
     if (op === 'i32.and') {
       const [a, b] = args.map((each) => this.#count(each))
       return a && b && least(this.#temporary('count', a), this.#temporary('count', b))
@@ -116,18 +117,6 @@ class Counting {
     const dividend = simplified(plus(distance, minus(stride, ONE)))
     const quotient = Math.trunc(constantOf(dividend)! / -step!)
     return Number.isNaN(quotient) ? apply('i64.div_s', dividend, stride) : integer(quotient)
-  }
-
-  /** `k < n / 2` as `k < ceil(n / 2)`, and so on. */
-  #inIntegers({ op, args }: Term): Term | undefined {
-    const side = args.findIndex((each) => each.op === 'f64.convert_i64_s' && !this.#isInvariant(each))
-    if (!/^f64\.l[te]$/.test(op) || side < 0 || !this.#isInvariant(args[1 - side])) return
-    const limit = args[1 - side]
-    const rounded = apply((op === 'f64.lt') === !side ? 'f64.ceil' : 'f64.floor', limit)
-    this.#before.push(check(apply('f64.lt', apply('f64.abs', limit), double(INT32)), 'number'))
-    const whole = this.#temporary('limit', apply('i64.trunc_sat_f64_s', rounded))
-    const [counter] = args[side].args
-    return apply(op === 'f64.lt' ? 'i64.lt_s' : 'i64.le_s', ...(side ? [whole, counter] : [counter, whole]))
   }
 
   /** What is in a range on the first trip and on the last is in it on all. */

@@ -25,6 +25,7 @@ export class Pairs {
   readonly #users = new Map<Variable | undefined, number[]>()
   /** For each statement, as bits, all that it must follow. */
   readonly #ancestors: bigint[] = []
+  readonly #depths: number[] = []
 
   /** `carried` has, for each variable that goes from trip to trip, the one with its next value. */
   constructor(
@@ -34,6 +35,7 @@ export class Pairs {
   ) {
     statements.forEach((each, at) => {
       this.#ancestors.push(before[at].reduce((bits, i) => bits | this.#ancestors[i] | (1n << BigInt(i)), 0n))
+      this.#depths.push(1 + Math.max(0, ...before[at].map((i) => this.#depths[i])))
       if (each.kind === 'set') this.#definitions.set(each.variable, at)
       for (const { variable } of this.#termAt(at) ? operandsOf(this.#termAt(at)!) : [])
         if (variable) this.#users.set(variable, [...(this.#users.get(variable) ?? []), at])
@@ -43,7 +45,7 @@ export class Pairs {
   /** Begins from neighbouring stores, from recursions of one shape and from divisions, and follows operands and users. */
   find(): Pair[] {
     const indices = [...this.statements.keys()].filter((at) => this.#termAt(at))
-    const stores = indices.filter((at) => this.#termAt(at)!.op === 'f64.store')
+    const stores = indices.filter((at) => this.#termAt(at)!.op.endsWith('.store'))
     for (const a of stores)
       for (const b of stores) if (areNeighbours(this.#termAt(a)!, this.#termAt(b)!)) this.#add(a, b)
     this.#addAlike([...this.carried.values()].flatMap((each) => this.#definitions.get(each) ?? []))
@@ -58,12 +60,16 @@ export class Pairs {
     return isSimple && canPack(statement.value) ? statement.value : undefined
   }
 
-  /** Each with the most similar of the later ones. */
+  /** From the last on, each with the most similar of the others, and of those with one that is as far into the trip. */
   #addAlike(candidates: number[]): void {
-    for (const a of candidates) {
-      const others = candidates.filter((b) => this.#canPair(a, b))
-      const scores = others.map((b) => this.#score(a, b, 2 * LOOK_AHEAD))
-      if (others.length) this.#add(a, others[scores.indexOf(Math.max(...scores))])
+    const depths = this.#depths
+    for (const b of candidates.toSorted((x, y) => depths[y] - depths[x] || y - x)) {
+      const others = candidates.filter((a) => this.#canPair(a, b))
+      const scores = others.map(
+        (a) => this.#score(a, b, 2 * LOOK_AHEAD) - Math.abs(depths[a] - depths[b]) / 64,
+      )
+      const best = others[scores.lastIndexOf(Math.max(...scores))]
+      if (others.length) this.#add(Math.min(best, b), Math.max(best, b))
     }
   }
 

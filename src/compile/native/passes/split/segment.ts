@@ -1,10 +1,11 @@
 // A segment is a run of trips in which no index wraps round, and no test of a counter changes its outcome. Throughout
 // it each such integer is a start plus a constant for each trip. This writes the code that finds the starts and the
 // segment's length, which is the probe, and the body that uses them.
-import { assignedBy } from '../../ir/flow.ts'
+import { assignedBy, canMove, isUnchanged } from '../../ir/flow.ts'
 import {
   both,
   constantOf,
+  inIntegers,
   INT32,
   integer,
   least,
@@ -119,9 +120,13 @@ export class Segment {
     return [...(open.length === 1 ? open[0].body : [when(outcome, sides[0].body, sides[1].body)]), ...merged]
   }
 
+  #isFixed(term: Term): boolean {
+    return canMove(term) && isUnchanged(term, this.changed)
+  }
+
   #of(term: Term): Stepping | undefined {
     const { op, args, variable } = term
-    if (op === 'i64.const' || (variable && !this.changed.has(variable))) return { start: term, step: 0 }
+    if (this.#isFixed(term)) return { start: term, step: 0 }
     if (variable) return this.known.get(variable)
     if (op === 'select') return this.#select(args)
     // Bitwise operations on 32 bits.
@@ -173,7 +178,9 @@ export class Segment {
   }
 
   /** On the first trip, and so on all. */
-  #outcomeOf({ op, args }: Term): Term | undefined {
+  #outcomeOf(test: Term): Term | undefined {
+    const [{ op, args }, fits] = inIntegers(test, (term) => this.#isFixed(term)) ?? [test]
+    if (fits) this.#require(fits)
     if (/^i32\.(eqz|and|or)$/.test(op)) {
       const outcomes = args.map((each) => this.#outcomeOf(each))
       return outcomes.includes(undefined) ? undefined : apply(op, ...(outcomes as Term[]))

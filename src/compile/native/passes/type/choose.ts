@@ -133,6 +133,10 @@ export function chooseIntegers(body: Statement[], temporaries: Set<Variable>, is
     if (each.kind === 'set' && each.variable.type === 'i64') choice.prefer(each.value)
   if (isCautious) return
   for (const term of terms) if (BITWISE.test(term.op)) choice.prefer(term)
+  // A copy of an integer, as `++at >= size` makes one.
+  for (const each of statements)
+    if (each.kind === 'set' && each.value.variable?.type === 'i64' && temporaries.has(each.variable))
+      each.variable.type = 'i64'
   // What an integer is compared with. Not a sum of samples, which gains more from vectors of doubles.
   for (let count = -1; count < (count = choice.count);)
     for (const { op, args } of terms) {
