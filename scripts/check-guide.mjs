@@ -1,5 +1,7 @@
 // A step of check-packed.mjs: docs/guide.md, from its first command to its last.
 import assert from 'node:assert'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createServer } from 'vite'
@@ -46,6 +48,23 @@ async function play(folder) {
   }
 }
 
+/** The recording through FFmpeg, and then an hour of it, which is interrupted. */
+async function pipe(folder, expected) {
+  const samplesOf = (name) => new wavefile.WaveFile(readFileSync(join(folder, name))).getSamples()
+  run(folder, 'npx', ...'vite build --ssr src/pipe.ts --outDir tool'.split(' '))
+  run(folder, 'node', 'tool/pipe.js', 'in.wav', 'piped.wav')
+  // FFmpeg writes 16 bits.
+  const piped = samplesOf('piped.wav')
+  assert(piped.length === expected.length && piped.every((v, n) => Math.abs(v - 32768 * expected[n]) <= 0.5))
+  run(folder, 'ffmpeg', ...'-v error -f lavfi -i anullsrc=r=8000:cl=mono -t 3600 long.flac'.split(' '))
+  const program = spawn('node', ['tool/pipe.js', 'long.flac', 'part.wav'], { cwd: folder, timeout: 60_000 })
+  assert.match(`${await once(program.stderr, 'data')}`, /\[#* +\]/)
+  program.kill('SIGINT')
+  assert.deepEqual(await once(program, 'exit'), [130, null])
+  const { length } = samplesOf('part.wav')
+  assert(length > 0 && length < 1800 * 48_000, `${length} samples were written`)
+}
+
 export async function checkGuide(folder, files, tarball) {
   write(folder, { ...files, 'src/plain.js': PLAIN })
   install(folder, tarball, '@types/node', 'wavefile')
@@ -68,6 +87,7 @@ export async function checkGuide(folder, files, tarball) {
     `${y.join()},` === run(folder, 'node', 'plain/plain.js'),
     "the file is not the plain function's output",
   )
+  await pipe(folder, y)
   await play(folder)
   console.log('the guide: ok')
 }

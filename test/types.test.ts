@@ -38,6 +38,15 @@ is<Float64Array>()(await fcn.process(x))
 is<TransformStream<Float64Array, Float64Array>>()(fcn.stream())
 for await (const y of peak.map([x], 2)) is<{ peak: number }>()(y)
 is<{ peak: number }[]>()(await peak.process(x, 2))
+const piped = peak.with({ input: { format: 's16le', channels: 2 }, output: { format: 'u8' }, args: (frame) => [frame] })
+is<TransformStream<Uint8Array | ArrayBuffer, Uint8Array<ArrayBuffer>>>()(piped.stream())
+is<{ peak: number }[]>()(await peak.with({ onProgress: ({ total }) => is<number | undefined>()(total) }).process(x, 2))
+// @ts-expect-error
+piped.stream(2)
+// @ts-expect-error
+fcn.with({ frameSize: 8, readahead: 8 })
+// @ts-expect-error
+peak.with({ args: () => ['2'] })
 is<boolean>()((await analyzer(x)).pass)
 is<null>()((await analyzer('latency')).pass)
 is<string>()(help)

@@ -1,6 +1,7 @@
 import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
 import { isUnfoldError } from '../runtime/errors.ts'
+import { cut } from '../runtime/values/samples.ts'
 import { Bench } from './bench.ts'
 import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
@@ -51,6 +52,7 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
     inputs: ['…'],
     output: 'unknown',
     zeros: 'undefined',
+    emptyFrame: 'undefined',
   }
 }
 
@@ -166,5 +168,6 @@ export async function examine(
       .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`),
     output: describeValue(output),
     zeros: zerosSource(output),
+    emptyFrame: zerosSource(cut(examples.at(0)[0], 0, 0) ?? null),
   }
 }

@@ -92,6 +92,8 @@ export interface Findings {
   output: string
   /** Source text for an output of zeros. */
   zeros: string
+  /** And for the examples' first argument, with no samples. */
+  emptyFrame: string
 }
 
 /** What depends on the machine that measured it. */

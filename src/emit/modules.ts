@@ -82,11 +82,11 @@ function extras(analysis: Analysis, context: EmitContext): [preamble: string, ex
   const worker = scriptFile(context, analysis, 'worker', () =>
     workerSource(formForLanes(analysis).text.source),
   )
-  const { zeros, inputs } = analysis.findings
+  const { zeros, emptyFrame, inputs } = analysis.findings
   const floats = /^Float\d+Array/.exec(inputs[0] ?? '')?.[0]
   return [
     worker.preamble ?? '',
-    `{ zeros: () => (${zeros}), workerFile: ${worker.thunk}, floats: ${floats && literal(floats)} }`,
+    `{ zeros: () => (${zeros}), emptyFrame: () => (${emptyFrame}), workerFile: ${worker.thunk}, floats: ${floats && literal(floats)} }`,
   ]
 }
 

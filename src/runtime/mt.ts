@@ -3,17 +3,15 @@ import { Crew } from './workers/crew.ts'
 import { Pool } from './workers/pool.ts'
 import { canGain, override, settle, usesThreads, type Plan } from './plan.ts'
 import { countCores, hasSharedMemory, hasThreads } from './platform.ts'
-import { processSignal } from './streams/process.ts'
 import type { Kernel, Program } from './program.ts'
-import { copyRest, mapFrames, transformStream, type Frames } from './streams/map.ts'
+import { createForms, type Shapes } from './streams/forms.ts'
+import { checkOptions } from './streams/options.ts'
 import { noCounts, Stream, type Engine } from './streams/stream.ts'
 import type { Mt, Overrides } from './types.ts'
 import { zerosLike } from './values/values.ts'
 
 /** What a generated module knows beside the kernel and its plan. */
-export interface Extras {
-  /** An output of the examples' shape, for when the stream's own is not known. */
-  zeros: () => unknown
+export interface Extras extends Shapes {
   /** The URL of the worker's script, with `worker: 'file'`. */
   workerFile?: () => string
   /** The type of the examples' first argument, if that is an array of floats. */
@@ -144,12 +142,8 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
     // For hot reload, in hot.ts.
     [Symbol.for('unfold.stopWorkers')]: () => pool.close(),
     create: (overrides?: Overrides) => createMt(program, override(plan, overrides), extras),
-    map(frames: Frames, ...rest: unknown[]) {
-      const fixed = copyRest(rest)
-      return mapFrames(engine, frames, (frame) => [frame, ...fixed])
-    },
-    stream: (...rest: unknown[]) => transformStream(engine, copyRest(rest)),
-    process: (signal: unknown, ...rest: unknown[]) => processSignal(engine, extras.zeros, signal, rest),
+    ...createForms(engine, extras),
+    with: (options: unknown) => createForms(engine, extras, checkOptions(options)),
   }
   return Object.defineProperties(mt, Object.getOwnPropertyDescriptors(members)) as Mt<Kernel>
 }

@@ -49,8 +49,71 @@ type Joined<Output> = Output extends
     : Output[]
   : Output[]
 
+export type SampleFormat = 'u8' | 's16le' | 's24le' | 's32le' | 'f32le' | 'f64le'
+
+export interface Progress {
+  /** The outputs so far. */
+  frames: number
+  /** Undefined where the number of frames is not known beforehand. */
+  total: number | undefined
+}
+
+export interface StreamOptions<K extends AnyKernel> {
+  /** Stops the work and closes the source. The caller gets the signal's reason. */
+  signal?: AbortSignal
+  /** Called about ten times a second, and at the end. */
+  onProgress?: (progress: Progress) => void
+  /** The input, in chunks of any length, is cut into frames of so many samples. */
+  frameSize?: number
+  /** The input is interleaved bytes, split anywhere. */
+  input?: { format: SampleFormat; channels?: number }
+  /** Outputs come as interleaved bytes. */
+  output?: { format: SampleFormat }
+  /** The samples that `map` and `stream` may hold, so that they can give each thread long blocks. */
+  readAhead?: number
+  /** The further arguments for each frame, by its number from 0. Called once for each, in order. */
+  args?: (frame: number) => Readonly<Rest<K>>
+}
+
+/** The ways to run a fresh stream. */
+interface Forms<Chunk, Whole, Output, Result, Further extends unknown[]> {
+  /** Runs a fresh stream: one output for each frame, with no leading zeros. */
+  map(
+    frames: Iterable<Chunk> | AsyncIterable<Chunk>,
+    ...rest: Further
+  ): AsyncGenerator<Output, void, undefined>
+  /** `map` as a web stream. */
+  stream(...rest: Further): TransformStream<Chunk, Output>
+  /** Cuts a whole signal into frames. Outputs are joined if they are typed arrays or channels of them. */
+  process(signal: Whole, ...rest: Further): Promise<Result>
+}
+
+type Bytes = Uint8Array | ArrayBuffer
+/** `Set` if an option is given, `Unset` if not, and either if it may be. */
+type By<O, Key extends string, Set, Unset> = Key extends keyof O
+  ? O[Key] extends infer Value
+    ? Value extends undefined
+      ? Unset
+      : Set
+    : never
+  : Unset
+
+type FormsWith<K extends AnyKernel, O> = Forms<
+  By<O, 'input', Bytes, First<K>>,
+  By<O, 'input', Bytes, Signal<First<K>>>,
+  By<O, 'output', Uint8Array<ArrayBuffer>, ReturnType<K>>,
+  By<O, 'output', Uint8Array<ArrayBuffer>, Joined<ReturnType<K>>>,
+  O extends { args: object } ? [] : Rest<K>
+>
+
 /** The kernel on several threads. */
-export interface Mt<K extends AnyKernel> {
+export interface Mt<K extends AnyKernel> extends Forms<
+  First<K>,
+  Signal<First<K>>,
+  ReturnType<K>,
+  Joined<ReturnType<K>>,
+  Rest<K>
+> {
   // No doc comment: an editor would show it instead of the kernel's help.
   (...args: Parameters<K>): ReturnType<K>
   /** In frames: 2 × threads × repetition. */
@@ -68,15 +131,10 @@ export interface Mt<K extends AnyKernel> {
   [Symbol.dispose](): void
   /** An independent instance, with its own state and workers. */
   create(overrides?: Overrides): Mt<K>
-  /** Runs a fresh stream: one output for each frame, with no leading zeros. */
-  map(
-    frames: Iterable<First<K>> | AsyncIterable<First<K>>,
-    ...rest: Rest<K>
-  ): AsyncGenerator<ReturnType<K>, void, undefined>
-  /** `map` as a web stream. */
-  stream(...rest: Rest<K>): TransformStream<First<K>, ReturnType<K>>
-  /** Cuts a whole signal into frames. Outputs are joined if they are typed arrays or channels of them. */
-  process(signal: Signal<First<K>>, ...rest: Rest<K>): Promise<Joined<ReturnType<K>>>
+  /** `map`, `stream` and `process` on the same workers, with options. */
+  with<const O extends StreamOptions<K>>(
+    options: O & Record<Exclude<keyof O, keyof StreamOptions<K>>, never>,
+  ): FormsWith<K, O>
 }
 
 /** The kernel on the calling thread, with state of its own. */

@@ -19,9 +19,11 @@ export function describeSeams(repairs: number): string {
 }
 
 /** One channel through the FIR cascade, on threads. */
-export async function filter(signal: Float64Array): Promise<Filtered> {
+export async function filter(signal: Float64Array, onShare?: (done: number) => void): Promise<Filtered> {
   await mt.start()
-  const output = await mt.process(signal, lowpass, highpass)
+  const output = await mt
+    .with({ onProgress: ({ frames, total }) => onShare?.(frames / total!) })
+    .process(signal, lowpass, highpass)
   return { output, ...mt.stats }
 }
 

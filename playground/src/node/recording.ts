@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import { count } from '../count.ts'
 import { checkOutput, readInput, writeOutput } from './files.ts'
 import { describeSeams, filter, filterPlainly, passband, threads } from './filter.ts'
-import { countDifferences, heading, row, verdict } from './report.ts'
+import { countDifferences, heading, row, showProgress, verdict } from './report.ts'
 import { Wav } from './wav.ts'
 
 const QUIET_DB = -12
@@ -34,7 +34,9 @@ export async function filterRecording(inputPath: string, outputPath: string): Pr
   const lanes = new Array<number>(threads).fill(0)
   for (let channel = 0; length && channel < channels; channel++) {
     const input = wav.read(channel)
-    const { output, framesByLane, repairs } = await filter(input)
+    const { output, framesByLane, repairs } = await filter(input, (done) =>
+      showProgress((channel + done) / channels),
+    )
     framesByLane.forEach((frames, lane) => (lanes[lane] += frames))
     total.repairs += repairs
     total.differences += countDifferences(output, filterPlainly(input))

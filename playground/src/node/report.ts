@@ -23,3 +23,12 @@ export function verdict(differences: number, total: number, noun: string): void 
     process.exitCode = 1
   } else row('result', `identical to the plain function in ${count(total, noun)}`)
 }
+
+const BAR = 40
+
+/** On a terminal, a bar that is drawn over itself, and goes at the end. */
+export function showProgress(done: number): void {
+  if (!process.stderr.isTTY) return
+  const bar = `  [${'#'.repeat(BAR * done).padEnd(BAR)}] ${Math.floor(100 * done)}%`
+  process.stderr.write(`\r\x1b[K${done < 1 ? bar : ''}`)
+}

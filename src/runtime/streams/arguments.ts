@@ -25,7 +25,7 @@ function isUnchanged(copy: unknown, value: unknown, turn: number): boolean {
 /** A file or a pipe gives bytes, which a kernel of floats takes for samples without a complaint. */
 export function warnOfBytes(name: string, frame: unknown, floats: string | undefined): void {
   if (!floats || !isTyped(frame) || (frame[Symbol.toStringTag] as string) !== 'Uint8Array') return
-  const remedy = `If they are raw f${floats.slice(5, 7)}le, gather them and call process(new ${floats}(Uint8Array.from(bytes).buffer)), or decode them as they come: see "Bytes" in docs/api.md.`
+  const remedy = `To have them decoded, use with({ input: { format: 'f${floats.slice(5, 7)}le' } }), or the format that they have.`
   warnOnce(
     name,
     'bytes',

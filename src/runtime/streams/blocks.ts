@@ -11,24 +11,45 @@ const WINDOW_BYTES = 2 ** 25
 const MOST_WINDOW_SHARE = 1 / 6
 /** Where states did not meet in the build, a lane's share of the signal is this many times the first guess. */
 const GUESS_SHARE = 128
+/** The most frames in flight beyond a block for each lane. */
+const SPARE = 256
 
-/** Longer blocks replay less, but take more memory, and leave more lanes idle at the end. This balances them. */
-export function blocksFor(planned: Settings, frames: number, frameWords: number): Blocks {
-  const { threads, frameSize, marked, seams, isDetected } = planned
+/** With a guess at the replay, where the build found none. */
+function settingsFor(planned: Settings, frames: number, size: number): [Settings, replay: number] {
+  const { threads, marked, seams, isDetected } = planned
   // A whole signal leaves more room than the build had time for. If states do not meet here either, the lanes soon rest.
   const tries = planned.replay === Infinity && seams?.mayMeet && isDetected && hasSharedMemory()
-  const guess = Math.ceil(frames / threads / GUESS_SHARE) * (marked.length ? frameSize : 1)
+  const guess = Math.ceil(frames / threads / GUESS_SHARE) * (marked.length ? size : 1)
   const settings = tries ? { ...planned, replay: guess } : planned
-  const replay = settings.replay < Infinity ? replayInFrames(settings) : 0
+  return [settings, settings.replay < Infinity ? replayInFrames(settings, size) : 0]
+}
+
+/** The longest block that is worth its memory. */
+function longestBlock(threads: number, replay: number, frameWords: number): number {
   const fitting = (bytes: number): number => Math.min(bytes / 8 / frameWords, MAX_LATENCY) / (2 * threads)
-  const most = Math.min(
-    fitting(MOST_WINDOW_SHARE * ringBytes()),
-    Math.max(fitting(WINDOW_BYTES), 16 * replay),
-  )
+  return Math.min(fitting(MOST_WINDOW_SHARE * ringBytes()), Math.max(fitting(WINDOW_BYTES), 16 * replay))
+}
+
+/** The caller takes the outputs of a long block as they come, so the next can begin before it ends. */
+const windowFor = (threads: number, block: number): number =>
+  threads * block + Math.min(threads * block, SPARE)
+
+/** For a stream of unknown length, which may hold so many frames of `size` samples. */
+export function blocksAhead(planned: Settings, held: number, size: number, frameWords: number): Blocks {
+  const { threads } = planned
+  const [settings, replay] = settingsFor(planned, Math.min(held, MAX_LATENCY), size)
+  const fitting = Math.max(held / 2, held - SPARE) / threads
+  const block = Math.max(1, Math.floor(Math.min(fitting, longestBlock(threads, replay, frameWords))))
+  return { settings, block, window: windowFor(threads, block) }
+}
+
+/** Longer blocks replay less, but take more memory, and leave more lanes idle at the end. This balances them. */
+export function blocksFor(planned: Settings, frames: number, size: number, frameWords: number): Blocks {
+  const { threads } = planned
+  const [settings, replay] = settingsFor(planned, frames, size)
+  const most = longestBlock(threads, replay, frameWords)
   const best = Math.min(most, Math.sqrt((frames * (replay + SEAM_COST)) / threads))
   // As many blocks for each lane.
   const block = Math.ceil(frames / threads / Math.ceil(frames / threads / Math.max(1, best)))
-  // The caller takes the outputs of a long block as they come, so the next can begin before it ends.
-  const window = threads * block + Math.min(threads * block, 256)
-  return { settings, block, window }
+  return { settings, block, window: windowFor(threads, block) }
 }

@@ -1,5 +1,6 @@
 import { UnfoldError } from '../errors.ts'
 import { nextTask, now, webStreams } from '../platform.ts'
+import type { Reporter } from './progress.ts'
 import { Stream, type Blocks, type Engine } from './stream.ts'
 import { clone, measure } from '../values/values.ts'
 
@@ -16,28 +17,40 @@ export function copyRest(rest: unknown[]): unknown[] {
   return clone(rest)
 }
 
-export interface Bulk extends Blocks {
-  /** Gets each output in place of `yield`, which costs more than a small frame does. */
-  add(output: unknown): void
+/** What one run does beside computing frames. */
+export interface Job {
+  argumentsFor(frame: unknown): unknown[]
+  /** Is applied to each output. */
+  convert?(output: unknown): unknown
+  /** Gets each output in place of `yield`, which costs more than a small frame does. The output is only lent. */
+  add?(output: unknown): void
+  blocks?: Blocks
+  reporter: Reporter
+  signal?: AbortSignal
+}
+
+export function iteratorOf(frames: Frames): [Iterator<unknown> | AsyncIterator<unknown>, isAsync: boolean] {
+  if (Symbol.asyncIterator in Object(frames))
+    return [(frames as AsyncIterable<unknown>)[Symbol.asyncIterator](), true]
+  if (Symbol.iterator in Object(frames)) return [(frames as Iterable<unknown>)[Symbol.iterator](), false]
+  throw new UnfoldError('BAD_ARGUMENT', 'map() takes an iterable or async iterable of frames.')
 }
 
 /** Runs a fresh stream over `frames`, reading ahead only as far as its window. */
 export async function* mapFrames(
   engine: Engine,
   frames: Frames,
-  argumentsFor: (frame: unknown) => unknown[],
-  bulk?: Bulk,
+  job: Job,
 ): AsyncGenerator<unknown, void, undefined> {
-  const isAsync = Symbol.asyncIterator in Object(frames)
-  if (!isAsync && !(Symbol.iterator in Object(frames))) {
-    throw new UnfoldError('BAD_ARGUMENT', 'map() takes an iterable or async iterable of frames.')
-  }
   const { program } = engine
+  const { argumentsFor, convert, add, blocks, reporter, signal } = job
   await program.prepare()
-  const source = isAsync
-    ? (frames as AsyncIterable<unknown>)[Symbol.asyncIterator]()
-    : (frames as Iterable<unknown>)[Symbol.iterator]()
-  const stream = new Stream(engine, false, bulk)
+  const [source, isAsync] = iteratorOf(frames)
+  const stream = new Stream(
+    engine,
+    false,
+    blocks && { ...blocks, lends: !!(add ?? convert), hasWaited: !!add },
+  )
   let exhausted = false
   let ended = false
   let failure: { error: unknown } | undefined
@@ -51,7 +64,11 @@ export async function* mapFrames(
   }
   const accept = ({ done, value }: IteratorResult<unknown>): void => {
     if (done) ended = exhausted = true
-    else if (!ended) stream.push(argumentsFor(value))
+    else if (!ended) {
+      const args = argumentsFor(value)
+      // The caller's code may have aborted meanwhile.
+      if (!ended) stream.push(args)
+    }
   }
   // The caller may need an instance of an async kernel, and other streams may have taken those that were ready.
   const refill = (): Promise<void> => program.prepare().then(nextTask)
@@ -75,15 +92,34 @@ export async function* mapFrames(
     }
   }
 
+  let closing: Promise<unknown> | undefined
+  const close = (): Promise<unknown> => {
+    ended = true
+    signal?.removeEventListener('abort', abort)
+    if (!closing) stream.close()
+    return (closing ??= (async () => exhausted || source.return?.())())
+  }
+  // At once, also while the reader is away and this function waits in `yield`.
+  const abort = (): void => {
+    close().catch(() => {})
+    wake?.()
+  }
+  signal?.addEventListener('abort', abort)
+
   try {
-    for (let turned = now(); !ended || stream.owed;) {
+    for (let turned = now(); ;) {
       while (!program.canCreateNow) await refill()
+      if (signal?.aborted) throw signal.reason
+      if (ended && !stream.owed) break
       // Two frames in for each one out fill the window, and a slow source still holds back no output.
       if (hasRoom()) pull()
       if (hasRoom()) pull()
+      if (closing) continue
       if (stream.canTake()) {
-        if (bulk) bulk.add(stream.take())
-        else yield stream.take()
+        const output = convert ? convert(stream.take()) : stream.take()
+        reporter.count()
+        if (add) add(output)
+        else yield output
       } else if (!hasRoom() && (pulling || stream.owed)) {
         if (stream.owed && !waiting) {
           waiting = true
@@ -103,33 +139,35 @@ export async function* mapFrames(
     }
     // Only now, so that every frame before the fault has had its output.
     if (failure) throw failure.error
+    reporter.report()
   } finally {
-    ended = true
-    stream.close()
-    if (!exhausted) {
-      const closing = Promise.resolve(source.return?.())
-      // A source that is stuck in next() would keep its return() waiting too.
-      if (pulling) closing.catch(() => {})
-      else await closing
-    }
+    // A source that is stuck in next() would keep its return() waiting too.
+    if (pulling || signal?.aborted) close().catch(() => {})
+    else await close()
   }
 }
 
 /** A TransformStream whose outputs come as they finish, and whose error waits for the outputs before it. */
-export function transformStream(engine: Engine, rest: unknown[]): TransformStream {
+export function transformStream(
+  map: (chunks: Frames) => AsyncGenerator<unknown, void, undefined>,
+  admit = (chunk: unknown): unknown => chunk,
+  signal?: AbortSignal,
+): TransformStream {
   const { ReadableStream, TransformStream } = webStreams()
   if (!TransformStream || !ReadableStream)
     throw new UnfoldError('LIMIT', 'stream() needs TransformStream, which this runtime lacks. Use map().')
   const inlet = new TransformStream({
-    transform(frame: unknown, controller) {
+    transform(chunk: unknown, controller) {
+      const frame = admit(chunk)
       // The writer may reuse its buffer as soon as write() resolves.
       measure(frame, 0)
       controller.enqueue(clone(frame))
     },
   })
   const reader = inlet.readable.getReader()
-  const frames = { [Symbol.asyncIterator]: () => ({ next: () => reader.read() }) } as AsyncIterable<unknown>
-  const outputs = mapFrames(engine, frames, (frame) => [frame, ...rest])
+  // An abort fails the writable side even while nothing reads.
+  const source = { next: () => reader.read(), return: () => signal?.aborted && reader.cancel(signal.reason) }
+  const outputs = map({ [Symbol.asyncIterator]: () => source } as unknown as Frames)
   let cancelled = false
   const readable = new ReadableStream({
     async pull(controller) {

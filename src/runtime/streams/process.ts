@@ -1,9 +1,10 @@
 import { blocksFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
-import { copyRest, mapFrames } from './map.ts'
+import { copyRest, mapFrames, type Job } from './map.ts'
 import { canGain } from '../plan.ts'
 import { hasThreads } from '../platform.ts'
-import { cut, sampleCount } from '../values/samples.ts'
+import { tornSample } from './pcm.ts'
+import { channelsOf, cut, sampleCount } from '../values/samples.ts'
 import type { Engine } from './stream.ts'
 import {
   allocateOwn,
@@ -18,13 +19,6 @@ import {
 
 /** Of the calls that run at once. With only one, a short call would wait for the end of a long one. */
 const LANES_PER_CORE = 2
-
-/** The typed arrays of an output that is one, or is channels of them. */
-function channelsOf(output: unknown): Typed[] | undefined {
-  if (isTyped(output)) return [output]
-  const members = typeof output === 'object' && output ? Object.values(output) : []
-  return members.length && members.every(isTyped) ? members : undefined
-}
 
 const keysOf = (output: unknown): string => (isTyped(output) ? '' : `${Object.keys(output as Fields)}`)
 
@@ -114,18 +108,39 @@ function cannotCut(signal: unknown): UnfoldError {
   return new UnfoldError('BAD_ARGUMENT', message)
 }
 
+interface Cutting {
+  /** Of a frame, in samples. */
+  size: number
+  /** Of a signal of bytes: those of one sample. */
+  unit?: number
+  /** An option has set the size, so the signal is samples whatever the examples are. */
+  isCut: boolean
+  jobFor(further: (index: number) => unknown[], total: number): Job
+}
+
+/** Rejects as soon as the signal aborts, also while the work waits for its turn. */
+function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal!.reason)
+    signal?.addEventListener('abort', abort)
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort))
+  })
+}
+
 export async function processSignal(
   engine: Engine,
   zeros: () => unknown,
   signal: unknown,
   rest: unknown[],
+  { size, unit = 1, isCut: isSized, jobFor }: Cutting,
 ): Promise<unknown> {
   const { settings } = engine
-  const { marked, frameSize } = settings
+  const { marked } = settings
   // Where the examples' first argument is a scalar, each element of the signal is a frame.
-  const size = settings.signal < 0 ? 1 : frameSize
-  const length = settings.signal < 0 ? ((signal as unknown[] | undefined)?.length ?? -1) : sampleCount(signal)
+  const isScalar = settings.signal < 0 && !isSized
+  const length = isScalar ? ((signal as unknown[] | undefined)?.length ?? -1) : sampleCount(signal) / unit
   if (length < 0 || settings.signal > 0) throw cannotCut(signal)
+  if (!Number.isInteger(length)) throw tornSample(sampleCount(signal) % unit, unit)
   const isCut = rest.map((value, i) => {
     const isAsLong = sampleCount(value) === length
     if (marked.includes(i + 1)) return isAsLong
@@ -136,27 +151,42 @@ export async function processSignal(
     )
   })
   const fixed = copyRest(rest.map((value, i) => (isCut[i] ? undefined : value)))
-  const argumentsFor = (index: unknown): unknown[] => {
-    const from = (index as number) * size
-    const frame = settings.signal < 0 ? (signal as unknown[])[from] : cut(signal, from, from + size)
-    return [frame, ...fixed.map((value, i) => (isCut[i] ? cut(rest[i], from, from + size) : value))]
-  }
   const count = Math.ceil(length / size)
-  if (!count) return channelsOf(zeros()) ? cut(zeros(), 0, 0) : []
-  const words = argumentsFor(0).reduce<number>(
+  const job = jobFor(
+    (index) => fixed.map((value, i) => (isCut[i] ? cut(rest[i], index * size, (index + 1) * size) : value)),
+    count,
+  )
+  const argumentsAt = (index: number): unknown[] =>
+    job.argumentsFor(
+      isScalar ? (signal as unknown[])[index] : cut(signal, index * size * unit, (index + 1) * size * unit),
+    )
+  if (job.signal?.aborted) throw job.signal.reason
+  if (!count) {
+    job.reporter.report()
+    return job.convert ? new Uint8Array() : channelsOf(zeros()) ? cut(zeros(), 0, 0) : []
+  }
+  const first = argumentsAt(0)
+  const words = first.reduce<number>(
     (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
     8,
   )
-  const blocks = blocksFor(settings, count, Math.max(words, measure(zeros())))
+  const blocks = blocksFor(settings, count, size, Math.max(words, measure(zeros())))
   const run = async (): Promise<unknown> => {
     const joiner = new Joiner(count, size, length)
     const indexes = Array.prototype.keys.call({ length: count })
-    await mapFrames(engine, indexes, argumentsFor, { ...blocks, add: (output) => joiner.add(output) }).next()
+    const argumentsFor = (index: unknown): unknown[] => (index ? argumentsAt(index as number) : first)
+    await mapFrames(engine, indexes, {
+      ...job,
+      argumentsFor,
+      blocks,
+      add: (output) => joiner.add(output),
+    }).next()
     return joiner.result()
   }
   // In workerd a request may be cancelled in its turn, and would keep those of other requests waiting.
   if (!hasThreads()) return run()
   const { threads } = settings
-  const lanes = canGain(blocks.settings, threads, blocks.block) ? threads : 1
-  return engine.pool.crew.inTurn(lanes, LANES_PER_CORE * Math.max(engine.cores, threads), run)
+  const lanes = canGain(blocks.settings, threads, blocks.block, size) ? threads : 1
+  const turn = engine.pool.crew.inTurn(lanes, LANES_PER_CORE * Math.max(engine.cores, threads), run)
+  return unlessAborted(turn, job.signal)
 }

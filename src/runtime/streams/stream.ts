@@ -41,12 +41,16 @@ export function noCounts(threads: number): Counts {
   return { frames: 0, framesByLane: new Array<number>(threads).fill(0), mismatches: 0, repairs: 0 }
 }
 
-/** How a stream that has no latency to respect is cut. Its outputs are only lent. */
+/** How a stream that has no latency to respect is cut. */
 export interface Blocks {
   settings: Settings
   /** In frames. */
   block: number
   window: number
+  /** Each output is done with before the next is taken. */
+  lends?: boolean
+  /** For its turn at the workers, as `process` does. */
+  hasWaited?: boolean
 }
 
 /** The loads of a busy wait: longer than it takes to wake a thread, and than the usual pause to collect garbage. */
@@ -159,8 +163,9 @@ export class Stream {
       const cause = `its state spans too many frames of ${size} samples. Raise repetition.`
       warnOnce(settings.name, 'short', `runs on one lane: ${cause}`)
     }
-    // process() has waited for its turn, so it is never one too many.
-    if (!isVital && !(wantsThreads && isPossible && (longBlock || !pool.isCrowded))) return this.#openLocal()
+    // One that has waited for its turn is never one too many.
+    if (!isVital && !(wantsThreads && isPossible && (this.blocks?.hasWaited || !pool.isCrowded)))
+      return this.#openLocal()
     if (window * words * 8 > ringBytes() / 2) throw ringFull(ringBytes())
     const heap = shared ? takeHeap() : undefined
     if (shared && !heap && !isVital) {
@@ -183,7 +188,7 @@ export class Stream {
     const transport = new RingTransport(program, ring, this.#constants, {
       callerWorks,
       team,
-      lends: !!longBlock,
+      lends: this.blocks?.lends,
     })
     // Gives back the workers of a stream that is dropped half-way.
     closer?.register(this, transport, this)

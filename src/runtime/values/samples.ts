@@ -24,6 +24,17 @@ export function sampleCount(value: unknown): number {
   return count
 }
 
+/** The typed arrays of a value that is one, or is channels of them. With `takesPlain`, plain arrays count too. */
+export function channelsOf(value: unknown): Typed[] | undefined
+export function channelsOf(value: unknown, takesPlain: true): (Typed | number[])[] | undefined
+export function channelsOf(value: unknown, takesPlain = false): unknown[] | undefined {
+  const isChannel = (each: unknown): boolean =>
+    isTyped(each) || (takesPlain && Array.isArray(each) && isRun(each))
+  if (isChannel(value)) return [value]
+  const members = typeof value === 'object' && value ? Object.values(value) : []
+  return members.length && members.every(isChannel) ? members : undefined
+}
+
 /** Samples `from` to `to` of every channel. Typed arrays come back as views. */
 export function cut(value: unknown, from: number, to?: number): unknown {
   if (typeof value !== 'object' || value === null) return value
