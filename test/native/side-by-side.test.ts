@@ -58,6 +58,45 @@ describe('fusion', () => {
   })
 })
 
+test('after fusion, the second counter has its own last value', async () => {
+  const source = `let a = 0, b = 0
+    return (x) => {
+      const [low, high] = [x.slice(), x.slice()], size = x.length
+      let i, j
+      for (i = 0; i < size; i++) low[i] = a = 0.5 * a + x[i]
+      i--
+      for (j = 0; j < size; j++) high[j] = b = 0.25 * b + x[j]
+      return [low, high, i, j]
+    }`
+  expect((await compiled(source)).loops.some(({ origin }) => origin?.fused)).toBe(true)
+})
+
+test('objects that trips make at one address keep their order', async () => {
+  const source = `let phase = 0
+    const overload = (v) => (v > 0.9 ? { excess: v - 0.9, sign: 1 } : null)
+    const pan = (v) => (v > 0 ? { left: v, right: 0.25 } : { left: 0.25, right: v })
+    return (x, gain) => {
+      const y = new Float64Array(x.length)
+      for (let n = 0; n < x.length; n++) {
+        const over = overload(gain * x[n]), panned = pan(x[n]), sine = Math.sin((phase += 0.01))
+        let sum = over ? over.excess : 0
+        if (sine > 0) sum += panned.left
+        y[n] = sum
+      }
+      return y
+    }`
+  expect((await compiled(source, [[0.5], [1]])).text).not.toContain('operands')
+})
+
+test('an element that two views of different lengths share is one value', async () => {
+  const source = `const z = new Float64Array(8)
+    return (x, feedback) => {
+      const [first, both] = [z.subarray(0, 2), z.subarray(0, 4)]
+      return x.map((v) => (first[0] = v + feedback * both[0]))
+    }`
+  expect((await compiled(source, [[0], [0.5]])).text).toContain('f64.store[z]')
+})
+
 describe('a segment', () => {
   test.each([
     ['a test', 'if (++at >= size) at = 0'],

@@ -4,7 +4,7 @@ import type * as ES from 'estree'
 import type { LoopNode } from '../../kernel-ast.ts'
 import { discountFor } from '../cost.ts'
 import { union } from '../heap/groups.ts'
-import type { Term } from '../ir/nodes.ts'
+import type { Origin, Term } from '../ir/nodes.ts'
 import { compute } from '../math.ts'
 import type { Builder, Target } from './builder.ts'
 import type { Evaluator } from './evaluator.ts'
@@ -82,7 +82,7 @@ function rolled(e: Evaluator, loop: Loop, site: Site): void {
   b.pass.loops++
   generalise(b, site)
   const head = b.flow.fork()
-  const origin = { ...b.originAt(site), discount: discountFor(e.frame.builtin) }
+  const origin: Origin = { ...b.originAt(site), discount: discountFor(e.frame.builtin) }
   const running = { site, origin, start: ++b.pass.clock, allocates: false }
   b.conditions++
   const { statements, flow } = b.explore(b.flow, () => {
@@ -100,6 +100,7 @@ function rolled(e: Evaluator, loop: Loop, site: Site): void {
   if (flow) noteChanges(b, site, head, flow, running.start)
   // What a trip has made is garbage by the next.
   if (flow && running.allocates && !site.retains) {
+    origin.reusesMemory = true
     const top = loadAs(b, arenaTop(b), 'Handle')
     statements.push(...b.explore(flow, () => storeAs(b, arenaTop(b), 'Handle', top)).statements)
   }

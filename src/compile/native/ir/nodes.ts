@@ -14,7 +14,7 @@ export interface Variable {
   bound?: number
 }
 
-/** A set of places in memory: one field of a group of objects, or their elements. No two regions overlap. */
+/** A set of places in memory: one field of a group of objects, or their elements. No two overlap, but see `reusesMemory`. */
 export interface Region {
   name: string
   /** It is accessed as more than one type, so different addresses may still overlap. */
@@ -53,6 +53,8 @@ export interface Origin {
   overhead: number
   /** Of a loop of the library, if the engine has a faster way: the share of those cycles that it takes. */
   discount?: number
+  /** Each trip makes its objects where the one before did. Regions of different trips then overlap, so the trips must keep their order. */
+  reusesMemory?: boolean
   /** Of one that stands for several loops of the source: those. */
   fused?: Origin[]
   /** By offset in the source, the estimated cycles of a trip's own statements. */

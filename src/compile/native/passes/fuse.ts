@@ -36,7 +36,13 @@ interface Range {
 }
 
 function rangeOf(loop: Statement): Range | undefined {
-  if (loop.kind !== 'loop' || loop.origin.trips < FEWEST_TRIPS || loop.body.length < 3) return
+  if (
+    loop.kind !== 'loop' ||
+    loop.origin.trips < FEWEST_TRIPS ||
+    loop.origin.reusesMemory ||
+    loop.body.length < 3
+  )
+    return
   const [test, work, step] = [loop.body[0], loop.body.slice(1, -1), loop.body.at(-1)!]
   const goesOn = isTest(test, loop) && (test as If).value.op === 'not' && (test as If).value.args[0]
   if (!goesOn || goesOn.op !== 'lt' || step.kind !== 'set') return
@@ -148,7 +154,7 @@ function fused(
   const [a, b] = [first.loop.origin, second.loop.origin]
   const origin = { ...a, cycles: a.cycles + b.cycles, fused: [...(a.fused ?? [a]), b] }
   const body = [...first.loop.body.slice(0, -1), ...work, first.loop.body.at(-1)!]
-  return [...before, { ...first.loop, origin, body }, ...after!, set(second.counter, get(counter))]
+  return [...before, { ...first.loop, origin, body }, set(second.counter, get(counter)), ...after!]
 }
 
 /** With `isCautious`, only where no two objects could be the same. */

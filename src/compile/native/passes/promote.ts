@@ -16,6 +16,7 @@ import {
 import type { Loop, Region, Statement, Term } from '../ir/nodes.ts'
 import { ELEMENTS } from '../ir/operations.ts'
 import { asStored } from '../ir/stored.ts'
+import { valueOf } from '../math.ts'
 
 /** Each two are checked to be different places. */
 const MOST_PLACES = 32
@@ -64,7 +65,8 @@ function checksApart(places: Term[]): Statement[] {
   return places.flatMap((a, i) =>
     places.slice(i + 1).flatMap((b): Statement | [] => {
       const isOneArray = isElement(a) && keyOf(a.args[0]) === keyOf(b.args[0])
-      if (isOneArray && a.args[2].op === 'number' && b.args[2].op === 'number') return []
+      // Two views may begin alike and differ in length, so two places can have one index.
+      if (isOneArray && Math.abs(valueOf(a.args[2])! - valueOf(b.args[2])!) > 0) return []
       return { kind: 'check', value: apply('ne', addressOf(a), addressOf(b)), bailout: 'overlap' }
     }),
   )

@@ -44,7 +44,13 @@ function tripsOf({ body, steps }: CountedLoop): Statement[] {
 export function unrollCalls(loop: CountedLoop): Statement[] | undefined {
   const inside = allOf(loop.body)
   const isSmall = inside.length <= MOST_STATEMENTS && !inside.some(isBulk) && !exitsOf(loop.body).length
-  if (!isSmall || loop.origin!.trips < 2 * TRIPS || !loop.body.flatMap(termsOf).some(isGathered)) return
+  if (
+    !isSmall ||
+    loop.origin!.reusesMemory ||
+    loop.origin!.trips < 2 * TRIPS ||
+    !loop.body.flatMap(termsOf).some(isGathered)
+  )
+    return
   const body = gatherCalls(tripsOf(loop))
   if (!body.some((each) => each.kind === 'store' && each.value.op === 'mathRun')) return
   const trips = variable('trips', 'i64')

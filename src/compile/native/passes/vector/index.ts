@@ -27,7 +27,8 @@ function tryLoop(loop: CountedLoop, allowsPieces: boolean): Statement[] | string
   const inside = allOf(loop.body)
   const isInnermost = !inside.some(isLoop)
   if (loop.origin!.trips < (isInnermost ? 4 : 2)) return 'it has too few trips'
-  if (isInnermost && inside.some(isBulk)) return 'it makes or copies arrays'
+  if (isInnermost && (inside.some(isBulk) || loop.origin!.reusesMemory))
+    return 'it makes objects, or copies arrays'
   if (writtenBy(loop.body).has(EVERYTHING)) return 'it calls a function that is not inlined'
   try {
     return isInnermost ? elementwise(loop) : jam(loop, allowsPieces)

@@ -93,12 +93,12 @@ class Cutter {
     const strides = this.#strides
     if (!allOf(loop.body).some(isLoop)) {
       const shared = accessesIn(loop.body).find(({ region }) => this.#written.has(region!))
-      if (allOf(loop.body).some(isBulk)) return
+      if (allOf(loop.body).some(isBulk) || loop.origin!.reusesMemory) return
       if (!shared || this.#isRecursion(loop)) return { kind: 'vector', loop, strides: strides.within(loop) }
       this.obstacle = `its inner loop uses ${shared.region!.name}, which the loop also writes to`
       return
     }
-    if (strides.of(get(loop.trips)) !== 0 || exitsOf(loop.body).length) return
+    if (loop.origin!.reusesMemory || strides.of(get(loop.trips)) !== 0 || exitsOf(loop.body).length) return
     strides.spread([
       ...assignedBy(loop.body),
       ...loop.steps.flatMap(([cursor, step]) => (strides.of(step) === 0 ? [] : cursor)),
