@@ -2,6 +2,7 @@ import { isUnfoldError } from '../runtime/errors.ts'
 import { count, describeResult, describeState } from '../analysis/describe.ts'
 import type { Attempt, ExamineJob, Findings, Measurement } from '../analysis/types.ts'
 import type { Compiled, CompiledExamples, CompiledKernel } from '../compile/index.ts'
+import { NO_NEEDS } from '../compile/state/expose.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import { MAX_THREADS } from '../runtime/limits.ts'
 import { settle, type Plan } from '../runtime/plan.ts'
@@ -102,7 +103,7 @@ async function examine(
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
   { kernel: { text, map } }: Inputs,
-  { needs: native = { sites: [], scopes: [], insertions: [] } }: Native,
+  { needs: native = NO_NEEDS }: Native,
   { proofs, clockwork = [] }: Findings,
   key: string,
   { cache, root }: Tools,

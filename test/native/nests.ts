@@ -81,7 +81,15 @@ export class Generator {
   kernel(isSideBySide = false) {
     this.#isTame = isSideBySide || this.chance(0.65)
     const nest = isSideBySide
-      ? this.any(this.#delays, this.#butterflies, this.#stages, this.#stages, this.#voices, this.#pairs)
+      ? this.any(
+          this.#delays,
+          this.#butterflies,
+          this.#stages,
+          this.#stages,
+          this.#voices,
+          this.#pairs,
+          this.#calls,
+        )
       : this.#isTame
         ? this.any(this.#reduction, this.#reduction, this.#reduction, this.#elementwise, this.#recursions)
         : this.#loop('N', () => this.#block(2))
@@ -456,6 +464,24 @@ export class Generator {
       })
       return `let low = z[${c}], band = g, stage = table[${c} & 63] & 3; ${inner} z[${c}] = low; last = stage;`
     })
+
+  /** Calls of `Math` in and beside recursions, and objects that only some trips make. */
+  #calls = () => {
+    const loop = this.#loop('4 * N', () => {
+      const at = `${this.#counters.at(-1)} & 127`
+      const value = () => this.pick(['s', 't', 'w0', 'w1', `a[${at}]`, 'v'])
+      const call = () =>
+        `Math.${this.pick(['tanh', 'tanh', 'tanh', 'sin'])}(${this.chance(0.3) ? call() : value()} + 0.5 * ${value()})`
+      const statement = () =>
+        this.pick([
+          ...Array.from({ length: 6 }, () => `${this.pick(['s', 't', 'w0', 'w1', 'v'])} = ${call()};`),
+          `v += ${call()} * ${call()};`,
+          `{ const made = v > 0 ? { u: ${value()}, w: 1 } : null, pair = s > 0 ? [t, 1] : [2, v]; v = ${call()}; t = (made?.u ?? 0) + pair[0] }`,
+        ])
+      return `let v = a[${at}]; ${Array.from({ length: 2 + this.below(4) }, statement).join('\n')} y[${at}] = v + ${call()};`
+    })
+    return `let w0 = 0, w1 = g; ${loop} o.sum = w0 - w1;`
+  }
 
   /** The same operations twice, as on two channels or on the parts of a complex number. */
   #pairs = () => {

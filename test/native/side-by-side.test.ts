@@ -175,6 +175,15 @@ test('calls of Math beside a recursion are applied to a run of values', async ()
   expect((await compiled(inside)).text).not.toContain('operands')
 })
 
+test('calls that wait for each other do not disturb a run of others', async () => {
+  const source = `let a = 0, b = 0, c = 0
+    return (x, mix) => x.map((v) => {
+      a = Math.tanh(v + 0.1 * a); b = Math.tanh(v + 0.2 * b); c = Math.tanh(v + 0.3 * c)
+      return v + mix * (Math.tanh(Math.tanh(a)) + Math.tanh(Math.exp(a) + Math.exp(b) + Math.exp(c)))
+    })`
+  expect((await compiled(source, [[0], [0.5]])).text).toContain('operands')
+})
+
 test('a loop that does nothing unless a fixed condition holds does not test it', async () => {
   const source = `return (x, row) => {
     let sum = 0

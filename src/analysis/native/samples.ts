@@ -7,6 +7,7 @@ import { before, PART_SITE, recordOf } from '../../compile/native/entry.ts'
 import type { Subject } from '../../compile/native/evaluate/index.ts'
 import type { Samples } from '../../compile/native/heap/heap.ts'
 import type { Part } from '../../compile/native/source.ts'
+import { NO_NEEDS } from '../../compile/state/expose.ts'
 import { builtinIds, learnBuiltins } from '../../runtime/state/builtins.ts'
 import { close, closureOf, SITE_STEP } from '../../runtime/state/hooks.ts'
 import { NO_KEYS } from '../../runtime/state/keys.ts'
@@ -80,7 +81,7 @@ export async function sampleWhole(runs: Runs, work: Work): Promise<Sampled> {
   let root!: object
   let loaded!: Samples['loaded']
   await runs.run(
-    { sites: [], scopes: [], insertions: [...work.insertions, ...source.codes.marks, ...taking] },
+    { ...NO_NEEDS, insertions: [...work.insertions, ...source.codes.marks, ...taking] },
     {
       showsAll: true,
       watcher,

@@ -144,7 +144,7 @@ function passesFor(
     ['machine', (all) => vectorise(all, verdicts, !avoids.has('lanes'))],
     ['machine', (all) => foldOffsets(gatherCalls(prune(all)))],
     ['machine', (all) => shareLoads(spillCoefficients(prune(all)))],
-    ['machine', (all) => prune(metered(prune(all), 'native'))],
+    ['machine', (all) => prune(metered(all, 'native'))],
   ]
 }
 

@@ -36,8 +36,7 @@ export const ROOT = 48
 export const SAMPLE_RATE = 56
 export const INSTANCE_HEADER = 64
 
-// A value that is no number is a handle: one of these, a string's index plus STRINGS, or an object's address.
-export const FALSE = 0
+// A value that is no number is a handle: 0 for false, one of these, a string's index plus STRINGS, or an object's address.
 export const TRUE = 1
 export const UNDEFINED = 2
 export const NULL = 3

@@ -5,7 +5,7 @@ import * as contract from './contract.ts'
 import type { Type } from './contract.ts'
 import { ArrayBuffer, Map, Object, Uint8Array } from './globals.ts'
 import { roomFor, Twin, type Image } from './image.ts'
-import { holdsNumbers, readNumbers } from './numbers.ts'
+import { holdsNumbers, readHoles, readNumbers } from './numbers.ts'
 import { mayOverlap } from './overlap.ts'
 import { elementOf, isTable, itemsOf, kindsOf, tagOf } from './reader.ts'
 
@@ -258,21 +258,8 @@ export class Importer {
   }
 
   #storeNumbers(array: unknown[], base: number, length: number, { kinds }: Type): boolean {
-    const { doubles } = this.image.memory
-    // As `new Array(n)` leaves it. Asking for each hole takes far longer.
-    if (
-      kinds & contract.IS_HOLE &&
-      length &&
-      !(0 in array) &&
-      Object.getOwnPropertyNames(array).length === 1
-    ) {
-      const { words } = this.image.memory
-      for (let at = base >> 2, end = at + 2 * length; at < end; at += 2) {
-        words[at] = contract.HOLE
-        words[at + 1] = BOXED
-      }
-      return true
-    }
+    const { doubles, words } = this.image.memory
+    if (kinds & contract.IS_HOLE && readHoles(array, words, base >> 2)) return true
     for (let i = 0; (i = readNumbers(array, i, length, doubles, base >> 3)) < length; i++) {
       const value = elementOf(array, i)
       if (!(kindsOf(value) & kinds)) return false

@@ -1,6 +1,6 @@
 // Plain arrays of numbers, to the memory and back. Whole numbers have loops of their own, as V8 keeps those apart.
 // All stop at a NaN, whose bits may be those of a handle, and at what is no number.
-import { IS_NUMBER, type Layout } from './contract.ts'
+import { BOXED, HOLE, IS_NUMBER, type Layout } from './contract.ts'
 import { Array, Object } from './globals.ts'
 
 const LONG = 32
@@ -34,6 +34,16 @@ export function readNumbers(
     doubles[at + i] = value
   }
   return to
+}
+
+/** For an array as `new Array(n)` leaves it, where asking for each hole would take far longer. False for any other. */
+export function readHoles(array: unknown[], words: Int32Array, at: number): boolean {
+  if (0 in array || Object.getOwnPropertyNames(array).length > 1) return false
+  for (let i = 0; i < array.length; i++) {
+    words[at + 2 * i] = HOLE
+    words[at + 2 * i + 1] = BOXED
+  }
+  return true
 }
 
 function writeIntegers(

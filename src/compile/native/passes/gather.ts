@@ -102,6 +102,7 @@ function schedule(given: Statement[]): Statement[] {
     : given
 }
 
+/** All runs have one place for their operands, so this must not be applied to its own result. */
 export function gatherCalls(statements: Statement[]): Statement[] {
   const runs: Statement[][] = [[]]
   for (const each of statements) {

@@ -51,8 +51,9 @@ export function unrollCalls(loop: CountedLoop): Statement[] | undefined {
     !loop.body.flatMap(termsOf).some(isGathered)
   )
     return
-  const body = gatherCalls(tripsOf(loop))
-  if (!body.some((each) => each.kind === 'store' && each.value.op === 'mathRun')) return
+  const body = tripsOf(loop)
+  // Only to see whether it pays. The pass comes later.
+  if (!gatherCalls(body).some((each) => each.kind === 'store' && each.value.op === 'mathRun')) return
   const trips = variable('trips', 'i64')
   const steps = loop.steps.map(([cursor, step]): CountedLoop['steps'][number] => [
     cursor,

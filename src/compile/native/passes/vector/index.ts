@@ -1,10 +1,11 @@
-// Chooses which loops become vector code.
+// Chooses, for each loop, how its work goes side by side.
 import { temporariesOf, writtenBy } from '../../ir/flow.ts'
 import {
   allOf,
   EVERYTHING,
   isBulk,
   isLoop,
+  termsOf,
   withLists,
   type CountedLoop,
   type Loop,
@@ -19,6 +20,10 @@ import { jam } from './jam.ts'
 
 /** A loop with this many trips on the examples fills the lanes well enough. */
 const ENOUGH_TRIPS = 12
+/** With fewer, an innermost loop seldom gets to its vector code. */
+const FEWEST_TRIPS = 4
+const INTERLEAVED =
+  'its trips go different ways or add to one array, so they run side by side without vectors'
 
 /** By a loop's offset in the source: true if it is vector code or inside some, else why it is scalar. */
 export type Verdicts = Map<number, string | true>
@@ -26,7 +31,7 @@ export type Verdicts = Map<number, string | true>
 function tryLoop(loop: CountedLoop, allowsPieces: boolean): Statement[] | string {
   const inside = allOf(loop.body)
   const isInnermost = !inside.some(isLoop)
-  if (loop.origin!.trips < (isInnermost ? 4 : 2)) return 'it has too few trips'
+  if (loop.origin!.trips < (isInnermost ? FEWEST_TRIPS : 2)) return 'it has too few trips'
   if (isInnermost && (inside.some(isBulk) || loop.origin!.reusesMemory))
     return 'it makes objects, or copies arrays'
   if (writtenBy(loop.body).has(EVERYTHING)) return 'it calls a function that is not inlined'
@@ -63,7 +68,10 @@ export function vectorise(
     list.flatMap((each) => {
       const outcome = each.kind === 'counted' && !hasBetter(each) ? attempt(each) : undefined
       if (Array.isArray(outcome)) {
-        for (const inner of allOf([each])) if (isLoop(inner)) note(inner, true)
+        const hasVectors = allOf(outcome)
+          .flatMap(termsOf)
+          .some(({ op }) => /^(v128|f64x2)/.test(op))
+        for (const inner of allOf([each])) if (isLoop(inner)) note(inner, hasVectors || INTERLEAVED)
         return outcome
       }
       if (each.kind === 'loop') note(each, 'its trips cannot be counted before it begins')
