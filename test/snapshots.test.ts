@@ -34,3 +34,20 @@ test.each(places)('a state in %s can be loaded, whatever the instance has been t
   }
   expect(loads).toBeGreaterThan(0)
 })
+
+test.each([
+  ['a constructor function', 'function Plan(size) { if (!size) throw new Error(); this.size = size }'],
+  ['a class', 'class Plan { constructor(size) { if (!size) throw new Error(); this.size = size } }'],
+  [
+    'a typed array',
+    'class Plan extends Float64Array { constructor(size) { super(size + 1); this.size = size } }',
+  ],
+])('loading makes an instance of %s without running it', async (_, declaration) => {
+  const { create } = await makeVisible(
+    textOf(`${declaration}; const plans = []; return (size) => plans.push(new Plan(size)) + plans[0].size`),
+  )
+  const [truth, other] = [create(), create()]
+  truth.kernel(8)
+  expect(other.state.load(truth.state.capture())).toBe(true)
+  expect(other.kernel(4)).toBe(2 + 8)
+})

@@ -33,7 +33,11 @@ class Entry {
   /** The built-in prototype that its own chain ends in. */
   get base(): object | null {
     const prototype = this.members[PROTOTYPE]
-    return prototype instanceof Entry ? prototype.base : (prototype as object | null)
+    if (prototype instanceof Entry) return prototype.base
+    // One that no call changes is no entry, but may still be the kernel's own.
+    let base = prototype as object | null
+    while (base && !builtinIds.has(base)) base = Object.getPrototypeOf(base) as object | null
+    return base
   }
 
   /** A built-in constructor that makes its like. */

@@ -74,6 +74,8 @@ export function split(
   const segments = [
     when(not(less(integer(0), trips)), [leave(loop.label)]),
     ...[...stepping].map(([each, { start }]) => set(start.variable!, get(each))),
+    // One that only a side of the probe sets would seem to come from the segment before.
+    ...[...assignedBy(segment.probe)].map((each) => set(each, integer(0))),
     set(segment.length, least(trips, integer(LONGEST))),
     ...segment.probe,
     when(less(integer(0), length), improve(prune(counted, live))),
