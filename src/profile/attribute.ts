@@ -40,9 +40,12 @@ export class Attribution {
     const activity: Activity = outside.includes(REPLAY) ? 'replay' : 'kernel'
     const compiled = this.#compiledLines(path, activity)
     if (compiled.length) return compiled
-    const stack = path.flatMap((frame) => this.#functionOf(frame) ?? this.#wasmOf(frame) ?? [])
     const at = path.findLastIndex((frame) => this.#functionOf(frame))
     const last = at < 0 ? undefined : this.#functionOf(path[at])
+    // Compiled code outside its loops, such as the copying of arrays.
+    const owner = path.some((frame) => this.#compiledOf(frame)) && (last ?? this.outline.kernel)
+    const stack = path.flatMap((frame) => this.#functionOf(frame) ?? (owner ? [] : this.#wasmOf(frame)) ?? [])
+    if (owner) return [{ activity, stack: last ? stack : [owner], place: owner.place, weight: 1 }]
     if (!last) return [{ activity, stack, weight: 1 }]
     const readings =
       at === path.length - 1 ? this.#ownLines(last, node) : this.#callSites(last, path.slice(at + 1))

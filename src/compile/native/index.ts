@@ -158,9 +158,10 @@ function sitesOf({ layouts }: Unit): number[] {
 
 function costsIn(statements: Statement[]): Map<number, number> {
   const costs = new Map<number, number>()
-  for (const origin of new Set(allOf(statements).flatMap((each) => (isLoop(each) && each.origin) || [])))
-    for (const [at, cost] of origin.costs ?? [])
-      costs.set(at, (costs.get(at) ?? 0) + cost * origin.counts.trips)
+  const origins = allOf(statements).flatMap((each) => (isLoop(each) && each.origin) || [])
+  // The loops that one of the source's has become share its costs.
+  for (const [own, { counts }] of new Map(origins.map((each) => [each.costs, each])))
+    for (const [at, cost] of own ?? []) costs.set(at, (costs.get(at) ?? 0) + cost * counts.trips)
   return costs
 }
 
