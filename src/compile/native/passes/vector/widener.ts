@@ -2,7 +2,7 @@
 // stands for all lanes where they are evenly spaced, else each lane has its own.
 //
 // Where lanes would go different ways, or a check fails in one, the code leaves the loop, and scalar code goes on.
-import { assignedBy } from '../../ir/flow.ts'
+import { accessesIn, assignedBy } from '../../ir/flow.ts'
 import { allOf, apply, get, leave, rewrite, set, variable, when } from '../../ir/nodes.ts'
 import type { If, Label, CountedLoop, Statement, Term, Variable } from '../../ir/nodes.ts'
 import { both, integer, not, plus, times } from '../../ir/integers.ts'
@@ -255,5 +255,7 @@ export function widthFor(loop: CountedLoop, strides: Strides, entering: Set<Vari
   const gathers = [...entering, ...assignedBy(loop.body)].some(
     (each) => each.type === 'i64' && each !== loop.trips && isSpread(each),
   )
-  return sums.length > 4 ? 2 : sums.length > 2 ? 4 : sums.length > 1 || gathers ? 8 : 16
+  // V8 unrolls a loop this short and then does all its loads first, so each takes a register too.
+  const isShort = accessesIn(loop.body).length < 2
+  return sums.length > 4 ? 2 : sums.length > 2 ? 4 : sums.length > 1 || gathers || isShort ? 8 : 16
 }
