@@ -185,5 +185,7 @@ test('bytes for a kernel of floats give the same result, and one warning', async
     chunks.map((x) => [x]),
   )
   expect([await collect(mt.map(chunks)), await collect(mt.map(chunks))]).toEqual([expected, expected])
-  expect(warnings).toEqual([expect.stringMatching(/each byte is taken for a sample.*with\({ input: { format: .f64le/)])
+  expect(warnings).toEqual([
+    expect.stringMatching(/each byte is taken for a sample.*with\({ input: { format: .f64le/),
+  ])
 })
