@@ -89,11 +89,20 @@ test.each([
   ['return x[0]', false],
   ['return new Int32Array(x.buffer)', true],
   ['const { byteOffset } = x', true],
+  ['return structuredClone([x])', true],
   // A snapshot would hold, and loading it overwrite, the other arguments in that buffer.
   ['kept = x.subarray(1)', true],
   ['kept = x[0]', true],
 ])('an argument needs a buffer of its own: %s: %s', (body, looks) => {
   expect(!proveFromSource(moduleWith(body)).pooled).toBe(looks)
+})
+
+test.each([
+  ['return x.map((v) => v * line[0])', true],
+  ["x.set('taps', line)", false],
+  ["x.knobs.set('taps', { line })", false],
+])('a table is out of the reach of the caller: %s: %s', (body, isTable) => {
+  expect(proveFromSource(moduleWith(body)).tables.includes('line')).toBe(isTable)
 })
 
 describe('through a method', () => {

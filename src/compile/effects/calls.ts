@@ -9,6 +9,8 @@ import type { Arguments, Point, Value, Values } from './values.ts'
 export class Calls {
   /** Told of each call that reaches no function, with what it would have been called on or with. */
   onMissing?: (values: Value[], args: Arguments) => void
+  /** Told of each call of a method. */
+  onInvoke?: (objects: Values, args: Arguments) => void
 
   constructor(private readonly analysis: Analysis) {}
 
@@ -26,6 +28,7 @@ export class Calls {
   invoke(objects: Values, keys: Keys, args: Arguments, access: Access): Values {
     const { analysis } = this
     const result = analysis.cell()
+    this.onInvoke?.(objects, args)
     const selves = new Map<Value, Values>()
     analysis.properties.eachLoaded(objects, keys, access, (callee, object) => {
       if (!isCallable(callee)) return

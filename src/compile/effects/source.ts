@@ -59,6 +59,10 @@ function prove(module: Module): SourceProofs {
   const handedOut = analysis.cell()
   analysis.calls.onMissing = (values, args) =>
     values.some((value) => (value as Allocation).isArgument) && handedOut.include(...allOf(args))
+  // What looks like an array's method may be a Map's, or the caller's own, which keeps what it is given.
+  const offered = analysis.cell()
+  analysis.calls.onInvoke = (objects, args) =>
+    objects.each((value) => (value as Allocation).isArgument && offered.include(...allOf(args)))
   const { kernel, result, args } = callKernel(analysis, load)
   analysis.solve()
 
@@ -89,8 +93,13 @@ function prove(module: Module): SourceProofs {
   if (analysis.checkedKeys.size || runsLater || isUnknown || seen.some(({ kind }) => kind === 'function'))
     return NOTHING_PROVED
 
+  const mayBeKept = reachableFrom(
+    analysis,
+    offered.values.filter((value) => (value as Allocation).kind !== 'function'),
+  )
   const isChanged = (value: Value): boolean =>
     given.has(value) ||
+    mayBeKept.has(value) ||
     returned.has(value) ||
     [...(value as Allocation).writers].some((frame) => frames.has(frame))
   const count = Math.max(

@@ -94,6 +94,8 @@ const copy: Model = (call) => {
     readDeeply(call, call.argument(0)).each((each) => {
       const isData = !(each instanceof Allocation) || /^(object|array|view)$/.test(each.kind)
       if (!isData) data.include(call.unknown())
+      // The copy of a view has all of its buffer.
+      if (each instanceof Allocation && each.kind === 'view') analysis.properties.show(each.slot('buffer'))
     })
   }
   // A reviver, or a list of buffers to detach.
