@@ -82,3 +82,34 @@ test('a throw half way leaves the state that the plain function leaves', async (
     else expect(thrownBy(() => st(x)).message).toBe(thrownBy(() => fn(x)).message)
   }
 })
+
+test('a view of a constant() follows it, though a call in JavaScript made the view', async () => {
+  const source = `import { constant, randn } from 'unplugin-unfold/kernel'
+    let [taps, preset] = [new Float64Array(16).fill(0.5), 0]
+    export default function (x: Float64Array, bank: Float64Array, choice: number) {
+      if (choice !== preset) {
+        preset = choice
+        if (choice > 0) taps = bank.subarray(16 * parseInt(\`\${choice}\`), 16 * choice + 16)
+      }
+      if (choice > 0) for (let k = 0; k < bank.length; k++) bank[k] = x[k]
+      const y = new Float64Array(x.length)
+      for (let n = 0; n + 16 <= x.length; n++) {
+        let sum = 0
+        for (let k = 0; k < 16; k++) sum += taps[k] * x[n + k]
+        y[n] = sum
+      }
+      return y
+    }
+    export const args = [randn(1024), constant(new Float64Array(64)), 0]`
+  const { mt, plain, log } = await unfoldSource(source, QUERY)
+  using _ = mt
+  await mt.start()
+  const frames = Array.from({ length: 100 }, (_, i) =>
+    new Float64Array(1024).map((_, n) => Math.sin(i + n * n)),
+  )
+  const [fn, bank] = [await plain(), new Float64Array(64)]
+  const expected = frames.map((x) => fn(x, bank, 1)[0])
+  expect(log).toContain('the whole call is compiled')
+  const outputs = [...frames.map((x) => mt(x, new Float64Array(64), 1)), ...mt.flush()]
+  expect(outputs.slice(mt.latency).map((y) => y[0])).toStrictEqual(expected)
+})

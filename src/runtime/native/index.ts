@@ -101,7 +101,13 @@ class Instance {
     const sharing = Object.assign(this.#sharing, { attached })
     const resident = text ? this.#resident(text, sharing) : undefined
     if (!this.residents.length) return kernel
-    const residence: Residence = { kernel, isPrivate: !resident, state: resident, tables: this.#constants }
+    const residence: Residence = {
+      kernel,
+      isPrivate: !resident,
+      share: (value) => sharing.add(value),
+      state: resident,
+      tables: this.#constants,
+    }
     const share = (args: unknown[]): void => {
       for (let i = 0; i < args.length; i++)
         if (!borrowed.includes(i) || !isPlainView(args[i])) sharing.add(args[i])

@@ -129,6 +129,8 @@ export interface Residence {
   kernel: object
   /** Its arguments are copies, and so is all that is taken of its results. */
   isPrivate: boolean
+  /** Tells it of an argument that is the same object in every call, and so may be part of the state. */
+  share(value: unknown): void
   /** The arrays that are copied into compiled code only once. */
   tables: globalThis.Set<object>
   /** Of one that is compiled whole: it is in WebAssembly's memory between calls. JavaScript may read it after `flush`, and change it after `evict`. */

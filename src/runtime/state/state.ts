@@ -60,7 +60,9 @@ export class State {
     constants: [position: number, value: unknown][],
   ) {
     const residence = residenceOf(kernel)
-    if (residence) residence.isPrivate = true
+    if (residence && !constants.length) residence.isPrivate = true
+    // A loaded state may have a view of one, which no call here has made.
+    for (const [, value] of constants) residence?.share(value)
     this.#resident = residence?.state
     const { globals, proof } = visible!
     const keys = (this.keys = keysOf(kernel) ?? new ArrayKeys())
