@@ -126,7 +126,7 @@ describe('members', async () => {
     using mt = module.mt.create()
     expect(module.default).toBe(module.mt)
     expect(mt.info).toEqual({
-      native: false,
+      native: true,
       threads: 3,
       repetition: 2,
       latency: 12,

@@ -47,6 +47,8 @@ async function compare(first: number, isSideBySide: boolean) {
       .replace('let s = g', isPart ? 'Date.now(); let s = g' : '$&')
     const example = generator.args(0)
     const trips = isSideBySide ? 100 : generator.pick([2, 4, 100, 100])
+    // A batch takes longer than a test may block its thread, on a busy machine.
+    await new Promise(setImmediate)
     costs.areEager = seed % 4 > 0
     const passes = new Set<string>()
     const inspect = (functions) => {
