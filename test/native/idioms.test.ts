@@ -106,3 +106,32 @@ test.each([
   })
   expect(leaders).toEqual([true, true, isNative, isNative])
 })
+
+const BACKWARDS = 'function* () { for (let i = this.length; i--; ) yield this[i] }'
+test.each([
+  ['an iterator', `list[Symbol.iterator] = ${BACKWARDS}`, '[...list]'],
+  ["a view's iterator", `view[Symbol.iterator] = ${BACKWARDS}`, 'Array.from(view)'],
+  ['isConcatSpreadable', 'list[Symbol.isConcatSpreadable] = false', '[p].concat(list).length'],
+  ['a constructor', 'view.constructor = Int16Array', 'view.slice(0, 2)'],
+  ['a size', "Object.defineProperty(map, 'size', { value: 9 })", 'map.size'],
+  ['a length', "Object.defineProperty(view, 'length', { value: 1 })", 'view.at(-1)'],
+  ["another class's `of`", '', 'Array.of.call(Float32Array, p)'],
+  ['a length of −0', '', '((list.length = -0), 1 / list.length)'],
+  [
+    'a return before super()',
+    'class A { v = 1 }; class B extends A { constructor(p) { if (p > 2) return; super() } }',
+    'new B(p).v',
+  ],
+])('%s has its effect on a path that the examples leave out', async (_, setUp, expression) => {
+  const source = `const [list, view, map] = [[1, 2, 3], Float64Array.of(1.5, 2.5), new Map([[1, 2]])]
+    ${setUp}
+    return (x, p) => {
+      let sum = 0
+      for (let n = 0; n < x.length; n++) sum += x[n]
+      return p > 1 ? ${expression} : sum
+    }`
+  const x = Float64Array.from(listOf(64))
+  const { plain, native } = await compileForced(source, () => [x, 0])
+  for (const p of [0, 3, 0])
+    expect(firstDifference(outcomeOf(plain, [x, p]), outcomeOf(native, [x, p]))).toBeUndefined()
+})

@@ -79,8 +79,8 @@ export type Access =
   | 'get'
   | 'set'
   | 'prototype'
-  /** Whether it has a `Symbol.toStringTag` of its own. */
-  | 'tag'
+  /** Whether it has a property of its own, whose key may be a symbol such as `@@iterator`. */
+  | 'has'
   /** The key is the index of a closure's variable. */
   | 'captured'
   /** The same for one that closures assign, which leads to its cell. `via` has the index of its scope, and its id. */

@@ -184,6 +184,7 @@ export class Importer {
   /** Node's Buffer is a Uint8Array to code that calls none of its methods. */
   #isOfClass({ object, layout, index }: Twin): boolean {
     if (layout.shape === 'table') return isTable(object)
+    if (layout.kind === 'view' && Object.hasOwn(object, 'length')) return false
     const prototype = Object.getPrototypeOf(object) as unknown
     return (
       prototype === this.#prototypes[index] || (!layout.isExact && prototype === globalThis.Buffer?.prototype)

@@ -1,5 +1,6 @@
 // A kernel's objects as compiled code sees them. The build reads its samples in the same way.
 import type { Closure, Hooks, PrivateFields } from '../state/hooks.ts'
+import { keyFor } from './builtins.ts'
 import * as is from './contract.ts'
 import type { Kind, Path } from './contract.ts'
 import { Array, ArrayBuffer, Map, Object, Reflect, Set, Symbol } from './globals.ts'
@@ -126,8 +127,8 @@ export class Reader {
     switch (access) {
       case 'prototype':
         return Object.getPrototypeOf(object)
-      case 'tag':
-        return Object.hasOwn(object, Symbol.toStringTag) || MISSING
+      case 'has':
+        return Object.hasOwn(object, keyFor(key as string)) || MISSING
       case 'captured':
         return this.sight.closureOf(object)!.get()[key as number]
       case 'shared':

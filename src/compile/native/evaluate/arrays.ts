@@ -180,7 +180,7 @@ export function resize(b: Builder, given: Value, wanted: Term, fills: boolean): 
   const group = contentOf(b, array, true)
   b.heap.flag(group, 'resized')
   b.check(isInside(wanted, number(memory.MOST_LENGTH)), 'THROWS')
-  const [length, old] = [b.share(wanted, 'length', 'i64'), lengthOf(b, array)]
+  const [length, old] = [b.share(count === 0 ? number(0) : wanted, 'length', 'i64'), lengthOf(b, array)]
   const header = (offset: number): Place => headerOf(array.handle, group, offset)
   const move = (): void => {
     const capacity = b.hold(compute('add', compute('mul', length, 2), LEAST_ROOM), 'capacity', 'i64')

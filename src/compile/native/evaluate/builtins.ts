@@ -165,7 +165,13 @@ export function callBuiltin(e: Evaluator, path: string, self: Value, args: Argum
     )
   }
   if (!owner.endsWith('Array') || !steps.length || !e.isInLibrary(name)) b.handBack('BUILT_IN')
-  if (steps.length === 1) return e.library(name, args, self, path)
+  if (steps.length === 1)
+    return dispatch(b, self, (type) =>
+      // `Array.of.call(Float32Array)` is neither class's `of`.
+      kindOf(type) === 'builtin' && (groupOf(type).shape === 'Array') === (owner === 'Array')
+        ? e.library(name, args, type, path)
+        : b.handBack('BUILT_IN'),
+    )
   return dispatch(b, self, (list) => {
     const fits = owner === 'Array' ? isArray(list) || (isList(list) && GENERIC.test(name)) : isTyped(list)
     return fits ? e.library(name, args, list, path) : b.handBack('VALUE')

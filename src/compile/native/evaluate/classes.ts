@@ -66,7 +66,8 @@ function initialiseWith(e: Evaluator, maker: Value, object: Value, args: Value[]
   let calls = 0
   const callSuper = (given: Value[]): Value => {
     // One call, which every path makes, is all that is followed.
-    if (calls++ || isConditional(e, e.frame)) b.handBack('SYNTAX')
+    if (calls || isConditional(e, e.frame)) b.handBack('SYNTAX')
+    calls++
     inherit(given)
     initialise(e, 'this', object)
     return object

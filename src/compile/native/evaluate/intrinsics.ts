@@ -10,7 +10,7 @@ import * as arrays from './arrays.ts'
 import { newTypedArray, newView } from './buffers.ts'
 import type { Evaluator } from './evaluator.ts'
 import { groupOf } from './memory.ts'
-import { builtin, getNamed } from './named.ts'
+import { builtin, checkInherited, getNamed } from './named.ts'
 import { dispatch, kindOf } from './objects.ts'
 import { toNumber } from './operators.ts'
 import type { Closure } from './scopes.ts'
@@ -45,10 +45,19 @@ function isIterable(object: Value, e: Evaluator): boolean {
   const { b } = e
   if (isList(object)) {
     builtin(b, `${isTyped(object) ? arrays.typeNameOf(object) : 'Array'}.prototype.@@iterator`)
+    checkInherited(b, object, '@@iterator')
     return true
   }
   // Only `{ length }` is known to be no iterator, and to have no elements.
   return object.fresh && /^0\{(6:length)?\}$/.test(arrays.typeNameOf(object)) ? false : b.handBack('VALUE')
+}
+
+/** Whether `concat` takes its elements. */
+function isSpreadable(object: Value, { b, source }: Evaluator): boolean {
+  // A class may have it too.
+  if (source.module.code.includes('isConcatSpreadable')) b.handBack('BUILT_IN')
+  checkInherited(b, object, '@@isConcatSpreadable')
+  return isArray(object)
 }
 
 /** `(a, b) => a.x - b.x`, or the other way round. Every stable sort then gives the same order. */
@@ -80,8 +89,9 @@ const typeFor = (e: Evaluator, like: Value): string =>
 
 function checkSpecies(e: Evaluator, like: Value): void {
   const maker = getNamed(e, like, 'constructor')
-  if (maker.fresh || maker.type.kinds || groupsOf(maker.type).some(({ kind }) => kind !== 'builtin'))
-    e.b.handBack('VALUE')
+  const own = isArray(like) ? 'Array' : isTyped(like) ? arrays.typeNameOf(like) : 'Object'
+  const isOther = groupsOf(maker.type).some(({ kind, shape }) => kind !== 'builtin' || shape !== own)
+  if (maker.fresh || maker.type.kinds || isOther) e.b.handBack('VALUE')
 }
 
 const onEach =
@@ -117,6 +127,7 @@ const INTRINSICS: Record<string, Handler> = {
   ),
   $isView: asking(isTyped),
   $isArray: asking(isArray),
+  $isSpreadable: asking(isSpreadable),
   $isIterator: asking((object) => arrays.typeNameOf(object) === 'iterator'),
   $isIterable: (e, args, self) =>
     args[0].type.kinds & is.IS_STRING

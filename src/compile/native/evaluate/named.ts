@@ -58,6 +58,11 @@ export const own = (e: Evaluator, key: string, access: Named['access'] = 'own'):
   canBeConstant: (value) => e.source.isSteady(key, value),
 })
 
+/** What follows is the behaviour of a built-in class, which a property of the object's own would replace. */
+export function checkInherited(b: Builder, object: Value, key: string): void {
+  b.check(isOfKinds(readSlot(b, object, { access: 'has', key, name: key }), is.IS_HOLE), 'TYPES')
+}
+
 /** What the engine computes for arrays and buffers. */
 function measureOf(b: Builder, object: Value, key: string): Value | undefined {
   const kind = kindOf(object)
@@ -108,6 +113,8 @@ export function search<T extends Value | void>(e: Evaluator, holder: Value, key:
 export function getNamed(e: Evaluator, object: Value, key: string, receiver = object): Value {
   const { b } = e
   const measure = measureOf(b, object, key)
+  // An array's length is its own, and a view's is checked as it moves in.
+  if (measure && key !== 'length') checkInherited(b, object, key)
   if (measure) return measure
   return search(e, object, key, {
     data: (value) => value,

@@ -3,8 +3,8 @@ import * as is from '../../../runtime/native/contract.ts'
 import { typeNameOf } from './arrays.ts'
 import type { Builder } from './builder.ts'
 import { isList, type Handler } from './intrinsics.ts'
-import { builtin, prototypeOf } from './named.ts'
-import { dispatch, kindOf, readSlot } from './objects.ts'
+import { builtin, checkInherited, prototypeOf } from './named.ts'
+import { dispatch, kindOf } from './objects.ts'
 import { isOfKinds, mayBe, UNDEFINED, type Value } from './values.ts'
 
 /** The methods of a string that every engine and locale has alike. */
@@ -31,8 +31,7 @@ export const tagOf: Handler = ({ b }, _, self) => {
   }
   const ofList = (list: Value): Value => {
     if (!isList(list) || typeNameOf(list) === 'arguments') b.handBack('BUILT_IN')
-    const own = readSlot(b, list, { access: 'tag', key: '', name: 'a tag' })
-    b.check(isOfKinds(own, is.IS_HOLE), 'TYPES')
+    checkInherited(b, list, '@@toStringTag')
     prototypeOf(b, list)
     return tagged(kindOf(list) === 'view' ? typeNameOf(list) : 'Array')
   }

@@ -47,18 +47,18 @@ export function splice(this: List, ...given: Item[]): List {
   return taken
 }
 
-function flatten(made: List, item: Item | List): void {
-  if (!$isArray(item)) return append(made, item)
+function flatten(made: List, item: Item | List, isConcat = false): void {
+  if (!(isConcat ? $isSpreadable(item) : $isArray(item))) return append(made, item as Item)
   const { length } = made
-  const count = item.length
+  const count = (item as List).length
   $resize(made, length + count)
-  copy(made, length, item, 0, count)
+  copy(made, length, item as List, 0, count)
 }
 
 export function concat(this: List, ...items: Item[]): List {
   const made = $species(this, 0)
-  flatten(made, this)
-  for (let i = 0; i < items.length; i++) flatten(made, items[i])
+  flatten(made, this, true)
+  for (let i = 0; i < items.length; i++) flatten(made, items[i], true)
   return made
 }
 

@@ -20,6 +20,7 @@ declare global {
   function $store(collection: List, index: number, item: Item): void
   function $isView(value: unknown): boolean
   function $isArray(value: unknown): value is List
+  function $isSpreadable(value: unknown): value is List
   function $isIterator(value: unknown): value is Iterator
   function $isIterable(value: unknown): boolean
   function $isOrdering(compare: unknown): boolean
