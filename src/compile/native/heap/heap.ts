@@ -169,7 +169,7 @@ export class Heap {
       }
     }
     if (!group.isSettled || slot.isWritten) slot.constant = undefined
-    const lacksIt = slot.access === 'own' && !group.keys.includes(idOfPath(slot))
+    const lacksIt = slot.access === 'has' || (slot.access === 'own' && !group.keys.includes(idOfPath(slot)))
     if (group.has('fresh') && lacksIt) found.kinds |= is.IS_HOLE
     const mayHaveHoles =
       group.shape === 'table' || (this.samples.hasHoles && group.has('written') && !group.isSettled)
