@@ -262,7 +262,7 @@ describe('a state of too many parts', () => {
   const OBJECTS = kernel('Array.from({ length: 1_100_000 }, (_, i) => ({ gain: i }))', 'table[3].gain')
 
   test.each([
-    [OBJECTS, /One lane runs.*over 131,072 objects\. With state=1 it runs on threads/],
+    [OBJECTS, /TOO_LARGE[^]*One lane runs.*over 131,072 objects\. With state=1 it runs on threads/],
     [
       kernel('new Map(Array.from({ length: 100_000 }, (_, i) => [i, i]))', 'table.set(4, x).get(3)'),
       /One lane runs.*over 131,072 separate values, many in table \(k\.js:1\)/,

@@ -4,6 +4,7 @@ import * as is from '../../../runtime/native/contract.ts'
 import type { Kind, Path } from '../../../runtime/native/contract.ts'
 import { Cell, elementOf, isTable, itemsOf, kindsOf, Reader, tagOf } from '../../../runtime/native/reader.ts'
 import { hooks } from '../../../runtime/state/hooks.ts'
+import { Refusal } from '../reasons.ts'
 import { pathOfBuiltin, VIEW_TYPES } from './builtins.ts'
 import { Group, groupsOf, idOfPath, NOTHING, ofGroup, ofKinds, union } from './groups.ts'
 import type { Flag, Slot, Type } from './groups.ts'
@@ -24,6 +25,8 @@ export interface Samples {
 /** What a caller may pass where the examples have nothing. */
 const ANY_PRIMITIVE = is.IS_NUMBER | is.IS_BOOLEAN | is.IS_UNDEFINED | is.IS_NULL | is.IS_STRING
 const MOST_ELEMENTS = 2 ** 24
+/** Each begins as a group, and a million of those fill the build's memory. */
+const MOST_OBJECTS = 2 ** 17
 
 const byteRange = (memory: object): [number, number] =>
   ArrayBuffer.isView(memory) ? [memory.byteOffset, memory.byteOffset + memory.byteLength] : [0, Infinity]
@@ -205,6 +208,7 @@ export class Heap {
   }
 
   #groupFor(object: object, name: string): Group {
+    if (this.#byObject.size === MOST_OBJECTS) throw new Refusal('TOO_LARGE')
     const { loaded, given, hasFixedSizes } = this.samples
     const { hasChanged } = this
     const path = pathOfBuiltin(object)
