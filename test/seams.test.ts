@@ -463,7 +463,7 @@ describe('the pace', async () => {
   })
 
   test('where states never meet, the lanes try ever more rarely', async () => {
-    expect((await run(() => 1.125)).repairs).toBeLessThan(20)
+    expect((await run(() => 1.125)).repairs).toBeLessThan(40)
   })
 })
 

@@ -1,6 +1,6 @@
 import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
-import { predicts, type Layout } from './state/state.ts'
+import { predicts, type Layout, type Start } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
 import { sampleCount } from './values/samples.ts'
 
@@ -14,6 +14,8 @@ export interface Seams extends Layout {
   frames: number
   /** The states had not met when the build ran out of time, so they may yet. */
   mayMeet?: boolean
+  /** Present in a stream that is a later part of a signal. */
+  start?: Start
 }
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */

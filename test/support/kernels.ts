@@ -27,7 +27,7 @@ export async function unfoldFile(path: string, query = '', options = {}) {
     writeFileSync(`${file}.${replay}.mjs`, changed)
     return import(/* @vite-ignore */ `${file}.${replay}.mjs`)
   }
-  return { ...(await import(/* @vite-ignore */ file)), plain, log, guessing }
+  return { ...(await import(/* @vite-ignore */ file)), file, plain, log, guessing }
 }
 
 /** The same for source text. */

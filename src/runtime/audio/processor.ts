@@ -1,6 +1,7 @@
 // The script of the audio worklet. The page puts the kernel's factory and the processor's name before it.
 import { hooks } from '../state/hooks.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../errors.ts'
+import { GovernedTransport } from '../streams/governed-transport.ts'
 import { LocalTransport } from '../streams/local-transport.ts'
 import { lacksMemory } from '../native/reservation.ts'
 import { mapStack, Program, type Factory } from '../program.ts'
@@ -25,12 +26,15 @@ async function createFeed(options: ProcessorOptions): Promise<Feed> {
     (globalThis as Record<string, unknown>)[name] ??= standIn
   try {
     const program = await new Program(text, unfoldFactory, hooks).prepare()
-    const transport = layout
-      ? new RingTransport(program, new Ring(layout), constants, { callerWorks: true })
-      : new LocalTransport(program, constants, settings.latency)
+    const ring = layout && new Ring(layout)
+    const shared = ring && new RingTransport(program, ring, constants, { callerWorks: true })
+    const transport = shared ?? new LocalTransport(program, constants, settings.latency)
     // Now, so that a kernel that cannot load here gives no node, rather than a silent one.
     transport.runner.instantiate()
-    return new ExactFeed(transport, settings)
+    return new ExactFeed(
+      shared ? new GovernedTransport(shared, ring, settings.latency, true) : transport,
+      settings,
+    )
   } catch (thrown) {
     const message = `${text.name} threw while loading in the worklet: ${messageOf(thrown)}`
     throw new UnfoldError('KERNEL_FAILED', message, { cause: mapStack(text, thrown) })

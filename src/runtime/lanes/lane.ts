@@ -1,5 +1,5 @@
 import { NUMBER } from '../ring/history.ts'
-import { advance, JOINED, REOPENED, SERIAL, UNCLAIMED } from '../ring/protocol.ts'
+import { advance, JOINED, REOPENED, SERIAL, SHOWS, UNCLAIMED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import type { AllocatorFor } from '../values/allocate.ts'
@@ -105,6 +105,7 @@ export class Lane {
     const interval = seams?.interval ?? 0
     const isCheckpoint = done % interval === 0 || (8 * done >= interval && !(done & (done - 1)))
     this.executor.compute(args, size, seams && isCheckpoint ? (done ? 'checkpoint' : 'seam') : undefined)
+    if (this.executor.sampledMs) ring.reportTime(this.executor.sampledMs)
     this.cursor.moved(1)
   }
 
@@ -117,7 +118,8 @@ export class Lane {
     const next = isOwed ? cursor.read(record, number + 1, this.#forNext) : undefined
     this.#sinceCheck = next ? 0 : Math.min(this.#sinceCheck + 1, GUARD_INTERVAL)
     if (next) cursor.moved(1)
-    this.executor.commit(tag, this.passage.id, endsPassage && !!ring.layout.seams, next?.args, next?.size)
+    const showsAfter = !!ring.layout.seams && (endsPassage || !!ring.control[ring.cell(tag) + SHOWS])
+    this.executor.commit(tag, this.passage.id, showsAfter, next?.args, next?.size)
   }
 
   /** After a repair the anchor is the better guess: it has the latches, the modes and the counters as they are. */

@@ -24,6 +24,8 @@ export interface Executor {
   readonly isOutgrown?: boolean
   /** The instance's state is known to be the stream's. */
   readonly isExact?: boolean
+  /** How long the kernel took for the frame that was computed last, if that was timed. */
+  readonly sampledMs?: number
   /** Goes on with a fresh instance, where the stream begins. */
   restart(frames: number, samples: number): void
   /** Takes the instance to be at another point of the stream. Its state is then a guess. */
@@ -53,12 +55,16 @@ const WARM_MS = 30
 /** All the input since the last checkpoint is kept, so they are never more words apart than this. */
 const MOST_SPACING = 2 ** 25
 
+/** One frame in so many is timed. */
+const SAMPLING = 8
+
 const UNPROVED =
   'runs on one lane, as its module makes other objects here than in the build. A state= with guard=off runs it on threads, on trust.'
 
 /** One instance of the kernel, on this thread. It turns whatever the kernel throws into an outcome. */
 export class Runner implements Executor {
   isExact = true
+  sampledMs = 0
   /** Where seams are verified. */
   state: State | undefined
   #kernel: Kernel | undefined
@@ -68,6 +74,7 @@ export class Runner implements Executor {
   #factory: Factory | undefined
   #origin = { frames: 0, samples: 0 }
   #began = 0
+  #computed = 0
   #isWarm = false
   /** The input since the state before a frame was last shown, in words. */
   #sinceBefore = 0
@@ -149,7 +156,9 @@ export class Runner implements Executor {
     const showsBefore = before === 'seam' || (before && isDue)
     this.#sinceBefore = (showsBefore ? 0 : this.#sinceBefore) + size + FRAME_WORDS
     evidence.before = showsBefore && this.#prepare() && !this.#failure ? this.state!.capture() : undefined
+    const start = ++this.#computed % SAMPLING ? 0 : now()
     this.#output = this.#call(args, size, '')
+    this.sampledMs = start && now() - start
     // That one lane of several has no instance is no error of the stream's.
     const isExact = this.isExact && (this.hasInstance || !this.meetsSeams)
     evidence.traits = isExact ? EXACT : 0
@@ -203,7 +212,10 @@ export class Runner implements Executor {
       state.samples += size
     }
     try {
-      return this.#enter(args)
+      const output = this.#enter(args)
+      // The first call may make the objects that hold the counters.
+      if (this.seams?.start && state!.frames === 1) state!.enter(this.seams.start)
+      return output
     } catch (thrown) {
       this.#failure = this.#threw(thrown, when)
     }

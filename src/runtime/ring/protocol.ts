@@ -15,6 +15,8 @@
 // DECLINE  A lane that cannot load the anchor gives the order back, and wakes the others and the caller.
 // SKIP     A lane advances the kernel's clocks over the frames of others, from its own state or from the LATEST
 //          anchor. That is only a better guess: it makes nothing exact.
+// REST     Where one lane is faster than all, the caller moves UNCLAIMED past frames that are still to come, and has them
+//          computed as a repair.
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
 // LOSS     The caller keeps every input since the anchor, and a keeper: an instance of its own that can always
 //          reach the anchor. It computes what is overdue as a repair, so a lost lane only costs time.
@@ -97,6 +99,8 @@ export const PRESENT = HOLDERS_ASLEEP + 6
 export const AWAITED = 6 * LINE
 export const CALLER_BELL = AWAITED + 1
 export const HEAP_TOP = 7 * LINE
+/** The least that the kernel has lately taken for a frame, or 0. */
+export const KERNEL_NS = 5 * LINE
 /** A line for each lane, then one for each cell. */
 export const LANES = 8 * LINE
 
@@ -107,6 +111,8 @@ export const IDLE = -2
 // A cell's words: its state, the record of its arguments, and a region that is free for its outcome.
 export const INPUT = 1
 export const SPARE = 2
+/** The caller wants the state after this frame. */
+export const SHOWS = 3
 export const REOPENED = 2 ** 28
 export const FREE = 2 ** 29
 

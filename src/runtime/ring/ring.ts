@@ -10,6 +10,7 @@ import {
   PUBLISHED,
   framesBetween,
   INPUT,
+  KERNEL_NS,
   type RingLayout,
 } from './protocol.ts'
 
@@ -73,6 +74,12 @@ export class Ring {
   report(lane: number, activity: number): void {
     // Only a hint for finding stalled lanes, so it needs no ordering.
     this.control[LANES + lane * LINE] = activity
+  }
+
+  /** Only a hint for the caller's `Governor`, so a write that is lost does no harm. */
+  reportTime(ms: number): void {
+    const time = Math.min(2 ** 30, Math.ceil(1e6 * ms))
+    if (time < (this.control[KERNEL_NS] || Infinity)) this.control[KERNEL_NS] = time
   }
 
   activity(lane: number): number {

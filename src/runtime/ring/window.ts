@@ -25,12 +25,13 @@ export class Window {
   }
 
   /** With `publishes` false, only the caller will compute it. */
-  push(args: unknown[], words: number, size: number, publishes = true): void {
+  push(args: unknown[], words: number, size: number, publishes = true, showsState = false): void {
     const { ring } = this
     const number = this.pushed
     const tag = tagOf(number)
     const cell = ring.cell(tag)
     ring.control[cell + word.INPUT] = this.history.add(number, args, words, size)
+    ring.control[cell + word.SHOWS] = +showsState
     if (this.#spares.length && ring.swap(cell + SPARE, 0, this.#spares.at(-1)!)) this.#spares.pop()
     ring.set(cell, number < this.reopenedUntil ? tag + REOPENED : tag)
     this.pushed++
@@ -74,10 +75,15 @@ export class Window {
 
   /** Takes the frames from the owed one up to `until` from the lanes that have them, or would claim them. */
   reopen(until: number): void {
-    const { ring } = this
     for (let number = this.owed; number < Math.min(until, this.pushed); number++)
       this.#change(number, tagOf(number) + REOPENED)
-    this.reopenedUntil = Math.max(this.reopenedUntil, until)
+    this.reserve(until)
+  }
+
+  /** No lane claims the runs before frame `until`. Where seams are verified, they are for exact outcomes only. */
+  reserve(until: number): void {
+    const { ring } = this
+    if (ring.layout.seams) this.reopenedUntil = Math.max(this.reopenedUntil, until)
     const first = tagOf(until - (until % ring.layout.run))
     // A lane may claim a run meanwhile, and UNCLAIMED must never move back.
     for (

@@ -32,6 +32,14 @@ export interface Layout {
   isNeverCut?: boolean
 }
 
+/** Where in a longer stream another begins. */
+export interface Start {
+  frames: number
+  samples: number
+  /** A state of the longer stream, which has its latches and modes. */
+  base?: Snapshot
+}
+
 export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
 
 /** A value in the state, with the object that holds it and its index there. */
@@ -106,6 +114,14 @@ export class State {
     if (this.layout.counters.length) this.#predict(frames - this.frames, samples - this.samples)
     this.frames = frames
     this.samples = samples
+  }
+
+  /** Takes on a guess at the state of a longer stream, and goes on counting as before. */
+  enter({ frames, samples, base }: Start): void {
+    const own = { frames: this.frames, samples: this.samples }
+    if (base) this.load(base)
+    this.jump(frames + own.frames, samples + own.samples)
+    Object.assign(this, own)
   }
 
   #predict(frames: number, samples: number): void {

@@ -14,6 +14,12 @@ const GUESS_SHARE = 128
 /** The most frames in flight beyond a block for each lane. */
 const SPARE = 256
 
+/** What each part of a signal has in flight: enough for a pause of the caller's, and little enough for the cache. */
+const PART_BYTES = 2 ** 22
+const MOST_PART_FRAMES = 1024
+/** A part is at least so many replays long. */
+export const LEAST_REPLAYS = 4
+
 /** With a guess at the replay, where the build found none. */
 function settingsFor(planned: Settings, frames: number, size: number): [Settings, replay: number] {
   const { threads, marked, seams, isDetected } = planned
@@ -52,4 +58,23 @@ export function blocksFor(planned: Settings, frames: number, size: number, frame
   // As many blocks for each lane.
   const block = Math.ceil(frames / threads / Math.ceil(frames / threads / Math.max(1, best)))
   return { settings, block, window: windowFor(threads, block) }
+}
+
+/**
+ * How a signal is cut into parts, if it is longer than blocks would hold at once. A part begins far from any lane, so it
+ * cannot have the clocks. Nor are outputs compared at its seam, as a tolerance or a trusted length asks.
+ */
+export function partsFor(
+  settings: Settings,
+  frames: number,
+  size: number,
+  frameWords: number,
+): { window: number; replay: number } | undefined {
+  const { threads, seams, tolerance } = settings
+  const isLong = 8 * frames * frameWords > WINDOW_BYTES
+  if (!isLong || threads < 2 || !seams || seams.hasClocks || tolerance || !hasSharedMemory()) return
+  // The first frame only sets the instance up.
+  const replay = 1 + Math.ceil(replayInFrames(settings, size))
+  if (frames < threads * (LEAST_REPLAYS + 1) * replay) return
+  return { window: Math.ceil(Math.min(MOST_PART_FRAMES, PART_BYTES / 8 / frameWords)) + 1, replay }
 }

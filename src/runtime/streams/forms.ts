@@ -44,13 +44,11 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
   function jobFor(further: (index: number) => unknown[], total?: number): Job {
     const decoder = createDecoder()
     const reporter = new Reporter(onProgress, total)
-    let pushed = 0
     return {
       signal,
       reporter,
-      argumentsFor(given) {
+      argumentsFor(given, index) {
         const frame = decoder ? decoder.decode(given as Uint8Array) : given
-        const index = pushed++
         const rest: unknown = args ? args(index) : further(index)
         if (Array.isArray(rest)) return [frame, ...rest]
         throw new UnfoldError(
@@ -59,7 +57,7 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
           { frame: index },
         )
       },
-      convert: output && ((value) => encode(output.format, value, reporter.frames)),
+      convert: output && ((value, index) => encode(output.format, value, index)),
     }
   }
 
@@ -96,6 +94,7 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
         size,
         unit,
         isCut,
+        isSerial: !!args,
         jobFor,
       }),
   }

@@ -1,13 +1,11 @@
 import { UnfoldError } from '../errors.ts'
-import { nextTask, now, webStreams } from '../platform.ts'
+import { nextTask, webStreams } from '../platform.ts'
+import type { Joiner } from './joiner.ts'
 import type { Reporter } from './progress.ts'
+import { Slices } from './slices.ts'
 import { Stream, type Blocks, type Engine } from './stream.ts'
+import { refillingAll } from '../values/allocate.ts'
 import { clone, measure } from '../values/values.ts'
-
-/** The longest that outputs are handed on without the event loop turning. */
-const SLICE_MS = 4
-/** The streams that wait for their next slice. They share that time, or a thousand would take seconds. */
-let queued = 0
 
 export type Frames = Iterable<unknown> | AsyncIterable<unknown>
 
@@ -19,11 +17,11 @@ export function copyRest(rest: unknown[]): unknown[] {
 
 /** What one run does beside computing frames. */
 export interface Job {
-  argumentsFor(frame: unknown): unknown[]
+  argumentsFor(frame: unknown, index: number): unknown[]
   /** Is applied to each output. */
-  convert?(output: unknown): unknown
-  /** Gets each output in place of `yield`, which costs more than a small frame does. The output is only lent. */
-  add?(output: unknown): void
+  convert?(output: unknown, index: number): unknown
+  /** Gets each output in place of `yield`, which costs more than a small frame does. */
+  joiner?: Joiner
   blocks?: Blocks
   reporter: Reporter
   signal?: AbortSignal
@@ -43,14 +41,12 @@ export async function* mapFrames(
   job: Job,
 ): AsyncGenerator<unknown, void, undefined> {
   const { program } = engine
-  const { argumentsFor, convert, add, blocks, reporter, signal } = job
+  const { argumentsFor, convert, joiner, blocks, reporter, signal } = job
   await program.prepare()
   const [source, isAsync] = iteratorOf(frames)
-  const stream = new Stream(
-    engine,
-    false,
-    blocks && { ...blocks, lends: !!(add ?? convert), hasWaited: !!add },
-  )
+  const stream = new Stream(engine, false, blocks && { ...blocks, hasWaited: !!joiner })
+  // An output that is done with before the next is taken can have the same arrays.
+  const lend = convert ? refillingAll() : undefined
   let exhausted = false
   let ended = false
   let failure: { error: unknown } | undefined
@@ -65,7 +61,7 @@ export async function* mapFrames(
   const accept = ({ done, value }: IteratorResult<unknown>): void => {
     if (done) ended = exhausted = true
     else if (!ended) {
-      const args = argumentsFor(value)
+      const args = argumentsFor(value, stream.counts.frames)
       // The caller's code may have aborted meanwhile.
       if (!ended) stream.push(args)
     }
@@ -107,7 +103,7 @@ export async function* mapFrames(
   signal?.addEventListener('abort', abort)
 
   try {
-    for (let turned = now(); ;) {
+    for (const slices = new Slices(); ;) {
       while (!program.canCreateNow) await refill()
       if (signal?.aborted) throw signal.reason
       if (ended && !stream.owed) break
@@ -116,9 +112,11 @@ export async function* mapFrames(
       if (hasRoom()) pull()
       if (closing) continue
       if (stream.canTake()) {
-        const output = convert ? convert(stream.take()) : stream.take()
+        const index = reporter.frames
+        const taken = stream.take(lend ? lend() : joiner?.allocatorAt(index))
+        const output = convert ? convert(taken, index) : taken
         reporter.count()
-        if (add) add(output)
+        if (joiner) joiner.put(index, output)
         else yield output
       } else if (!hasRoom() && (pulling || stream.owed)) {
         if (stream.owed && !waiting) {
@@ -130,12 +128,7 @@ export async function* mapFrames(
         }
         await new Promise<void>((resolve) => (wake = resolve))
       }
-      if (now() - turned > SLICE_MS / (1 + queued)) {
-        queued++
-        await nextTask()
-        queued--
-        turned = now()
-      }
+      if (slices.isOver) await slices.next()
     }
     // Only now, so that every frame before the fault has had its output.
     if (failure) throw failure.error

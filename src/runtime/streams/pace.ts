@@ -6,6 +6,9 @@ const PATIENCE = 16
 const MOST_PATIENCE = 2 ** 12
 /** The longest rest, in runs of all the lanes. */
 const LONGEST_REST = 2 ** 10
+/** After a burst of failures the lanes are back within so many frames; after a long one, within a share of its length. */
+const SHORT_REST = 80
+const REST_SHARE = 1 / 8
 /** Each new try loads and captures the state several times, so a large one needs a longer rest. */
 const REST_PER_WEIGHT = 1024
 
@@ -19,6 +22,8 @@ export class Pace {
   #wasShortened = false
   /** Frames before this one were begun before the replay was last lengthened. */
   #settled = 0
+  /** The first frame of the present burst, and the end of its last repair. */
+  #burst = { from: 0, until: -Infinity }
 
   constructor(private readonly ring: Ring) {}
 
@@ -41,7 +46,12 @@ export class Pace {
       this.#wasShortened = false
       this.#settled = pushed
     }
-    const span = this.#span
+    if (number - this.#burst.until > SHORT_REST + 2 * lanes * run) this.#burst.from = number
+    const span = Math.min(
+      this.#span,
+      Math.max(run, SHORT_REST, Math.floor(REST_SHARE * (number - this.#burst.from))),
+    )
+    this.#burst.until = number + span
     this.#span = Math.min(
       (span < run ? 3 : 8) * span,
       Math.max(LONGEST_REST * lanes * run, REST_PER_WEIGHT * weight),

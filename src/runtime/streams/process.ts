@@ -1,4 +1,4 @@
-import { blocksFor } from './blocks.ts'
+import { blocksFor, partsFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
 import { copyRest, mapFrames, type Job } from './map.ts'
 import { canGain } from '../plan.ts'
@@ -6,97 +6,12 @@ import { hasThreads } from '../platform.ts'
 import { tornSample } from './pcm.ts'
 import { channelsOf, cut, sampleCount } from '../values/samples.ts'
 import type { Engine } from './stream.ts'
-import {
-  allocateOwn,
-  clone,
-  isTyped,
-  kindOf,
-  mapMembers,
-  measure,
-  type Fields,
-  type Typed,
-} from '../values/values.ts'
+import { measure } from '../values/values.ts'
+import { Joiner } from './joiner.ts'
+import { Parts } from './parts.ts'
 
 /** Of the calls that run at once. With only one, a short call would wait for the end of a long one. */
 const LANES_PER_CORE = 2
-
-const keysOf = (output: unknown): string => (isTyped(output) ? '' : `${Object.keys(output as Fields)}`)
-
-/** Joins outputs as they arrive, so that no long copy blocks the event loop at the end. */
-class Joiner {
-  #first: unknown
-  #keys = ''
-  #channels: Typed[] = []
-  /** For each output, where it ends in each channel. */
-  readonly #ends: number[][] = []
-  /** The outputs, once one of them has turned out not to join. */
-  #list: unknown[] | undefined
-
-  /** Of the signal: its frames, the samples of a whole one, and those of all. */
-  constructor(
-    private readonly count: number,
-    private readonly size: number,
-    private readonly length: number,
-  ) {}
-
-  /** The output's arrays are filled anew for the next. */
-  add(output: unknown): void {
-    const pieces = this.#list ? undefined : channelsOf(output)
-    if (pieces && !this.#ends.length) {
-      this.#first = output
-      this.#keys = keysOf(output)
-      // A wrong guess costs a copy of the whole result, and most signals end in a short frame.
-      const guess = ({ length }: Typed): number => (length === this.size ? this.length : length * this.count)
-      this.#channels = pieces.map((piece) => allocateOwn(kindOf(piece), guess(piece)))
-    }
-    if (!pieces || !this.#fits(output, pieces)) {
-      this.#list ??= this.#ends.map((_, i) =>
-        this.#shape((all, c) => all.slice(this.#end(i - 1, c), this.#end(i, c))),
-      )
-      this.#list.push(clone(output))
-      return
-    }
-    this.#ends.push(pieces.map((piece, c) => this.#append(piece, c)))
-  }
-
-  result(): unknown {
-    return (
-      this.#list ??
-      this.#shape((all, c) => {
-        const end = this.#end(this.#ends.length - 1, c)
-        return end === all.length ? all : all.slice(0, end)
-      })
-    )
-  }
-
-  #append(piece: Typed, c: number): number {
-    const start = this.#end(this.#ends.length - 1, c)
-    const end = start + piece.length
-    if (end > this.#channels[c].length) {
-      const larger = allocateOwn(kindOf(piece), this.#ends.length + 1 < this.count ? 2 * end : end)
-      larger.set(this.#channels[c])
-      this.#channels[c] = larger
-    }
-    this.#channels[c].set(piece, start)
-    return end
-  }
-
-  #end(output: number, channel: number): number {
-    return output < 0 ? 0 : this.#ends[output][channel]
-  }
-
-  #fits(output: unknown, pieces: Typed[]): boolean {
-    return (
-      keysOf(output) === this.#keys && pieces.every((piece, c) => kindOf(piece) === kindOf(this.#channels[c]))
-    )
-  }
-
-  #shape(pick: (all: Typed, channel: number) => Typed): unknown {
-    if (isTyped(this.#first)) return pick(this.#channels[0], 0)
-    let c = 0
-    return mapMembers(this.#first as object, () => pick(this.#channels[c], c++))
-  }
-}
 
 function cannotCut(signal: unknown): UnfoldError {
   measure(signal, 0)
@@ -115,6 +30,8 @@ interface Cutting {
   unit?: number
   /** An option has set the size, so the signal is samples whatever the examples are. */
   isCut: boolean
+  /** The frames' arguments must be asked for once each, and in order. */
+  isSerial: boolean
   jobFor(further: (index: number) => unknown[], total: number): Job
 }
 
@@ -132,7 +49,7 @@ export async function processSignal(
   zeros: () => unknown,
   signal: unknown,
   rest: unknown[],
-  { size, unit = 1, isCut: isSized, jobFor }: Cutting,
+  { size, unit = 1, isCut: isSized, isSerial, jobFor }: Cutting,
 ): Promise<unknown> {
   const { settings } = engine
   const { marked } = settings
@@ -159,6 +76,7 @@ export async function processSignal(
   const argumentsAt = (index: number): unknown[] =>
     job.argumentsFor(
       isScalar ? (signal as unknown[])[index] : cut(signal, index * size * unit, (index + 1) * size * unit),
+      index,
     )
   if (job.signal?.aborted) throw job.signal.reason
   if (!count) {
@@ -170,17 +88,16 @@ export async function processSignal(
     (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
     8,
   )
-  const blocks = blocksFor(settings, count, size, Math.max(words, measure(zeros())))
+  const frameWords = Math.max(words, measure(zeros()))
+  const blocks = blocksFor(settings, count, size, frameWords)
+  const parts = isSerial ? undefined : partsFor(blocks.settings, count, size, frameWords)
+  const byIndex: Job = { ...job, argumentsFor: (_, index) => (index ? argumentsAt(index) : [...first]) }
   const run = async (): Promise<unknown> => {
     const joiner = new Joiner(count, size, length)
     const indexes = Array.prototype.keys.call({ length: count })
-    const argumentsFor = (index: unknown): unknown[] => (index ? argumentsAt(index as number) : first)
-    await mapFrames(engine, indexes, {
-      ...job,
-      argumentsFor,
-      blocks,
-      add: (output) => joiner.add(output),
-    }).next()
+    await (parts
+      ? new Parts({ engine, job: byIndex, joiner, count, size, window: parts.window }, parts.replay).run()
+      : mapFrames(engine, indexes, { ...byIndex, blocks, joiner }).next())
     return joiner.result()
   }
   // In workerd a request may be cancelled in its turn, and would keep those of other requests waiting.

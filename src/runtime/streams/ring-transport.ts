@@ -11,7 +11,7 @@ import { Spinner } from '../ring/spinner.ts'
 import { giveBack } from '../ring/stock.ts'
 import { Window } from '../ring/window.ts'
 import { after, TICK_MS } from '../timer.ts'
-import { refillingAll } from '../values/allocate.ts'
+import type { Allocate } from '../values/values.ts'
 import type { Team } from '../workers/team.ts'
 import type { Transport } from './transport.ts'
 import { Verifier } from './verifier.ts'
@@ -34,8 +34,6 @@ export interface RingOptions {
   callerWorks: boolean
   /** Absent where another thread looks after the workers. */
   team?: Team
-  /** Each output is done with before the next is taken, so its arrays can be filled anew. */
-  lends?: boolean
 }
 
 /** The caller's side of a stream whose frames other threads compute: when it waits, and when it works. */
@@ -51,13 +49,15 @@ export class RingTransport implements Transport {
   readonly #isShared: boolean
   readonly #start = now()
   readonly #canBlock = canBlock()
-  readonly #lend = refillingAll()
   /** The caller computes the unfinished frames before this one. */
   #rescueUntil = 0
+  /** The same, where no lane is late: they rest. */
+  #restUntil = 0
   #isLost = false
   #isClosed = false
   #waitingSince = 0
   #longest = 0
+  #patrolled = 0
   #wake: (() => void) | undefined
 
   constructor(
@@ -95,15 +95,30 @@ export class RingTransport implements Transport {
     }
   }
 
-  push(args: unknown[], words: number, samples: number): void {
-    this.#window.push(args, words, samples, this.#rescueUntil < Infinity)
+  push(args: unknown[], words: number, samples: number, showsState?: boolean): void {
+    this.#window.push(args, words, samples, this.#rescueUntil < Infinity, showsState)
+  }
+
+  get isStarting(): boolean {
+    return !!this.options.team?.isJoining
+  }
+
+  /** Has one lane compute at least the next `frames`. Where the replay is trusted, only the caller can be that lane. */
+  rest(frames: number, onCaller: boolean): void {
+    const { verifier } = this
+    const { run } = this.ring.layout
+    if (verifier) verifier.keepsAll = onCaller || this.options.callerWorks || !this.#isShared
+    if (!frames || !(verifier || onCaller)) return
+    const until = Math.ceil((this.#window.owed + frames) / run) * run
+    this.#window.reserve(until)
+    if (!verifier) this.#restUntil = Math.max(this.#restUntil, until)
   }
 
   canTake(): boolean {
     return this.#poll() !== 0 || this.#needsRescue()
   }
 
-  take(): unknown {
+  take(allocate?: Allocate): unknown {
     const window = this.#window
     const region = this.#poll() || this.#finish()
     if (!region)
@@ -118,9 +133,8 @@ export class RingTransport implements Transport {
     const slot = tagOf(window.owed) & (this.ring.layout.cells - 1)
     const isOutput = words[region + FORM] === OUTPUT
     // A witness is kept until the next frame.
-    const lends = this.options.lends && isOutput
     const outcome =
-      lane === CALLER && isOutput ? this.#own[slot] : window.outcome(region, lends ? this.#lend() : undefined)
+      lane === CALLER && isOutput ? this.#own[slot] : window.outcome(region, isOutput ? allocate : undefined)
     this.#own[slot] = undefined
     this.lane = Math.max(0, lane)
     window.pass(this.#rescueUntil < Infinity ? this.verifier?.anchor.number : this.#ownLane.cursor.position)
@@ -132,9 +146,9 @@ export class RingTransport implements Transport {
     const { ring } = this
     const window = this.#window
     const { owed, pushed } = window
-    const { run } = ring.layout
+    const { run, lanes } = ring.layout
     if (!this.#isShared) this.options.team?.dispatch()
-    const part = Math.max(PARTS, Math.ceil(run / PARTS))
+    const part = Math.max(PARTS, Math.ceil(run / (lanes > 1 ? PARTS : 2)))
     const end = Math.min(pushed, owed + part, owed + run - (owed % run), this.verifier?.until || Infinity)
     const awaited = forRun && end > owed && !window.finished(end - 1) ? end - 1 : owed
     const polls = this.#isShared && !Atomics.waitAsync
@@ -194,7 +208,8 @@ export class RingTransport implements Transport {
   /** Whether the owed frame is the caller's to compute, unless it is finished. */
   #isOwn(): boolean {
     const { owed } = this.#window
-    return owed < this.#rescueUntil || (!!this.verifier?.isKept && owed < this.verifier.until)
+    if (owed < this.#rescueUntil || owed < this.#restUntil) return true
+    return !!this.verifier?.isKept && owed < this.verifier.until
   }
 
   /** Asked while the owed frame is not finished. */
@@ -235,7 +250,7 @@ export class RingTransport implements Transport {
       const frame = lane.read(tag, tag)
       if (frame && lane.begin(frame)) lane.end(tag, frame, false, witnesses)
     }
-    this.#patrol()
+    if (this.#waitingSince - this.#patrolled > TICK_MS) this.#patrol()
   }
 
   /** A state that cannot be rebuilt must see every frame. The caller can take over only before any is handed out. */
@@ -248,6 +263,7 @@ export class RingTransport implements Transport {
   }
 
   #patrol(): void {
+    this.#patrolled = now()
     this.options.team?.patrol(tagOf(this.#window.owed), STALL_MS + 10 * this.#longest)
   }
 }

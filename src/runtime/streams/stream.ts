@@ -15,7 +15,9 @@ import { RingTransport } from './ring-transport.ts'
 import type { Constants } from '../lanes/runner.ts'
 import { Team } from '../workers/team.ts'
 import type { Transport } from './transport.ts'
-import { measureArguments } from '../values/values.ts'
+import type { Snapshot } from '../state/snapshot.ts'
+import { GovernedTransport } from './governed-transport.ts'
+import { measureArguments, type Allocate } from '../values/values.ts'
 
 /** What the streams of one `mt` have in common. */
 export interface Engine {
@@ -47,10 +49,10 @@ export interface Blocks {
   /** In frames. */
   block: number
   window: number
-  /** Each output is done with before the next is taken. */
-  lends?: boolean
   /** For its turn at the workers, as `process` does. */
   hasWaited?: boolean
+  /** It is one of several that share a signal, so the time that it waits says nothing of its lane. */
+  isPart?: boolean
 }
 
 /** The loads of a busy wait: longer than it takes to wake a thread, and than the usual pause to collect garbage. */
@@ -71,6 +73,8 @@ export class Stream {
   #originals: unknown[] = []
   readonly #guard: SeamGuard
   #error: unknown
+  /** The number by which errors name its first frame. */
+  readonly #first: number
 
   constructor(
     private readonly engine: Engine,
@@ -81,10 +85,11 @@ export class Stream {
     this.counts = engine.stats = noCounts(threads)
     this.#guard = new SeamGuard(engine.settings, this.counts)
     this.window = blocks?.window ?? latency
+    this.#first = blocks?.settings.seams?.start?.frames ?? 0
   }
 
   /** Takes over `args`. A refusal leaves the stream as it was. */
-  push(args: unknown[]): void {
+  push(args: unknown[], showsState?: boolean): void {
     if (this.#error) throw this.#error
     const { settings } = this.engine
     const isFirst = !this.#transport
@@ -104,7 +109,7 @@ export class Stream {
     if (!this.engine.hasRun) warnOfProperties(settings.name, args)
     this.engine.hasRun = true
     const transport = (this.#transport ??= this.#open(fitted, words, size))
-    transport.push(args, words, size)
+    transport.push(args, words, size, showsState)
     this.counts.frames++
     this.owed++
   }
@@ -119,12 +124,12 @@ export class Stream {
   }
 
   /** The oldest output that is owed. */
-  take(): unknown {
+  take(allocate?: Allocate): unknown {
     if (this.#error) throw this.#error
     const transport = this.#transport!
     try {
       const { counts } = this
-      const output = this.#guard.outputOf(transport.take(), counts.frames - this.owed)
+      const output = this.#guard.outputOf(transport.take(allocate), this.#first + counts.frames - this.owed)
       counts.repairs = transport.verifier?.repairs ?? 0
       counts.framesByLane[transport.lane]++
       this.owed--
@@ -133,6 +138,11 @@ export class Stream {
       this.close()
       throw (this.#error = error)
     }
+  }
+
+  /** The state after the output that was taken last, if that was pushed with `showsState` and can be had. */
+  stateAfter(): Snapshot | undefined {
+    return this.#transport!.verifier?.stateAfter()
   }
 
   close(): void {
@@ -185,14 +195,11 @@ export class Stream {
     }
     const ring = new Ring(createLayout(window, shared, forLanes, heap))
     const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0, isVital)
-    const transport = new RingTransport(program, ring, this.#constants, {
-      callerWorks,
-      team,
-      lends: this.blocks?.lends,
-    })
+    const transport = new RingTransport(program, ring, this.#constants, { callerWorks, team })
     // Gives back the workers of a stream that is dropped half-way.
     closer?.register(this, transport, this)
-    return transport
+    const isGoverned = ring.canRebuild && !isVital && !this.blocks?.isPart
+    return isGoverned ? new GovernedTransport(transport, ring, window, isSync) : transport
   }
 
   #openLocal(): Transport {

@@ -42,7 +42,7 @@ export class Verifier {
     /** An instance on this thread that only ever has true states. Live audio has none. */
     private readonly keeper?: Lane,
     /** It does every repair. */
-    private readonly keepsAll = false,
+    public keepsAll = false,
   ) {
     this.#ring = window.ring
     this.#seams = window.ring.layout.seams!
@@ -66,6 +66,11 @@ export class Verifier {
       this.until = 0
     }
     return this.#accepted === owed ? region : 0
+  }
+
+  /** A copy of the state after the frame that was accepted last, if its lane showed that. */
+  stateAfter(): Snapshot | undefined {
+    return this.#after ? this.#ring.snapshot(this.#after).slice() : undefined
   }
 
   /** The owed frame is overdue. Has the rest of its run computed anew, by the keeper if there is one. */
