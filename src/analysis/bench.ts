@@ -6,8 +6,27 @@ import { skipping } from '../runtime/state/hooks.ts'
 import { predicts, State, type Layout } from '../runtime/state/state.ts'
 import { sampleCount } from '../runtime/values/samples.ts'
 import type { Budget } from './budget.ts'
+import { priceCopy, priceSnapshot, type Prices } from './prices.ts'
+import type { Snapshot } from '../runtime/state/snapshot.ts'
 import type { Signals, Sound } from './signals.ts'
 import type { Subject } from './subject.ts'
+
+/** Making a frame and comparing its output take so many times as long as copying it, and this much more. */
+const COPIES_A_CALL = 300
+const PER_CALL = 3
+/** Of a call's price. */
+export const SKIP_SHARE = 0.1
+
+/** A state whose snapshots are paid for. Loading one takes another. */
+class PricedState extends State {
+  budget: Budget | undefined
+
+  override capture(): Snapshot {
+    const snapshot = super.capture()
+    this.budget?.spend(priceSnapshot(snapshot))
+    return snapshot
+  }
+}
 
 /** One instance of the kernel under analysis. */
 export interface Instance {
@@ -32,27 +51,33 @@ export class Bench {
     readonly signals: Signals,
     readonly budget: Budget,
     readonly tolerance: number,
+    readonly prices: Prices = { call: 0, trial: 0, instance: 0 },
   ) {}
 
   async create(subject = this.subject): Promise<Instance> {
-    const { signals } = this
+    const { signals, budget, prices } = this
+    const overhead = PER_CALL + COPIES_A_CALL * priceCopy(signals.examples[0][Math.max(0, signals.signal)])
+    budget.spend(prices.instance)
     const kernel: Kernel = await subject.create()
     const constants = signals.constants.map((position): [number, unknown] => [
       position,
       clone(signals.examples[0][position]),
     ])
-    const state = new State(kernel, subject.text, this.layout, constants)
-    const enter = (args: unknown[]): unknown => {
+    const state = Object.assign(new PricedState(kernel, subject.text, this.layout, constants), { budget })
+    const sizeOf = (args: unknown[]): number =>
+      signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
+    const enter = (args: unknown[], price: number): unknown => {
+      budget.spend((price + overhead) * (signals.signal < 0 ? 1 : sizeOf(args) / (signals.frameSize || 1)))
       const own = signals.copy(args)
       for (const [position, value] of constants) own[position] = value
       return subject.call(kernel, own)
     }
     const call = (args: unknown[]): unknown => {
       state.frames++
-      state.samples += signals.signal < 0 ? 0 : Math.max(0, sampleCount(args[signals.signal]))
-      return enter(args)
+      state.samples += sizeOf(args)
+      return enter(args, prices.trial)
     }
-    return { state, call, skip: (args) => skipping(() => enter(args)) }
+    return { state, call, skip: (args) => skipping(() => enter(args, SKIP_SHARE * prices.trial)) }
   }
 
   /** Whether a lane sets some of its state before a replay. */

@@ -83,7 +83,8 @@ async function followAll(
     const limit = trails.length ? Math.min(far, Math.max(near, 2 * met)) : far
     const isFar = (frames: number): boolean => {
       horizon = Math.max(horizon, frames)
-      return frames >= limit || (frames > 2 && (frames < Math.max(near, met) ? budget.isUp : !budget.isEarly))
+      if (frames >= limit || frames <= 2) return frames >= limit
+      return frames < Math.max(near, met) ? budget.isUp : !(trails.length ? budget.isEarly : budget.isPatient)
     }
     const trail = await follow(bench, trial, isFar)
     if (trail) trails.push(trail)

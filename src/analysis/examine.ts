@@ -2,7 +2,7 @@ import { Exposure } from '../compile/state/index.ts'
 import type { Examples } from '../runtime/analyzer/examples.ts'
 import { isUnfoldError } from '../runtime/errors.ts'
 import { cut } from '../runtime/values/samples.ts'
-import { Bench } from './bench.ts'
+import { Bench, SKIP_SHARE } from './bench.ts'
 import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
 import { describeValue, zerosSource } from './describe.ts'
@@ -10,6 +10,7 @@ import { readExamples, runExamples } from './examples.ts'
 import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts'
 import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
+import { priceCopy, priceKernel } from './prices.ts'
 import { Signals } from './signals.ts'
 import { heapWarning } from './state/heap.ts'
 import { changesLate, LATE_WARNING } from './state/late.ts'
@@ -49,6 +50,7 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
     attempts: [],
     horizon: 0,
     hurried: false,
+    isLate: false,
     inputs: ['…'],
     output: 'unknown',
     zeros: 'undefined',
@@ -56,7 +58,8 @@ function withoutExamples({ options, inspection }: ExamineJob, state: number): Fi
   }
 }
 
-type Result = Answer & Partial<Pick<Findings, 'parts' | 'clockwork' | 'proofs' | 'horizon'>>
+type Result = Answer &
+  Partial<Pick<Findings, 'parts' | 'clockwork' | 'proofs' | 'horizon'>> & { snapshot?: number }
 
 /** Detects the state, or tests the one that is given. */
 async function answer(
@@ -73,12 +76,17 @@ async function answer(
     return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
   if (state === Infinity) return declared
   const found = await survey(bench, obstacles, state === 'auto' ? log : () => {})
-  const { parts, horizon } = found
+  const { parts, horizon, snapshot } = found
   const verdict =
     state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
-    ...(verdict.seams && { parts, clockwork: found.clocks?.clockwork, proofs: bench.exposure.proofs }),
+    ...(verdict.seams && {
+      parts,
+      snapshot,
+      clockwork: found.clocks?.clockwork,
+      proofs: bench.exposure.proofs,
+    }),
     horizon: horizon * bench.signals.frameSize,
   }
 }
@@ -110,6 +118,7 @@ export async function examine(
   }
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
+  const prices = await priceKernel(exposure, signals, beat)
   const {
     bench,
     heap,
@@ -120,14 +129,14 @@ export async function examine(
     exposure,
     beat,
     [examples.constants, plantedSince()],
-    (subject) => new Bench(subject, exposure, signals, budget, options.tolerance),
+    (subject) => new Bench(subject, exposure, signals, budget, options.tolerance, prices),
   )
   const isLate = !obstacles.obstacle && (await changesLate(bench.subject))
   const lostResults = await checkOutArguments(bench)
   bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
 
   const attempts: Attempt[] = []
-  const found = await answer(job, bench, obstacles, (attempt) => {
+  const { snapshot, ...found } = await answer(job, bench, obstacles, (attempt) => {
     attempts.push(attempt)
     onAttempt(attempt)
   })
@@ -163,6 +172,13 @@ export async function examine(
     ],
     attempts,
     hurried: budget.hurried,
+    isLate: budget.isLate,
+    prices: {
+      kernel: prices.call,
+      copy: priceCopy([signals.examples[0].filter((_, i) => !examples.constants.includes(i)), output]),
+      snapshot,
+      skip: found.seams?.hasClocks ? SKIP_SHARE * prices.call : undefined,
+    },
     inputs: examples
       .at(0)
       .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`),

@@ -5,6 +5,7 @@ import type { Seams } from '../runtime/plan.ts'
 import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
 import { detect, saysMuch, type Lengths } from './detect.ts'
+import { priceSnapshot } from './prices.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
 import { findClocks, type Clocks } from './state/clocks.ts'
@@ -26,6 +27,8 @@ export interface Survey extends Lengths {
   seams?: Seams
   clocks?: Clocks
   parts?: StateParts
+  /** The price of a snapshot. */
+  snapshot?: number
 }
 
 /** Sets the bench's counters: those that noise shows, or else the examples. Returns their names. */
@@ -70,7 +73,7 @@ export async function survey(
   const isTelling = await saysMuch(bench, lengths.state)
   if (hidden) return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden }
 
-  const words = sample.capture().length
+  const snapshot = sample.capture()
   const { replay } = lengths
   return {
     ...lengths,
@@ -78,11 +81,12 @@ export async function survey(
     seams: {
       ...layout,
       bound: bench.bound,
-      interval: intervalFor(bench, words),
+      interval: intervalFor(bench, snapshot.length),
       frames: 0,
       ...(replay === Infinity && lengths.isCutShort && { mayMeet: true }),
     },
     clocks,
+    snapshot: priceSnapshot(snapshot),
     parts: {
       compared: leavesOf(places),
       predicted,

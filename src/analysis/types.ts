@@ -3,7 +3,7 @@ import type { Inspection } from '../compile/inspect/inspect.ts'
 import type { Named, Proofs } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
-import type { Plan, Seams } from '../runtime/plan.ts'
+import type { Seams } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
 
 export interface ExamineJob {
@@ -87,6 +87,10 @@ export interface Findings {
   horizon: number
   /** The time limit cut the search short, so a longer one may find more. */
   hurried: boolean
+  /** It was the clock that did, and not the counted work, so the same limit may find more another time. */
+  isLate: boolean
+  /** Of the plain function, by counting. Absent with no examples. */
+  prices?: Costs
   /** The types and sizes of the example inputs and of their output. */
   inputs: string[]
   output: string
@@ -100,10 +104,7 @@ export interface Findings {
 export interface Measurement {
   costs: Costs
   cores: number
-  /** With `repetition=auto`. */
-  choice?: Pick<Plan, 'repetition' | 'onCaller' | 'maxThreads'>
-  /** Absent if the analyzer did not run. */
-  speedup?: number
+  speedup: number
   /** Of one thread, where loops are compiled. */
   stSpeedup?: number
   /** The seams that failed in its run. */

@@ -10,6 +10,8 @@ import { countCores } from '../runtime/platform.ts'
 import type { Cache } from './cache.ts'
 import type { Native } from './native.ts'
 import type { Log } from './log.ts'
+import { chooseRepetition } from './repetition.ts'
+import type { Costs } from '../runtime/analyzer/cost-model.ts'
 import { runInSandbox } from './sandbox/index.ts'
 
 /** All that a build knows about one kernel under one set of options. */
@@ -22,7 +24,9 @@ export interface Analysis {
   exposed?: Compiled
   examples: CompiledExamples
   findings: Findings
-  /** Absent with `analyze=off`, unless the repetition is `auto`. */
+  /** What a frame was taken to cost, with `repetition=auto`. */
+  prices?: Costs
+  /** Absent with `analyze=off`. */
   measurement?: Measurement
   plan: Plan
   cached: { findings: boolean; measurement: boolean }
@@ -71,6 +75,9 @@ function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
   }
 }
 
+const pricesOf = ({ prices }: Findings, { timeShare }: Native): Costs | undefined =>
+  prices && { ...prices, kernel: timeShare * prices.kernel }
+
 async function examine(
   job: ExamineJob,
   key: string,
@@ -96,7 +103,7 @@ async function examine(
     log.info(`the state length is ${describeState(findings)}`)
     if (findings.verdict !== 'not-deterministic' && findings.explanation) log.step(findings.explanation)
   }
-  await cache.write(key, { findings, timeout })
+  if (!findings.isLate) await cache.write(key, { findings, timeout })
   return [findings, false]
 }
 
@@ -149,8 +156,10 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
     const { advice } = examples
     const job = { ...texts, ...given, advice, inspection: kernel.inspection, timeout }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
-    const plan = planFor(compiled, findings)
     const native = await compiling
+    const plan = planFor(compiled, findings)
+    const prices = options.repetition === 'auto' ? pricesOf(findings, native) : undefined
+    if (prices) Object.assign(plan, chooseRepetition(prices, plan, options.maxLatency))
     const exposed = findings.seams && (await expose(compiled, native, findings, key, tools))
     const analysis = {
       ...compiled,
@@ -158,22 +167,16 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
       exposed,
       findings,
       plan,
+      prices,
       cached: { findings: hit, measurement: false },
     }
-    const maxLatency = options.repetition === 'auto' ? options.maxLatency : undefined
-    if (!runAnalyzer && !maxLatency) return analysis
+    if (!runAnalyzer) return analysis
 
-    const timingKey = cache.key([
-      key,
-      { ...plan, name: '', guard: '' },
-      maxLatency,
-      runAnalyzer,
-      !!native.kernel,
-    ])
+    const timingKey = cache.key([key, { ...plan, name: '', guard: '' }, !!native.kernel])
     let measurement = await cache.read<Measurement>(timingKey)
     analysis.cached.measurement = !!measurement
     if (!measurement) {
-      const timed = { ...texts, exposed: formForLanes(analysis).text, plan, maxLatency, runAnalyzer }
+      const timed = { ...texts, exposed: formForLanes(analysis).text, plan }
       measurement = await runInSandbox('measure', timed, {
         timeout,
         threads: settle(plan, countCores()).threads,
@@ -189,7 +192,7 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
       }
       await cache.write(timingKey, measurement)
     }
-    return { ...analysis, measurement, plan: { ...plan, ...measurement.choice } }
+    return { ...analysis, measurement }
   } finally {
     log.done()
   }

@@ -112,7 +112,7 @@ export class Project {
           : error
       },
     )
-    if (analysis.measurement?.choice) log.info(choiceLine(analysis))
+    if (analysis.prices) log.info(choiceLine(analysis))
     for (const line of compilerLines(analysis.native)) log.info(line)
     log.info(seamsLine(analysis))
     log.info(summaryLine(analysis))

@@ -39,8 +39,8 @@ export function warningsOf(analysis: Analysis): string[] {
   return warnings
 }
 
-export function choiceLine({ plan, measurement }: Analysis): string {
-  const cost = `${+measurement!.costs.kernel.toPrecision(3)} µs a frame`
+export function choiceLine({ plan, prices }: Analysis): string {
+  const cost = `an estimated ${+prices!.kernel.toPrecision(2)} µs a frame`
   return `repetition=auto chose ${plan.repetition} for ${cost}${plan.onCaller ? '; threads cannot pay, so it runs on the caller' : ''}`
 }
 

@@ -56,6 +56,8 @@ export class Description {
     const reasons = this.#reasons()
     return {
       compiled: { whole: !!whole.compiled, share: rounded(share), reasons },
+      timeShare:
+        1 - share * (units.length && Math.min(...units.map(({ unit }) => unit.saving / (unit.script || 1)))),
       loops: this.#loops(units, reasons),
       functions: units.flatMap((each) => this.#functions(each)),
     }

@@ -1,7 +1,7 @@
-import { HOOKS } from '../../compile/edits.ts'
+import { HOOKS, type Insertion } from '../../compile/edits.ts'
 import { dataOf, factoryOf } from '../../compile/kernel-ast.ts'
 import type { Source } from '../../compile/native/source.ts'
-import { span } from '../../compile/ast.ts'
+import { span, type Module } from '../../compile/ast.ts'
 import { expose, type Needs } from '../../compile/state/expose.ts'
 import type { Examples } from '../../runtime/analyzer/examples.ts'
 import type { Instance } from '../../runtime/native/index.ts'
@@ -16,6 +16,21 @@ const MOST_FRAMES = 16
 /** Under this symbol an edited kernel finds the object that watches it. */
 const WATCHER = 'unfold watcher'
 export const WATCH = `${HOOKS}watch`
+
+/** The statement and the data with which an edited kernel finds its watcher. */
+export function watching(
+  module: Module,
+  text: ProgramText,
+  watcher: object | undefined,
+): { statement: Insertion; data: string[] } {
+  return {
+    statement: {
+      block: span(factoryOf(module).body),
+      statement: `const ${WATCH} = ${dataOf(module)}[globalThis.Symbol.for("${WATCHER}")];`,
+    },
+    data: Object.assign([...text.data], { [Symbol.for(WATCHER)]: watcher }),
+  }
+}
 
 interface Options {
   /** All the state is shown, as the compiler needs to read it. */
@@ -52,12 +67,10 @@ export class Runs {
     { showsAll = false, watcher, onLoaded }: Options,
   ): Promise<Kernel> {
     const { module, sites } = this.source
-    const statement = `const ${WATCH} = ${dataOf(module)}[globalThis.Symbol.for("${WATCHER}")];`
-    const all = [{ block: span(factoryOf(module).body), statement }, ...insertions]
-    const source = expose(module, sites, { ...needs, insertions: all }, showsAll)
+    const { statement, data } = watching(module, this.text, watcher)
+    const source = expose(module, sites, { ...needs, insertions: [statement, ...insertions] }, showsAll)
       .toString()
       .slice(1, -1)
-    const data = Object.assign([...this.text.data], { [Symbol.for(WATCHER)]: watcher })
     let compiled: Instance | undefined
     hooks.onCompiled = (instance) => (compiled = instance as Instance)
     const kernel = await new Subject({ ...this.text, source, data }, this.beat)

@@ -48,6 +48,8 @@ export interface NativeResult {
   /** What makes the kernel use its compiled code. Absent if it has none. */
   needs?: Needs
   functions: CompiledFunction[]
+  /** The time of a call beside the plain function's, by the compiler's estimate. */
+  timeShare: number
   /** Why the compiler did not reach its end. */
   failure?: string
 }
@@ -56,4 +58,5 @@ export const notCompiled = (...reasons: Reason[]): NativeResult => ({
   compiled: { whole: false, share: 0, reasons },
   loops: [],
   functions: [],
+  timeShare: 1,
 })

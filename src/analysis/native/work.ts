@@ -1,6 +1,6 @@
 // Where a kernel's work is done. Work is counted, not timed, so that a build always finds the same.
 import type * as ES from 'estree'
-import { isFunction, span, walk, type Module } from '../../compile/ast.ts'
+import { isFunction, propertyName, span, walk, type Module } from '../../compile/ast.ts'
 import type { Insertion } from '../../compile/edits.ts'
 import { factoryOf, isLoopNode, withLabels } from '../../compile/kernel-ast.ts'
 import { ancestorsOf } from '../../compile/native/scopes.ts'
@@ -21,7 +21,22 @@ export interface Counted {
 interface Block {
   node: ES.Node
   size: number
+  /** The size, with more for what takes longer than its nodes show. */
+  weight: number
   runs: number
+}
+
+/** In nodes. */
+const SLOW_MATH = 60
+const ALLOCATION = 200
+const IS_SLOW = /^(a?(sin|cos|tan)h?|atan2|exp|expm1|log|log10|log1p|log2|pow|cbrt|hypot)$/
+
+function extraWeight(node: ES.Node): number {
+  if (node.type === 'NewExpression') return ALLOCATION
+  if (node.type === 'BinaryExpression') return node.operator === '**' ? SLOW_MATH : 0
+  const isMath =
+    node.type === 'MemberExpression' && node.object.type === 'Identifier' && node.object.name === 'Math'
+  return isMath && IS_SLOW.test(`${propertyName(node)}`) ? SLOW_MATH : 0
 }
 
 const isSide = (node: ES.Node, parent?: ES.Node): boolean =>
@@ -88,6 +103,10 @@ export class Work {
     if (counted) counted.ownWork += block.size
   }
 
+  weightOf(block: number): number {
+    return this.#blocks[block].weight
+  }
+
   exit<T>(depth: number, value?: T): T | undefined {
     while (this.#running.length > depth) {
       const [counted, since] = this.#running.pop()!
@@ -126,13 +145,13 @@ export class Work {
   }
 
   #addBlock(node: ES.Node): number {
-    let size = 0
-    walk(
-      node,
-      (each, parent) =>
-        ++size && (each === node || !(isLoopNode(each) || isFunction(each) || isSide(each, parent))),
-    )
-    this.#blocksByNode.set(node, { node, size, runs: 0 })
-    return this.#blocks.push(this.#blocksByNode.get(node)!) - 1
+    const block = { node, size: 0, weight: 0, runs: 0 }
+    walk(node, (each, parent) => {
+      block.size++
+      block.weight += 1 + extraWeight(each)
+      return each === node || !(isLoopNode(each) || isFunction(each) || isSide(each, parent))
+    })
+    this.#blocksByNode.set(node, block)
+    return this.#blocks.push(block) - 1
   }
 }

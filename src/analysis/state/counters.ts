@@ -13,7 +13,8 @@ const FRAMES = 8
 const ODD_SIZES = 12
 /** In samples: how far ahead a counter that does not wrap is tried, and for how long. */
 const FAR = 2 ** 29
-const PATIENCE_MS = 500
+const PATIENCE_MS = 1000
+const PATIENT_CALLS = 100
 
 /** A variable's value after a frame of this size. */
 type Reading = [size: number, value: number]
@@ -66,9 +67,8 @@ function generalise(found: [Place, Counter][]): Counter[] {
 async function stepsOnFarAhead(bench: Bench, counters: Counter[]): Promise<boolean> {
   const { state, call } = await bench.create()
   const [first, ...rest] = bench.frames(['example'], 3, 8)
-  const began = performance.now()
   call(first)
-  const patience = PATIENCE_MS + 10 * (performance.now() - began)
+  const patience = PATIENCE_MS + (PATIENT_CALLS * bench.prices.trial) / 1000
   bench.layout.counters = counters
   const read = (): string => `${counters.map(({ path }) => state.find(path)[0]?.[0])}`
   const stepsEvenly = (): boolean => {

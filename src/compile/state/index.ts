@@ -34,7 +34,7 @@ export class Exposure {
   readonly #sites: Site[]
 
   constructor(
-    private readonly text: ProgramText,
+    readonly text: ProgramText,
     public proofs: Proofs = { checks: NO_CHECKS },
   ) {
     this.module = parseFactory(text.source)
