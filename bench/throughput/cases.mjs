@@ -172,7 +172,50 @@ const EVERYDAY = [
   everyday('compressor', { channels: 2 }),
 ]
 
+const FORMS = { contenders: ['st', 'mt', 'map'], hasNoCeiling: true }
+const stereo = (id, kernel, more) => ({
+  ...onRecording(`pay-${id}`, id, kernel, { channels: 2, contenders: ['st', 'process'], hasNoCeiling: true }),
+  ...more,
+})
+const withOtherTaps = (repetition) => ({
+  id: `pay-taps-${repetition}`,
+  title: `FIR cascade with a line buffer and other taps than its examples', repetition ${repetition}`,
+  ...CASCADE,
+  kernel: 'bench/kernels/line-buffer.ts',
+  hasOtherTaps: true,
+  query: `&repetition=${repetition}`,
+  contenders: ['st', 'mt'],
+})
+
+/** Threads against `st`. The forms are those in which threads have least to gain. */
+const PAYING = [
+  packaged('DCT peak on fft.js, repetition 1', 'dct-fftjs.ts', {
+    id: 'pay-dct',
+    size: DCT.size,
+    query: '',
+    contenders: ['st', 'mt'],
+    hasNoCeiling: false,
+  }),
+  ...[1, 5].map(withOtherTaps),
+  stereo('compressor', 'bench/kernels/everyday/compressor.ts', {
+    contenders: ['st', 'process', 'readAhead'],
+  }),
+  stereo('equaliser', 'bench/kernels/everyday/equaliser.ts'),
+  stereo('reverb', 'playground/src/kernels/freeverb.ts'),
+  stereo('loudness', 'bench/kernels/loudness.ts'),
+  stereo('meter', 'bench/kernels/meter.ts', { channels: undefined }),
+  stereo('cheap', 'bench/kernels/cheap.ts', { channels: undefined }),
+  ...[
+    own('cheap', 'The smallest kernel', { size: 128 }),
+    own('small', 'Small kernel', SMALL),
+    own('readme', "The README's example"),
+    own('meter', 'States that never meet', { query: '&repetition=8' }),
+    ...EVERYDAY,
+  ].map((each) => ({ ...each, ...FORMS, id: each.id.replace(/^\w+/, 'forms') })),
+]
+
 const COMPILED = [
+  ...PAYING,
   ...EVERYDAY,
   ...STYLES,
   ...PACKAGES,

@@ -11,16 +11,24 @@ import {
   makeFrames,
   makeSignal,
   Meter,
+  READ_AHEAD,
   ROTATION,
+  slice,
   timeCalls,
   timeOnce,
   timeSignal,
 } from './work.mjs'
 
+const CHUNK = 8192
 const job = JSON.parse(process.argv[2])
 const taps = job.taps && (await import(job.taps))
 const examples = job.usesExamples && (await import(job.plain)).args
-const rest = taps ? [taps.lowpass, taps.highpass] : examples ? examples.slice(1) : (job.rest ?? [])
+const scaled = (each) => (job.hasOtherTaps ? each.map((tap, k) => tap * (1 + Math.sin(k) / 8)) : each)
+const rest = taps
+  ? [taps.lowpass, taps.highpass].map(scaled)
+  : examples
+    ? examples.slice(1)
+    : (job.rest ?? [])
 setEnvironmentData('job', { ...job, rest })
 const WORKER = new URL('./worker.mjs', import.meta.url)
 const frames = examples
@@ -52,8 +60,22 @@ async function timeProcess(overrides) {
   return { micros, delay: delay.percentile(99) / 1e6, ...digestOf(result, job.size), stats: mt.stats }
 }
 
+/** The same recording through `map`. It comes in chunks, and the outputs are dropped as a file would take them. */
+async function timeReadAhead() {
+  const signal = makeSignal(job, job.frames, sourceOf(job))
+  const mt = await started()
+  const meter = new Meter(Infinity)
+  function* chunks() {
+    for (let at = 0; at < job.frames * job.size; at += CHUNK) yield slice(signal, at, at + CHUNK)
+  }
+  const start = performance.now()
+  for await (const output of mt.with({ readAhead: READ_AHEAD }).map(chunks(), ...rest)) meter.add(output)
+  return { micros: (1000 * (performance.now() - start)) / job.frames, digest: meter.digest }
+}
+
 /** One thread, warm or cold as the case says. */
 function timeAlone(kernel) {
+  if (job.frames) return timeSignal(kernel, makeSignal(job, job.frames, sourceOf(job)), job.size, rest)
   if (job.once) return timeOnce(kernel, makeFrames({ ...job, size: job.once }, 1)[0])
   return job.firstMs
     ? timeCalls(kernel, frames, rest, job.firstMs, 0, 0)
@@ -61,12 +83,7 @@ function timeAlone(kernel) {
 }
 
 const CONTENDERS = {
-  async plain() {
-    const { default: kernel } = await import(job.plain)
-    return job.frames
-      ? timeSignal(kernel, makeSignal(job, job.frames, sourceOf(job)), job.size, rest)
-      : timeAlone(kernel)
-  },
+  plain: async () => timeAlone((await import(job.plain)).default),
   st: async () => timeAlone((await import(job.unfolded)).st),
   ...Object.fromEntries(
     Object.entries(PEERS).map(([name, { time }]) => [name, () => time(job, frames, rest)]),
@@ -94,6 +111,7 @@ const CONTENDERS = {
   },
 
   process: () => timeProcess(),
+  readAhead: timeReadAhead,
   'one lane': () => timeProcess({ threads: 1 }),
 
   async Piscina() {

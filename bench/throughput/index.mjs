@@ -41,7 +41,7 @@ export async function measure(job, contenders, rounds, time) {
       runs[contender].push(run)
       // A peer that cannot be exact has checked itself.
       if (PEERS[contender]?.TOLERANCE) continue
-      const isWhole = job.frames && contender !== 'ceiling'
+      const isWhole = job.frames && contender !== 'ceiling' && contender !== 'readAhead'
       if (run.digest !== runs.plain[0].digest || (isWhole && run.all !== runs.plain[0].all)) {
         throw new Error(`${contender} gave wrong outputs on ${job.id}.`)
       }
@@ -77,6 +77,10 @@ export function report(job, runs) {
       : 'exact'
     console.log(`st against ${name} (${match}): ${spread(against(name, 'st'))}×`)
   }
+  for (const name of ['mt', 'map', 'process', 'readAhead'].filter((name) => runs[name] && runs.st))
+    console.log(
+      `${name} against st: ${spread(against('st', name))}×, ${(micros(name) - micros('st')).toFixed(1)} µs a frame more`,
+    )
   if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)

@@ -4,6 +4,8 @@ import { fold } from './digest.mjs'
 export const ROTATION = 16
 /** The outputs that are compared with the plain function's. */
 export const CHECKED = 200
+/** In samples. */
+export const READ_AHEAD = 2 ** 21
 const WARM_UP_MS = 1200
 
 /** Channels are `Float32Array`s and a single one is a `Float64Array`, unless the case names a `type`. */
@@ -90,7 +92,7 @@ function mapChannels(value, change) {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, change(each)]))
 }
 
-const slice = (signal, from, to) => mapChannels(signal, (each) => each.subarray(from, to))
+export const slice = (signal, from, to) => mapChannels(signal, (each) => each.subarray(from, to))
 
 /** Of the first outputs. `all` is of every sample, where the outputs are a signal. */
 export function digestOf(result, size) {
@@ -110,6 +112,10 @@ export function timeSignal(kernel, signal, size, rest) {
   let result
   for (let at = 0; at < length; at += size) {
     const output = kernel(slice(signal, at, at + size), ...rest)
+    if (!ArrayBuffer.isView(channelsOf(output)[0])) {
+      ;(result ??= []).push(output)
+      continue
+    }
     result ??= mapChannels(output, (y) => new y.constructor(length))
     const channels = channelsOf(result)
     channelsOf(output).forEach((y, c) => channels[c].set(y, at))
