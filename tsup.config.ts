@@ -89,7 +89,8 @@ export default defineConfig([
       analyzer: 'src/runtime/analyzer/analyzer.ts',
       hooks: 'src/runtime/state/hooks.ts',
       native: 'src/runtime/native/support.ts',
-      audio: 'src/runtime/audio/node.ts',
+      audio: 'src/runtime/audio/threaded-node.ts',
+      'audio-local': 'src/runtime/audio/local-node.ts',
     },
     outDir: 'dist/runtime',
     // Drops the bare imports between chunks, which esbuild warns of in a user's build.

@@ -165,7 +165,7 @@ export async function examine(
       ...(job.sampleRate && !isAudioShaped ? [AUDIO_SHAPE] : []),
       ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),
       ...(found.warnings ?? []),
-      ...(found.verdict === 'not-deterministic' ? [] : hazardWarnings(job.inspection)),
+      ...(found.verdict === 'not-deterministic' || job.isAlone ? [] : hazardWarnings(job.inspection)),
       ...(isLimited
         ? [`The time limit cut the search short. A longer timeout (now ${job.timeout} ms) may find a replay.`]
         : []),

@@ -20,6 +20,15 @@ export async function readExamples(text: ProgramText): Promise<Examples> {
   }
 }
 
+/** What the kernel's module exports as `parameterDescriptors`. If it cannot load, its examples say why. */
+export async function readDescriptors(text: ProgramText): Promise<unknown> {
+  try {
+    return Reflect.get(await quietProgram(text).create(), 'descriptors')
+  } catch {
+    return undefined
+  }
+}
+
 /** Runs the examples, and refuses a kernel that cannot be unfolded at all. Returns the first output. */
 export async function runExamples(subject: Subject, examples: Examples, advice: string): Promise<unknown> {
   const kernel = await subject.create()

@@ -1,4 +1,6 @@
 import { analyze } from '../runtime/analyzer/analyzer.ts'
+import { analyzerFrames } from '../runtime/analyzer/inputs.ts'
+import { measureCosts } from '../runtime/analyzer/timing.ts'
 import { describeMismatch } from '../runtime/values/compare.ts'
 import type { Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
@@ -13,6 +15,8 @@ export interface MeasureJob {
   exposed: ProgramText
   examples: ProgramText
   plan: Plan
+  /** No thread will run it, so only its time is of interest. */
+  isAlone: boolean
   sampleRate?: number
 }
 
@@ -20,6 +24,11 @@ export interface MeasureJob {
 export async function measure(job: MeasureJob): Promise<Measurement> {
   const [reference, program] = [quietProgram(job.kernel), quietProgram(job.exposed)]
   const examples = await readExamples(job.examples)
+  if (job.isAlone) {
+    const frames = analyzerFrames([], examples, job.plan)
+    const costs = await measureCosts(program, (frame) => frames[frame % frames.length], job.plan.constants)
+    return { costs, cores: countCores(), warnings: [] }
+  }
   await program.prepare()
   const result = await analyze(reference, program, job.plan, { zeros: () => undefined }, examples, [])
   const { speedup, stSpeedup, repairs, warnings, mismatch } = result

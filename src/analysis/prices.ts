@@ -11,9 +11,10 @@ import { Subject, type Beat } from './subject.ts'
 
 const PER_NODE = 0.00012
 /** For a word of input: what the built-ins that it goes through may take, which are not counted. */
-const PER_WORD = 0.001
-/** The same for a kernel that has WebAssembly of its own. */
-const PER_WORD_OF_WASM = 0.1
+const PER_WORD = 0.0002
+/** The same for a kernel that names one which may take long. */
+const PER_UNSEEN_WORD = 0.1
+const UNSEEN = /\b(WebAssembly|sort|toSorted)\b/
 const PER_COPIED_WORD = 0.0002
 const PER_COPIED_VALUE = 0.05
 const PER_SNAPSHOT = 0.5
@@ -64,8 +65,8 @@ export async function priceKernel(exposure: Exposure, signals: Signals, beat: Be
   }
   const [loading, first = loading] = counts
   const perFrame = counts.length > 2 ? (nodes - first) / (counts.length - 2) : first - loading
-  const perWord = exposure.module.namesGlobal('WebAssembly') ? PER_WORD_OF_WASM : PER_WORD
   const { source } = exposure.text
+  const perWord = UNSEEN.test(source) ? PER_UNSEEN_WORD : PER_WORD
   const words = measure(signals.examples[0].filter((_, i) => !signals.constants.includes(i)))
   const call = PER_NODE * perFrame + perWord * words
   return {

@@ -3,6 +3,8 @@ import type { Inspection } from '../compile/inspect/inspect.ts'
 import type { Named, Proofs } from '../compile/state/index.ts'
 import type { KernelOptions } from '../options/resolve.ts'
 import type { Costs } from '../runtime/analyzer/cost-model.ts'
+import type { Descriptor } from '../runtime/audio/frame.ts'
+import type { DescriptorLines } from './descriptors.ts'
 import type { Seams } from '../runtime/plan.ts'
 import type { ProgramText } from '../runtime/program.ts'
 
@@ -19,6 +21,9 @@ export interface ExamineJob {
   trusts: boolean
   /** Present for an audio kernel, which has it as a global. */
   sampleRate?: number
+  descriptorLines: DescriptorLines
+  /** One instance will get every frame, so nothing in it is a hazard. */
+  isAlone: boolean
   timeout: number
 }
 
@@ -76,6 +81,8 @@ export interface Findings {
   whyNot?: string
   /** Why an audio kernel cannot run in the worklet itself. */
   notInWorklet?: string
+  /** Of an audio kernel that declares parameters. */
+  descriptors?: Descriptor[]
   signal: number
   frameSize: number
   constants: number[]
@@ -104,7 +111,8 @@ export interface Findings {
 export interface Measurement {
   costs: Costs
   cores: number
-  speedup: number
+  /** Absent if only the kernel was timed. */
+  speedup?: number
   /** Of one thread, where loops are compiled. */
   stSpeedup?: number
   /** The seams that failed in its run. */

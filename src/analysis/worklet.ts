@@ -45,6 +45,6 @@ export async function tryInWorklet({
     // A call may fail only because its plain arrays are of another realm.
     if (isLoaded && name !== 'ReferenceError') return
     const what = describeThrown(text, Object.assign(new Error(message.slice(0, 200)), { stack }))
-    return `The kernel cannot run in an AudioWorklet, as it does offline and on a page that is not isolated: ${what}. Do without that, or test for it with typeof. If it only plays live on isolated pages, set analyze=warn.`
+    return `The kernel cannot run in an AudioWorklet, as it does offline, with workers=false and on a page that is not isolated: ${what}. Do without that, or test for it with typeof. If it only plays live on isolated pages, set analyze=warn.`
   }
 }

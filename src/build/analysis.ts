@@ -24,7 +24,7 @@ export interface Analysis {
   exposed?: Compiled
   examples: CompiledExamples
   findings: Findings
-  /** What a frame was taken to cost, with `repetition=auto`. */
+  /** What a frame costs, by counting. Absent with no examples. */
   prices?: Costs
   /** Absent with `analyze=off`. */
   measurement?: Measurement
@@ -137,10 +137,15 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
   const { options, kernel, examples } = compiled
   const { state, frames, frameSize, tolerance } = options
   const runAnalyzer = options.analyze !== 'off'
-  const texts = { kernel: kernel.text, examples: examples.text, sampleRate: options.sampleRate }
+  const texts = {
+    kernel: kernel.text,
+    examples: examples.text,
+    sampleRate: options.sampleRate,
+    isAlone: !options.workers,
+  }
   const given = {
     options: { state, frames, frameSize, tolerance },
-    verify: runAnalyzer,
+    verify: runAnalyzer && options.workers,
     trusts: options.guard === 'off' && state !== 'auto',
   }
   // The name is in no result, and detection is the same whether or not the analyzer follows.
@@ -150,16 +155,18 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
     given.trusts,
     options.sampleRate,
     given.options,
-    runAnalyzer || state === 'auto',
+    given.verify || state === 'auto',
+    options.workers,
   ])
   try {
-    const { advice } = examples
-    const job = { ...texts, ...given, advice, inspection: kernel.inspection, timeout }
+    const { advice, descriptorLines } = examples
+    const job = { ...texts, ...given, advice, descriptorLines, inspection: kernel.inspection, timeout }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const native = await compiling
     const plan = planFor(compiled, findings)
-    const prices = options.repetition === 'auto' ? pricesOf(findings, native) : undefined
-    if (prices) Object.assign(plan, chooseRepetition(prices, plan, options.maxLatency))
+    const prices = pricesOf(findings, native)
+    if (prices && options.repetition === 'auto')
+      Object.assign(plan, chooseRepetition(prices, plan, options.maxLatency))
     const exposed = findings.seams && (await expose(compiled, native, findings, key, tools))
     const analysis = {
       ...compiled,

@@ -2,6 +2,7 @@ import { notCompiled, type NativeJob, type NativeResult } from '../analysis/nati
 import type { Compiled } from '../compile/index.ts'
 import { REASONS } from '../compile/native/reasons.ts'
 import { remap } from '../compile/remap.ts'
+import type { KernelOptions } from '../options/resolve.ts'
 import { messageOf } from '../runtime/errors.ts'
 import type { Cache } from './cache.ts'
 import { runInSandbox } from './sandbox/index.ts'
@@ -22,7 +23,14 @@ export async function runCompiler(
   job: NativeJob,
   { cache, timeout }: Omit<Tools, 'root'>,
 ): Promise<NativeResult> {
-  const key = ['native', { ...job.kernel, name: '' }, job.examples.source, job.examples.data, job.sampleRate]
+  const key = [
+    'native',
+    { ...job.kernel, name: '' },
+    job.examples.source,
+    job.examples.data,
+    job.sampleRate,
+    !!job.isForWorklet,
+  ]
   // The kernel then keeps its JavaScript, which is only slower.
   return cache
     .inTurn(cache.key(key), () => cache.remember(key, () => runInSandbox('native', job, { timeout })))
@@ -43,10 +51,13 @@ export async function runCompiler(
 export async function compileNative(
   { text, map }: Compiled,
   examples: Compiled,
-  sampleRate: number | undefined,
+  { sampleRate, workers }: KernelOptions,
   tools: Tools,
 ): Promise<Native> {
-  const found = await runCompiler({ kernel: text, examples: examples.text, sampleRate }, tools)
+  const found = await runCompiler(
+    { kernel: text, examples: examples.text, sampleRate, isForWorklet: !workers },
+    tools,
+  )
   const { needs } = found
   if (!needs) return found
   const { mappings, ...changed } = await tools.cache.remember(

@@ -12,6 +12,7 @@ import type { KernelOptions, PluginOptions } from '../options/resolve.ts'
 import { relativeTo } from '../paths.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { analyse, type Analysis, type Tools } from './analysis.ts'
+import { loadLine } from './audio-summary.ts'
 import { Cache } from './cache.ts'
 import { Log } from './log.ts'
 import { compileNative, type Native } from './native.ts'
@@ -36,6 +37,13 @@ export interface Outcome {
 /** What a kernel's bundle depends on, beside its files. */
 const keyOf = (file: string, options: KernelOptions, around: Surroundings): string =>
   JSON.stringify([file, options.export, options.name, around.settings, around.environment])
+
+/** What its examples depend on too. */
+const examplesKey = ({ frameSize, sampleRate, workers }: KernelOptions): unknown[] => [
+  frameSize,
+  sampleRate,
+  workers,
+]
 
 /** The pipeline from a file and its options to an analysed kernel. The plugin and the command are fronts on it. */
 export class Project {
@@ -65,13 +73,13 @@ export class Project {
   /** The kernel, compiled. `st` needs nothing more. */
   native(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
     if (!options.native) return this.compile(file, options, around).then(() => notCompiled())
-    const key = JSON.stringify([keyOf(file, options, around), options.frameSize, options.sampleRate])
+    const key = JSON.stringify([keyOf(file, options, around), ...examplesKey(options)])
     return this.#natives.get(key, around.watch, async (watch) => {
       const kernel = await this.compile(file, options, { ...around, watch })
       const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
       if (!examples) return notCompiled()
       const tools = this.#tools(options)
-      const native = await compileNative(kernel, examples, options.sampleRate, tools)
+      const native = await compileNative(kernel, examples, options, tools)
       if (native.failure)
         tools.log.warn(
           `Nothing is compiled. With native=false that is not tried. The cause: ${native.failure}`,
@@ -112,10 +120,12 @@ export class Project {
           : error
       },
     )
-    if (analysis.prices) log.info(choiceLine(analysis))
+    if (options.repetition === 'auto' && analysis.prices) log.info(choiceLine(analysis))
     for (const line of compilerLines(analysis.native)) log.info(line)
-    log.info(seamsLine(analysis))
+    if (options.workers) log.info(seamsLine(analysis))
     log.info(summaryLine(analysis))
+    const load = options.sampleRate && loadLine(analysis)
+    if (load) log.info(load)
     const problem = problemOf(analysis)
     if (problem && options.analyze !== 'error') log.warn(problem)
     else if (problem) return analysis
@@ -124,7 +134,7 @@ export class Project {
   }
 
   #examples(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledExamples> {
-    const key = JSON.stringify([keyOf(file, options, around), options.frameSize])
+    const key = JSON.stringify([keyOf(file, options, around), ...examplesKey(options)])
     return this.#madeExamples.get(key, around.watch, (watch) =>
       compileExamples(file, options, this.#context(options, { ...around, watch })),
     )

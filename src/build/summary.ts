@@ -4,6 +4,7 @@ import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, latencyOf, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'
+import { audioLatency } from './audio-summary.ts'
 import type { Native } from './native.ts'
 
 const MOST_LISTED = 3
@@ -23,6 +24,7 @@ export function problemOf({ findings, measurement, plan }: Analysis): string | u
 
 export function warningsOf(analysis: Analysis): string[] {
   const { findings, measurement, options, plan } = analysis
+  if (!options.workers) return findings.warnings
   const settings = settle(plan, countCores())
   const { threads, repetition } = settings
   const warnings = [...findings.warnings, ...(measurement?.warnings ?? [])]
@@ -98,14 +100,15 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
 export function summaryLine(analysis: Analysis): string {
   const { plan, measurement, cached } = analysis
   const { threads, repetition, latency } = settle(plan, countCores())
-  const { sampleRate, frameSize } = analysis.options
-  const time = sampleRate
-    ? `${Math.round((1000 * latency * frameSize) / sampleRate)} ms at ${sampleRate / 1000} kHz, `
-    : ''
+  const { sampleRate, workers } = analysis.options
+  const { samples, detail } = sampleRate
+    ? audioLatency(analysis)
+    : { samples: `${latency} frames`, detail: `${count(threads, 'threads')}, repetition ${repetition}` }
   const parts = [
     `state ${describeState(plan)}${cached.findings ? ' (cached)' : ''}`,
-    `latency ${latency} frames (${time}${count(threads, 'threads')}, repetition ${repetition})`,
+    `latency ${samples} (${detail})`,
   ]
+  if (!workers) return parts[1]
   if (measurement?.speedup === undefined) return [...parts, 'analyzer off'].join(', ')
   const twin = measurement.stSpeedup ? ` (st alone ${measurement.stSpeedup.toFixed(2)}×)` : ''
   const speedup = `speed-up ${measurement.speedup.toFixed(2)}×${twin}${cached.measurement ? ' (cached timing)' : ''}`

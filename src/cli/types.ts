@@ -9,7 +9,6 @@ import { parseRequest } from '../options/query.ts'
 import { resolveKernelOptions } from '../options/resolve.ts'
 import { relativeTo, toPosix } from '../paths.ts'
 import { SCRIPT_FILE } from '../plugin/host.ts'
-import { ASSUMED_RATE } from '../runtime/audio/rate.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { NO_HOST } from './kernel.ts'
 
@@ -64,8 +63,13 @@ async function usageOf(
     throw new UnfoldError('BAD_KERNEL', `${request.path} cannot be found. ${remedy}`)
   }
   const kernel = toPosix(found)
-  const options = resolveKernelOptions(kernel, request.options, project.options.defaults, false)
-  if (request.part === 'audio') options.sampleRate = ASSUMED_RATE
+  const options = resolveKernelOptions(
+    kernel,
+    request.options,
+    project.options.defaults,
+    false,
+    request.part === 'audio',
+  )
   const usage = { importer, specifier, kernel, part: request.part, exportName: options.export }
   if (request.part === 'st') return usage
   try {

@@ -3,11 +3,13 @@ import { suggest, type KernelOptions } from '../options/resolve.ts'
 import { distFile, KERNEL_ENTRY, relativeTo } from '../paths.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import { argsAdvice, makeUpExamples } from './inspect/annotations.ts'
+import { argsAdvice, makeUpExamples, type MadeUp } from './inspect/annotations.ts'
 import { exportedName, parseFile } from './ast.ts'
 import { parseFactory } from './kernel-ast.ts'
 import { proveFromSource } from './effects/source.ts'
 import { bundle, type Bundle, type BundleContext, type SourceMap } from './bundle/bundle.ts'
+import { descriptorLines } from './inspect/descriptor-lines.ts'
+import type { DescriptorLines } from '../analysis/descriptors.ts'
 import { inspect, type Inspection } from './inspect/inspect.ts'
 import { lineTable } from './bundle/line-table.ts'
 
@@ -25,6 +27,7 @@ export interface CompiledExamples extends Compiled {
   advice: string
   /** Of the kernel's parameters, where its file tells them. */
   names: (string | undefined)[]
+  descriptorLines: DescriptorLines
 }
 
 function toProgram(name: string, { map, ...rest }: Bundle, root: string): Compiled {
@@ -90,13 +93,23 @@ export async function compileExamples(
   options: KernelOptions,
   context: BundleContext,
 ): Promise<CompiledExamples> {
-  const madeUp = makeUpExamples(await readFile(file, 'utf8'), file, options.export, options.frameSize)
+  const { frameSize, sampleRate, workers } = options
+  const code = await readFile(file, 'utf8')
+  const madeUp = makeUpExamples(code, file, options.export, frameSize)
   const advice = argsAdvice(madeUp)
-  const problem = `Example inputs cannot be made up, as ${madeUp.problem}. ${advice}`
+  const source = (each: MadeUp): string =>
+    each.problem
+      ? JSON.stringify(`Example inputs cannot be made up, as ${each.problem}. ${advice}`)
+      : `() => ${each.list}`
+  // Only an audio node gives the descriptors a meaning. Elsewhere they help where the annotations do not.
+  const parameters = `exampleParameters(descriptors, ${frameSize}, ${!workers})`
+  const declared =
+    sampleRate || madeUp.problem ? makeUpExamples(code, file, options.export, frameSize, parameters) : madeUp
   const entry = `
     import * as kernel from ${JSON.stringify(file)}
-    import { isConstant, randn } from '${KERNEL_ENTRY}'
-    export default { args: kernel.args, isConstant, madeUp: ${madeUp.problem ? JSON.stringify(problem) : `() => ${madeUp.list}`} }`
+    import { exampleParameters, isConstant, randn } from '${KERNEL_ENTRY}'
+    const descriptors = kernel.parameterDescriptors
+    export default { args: kernel.args, descriptors, isConstant, madeUp: descriptors ? ${source(declared)} : ${source(madeUp)} }`
   // The kernel's own bundle has told the user these already.
   const quiet = { ...context, note: (): void => {} }
   const bundled = await bundle({ file, entry, helpers: distFile('marking.js'), dropArgs: false }, quiet)
@@ -104,5 +117,6 @@ export async function compileExamples(
     ...toProgram(options.name, bundled, context.root),
     advice,
     names: madeUp.names ?? [],
+    descriptorLines: descriptorLines(code, file, context.root),
   }
 }

@@ -23,7 +23,8 @@ export function declarations(
   isAmbient: boolean,
 ): string {
   const indent = isAmbient ? '  ' : ''
-  const type = `(typeof import(${literal(specifierFor(directory, kernel))}))[${literal(exportName)}]`
+  const module = `typeof import(${literal(specifierFor(directory, kernel))})`
+  const type = `(${module})[${literal(exportName)}]${part === 'audio' ? `, ${module}` : ''}`
   const constant = (name: string, generic: string, doc: string, isExported = true): string[] => [
     docComment(doc, indent),
     `${indent}${isExported ? 'export ' : ''}${isAmbient ? '' : 'declare '}const ${name}: import("unplugin-unfold").${generic}<${type}>`,
@@ -41,7 +42,7 @@ export function declarations(
     return constant(
       'createAudioNode',
       'CreateAudioNode',
-      withHelp('Makes an AudioWorkletNode that runs the kernel on several threads.'),
+      withHelp('Makes an AudioWorkletNode that runs the kernel.'),
     ).join('\n')
   }
   if (part === 'mt' || part === 'st' || part === 'analyzer') {

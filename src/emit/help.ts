@@ -1,9 +1,10 @@
 import { describeState } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
+import { leastLatency } from '../runtime/audio/latency.ts'
 import { latencyOf } from '../runtime/plan.ts'
 
 /**
- * The facts about an unfolded kernel. For types, which are committed, a repetition that was chosen by timing
+ * The facts about an unfolded kernel. For types, which are committed, a repetition that was chosen by the build
  * stays `auto`, so that the text is the same on every machine.
  */
 export function helpText({ options, examples, findings, plan }: Analysis, forTypes = false): string {
@@ -19,11 +20,20 @@ export function helpText({ options, examples, findings, plan }: Analysis, forTyp
     threads === 'auto' || repetition === 'auto'
       ? `2 × ${threads === 'auto' ? 'threads' : threads} × ${repetition === 'auto' ? 'repetition' : repetition} frames`
       : `${latencyOf(threads, repetition)} frames`
-  return [
+  const call = [
     `y = ${plan.name.replace(/[-. ]+(\w)/g, (_, letter: string) => letter.toUpperCase())}(${names.join(', ')})`,
     '',
     ...inputs.map((input) => `- input ${input}`),
     `- output y: ${findings.output}`,
+  ]
+  if (!options.workers) {
+    const { frameSize } = options
+    return [...call, `- frame: ${frameSize} samples`, `- latency: ${leastLatency(frameSize)} samples`].join(
+      '\n',
+    )
+  }
+  return [
+    ...call,
     `- threads: ${threads === 'auto' ? 'auto (the cores available where it runs)' : threads}`,
     `- repetition: ${repetition}`,
     `- state: ${describeState(plan)}`,

@@ -5,7 +5,9 @@ import type { SourceMap } from '../compile/bundle/bundle.ts'
 import type { Compiled } from '../compile/index.ts'
 import type { Part } from '../options/query.ts'
 import { distFile } from '../paths.ts'
-import { workletSource } from '../runtime/audio/node.ts'
+import { script as localScript } from '../runtime/audio/local-node.ts'
+import { script as threadedScript } from '../runtime/audio/threaded-node.ts'
+import { workletSource } from '../runtime/audio/worklet-module.ts'
 import { workerSource } from '../runtime/workers/pool.ts'
 import { helpText } from './help.ts'
 import { literal } from './literal.ts'
@@ -149,18 +151,29 @@ function emitAnalyzer(analysis: Analysis, context: EmitContext): Emitted {
 function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
   const { text } = formForLanes(analysis)
   const { source, data } = text
-  const processor = `unfold-${digestOf(source + data.length)}`
-  const worker = scriptFile(context, analysis, 'worker', () => workerSource(source))
-  const worklet = scriptFile(context, analysis, 'worklet', () => workletSource(source, processor))
-  const extra = `{ processor: ${literal(processor)}, frameSize: ${analysis.options.frameSize}, workerFile: ${worker.thunk}, workletFile: ${worklet.thunk}, canRunNative: ${text.isCompiled && 'canRunNative'} }`
+  const { workers, frameSize } = analysis.options
+  const { descriptors } = analysis.findings
+  const processor = `unfold-${digestOf(JSON.stringify([source, data.length, descriptors, workers]))}`
+  const script = workers ? threadedScript : localScript
+  const worker = workers ? scriptFile(context, analysis, 'worker', () => workerSource(source)) : undefined
+  const worklet = scriptFile(context, analysis, 'worklet', () =>
+    workletSource(source, { processor, descriptors, script }),
+  )
+  const facts = literal({
+    processor,
+    frameSize,
+    descriptors,
+    isCompiledWhole: analysis.native.compiled.whole,
+  })
+  const extra = `{ workerFile: ${worker?.thunk}, workletFile: ${worklet.thunk}, canRunNative: ${text.isCompiled && 'canRunNative'},${facts.slice(1)}`
   // Only the text: the page has no `sampleRate`, so it must not load the kernel, and this analysis is not that of `mt`.
   const fields = literal({ ...text, noEval: context.emitScript && true, data: undefined })
   const factory = `/* @__PURE__ */ audioNodeFactory({ data,${fields.slice(1)}, ${literal(analysis.plan)}, ${extra})`
   const lines = [
-    runtime('audioNodeFactory', 'audio'),
+    runtime('audioNodeFactory', workers ? 'audio' : 'audio-local'),
     text.isCompiled && runtime('canRunNative', 'native'),
     importing(context, 'data', '_data'),
-    worker.preamble,
+    worker?.preamble,
     worklet.preamble,
   ]
   return { code: [...lines, `export const createAudioNode = ${factory}`].join('\n') }

@@ -1,5 +1,6 @@
 // Stands in for `unplugin-unfold/kernel` where the examples are bundled, so that marks can be read.
 export { load } from './load.ts'
+export { exampleParameters } from './parameters.ts'
 export { randn } from './randn.ts'
 
 const marked = new WeakSet<object>()

@@ -1,5 +1,7 @@
 import { basename, extname } from 'node:path'
 import { closest, distance } from 'fastest-levenshtein'
+import { QUANTUM } from '../runtime/audio/latency.ts'
+import { ASSUMED_RATE } from '../runtime/audio/rate.ts'
 import { UnfoldError } from '../runtime/errors.ts'
 import { MAX_LATENCY } from '../runtime/limits.ts'
 import { latencyOf } from '../runtime/plan.ts'
@@ -14,6 +16,9 @@ export type KernelOptions = Omit<Values<typeof KERNEL_OPTIONS>, 'verbose'> & {
 type BuildValues = Values<typeof PLUGIN_OPTIONS>
 export type PluginOptions = Omit<BuildValues, 'dts' | 'report'> &
   Partial<Pick<BuildValues, 'dts' | 'report'>> & { defaults: Partial<KernelOptions> }
+
+/** One instance sees every frame, so there is no state to look for. */
+const IN_WORKLET = { threads: 1, repetition: 1, state: Infinity, frames: false }
 
 export function suggest(word: string, known: readonly string[]): string {
   if (!known.length || word.length > 100) return ''
@@ -74,9 +79,17 @@ export function resolveKernelOptions(
   query: Partial<KernelOptions>,
   defaults: Partial<KernelOptions>,
   isDevServer: boolean,
+  isAudio = false,
 ): KernelOptions {
+  if (query.workers === false && !isAudio) {
+    const remedy = 'For the kernel on the calling thread, import ?unfold=st.'
+    throw new UnfoldError('BAD_OPTION', `workers=false is for ?unfold=audio only. ${remedy}`)
+  }
   const given = { ...defaults, ...query }
-  const options = { ...fallbacks(KERNEL_OPTIONS), ...given }
+  const options: KernelOptions = { ...fallbacks(KERNEL_OPTIONS), ...given }
+  if (!isAudio) options.workers = true
+  else options.sampleRate = ASSUMED_RATE
+  if (!options.workers) Object.assign(options, IN_WORKLET, { frameSize: given.frameSize ?? QUANTUM })
   options.frames ??= options.state === 'auto' && 'auto'
   options.name ??= basename(file, extname(file))
   options.analyze ??= isDevServer ? 'warn' : 'error'

@@ -26,7 +26,7 @@ export const KERNEL_OPTIONS = {
   repetition: row(kinds.either(kinds.whole(1, MAX_LATENCY / 2), auto), {
     flag: 'r',
     fallback: 1,
-    summary: 'frames in a block; auto is chosen from measured cost',
+    summary: "frames in a block; auto is chosen from the kernel's cost",
   }),
   state: row(kinds.either(kinds.whole(0, 2 ** 31 - 1), kinds.either(kinds.infinity, auto)), {
     flag: 's',
@@ -64,6 +64,11 @@ export const KERNEL_OPTIONS = {
     summary: 'seam checks at run time',
   }),
   native: row(kinds.boolean, { fallback: true, bare: true, summary: 'compile the kernel to WebAssembly' }),
+  workers: row(kinds.boolean, {
+    fallback: true,
+    bare: true,
+    summary: 'for ?unfold=audio only: false runs the kernel in the worklet itself',
+  }),
   verbose: row(kinds.boolean, {
     flag: 'v',
     bare: true,

@@ -10,7 +10,7 @@ export interface Options {
   state?: number | 'inf' | 'auto'
   /** Which inputs can be cut into samples. The default is `auto` if `state` is, otherwise `false`. */
   frames?: boolean | readonly (boolean | 0 | 1)[] | 'auto' | (string & {})
-  /** The length of made-up example frames, and of the audio node's frame. @default 1024 */
+  /** The length of made-up example frames, and of the audio node's frame. @default 1024, or 128 with `workers: false` */
   frameSize?: number
   /** Outputs match if `abs(mt − st) ≤ tolerance × max(1, abs(st))`. @default 0 */
   tolerance?: number
@@ -26,6 +26,8 @@ export interface Options {
   guard?: Guard
   /** Compile the kernel to WebAssembly, with identical results. @default true */
   native?: boolean
+  /** For `?unfold=audio` only: `false` runs the kernel in the worklet itself. @default true */
+  workers?: boolean
   /** `true` logs each step, and `false` only warnings. By default each kernel gets a summary. */
   verbose?: boolean
   /** @default 'node_modules/.cache/unplugin-unfold' */

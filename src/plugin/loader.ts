@@ -15,7 +15,6 @@ import {
 } from '../emit/modules.ts'
 import { formatRequest, parseRequest, type Part } from '../options/query.ts'
 import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
-import { ASSUMED_RATE } from '../runtime/audio/rate.ts'
 import type { Host, HostConfig } from './host.ts'
 
 export interface Import {
@@ -44,8 +43,13 @@ export class Loader {
     if (this.#project?.root !== config.root) this.#project = new Project(config.root, this.options)
     const request = parseRequest(id)
     const { path, part } = request
-    const options = resolveKernelOptions(path, request.options, this.options.defaults, config.isDevServer)
-    if (part === 'audio') options.sampleRate = ASSUMED_RATE
+    const options = resolveKernelOptions(
+      path,
+      request.options,
+      this.options.defaults,
+      config.isDevServer,
+      part === 'audio',
+    )
     const files: string[] = []
     const watch = (file: string): void => host.watch(files[files.push(file) - 1])
     const around = { ...host, watch }

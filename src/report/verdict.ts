@@ -1,5 +1,6 @@
 import { count, describeState } from '../analysis/describe.ts'
 import type { Analysis } from '../build/analysis.ts'
+import { audioLatency, loadLine } from '../build/audio-summary.ts'
 import { problemOf, warningsOf } from '../build/summary.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { percent } from '../profile/format.ts'
@@ -39,6 +40,8 @@ function statement(entry: Entry): Content {
   const problem = analysis ? problemOf(analysis) : error
   if (problem !== undefined) return markup`<pre class="problem">${entry.message(problem)}</pre>`
   const { tolerance } = analysis!.plan
+  if (!analysis!.options.workers)
+    return markup`<p>One instance runs in the worklet, so there are no seams to check.</p>`
   const text =
     statusOf(entry) === 'unchecked'
       ? 'The analyzer is off, so nothing has compared the outputs with those of one thread.'
@@ -53,19 +56,27 @@ function figures(entry: Entry, analysis: Analysis): Html {
   const hottest = entry.profiled?.profile?.lines[0]
   const lanes = usesThreads(settings) ? '' : '; one lane runs'
   const measured = `measured on ${count(measurement?.cores ?? 0, 'cores')}${cached.measurement ? ', cached' : ''}`
+  const audio = options.sampleRate && audioLatency(analysis)
+  const load = options.sampleRate && loadLine(analysis)
   const tiles: [string, Content, Content][] = [
     [
       'State length',
       stateOf(analysis),
       `${options.state === 'auto' ? 'detected' : 'given'}; seams ${settings.seams ? 'verified' : settings.replay < Infinity ? 'trusted' : 'none'}`,
     ],
-    ['Latency', count(latency, 'frames'), `${count(threads, 'threads')}, repetition ${repetition}${lanes}`],
+    audio
+      ? ['Latency', audio.samples, audio.detail]
+      : [
+          'Latency',
+          count(latency, 'frames'),
+          `${count(threads, 'threads')}, repetition ${repetition}${lanes}`,
+        ],
     ['Speed-up', speedupOf(analysis), measurement?.speedup === undefined ? 'not measured' : measured],
     ['Hottest line', hottest ? percent(hottest.share) : '–', hottest ? entry.link(hottest) : 'not measured'],
   ]
   return markup`<div class="tiles">${tiles.map(
     ([name, value, detail]) => markup`<div><span>${name}</span><b>${value}</b><span>${detail}</span></div>`,
-  )}</div>`
+  )}</div>${load ? markup`<p>${load[0].toUpperCase()}${load.slice(1)}.</p>` : ''}`
 }
 
 function shortfall(analysis: Analysis): string[] {

@@ -41,6 +41,11 @@ export interface ProgramText {
 }
 
 export const SOURCE_URL = '\n//# sourceURL=unfold-kernel'
+
+/** A thread's whole script. The kernel comes first, so that its lines keep their numbers. */
+export const withKernel = (source: string, script: string): string =>
+  `const unfoldFactory=${source};\n${script}${SOURCE_URL}`
+
 /** Instances of an async kernel that are kept ready for calls that cannot await one. */
 const SPARES = 4
 let copies = 0

@@ -176,18 +176,34 @@ export interface Analyzer<K extends AnyKernel> {
 type WorkletNode = typeof globalThis extends { AudioWorkletNode: { prototype: infer Node } } ? Node : object
 type Context = typeof globalThis extends { BaseAudioContext: { prototype: infer C } } ? C : object
 
-export type UnfoldAudioNode<K extends AnyKernel> = WorkletNode & {
-  /** In samples. */
-  readonly latency: number
-  /** Frames that were not ready in time, and were played as silence. */
-  readonly underruns: number
-  /** Changes the kernel's other arguments, from a frame boundary on. */
-  setArgs(...args: Rest<K>): void
-  /** Disconnects the node and stops its workers. */
-  close(): void
-}
+type Declaring = { readonly parameterDescriptors: readonly { readonly name: string }[] }
+/** The kernel's arguments after its channels, and after its parameters if its module `M` declares any. */
+type AudioRest<K extends AnyKernel, M> = M extends Declaring
+  ? K extends (channels: never, parameters: never, ...rest: infer R) => unknown
+    ? R
+    : []
+  : Rest<K>
+type AudioParameter = typeof globalThis extends { AudioParam: { prototype: infer P } } ? P : object
+/** With descriptors `as const`, the names are known, and `get` is sure to find them. */
+type Declared<M> = M extends Declaring
+  ? string extends M['parameterDescriptors'][number]['name']
+    ? unknown
+    : { readonly parameters: { get(name: M['parameterDescriptors'][number]['name']): AudioParameter } }
+  : unknown
 
-export type CreateAudioNode<K extends AnyKernel> = (
+export type UnfoldAudioNode<K extends AnyKernel, M = unknown> = Declared<M> &
+  WorkletNode & {
+    /** In samples. */
+    readonly latency: number
+    /** Frames that were not ready in time, and were played as silence. */
+    readonly underruns: number
+    /** Changes the kernel's other arguments, from a frame boundary on. */
+    setArgs(...args: AudioRest<K, M>): void
+    /** Disconnects the node and stops its workers. */
+    close(): void
+  }
+
+export type CreateAudioNode<K extends AnyKernel, M = unknown> = (
   context: Context,
-  options?: { channels?: number; args?: Rest<K> },
-) => Promise<UnfoldAudioNode<K>>
+  options?: { channels?: number; args?: AudioRest<K, M> },
+) => Promise<UnfoldAudioNode<K, M>>

@@ -43,6 +43,7 @@ export interface Attempt {
 export interface Policy extends Pick<Settings, 'trips' | 'instrument' | 'validates' | 'inspect'> {
   /** For tests: it is compiled whether or not that pays. */
   isForced?: boolean
+  isForWorklet?: boolean
 }
 
 /** What the later half of the examples came to. */
@@ -117,7 +118,7 @@ class Attempter {
       return this.refused(obstacle ?? { code: 'NO_GAIN', node: this.#evaluation!.node })
     const [compiled, trial] = await this.#optimise(first.failures)
     if (!trial.isRight) throw new Refusal('FAILED', 'its results differed on the examples')
-    const least = this.sampled.subject.part ? LEAST_GAIN_OF_PART : LEAST_GAIN
+    const least = this.sampled.subject.part ? LEAST_GAIN_OF_PART : policy.isForWorklet ? 0 : LEAST_GAIN
     if (!(trial.script >= least * trial.native && trial.runs) && !policy.isForced)
       throw new Refusal('NO_GAIN')
     const bytes = (trial.runs || 1) * (trial.argumentBytes || 1)

@@ -11,7 +11,10 @@ import { Description } from './describe.ts'
 import { Runs } from './runs.ts'
 import { notCompiled, type NativeJob, type NativeResult } from './types.ts'
 
-export async function compileJob({ kernel, examples: text }: NativeJob, beat: Beat): Promise<NativeResult> {
+export async function compileJob(
+  { kernel, examples: text, isForWorklet }: NativeJob,
+  beat: Beat,
+): Promise<NativeResult> {
   // A kernel that cannot run its examples keeps its JavaScript. If that is a fault, the analysis says what it is.
   const examples = await Promise.all([readExamples(text), new Subject(kernel, beat).create()]).then(
     ([found]) => found,
@@ -19,7 +22,7 @@ export async function compileJob({ kernel, examples: text }: NativeJob, beat: Be
   )
   if (!examples)
     return notCompiled({ code: 'NO_EXAMPLES', at: kernel.name, share: 1, text: `it ${REASONS.NO_EXAMPLES}` })
-  return (await compileKernel(kernel, examples, beat)).result
+  return (await compileKernel(kernel, examples, beat, { isForWorklet })).result
 }
 
 export async function compileKernel(

@@ -6,6 +6,8 @@ export interface NativeJob {
   kernel: ProgramText
   examples: ProgramText
   sampleRate?: number
+  /** The whole call is wanted even if it is no faster, as it then makes no garbage. */
+  isForWorklet?: boolean
 }
 
 /** What became of a hot loop. */

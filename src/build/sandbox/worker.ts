@@ -1,5 +1,7 @@
 // What the sandbox's thread can be asked to do. Users' code runs only here, never on the bundler's thread.
 import { parentPort } from 'node:worker_threads'
+import { checkDescriptors } from '../../analysis/descriptors.ts'
+import { readDescriptors } from '../../analysis/examples.ts'
 import { examine as examineKernel } from '../../analysis/examine.ts'
 import type { NativeJob, NativeResult } from '../../analysis/native/types.ts'
 import { measure as measureKernel, type MeasureJob } from '../../analysis/measure.ts'
@@ -45,9 +47,14 @@ function assumeRate({ sampleRate }: { sampleRate?: number }): void {
 
 export function examine({ job, pulse }: Task<ExamineJob>): Promise<Result<Findings>> {
   assumeRate(job)
-  const finding = examineKernel(job, beatOf(pulse), (attempt) => parentPort!.postMessage({ attempt }))
-  if (!job.sampleRate) return report(finding)
-  return report(finding.then(async (findings) => ({ ...findings, notInWorklet: await tryInWorklet(job) })))
+  const find = (): Promise<Findings> =>
+    examineKernel(job, beatOf(pulse), (attempt) => parentPort!.postMessage({ attempt }))
+  const findForAudio = async (): Promise<Findings> => {
+    // First, as the examples are made from them.
+    const descriptors = checkDescriptors(await readDescriptors(job.examples), job.descriptorLines)
+    return { ...(await find()), descriptors, notInWorklet: await tryInWorklet(job) }
+  }
+  return report(job.sampleRate ? findForAudio() : find())
 }
 
 export async function native({ job, pulse }: Task<NativeJob>): Promise<Result<NativeResult>> {

@@ -128,7 +128,14 @@ class Maker {
 }
 
 /** Makes example arguments from the annotations of the kernel's parameters. */
-export function makeUpExamples(code: string, file: string, exportName: string, frameSize: number): MadeUp {
+export function makeUpExamples(
+  code: string,
+  file: string,
+  exportName: string,
+  frameSize: number,
+  /** An expression for the second argument, whatever its annotation. */
+  second?: string,
+): MadeUp {
   const guess = `randn(${frameSize})`
   let module: Module | undefined
   try {
@@ -149,6 +156,7 @@ export function makeUpExamples(code: string, file: string, exportName: string, f
   const parameters = (kernel.params as TypeNode[]).filter((each) => each.name !== 'this')
   let problem: string | undefined
   const values = parameters.map((parameter, i) => {
+    if (second && i === 1) return second
     if (parameter.type === 'AssignmentPattern') return 'undefined'
     const comment = documented?.parameters[i]
     const annotation =

@@ -1,6 +1,6 @@
 // The typed IR as a WebAssembly module.
 import assemble from 'watr/compile'
-import { BAILOUTS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
+import { BAILOUTS, IN_PLACE, IN_PLACE_OPERANDS, NATIVE, SCRIPT } from '../../runtime/native/contract.ts'
 import { BULK } from './bulk.ts'
 import { PARTS } from './cost.ts'
 import { integer, less, minus, not, plus } from './ir/integers.ts'
@@ -71,8 +71,7 @@ class Writer {
       case 'call':
         return `(drop (br_if $end (local.tee $code (call $f${value} (local.get $at))) (local.get $code)))`
       case 'math':
-        this.imports.add(`${name}.${args.length}`)
-        return `(call $${name}.${args.length} ${operands.join(' ')})`
+        return this.#math(name!, operands)
       case 'mathRun':
         this.imports.add(`${name}.each`)
         return `(call $${name}.each (i32.const ${value}))`
@@ -85,6 +84,17 @@ class Writer {
           ? `(${op} offset=${value ?? 0} ${lane ?? LANES[op] ?? ''} ${first} ${rest.join(' ')})`
           : `(${op} ${value ?? ''} ${operands.join(' ')})`
     }
+  }
+
+  #math(name: string, operands: string[]): string {
+    const isInPlace = IN_PLACE.some((each) => each === name)
+    const imported = `${name}.${isInPlace ? 'inPlace' : operands.length}`
+    this.imports.add(imported)
+    if (!isInPlace) return `(call $${imported} ${operands.join(' ')})`
+    const place = (index: number): string => `(i32.const ${IN_PLACE_OPERANDS + 8 * index})`
+    // The first waits on the stack, as computing the second may use its place.
+    const stores = operands.reduceRight((later, each, i) => `(f64.store ${place(i)} ${each} ${later})`, '')
+    return `(block (result f64) ${stores} (call $${imported}) (f64.load ${place(0)}))`
   }
 
   /** The low 32 bits of an integer, computed in as many where that saves an instruction. */
@@ -189,6 +199,7 @@ export function toText(start: number, { functions, instance }: Program): string 
     '(module (import "" "memory" (memory 1))',
     ...[...imports].map((each) => {
       const [name, count] = each.split('.')
+      if (count === 'inPlace') return `(import "" "${name}" (func $${each}))`
       if (count === 'each') return `(import "" "each ${name}" (func $${each} (param i32)))`
       return `(import "" "${name}" (func $${each} (param${' f64'.repeat(+count)}) (result f64)))`
     }),

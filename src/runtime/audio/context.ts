@@ -3,8 +3,6 @@ import { UnfoldError } from '../errors.ts'
 
 /** `close()` makes calls fail some time before `state` tells. */
 const CLOSING_MS = 500
-/** A latency that must grow gives the lanes this long, as a worker may be off its core for a time slice or two. */
-const LEAST_TIME_S = 0.02
 
 export function checkContext(context: BaseAudioContext): void {
   if (typeof context !== 'object')
@@ -21,19 +19,6 @@ export function checkContext(context: BaseAudioContext): void {
   }
   if (!context.audioWorklet)
     throw new UnfoldError('BAD_ARGUMENT', 'createAudioNode() needs an https or localhost page.')
-}
-
-/**
- * The latency, in frames, for a context that runs in real time. A device fills its whole buffer at once, so the
- * lanes have no time for a frame that is due in the same burst as its input.
- */
-export function latencyFor(context: AudioContext, planned: number, frameSize: number): number {
-  const quantum = (context as { renderQuantumSize?: number }).renderQuantumSize ?? 128
-  const burst = quantum * (Math.ceil(Math.round(context.baseLatency * context.sampleRate) / quantum) || 1)
-  // Gathering a frame takes one of them.
-  if ((planned - 1) * frameSize >= burst) return planned
-  const bursts = Math.ceil((LEAST_TIME_S * context.sampleRate) / burst)
-  return planned + Math.ceil((bursts * burst) / frameSize)
 }
 
 /** Watches a context for the life of a node. */

@@ -1,67 +1,33 @@
-import { canGain, forCall, settle, type Plan } from '../plan.ts'
-import processorScript from 'script:./processor.ts'
-import { Crew } from '../workers/crew.ts'
-import { Pool, withKernel } from '../workers/pool.ts'
+// The page's side of an audio node, with or without workers.
 import { UnfoldError } from '../errors.ts'
-import { stripConstants, takeConstants } from '../streams/arguments.ts'
-import { CSP_ADVICE, NO_MEMORY, warn, warnNotNative, warnOneThread } from '../log.ts'
-import { blobUrl, countCores, hasSharedMemory, ownUrl } from '../platform.ts'
+import { NO_MEMORY, warn, warnNotNative } from '../log.ts'
+import type { Plan } from '../plan.ts'
 import type { Kernel, ProgramText } from '../program.ts'
+import { stripConstants, takeConstants } from '../streams/arguments.ts'
 import type { CreateAudioNode, UnfoldAudioNode } from '../types.ts'
 import { clone, measureArguments } from '../values/values.ts'
-import { checkContext, Closing, latencyFor } from './context.ts'
+import { checkContext, Closing } from './context.ts'
+import { Frame } from './frame.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
-import { atRate } from './rate.ts'
-import { Workers } from './workers.ts'
+import { addProcessor, type AudioExtras, type WithScript } from './worklet-module.ts'
 
 const MAX_CHANNELS = 32
 
-export interface AudioExtras {
-  /** Differs for different kernels. */
-  processor: string
-  frameSize: number
-  workerFile?: () => string
-  workletFile?: () => string
-  canRunNative?(name: string, isForOthers: boolean): boolean
+type Backed = Pick<ProcessorOptions, 'latency' | 'lanes'>
+
+/** What computes a node's frames, beside its worklet. */
+export interface Backing {
+  start(): Promise<Backed>
+  close(): void
 }
 
-export function workletSource(source: string, processor: string): string {
-  return withKernel(source, `const unfoldName=${JSON.stringify(processor)};${processorScript}`)
-}
-
-/** By context, the processors that it has been asked to load. */
-const loaded = new WeakMap<BaseAudioContext, Map<string, Promise<void>>>()
-
-async function addModule(worklet: AudioWorklet, text: ProgramText, extras: AudioExtras): Promise<void> {
-  const file = extras.workletFile?.()
-  const source = workletSource(text.source, extras.processor)
-  const fromText = (): Promise<void> =>
-    worklet.addModule(blobUrl(source)).catch((error: unknown) => {
-      // A page with no origin, such as a file from disk, cannot load its own blobs into a worklet.
-      if (globalThis.origin !== 'null' && location.protocol !== 'file:') throw error
-      return worklet.addModule(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`)
-    })
-  try {
-    if (!file) await fromText()
-    else if (ownUrl(file)) await worklet.addModule(file)
-    // Unlike a worker's, its script may be of another origin, but only if that sends CORS headers.
-    else await worklet.addModule(file).catch(fromText)
-  } catch (cause) {
-    const advice = file
-      ? `Check that ${file} is served${ownUrl(file) ? '' : ' with CORS headers'}, and that script-src allows it.`
-      : CSP_ADVICE
-    throw new UnfoldError('WORKER_LOST', `${text.name}: its worklet could not load. ${advice}`, { cause })
-  }
-}
-
-function addProcessor(context: BaseAudioContext, text: ProgramText, extras: AudioExtras): Promise<void> {
-  const modules = loaded.get(context) ?? new Map<string, Promise<void>>()
-  loaded.set(context, modules)
-  const loading = modules.get(extras.processor) ?? addModule(context.audioWorklet, text, extras)
-  modules.set(extras.processor, loading)
-  // The network may be back by the next node.
-  loading.catch(() => modules.delete(extras.processor))
-  return loading
+export interface NodeSetup {
+  context: BaseAudioContext
+  closing: Closing
+  options: Omit<ProcessorOptions, keyof Backed>
+  /** Like those of the kernel's first call. */
+  firstArgs: unknown[]
+  fail(error: UnfoldError): void
 }
 
 /** Tells the page that a node has failed. */
@@ -75,80 +41,72 @@ function dispatchError(node: AudioWorkletNode, error: UnfoldError): void {
   handler?.call(node, event)
 }
 
-export function audioNodeFactory(
+function checkOptions(channels: number, args: unknown): void {
+  if (!Number.isInteger(channels) || channels < 1 || channels > MAX_CHANNELS)
+    throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
+  if (!(Symbol.iterator in Object(args)))
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      "args must be an array of the kernel's further arguments, such as [0.5].",
+    )
+}
+
+export function nodeFactory(
   text: ProgramText,
   plan: Plan,
-  extras: AudioExtras,
+  extras: WithScript<AudioExtras>,
+  backingFor: (setup: NodeSetup) => Backing,
 ): CreateAudioNode<Kernel> {
-  const { frameSize } = extras
+  const { frameSize, descriptors, isCompiledWhole } = extras
   return async (context, { channels = 2, args = [] } = {}) => {
-    if (!Number.isInteger(channels) || channels < 1 || channels > MAX_CHANNELS) {
-      throw new UnfoldError('BAD_OPTION', `channels is ${String(channels)}. Use 1 to ${MAX_CHANNELS}.`)
-    }
-    if (!(Symbol.iterator in Object(args)))
-      throw new UnfoldError(
-        'BAD_ARGUMENT',
-        "args must be an array of the kernel's further arguments, such as [0.5].",
-      )
+    checkOptions(channels, args)
     checkContext(context)
     // For its warning: the worklet and the workers are under the page's policy.
     extras.canRunNative?.(plan.name, true)
-    const first = [[], ...args]
-    measureArguments(first)
-    const constants = takeConstants(plan, first)
-    const planned = settle(atRate(plan, text, context.sampleRate), countCores())
-    const settings = forCall(planned, [
-      Array.from({ length: channels }, () => new Float32Array(frameSize)),
-      ...args,
-    ])
+    const frame = new Frame(channels, frameSize, descriptors)
+    const firstArgs = frame.argsWith(args)
+    measureArguments(firstArgs)
+    const constants = takeConstants(plan, firstArgs)
     const accept = (rest: unknown[]): unknown[] => {
-      const all = [[], ...rest]
+      const all = frame.argsWith(rest)
       measureArguments(all)
       stripConstants(constants, all, [], 0)
       // A message cannot carry a proxy, such as Vue's reactive objects are.
-      return clone(all.slice(1))
+      return clone(all.slice(descriptors ? 2 : 1))
     }
-    let options: ProcessorOptions = { text, settings, channels, frameSize, constants, args: accept(args) }
-
     const isLive = !('startRendering' in context)
-    const lanes = canGain(planned, settings.threads, settings.repetition, frameSize) ? settings.threads : 1
-    const pool = new Pool(text, extras.workerFile, 0, lanes, new Crew(), context.sampleRate)
-    let workers: Workers | undefined
+    const options = {
+      text,
+      channels,
+      frameSize,
+      descriptors,
+      isCompiledWhole,
+      isLive,
+      constants,
+      args: accept(args),
+    }
+
     let node: AudioWorkletNode | undefined
+    let backing: Backing | undefined
+    let fail: (error: UnfoldError) => void
     const post = (message: ToProcessor): void => node?.port.postMessage(message)
     const stop = (): void => {
       post({ close: true })
-      workers?.close()
-      pool.close()
+      backing?.close()
       closing.end()
     }
     const closing = new Closing(context, plan.name, stop)
-    let fail: (error: UnfoldError) => void
-
-    const hire = async (): Promise<void> => {
-      if (!(await closing.step(() => pool.start(isLive ? lanes : lanes - 1)))) return
-      const latency = isLive
-        ? latencyFor(context as AudioContext, settings.latency, frameSize)
-        : settings.latency
-      const shared = { ...options, settings: { ...settings, latency } }
-      const hired = (workers = new Workers(pool, shared, lanes, isLive))
-      // Without them the worklet runs the kernel, or tells why that cannot load.
-      if (isLive && !(await closing.step(() => hired.join()))) return hired.close()
-      options = { ...shared, layout: hired.ring.layout, underruns: hired.underruns }
-      if (hired.ring.canRebuild) return
-      const message = `${plan.name}: its worker and its state were lost. Create a new node.`
-      hired.team.onLost = () => fail(new UnfoldError('WORKER_LOST', message))
-    }
-    const begin = (): Promise<void> =>
+    const begin = (backed: Backed): Promise<void> =>
       new Promise((resolve, reject) => {
         fail = reject
         node = new AudioWorkletNode(context, extras.processor, {
           channelCount: channels,
           channelCountMode: 'explicit',
           outputChannelCount: [channels],
-          processorOptions: options,
+          processorOptions: { ...options, ...backed } satisfies ProcessorOptions,
         })
         node.port.onmessage = ({ data }: MessageEvent<FromProcessor>) => {
+          if ('pause' in data) return post({ resume: true })
           if ('warning' in data) return warn(plan.name, data.warning)
           if ('error' in data) {
             const { code, message, ...details } = data.error
@@ -163,18 +121,20 @@ export function audioNodeFactory(
         }
       })
 
+    let backed: Backed
     try {
+      backing = backingFor({ context, closing, options, firstArgs, fail: (error) => fail(error) })
       await closing.step(() => addProcessor(context, text, extras))
-      if (!hasSharedMemory()) warnOneThread(plan.name)
-      else if (isLive || lanes > 1) await hire()
-      await closing.step(begin)
+      backed = await backing.start()
+      await closing.step(() => begin(backed))
     } catch (error) {
       stop()
       throw error
     }
+    const underruns = backed.lanes?.underruns
     return Object.defineProperties(node!, {
-      latency: { value: options.settings.latency * frameSize },
-      underruns: { get: () => (options.underruns ? Atomics.load(options.underruns, 0) : 0) },
+      latency: { value: backed.latency },
+      underruns: { get: () => (underruns ? Atomics.load(underruns, 0) : 0) },
       setArgs: { value: (...rest: unknown[]) => post({ args: accept(rest) }) },
       close: {
         value: () => {

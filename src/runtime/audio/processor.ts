@@ -1,137 +1,108 @@
-// The script of the audio worklet. The page puts the kernel's factory and the processor's name before it.
-import { hooks } from '../state/hooks.ts'
+// What the worklets' scripts share. The page puts the kernel's factory and the processor's name and parameters before it.
 import { isUnfoldError, messageOf, UnfoldError } from '../errors.ts'
-import { GovernedTransport } from '../streams/governed-transport.ts'
-import { LocalTransport } from '../streams/local-transport.ts'
 import { lacksMemory } from '../native/reservation.ts'
 import { mapStack, Program, type Factory } from '../program.ts'
-import { RingTransport } from '../streams/ring-transport.ts'
-import { Ring } from '../ring/ring.ts'
-import { measureArguments } from '../values/values.ts'
-import { ExactFeed, LiveFeed, type Feed } from './feeds.ts'
+import { hooks } from '../state/hooks.ts'
+import type { Feed } from './feed.ts'
+import { Frame, type Descriptor, type ParameterValues } from './frame.ts'
 import type { FromProcessor, ProcessorOptions, ToProcessor } from './messages.ts'
+import { Reframer } from './reframer.ts'
 import { STAND_INS } from './stand-ins.ts'
 
 declare const unfoldFactory: Factory
 declare const unfoldName: string
+declare const unfoldParameters: Descriptor[]
 declare class AudioWorkletProcessor {
   readonly port: MessagePort
 }
 declare function registerProcessor(name: string, processor: unknown): void
 
-async function createFeed(options: ProcessorOptions): Promise<Feed> {
-  const { text, settings, constants, layout, underruns } = options
-  if (layout && underruns) return new LiveFeed(new Ring(layout), options, underruns)
-  for (const [name, standIn] of Object.entries(STAND_INS))
-    (globalThis as Record<string, unknown>)[name] ??= standIn
-  try {
-    const program = await new Program(text, unfoldFactory, hooks).prepare()
-    const ring = layout && new Ring(layout)
-    const shared = ring && new RingTransport(program, ring, constants, { callerWorks: true })
-    const transport = shared ?? new LocalTransport(program, constants, settings.latency)
-    // Now, so that a kernel that cannot load here gives no node, rather than a silent one.
-    transport.runner.instantiate()
-    return new ExactFeed(
-      shared ? new GovernedTransport(shared, ring, settings.latency, true) : transport,
-      settings,
-    )
-  } catch (thrown) {
-    const message = `${text.name} threw while loading in the worklet: ${messageOf(thrown)}`
-    throw new UnfoldError('KERNEL_FAILED', message, { cause: mapStack(text, thrown) })
-  }
+/** What a feed is made from. */
+export interface Setup {
+  program: Program
+  options: ProcessorOptions
+  frame: Frame
+  /** Lets the audio thread do other work. A worklet has no timer, so this waits for an answer from the page. */
+  pause(): Promise<void>
 }
 
-/** Gathers render quanta into frames, and plays each frame's output `latency` frames after its input. */
+let createFeed: (setup: Setup) => Promise<Feed>
+
 class UnfoldProcessor extends AudioWorkletProcessor {
-  readonly #input: Float32Array[]
-  readonly #output: Float32Array[]
+  static readonly parameterDescriptors = unfoldParameters
   #feed: Feed | undefined
-  #args: unknown[] = []
-  #words = 0
-  #filled = 0
-  /** Frames to push before the first output is due. */
-  #warmUp: number
+  #reframer: Reframer | undefined
   #closed = false
   #hasWarned = false
+  #resume: (() => void) | undefined
 
   constructor({ processorOptions: options }: { processorOptions: ProcessorOptions }) {
     super()
-    const frame = (): Float32Array[] =>
-      Array.from({ length: options.channels }, () => new Float32Array(options.frameSize))
-    this.#input = frame()
-    this.#output = frame()
-    // Gathering a frame is one frame of the latency.
-    this.#warmUp = options.settings.latency - 1
-    this.#setArgs(options.args)
+    const frame = new Frame(options.channels, options.frameSize, options.descriptors)
+    frame.setRest(options.args)
     this.port.onmessage = ({ data }: MessageEvent<ToProcessor>) => {
-      if ('args' in data) this.#setArgs(data.args)
-      else this.#closed = true
+      if ('args' in data) frame.setRest(data.args)
+      else if ('resume' in data) this.#resume?.()
+      else this.#close()
     }
-    createFeed(options).then(
-      (feed) => {
-        this.#feed = feed
-        const runsCompiled = !!options.text.isCompiled && feed instanceof ExactFeed
-        this.#post({ ready: true, lacksMemory: runsCompiled && lacksMemory() })
-      },
-      (error) => this.#fail(error),
-    )
+    this.#load(options, frame).catch((error: unknown) => this.#fail(error))
   }
 
-  process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
-    if (this.#closed) return false
-    if (!this.#feed) return true
-    const quantum = outputs[0][0].length
-    const size = this.#input[0].length
+  process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: ParameterValues): boolean {
+    if (!this.#reframer) return !this.#closed
+    const output = outputs[0]
     try {
-      this.#feed.collect?.()
-      for (let done = 0; done < quantum;) {
-        const count = Math.min(quantum - done, size - this.#filled)
-        this.#exchange(inputs[0], outputs[0], done, count)
-        done += count
-        this.#filled += count
-        if (this.#filled < size) continue
-        this.#filled = 0
-        this.#feed.push(this.#args, this.#words, size)
-        if (this.#warmUp) this.#warmUp--
-        else this.#take(this.#feed)
-      }
+      this.#reframer.process(inputs[0], output, parameters)
     } catch (error) {
       this.#fail(error)
     }
+    // NaN plays as silence, and stays in the nodes that follow. A missing argument is the usual cause.
+    if (!this.#hasWarned && Number.isNaN(output[0][output[0].length - 1])) this.#warnOfNaN()
     return true
   }
 
-  /** NaN plays as silence, and stays in the nodes that follow. A missing argument is the usual cause. */
-  #take(feed: Feed): void {
-    feed.takeInto(this.#output)
-    if (this.#hasWarned || !Number.isNaN(this.#output[0].at(-1))) return
+  async #load(options: ProcessorOptions, frame: Frame): Promise<void> {
+    const { text, lanes } = options
+    const runsHere = !lanes?.underruns
+    for (const [name, standIn] of runsHere ? Object.entries(STAND_INS) : [])
+      (globalThis as Record<string, unknown>)[name] ??= standIn
+    const pause = (): Promise<void> =>
+      new Promise((resolve) => {
+        this.#resume = resolve
+        this.#post({ pause: true })
+      })
+    try {
+      this.#feed = await createFeed({
+        program: new Program(text, unfoldFactory, hooks),
+        options,
+        frame,
+        pause,
+      })
+    } catch (thrown) {
+      const message = `${text.name} threw while loading in the worklet: ${messageOf(thrown)}`
+      throw new UnfoldError('KERNEL_FAILED', message, { cause: mapStack(text, thrown) })
+    }
+    if (this.#closed) return this.#close()
+    this.#reframer = new Reframer(frame, this.#feed)
+    this.#post({ ready: true, lacksMemory: runsHere && !!text.isCompiled && lacksMemory() })
+  }
+
+  #warnOfNaN(): void {
     this.#hasWarned = true
     this.#post({
       warning: 'its output is NaN. Check that args, or setArgs(), gives each of its parameters a number.',
     })
   }
 
-  /** Loops rather than subarray(), which would allocate. */
-  #exchange(input: Float32Array[], output: Float32Array[], from: number, count: number): void {
-    const at = this.#filled
-    for (let c = 0; c < output.length; c++) {
-      const gathered = this.#input[c]
-      const playing = this.#output[c]
-      const target = output[c]
-      // A disconnected input has no channels.
-      if (c < input.length) for (let i = 0; i < count; i++) gathered[at + i] = input[c][from + i]
-      else gathered.fill(0, at, at + count)
-      for (let i = 0; i < count; i++) target[from + i] = playing[at + i]
-    }
-  }
-
-  #setArgs(rest: unknown[]): void {
-    this.#args = [this.#input, ...rest]
-    this.#words = measureArguments(this.#args)
+  #close(): void {
+    this.#closed = true
+    this.#feed?.close?.()
+    this.#feed = this.#reframer = undefined
+    this.port.onmessage = null
   }
 
   #fail(error: unknown): void {
-    this.#closed = true
+    this.#close()
     const known = isUnfoldError(error) ? error : undefined
     const cause = known ? known.cause : error
     const details = { code: known?.code ?? 'KERNEL_FAILED', message: messageOf(error), frame: known?.frame }
@@ -147,4 +118,7 @@ class UnfoldProcessor extends AudioWorkletProcessor {
   }
 }
 
-registerProcessor(unfoldName, UnfoldProcessor)
+export function register(create: typeof createFeed): void {
+  createFeed = create
+  registerProcessor(unfoldName, UnfoldProcessor)
+}

@@ -1,5 +1,5 @@
 import { warnOnce } from '../log.ts'
-import { lanesOf, runLength } from '../plan.ts'
+import { lanesOf, runLength, type Settings } from '../plan.ts'
 import { advance, createLayout, PUBLISHED } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { START_TIMEOUT_MS, type Pool } from '../workers/pool.ts'
@@ -27,11 +27,10 @@ export class Workers {
 
   constructor(
     pool: Pool,
-    private readonly options: ProcessorOptions,
+    private readonly settings: Settings,
+    { constants, frameSize, isLive }: Pick<ProcessorOptions, 'constants' | 'frameSize' | 'isLive'>,
     lanes: number,
-    isLive: boolean,
   ) {
-    const { settings, constants, frameSize } = options
     const forLanes = lanesOf(settings, lanes, runLength(settings), frameSize)
     // A sampled check would make the audio thread allocate, and hold up a frame that has a deadline.
     const guard = isLive && forLanes.guard === 'sample' ? 'off' : forLanes.guard
@@ -63,14 +62,10 @@ export class Workers {
     if (new Set(this.#counts).size <= LASTING) return
     const remedy =
       'Raise repetition, which gives each more time. If they are still late, give it more threads, or less work.'
-    warnOnce(
-      this.options.settings.name,
-      'late',
-      `${count} frames were late, and played as silence. ${remedy}`,
-    )
+    warnOnce(this.settings.name, 'late', `${count} frames were late, and played as silence. ${remedy}`)
   }
 
   #oldest(): number {
-    return advance(this.ring.get(PUBLISHED), -2 * this.options.settings.latency)
+    return advance(this.ring.get(PUBLISHED), -2 * this.settings.latency)
   }
 }

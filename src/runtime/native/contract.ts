@@ -8,6 +8,10 @@ export type Bailout = (typeof BAILOUTS)[number]
 /** Doubles: the cycles that a run took, and those that JavaScript would have. */
 export const NATIVE = 0
 export const SCRIPT = 8
+/** Two doubles: the operands of a function in `IN_PLACE`. Its result replaces the first. */
+export const IN_PLACE_OPERANDS = 16
+/** An engine passes the other imports their operands as they are. For these it would allocate, so they go through the memory. */
+export const IN_PLACE = ['tanh', 'sinh', 'cosh', 'log10', 'log2', 'log1p', 'expm1', 'cbrt', 'rem'] as const
 /** Where the bytes of a number are turned around. */
 export const TURNED = 32
 /** Slots through which procedures pass values. */

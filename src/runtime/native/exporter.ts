@@ -58,7 +58,8 @@ export class Exporter {
     this.cycles += PER_OBJECT
     if (layout.kind === 'view') return this.#view(address, layout)
     if (layout.kind === 'buffer') return this.#buffer(address, 'Uint8Array').object
-    const numbers = layout.elements && holdsNumbers(layout) && !layout.slots.length && this.#numbers(address)
+    const numbers =
+      layout.elements && holdsNumbers(layout) && layout.slots.every(isImplied) && this.#numbers(address)
     if (numbers) return numbers
     // The prototype is the first slot of an object that the code makes.
     const [first] = layout.slots
@@ -151,7 +152,7 @@ export class Exporter {
     this.cycles += PER_OBJECT + PER_SLOT * slots.length
     for (let i = 0; i < slots.length; i++) {
       const slot = slots[i]
-      if (isNew ? slot.access !== 'own' || !slot.offset : !slot.isWritten) continue
+      if (isNew ? isImplied(slot) : !slot.isWritten) continue
       const value = this.#slot(address, slot)
       if (value === MISSING) continue
       if (!isNew) this.image.reader.write(object, slot, value)
@@ -201,6 +202,9 @@ export class Exporter {
     else for (let i = 0; i < length; i++) Set.prototype.add.call(object, itemAt(i))
   }
 }
+
+/** A new object has nothing to be given for such a slot. */
+const isImplied = ({ access, offset }: Layout['slots'][number]): boolean => access !== 'own' || !offset
 
 const emptyOf = (shape: string): object => (shape === 'Map' ? new Map() : shape === 'Set' ? new Set() : [])
 

@@ -18,6 +18,12 @@ export const KEPT_SPACE = 2
 export const ARENA_SPACE = 3
 export const TABLES = 4
 
+/**
+ * Whether a new object is part of the state, of a call, or of a call that moves the state in and out too. Or it is a
+ * pattern for the arguments of many calls, each of which gets a copy that no object stands behind.
+ */
+type Mode = 'state' | 'call' | 'all' | 'pattern'
+
 // In cycles.
 const PER_OBJECT = 90
 const PER_SLOT = 50
@@ -35,8 +41,9 @@ export class Importer {
   cycles = 0
   /** The tables that are in the memory already, with their addresses. */
   readonly tables = new Map<object, number>()
-  /** Whether a new object is part of the state, of a call, or of a call that moves the state in and out too. */
-  #mode: 'state' | 'call' | 'all' = 'state'
+  /** The twin of the arguments. */
+  record: Twin | undefined
+  #mode: Mode = 'state'
   readonly #queue: Twin[] = []
   #queued = 0
   /** What the slots and elements of those held, in order. */
@@ -58,11 +65,15 @@ export class Importer {
     )
   }
 
-  begin(mode: 'state' | 'call' | 'all'): void {
+  begin(mode: Mode): void {
     this.#mode = mode
     this.#queued = this.#count = this.cycles = 0
     for (let i = 0; i < this.needs.length; i++) this.needs[i] = 0
     if (mode !== 'call') this.#singles.length = 0
+  }
+
+  get scanned(): Twin[] {
+    return this.#queue.slice(0, this.#queued)
   }
 
   /** Its twin, if the value is of the type. */
@@ -80,8 +91,8 @@ export class Importer {
     return this.#singles[index] ? undefined : this.#add(value, index)
   }
 
-  addRecord(args: unknown[]): Twin {
-    return this.#add(args, 0)
+  addRecord(args: unknown[]): void {
+    this.record = this.#add(args, 0)
   }
 
   /** For an object that the caller may have changed. */
@@ -98,16 +109,21 @@ export class Importer {
   /** Returns false if an array of numbers holds something else. */
   store(): boolean {
     let isRight = true
-    for (let i = 0; i < this.#queued; i++) if (!this.#queue[i].address) this.#place(this.#queue[i])
+    for (let i = 0; i < this.#queued; i++)
+      if (!this.#queue[i].address || this.#mode === 'pattern') this.#place(this.#queue[i])
     this.#count = 0
     for (let i = 0; i < this.#queued; i++) isRight = this.#store(this.#queue[i]) && isRight
     return isRight
   }
 
   #add(object: object | undefined, index: number): Twin {
-    const { isKept, offset } = this.image.unit.layouts[index]
+    const layout = this.image.unit.layouts[index]
+    const { isKept, offset } = layout
     const isLasting = this.#mode === 'state' || (this.#mode === 'call' && !!isKept)
-    const twin = this.image.add(object, index, isLasting, this.#mode !== 'state')
+    const twin =
+      this.#mode === 'pattern'
+        ? Object.assign(new Twin(), { object, index, layout })
+        : this.image.add(object, index, isLasting, this.#mode !== 'state')
     if (offset) this.#singles[index] = twin
     this.again(twin)
     return twin
@@ -136,7 +152,7 @@ export class Importer {
     if (this.#mode !== 'call' && layout.kind === 'buffer' && !layout.isWritten && this.constants.has(content))
       return TABLES
     if (this.#mode === 'state') return layout.isWritten ? WRITTEN : READ_ONLY
-    return this.#mode === 'call' && layout.isKept ? KEPT_SPACE : ARENA_SPACE
+    return this.#mode !== 'all' && layout.isKept ? KEPT_SPACE : ARENA_SPACE
   }
 
   #scan(twin: Twin): boolean {
@@ -280,7 +296,8 @@ export class Importer {
 
   #take(): unknown {
     const value = this.#values[this.#count]
-    this.#values[this.#count++] = 0
+    if (this.#mode !== 'pattern') this.#values[this.#count] = 0
+    this.#count++
     return value
   }
 

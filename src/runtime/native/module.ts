@@ -1,5 +1,5 @@
 import { isNative } from './builtins.ts'
-import { OPERANDS } from './contract.ts'
+import { IN_PLACE_OPERANDS, OPERANDS, type IN_PLACE } from './contract.ts'
 import { Math, Object, Uint8Array, WebAssembly } from './globals.ts'
 import type { Memory } from './memory.ts'
 
@@ -23,7 +23,6 @@ function decode(base64: string): Uint8Array<ArrayBuffer> {
 
 /** The engine's own function is imported as it is, as a call through another costs as much again. */
 function mathFunction(name: string): unknown {
-  if (name === 'rem') return (a: number, b: number) => a % b
   if (isNative(Math[name as 'pow'], name)) return Math[name as 'pow']
   // A page has replaced it. Code that calls it does not run until it is back, but `**` is not concerned.
   return name === 'pow'
@@ -61,8 +60,23 @@ const RUNS: Record<string, (all: Float64Array, end: number) => void> = {
   },
 }
 
+const AT = IN_PLACE_OPERANDS / 8
+
+const SINGLES: Record<(typeof IN_PLACE)[number], (memory: Memory) => () => void> = {
+  tanh: (memory) => () => void (memory.doubles[AT] = Math.tanh(memory.doubles[AT])),
+  sinh: (memory) => () => void (memory.doubles[AT] = Math.sinh(memory.doubles[AT])),
+  cosh: (memory) => () => void (memory.doubles[AT] = Math.cosh(memory.doubles[AT])),
+  log10: (memory) => () => void (memory.doubles[AT] = Math.log10(memory.doubles[AT])),
+  log2: (memory) => () => void (memory.doubles[AT] = Math.log2(memory.doubles[AT])),
+  log1p: (memory) => () => void (memory.doubles[AT] = Math.log1p(memory.doubles[AT])),
+  expm1: (memory) => () => void (memory.doubles[AT] = Math.expm1(memory.doubles[AT])),
+  cbrt: (memory) => () => void (memory.doubles[AT] = Math.cbrt(memory.doubles[AT])),
+  rem: (memory) => () => void (memory.doubles[AT] %= memory.doubles[AT + 1]),
+}
+
 function importOf(name: string, memory: Memory): unknown {
   if (name === 'memory') return memory.memory
+  if (name in SINGLES) return SINGLES[name as 'rem'](memory)
   const run = RUNS[name.replace('each ', '')]
   return name.startsWith('each ') ? (count: number) => run(memory.doubles, FIRST + count) : mathFunction(name)
 }

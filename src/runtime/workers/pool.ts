@@ -2,7 +2,7 @@ import workerScript from 'script:./worker.ts'
 import { START_GRACE_MS } from '../limits.ts'
 import { CSP_ADVICE, NO_MEMORY, warnNotNative, warnOnce } from '../log.ts'
 import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn } from '../platform.ts'
-import { SOURCE_URL, type ProgramText } from '../program.ts'
+import { withKernel, type ProgramText } from '../program.ts'
 import { after } from '../timer.ts'
 import type { Crew, Employer, Member } from './crew.ts'
 import type { FromWorker, ToWorker } from './messages.ts'
@@ -26,11 +26,6 @@ const withMemory = /* @__PURE__ */ new Set<Member>()
 
 /** What a worker is to a stream: one more, its only one, or one without which it cannot run at all. */
 export type Need = keyof typeof WORKERS_PER_CORE
-
-/** The kernel comes first, so that its lines keep their numbers. */
-export function withKernel(source: string, script: string): string {
-  return `const unfoldFactory=${source};\n${script}${SOURCE_URL}`
-}
 
 export function workerSource(source: string): string {
   return withKernel(source, workerScript)

@@ -11,45 +11,45 @@ import { predicts } from '../state/state.ts'
 import { SeamGuard } from '../streams/guard.ts'
 import type { Settings } from '../plan.ts'
 import type { Transport } from '../streams/transport.ts'
-import { isTyped } from '../values/values.ts'
+import { copyChannels, type Feed } from './feed.ts'
+import type { Frame } from './frame.ts'
 
 const FLOAT32 = 1
 
-/** The audio thread's side of a stream. */
-export interface Feed {
-  push(args: unknown[], words: number, samples: number): void
-  /** Looks at what the lanes have finished, so that a repair can begin before its frames are due. */
-  collect?(): void
-  /** Fills `channels` with the oldest frame that is owed. */
-  takeInto(channels: Float32Array[]): void
-}
+/** Gives each frame's output `latency` frames after its input. Gathering a frame is one of those. */
+abstract class RingFeed implements Feed {
+  /** Frames to push before the first output is due. */
+  #early: number
 
-/** One channel from the kernel goes to every channel of the node. */
-function copyChannels(output: unknown, channels: Float32Array[], name: string): void {
-  const { length } = channels[0]
-  const fits =
-    Array.isArray(output) &&
-    (output.length === channels.length || output.length === 1) &&
-    output.every((channel) => isTyped(channel) && channel.length === length)
-  if (!fits) {
-    const wanted = `${length} samples for each of the node's channels (${channels.length}), or for one`
-    throw new UnfoldError(
-      'BAD_KERNEL',
-      `${name} must take and return an array of Float32Arrays, with ${wanted}.`,
-    )
+  constructor(
+    latency: number,
+    readonly delay: number,
+  ) {
+    this.#early = latency - 1
   }
-  channels.forEach((channel, i) => channel.set(output[i % output.length]))
+
+  exchange(frame: Frame, output: Float32Array[]): void {
+    this.push(frame.complete(), frame.words, frame.size)
+    if (this.#early) this.#early--
+    else this.takeInto(output)
+  }
+
+  protected abstract push(args: unknown[], words: number, samples: number): void
+  /** Fills `channels` with the oldest frame that is owed. */
+  protected abstract takeInto(channels: Float32Array[]): void
 }
 
-/** Waits for each frame, or computes it: for offline rendering, and for a kernel inside the worklet. */
-export class ExactFeed implements Feed {
+/** Waits for each frame, or computes it: for offline rendering. */
+export class ExactFeed extends RingFeed {
   readonly #guard: SeamGuard
   #taken = 0
 
   constructor(
     private readonly transport: Transport,
     private readonly settings: Settings,
+    frameSize: number,
   ) {
+    super(settings.latency, frameSize)
     this.#guard = new SeamGuard(settings, { mismatches: 0 })
   }
 
@@ -66,7 +66,7 @@ export class ExactFeed implements Feed {
  * Never waits. A frame that is late becomes silence. Unless the user has given the length, that frame
  * is still computed, as those after it need its state.
  */
-export class LiveFeed implements Feed {
+export class LiveFeed extends RingFeed {
   readonly #window: Window
   readonly #verifier: Verifier | undefined
   readonly #guard: SeamGuard
@@ -80,9 +80,11 @@ export class LiveFeed implements Feed {
 
   constructor(
     private readonly ring: Ring,
-    { settings, channels, frameSize }: ProcessorOptions,
+    settings: Settings,
+    { channels, frameSize }: ProcessorOptions,
     private readonly underruns: Int32Array<ArrayBufferLike>,
   ) {
+    super(settings.latency, frameSize)
     this.#settings = settings
     this.#window = new Window(ring)
     this.#verifier = ring.layout.seams && new Verifier(this.#window)

@@ -1,0 +1,89 @@
+import { messageOf, UnfoldError } from '../errors.ts'
+import type { Constants } from '../lanes/runner.ts'
+import type { Resident } from '../native/resident.ts'
+import { mapStack, type Kernel, type Program } from '../program.ts'
+import { keysOf, residenceOf } from '../state/hooks.ts'
+import type { AllocatorFor } from '../values/allocate.ts'
+import { clone, isTyped } from '../values/values.ts'
+import { DirectCall } from './direct-call.ts'
+import { copyChannels, type Feed } from './feed.ts'
+import type { Frame } from './frame.ts'
+
+/** Runs the kernel on the audio thread. Where all of it is compiled, that allocates nothing. */
+export class LocalFeed implements Feed {
+  /** As the user wrote it. */
+  readonly #plain: Kernel
+  readonly #resident: Resident | undefined
+  readonly #constants: Constants
+  readonly #allocatorFor: AllocatorFor
+  #direct: DirectCall | undefined
+  /** The arguments that the direct call was made for. */
+  #args: unknown[] | undefined
+  #frames = 0
+
+  constructor(
+    private readonly program: Program,
+    private readonly kernel: Kernel,
+    constants: Constants,
+    readonly delay: number,
+  ) {
+    const residence = residenceOf(kernel)
+    this.#plain = (residence?.kernel as Kernel | undefined) ?? kernel
+    this.#resident = residence?.state as Resident | undefined
+    this.#constants = clone(constants)
+    this.#allocatorFor = program.createAllocator()
+    if (residence && !constants.length) residence.isPrivate = true
+  }
+
+  get isCompiledWhole(): boolean {
+    return !!this.#resident
+  }
+
+  /** Does now what the first frame would have to. */
+  prepare(frame: Frame): void {
+    this.#bind(frame)
+    if (this.#direct) this.#resident!.settle(this.#plain)
+  }
+
+  exchange(frame: Frame, output: Float32Array[]): void {
+    if (frame.args !== this.#args) this.#bind(frame)
+    const direct = this.#direct
+    this.#frames++
+    if (!direct) return this.#call(this.kernel, frame, output)
+    const resident = this.#resident!
+    direct.output = output
+    if (resident.ledger.isDue() && resident.call(this.#plain, frame.args, direct)) return
+    resident.evict()
+    this.#call(this.#plain, frame, output)
+  }
+
+  close(): void {
+    this.#resident?.vacate()
+  }
+
+  #bind(frame: Frame): void {
+    this.#args = frame.args
+    // The kernel may know a constant by its identity, which a direct call does not keep.
+    this.#direct =
+      this.#resident && !this.#constants.length ? DirectCall.of(this.#resident, frame) : undefined
+  }
+
+  #call(kernel: Kernel, frame: Frame, output: Float32Array[]): void {
+    const { text } = this.program
+    const args = frame.complete().map((value, i) => clone(value, this.#allocatorFor(isTyped(value) ? i : -1)))
+    for (const [position, value] of this.#constants) if (position < args.length) args[position] = value
+    let result: unknown
+    try {
+      try {
+        result = kernel(...args)
+      } finally {
+        keysOf(this.kernel)?.rethrow()
+      }
+    } catch (thrown) {
+      const number = this.#frames - 1
+      const message = `${text.name}, frame ${number}: the kernel threw: ${messageOf(thrown)}`
+      throw new UnfoldError('KERNEL_FAILED', message, { frame: number, cause: mapStack(text, thrown) })
+    }
+    copyChannels(result, output, text.name)
+  }
+}

@@ -1,0 +1,20 @@
+// The script of the audio worklet of a node that may have workers.
+import { Ring } from '../ring/ring.ts'
+import { GovernedTransport } from '../streams/governed-transport.ts'
+import { RingTransport } from '../streams/ring-transport.ts'
+import { setUpLocally } from './local-setup.ts'
+import { register } from './processor.ts'
+import { ExactFeed, LiveFeed } from './ring-feeds.ts'
+
+register(async (setup) => {
+  const { program, options } = setup
+  const { lanes } = options
+  if (!lanes) return setUpLocally(setup)
+  const ring = new Ring(lanes.layout)
+  if (lanes.underruns) return new LiveFeed(ring, lanes.settings, options, lanes.underruns)
+  const transport = new RingTransport(await program.prepare(), ring, options.constants, { callerWorks: true })
+  // Now, so that a kernel that cannot load here gives no node, rather than a silent one.
+  transport.runner.instantiate()
+  const governed = new GovernedTransport(transport, ring, lanes.settings.latency, true)
+  return new ExactFeed(governed, lanes.settings, options.frameSize)
+})
