@@ -7,7 +7,11 @@ class Fir {
 
   filter(x: Float64Array, taps: Float64Array): Float64Array {
     const order = taps.length - 1
-    if (this.line.length !== order + x.length) this.line = new Float64Array(order + x.length)
+    if (this.line.length < order + x.length) {
+      const longer = new Float64Array(order + x.length)
+      longer.set(this.line)
+      this.line = longer
+    }
     const line = this.line
     line.set(x, order)
     const y = new Float64Array(x.length)
@@ -16,7 +20,7 @@ class Fir {
       for (let k = 0; k <= order; k++) sum += taps[k] * line[n + order - k]
       y[n] = sum
     }
-    line.copyWithin(0, x.length)
+    line.copyWithin(0, x.length, x.length + order)
     return y
   }
 }

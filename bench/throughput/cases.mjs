@@ -173,8 +173,9 @@ const EVERYDAY = [
 ]
 
 const FORMS = { contenders: ['st', 'mt', 'map'], hasNoCeiling: true }
+const WHOLE = ['st', 'process', 'warm st', 'warm process']
 const stereo = (id, kernel, more) => ({
-  ...onRecording(`pay-${id}`, id, kernel, { channels: 2, contenders: ['st', 'process'], hasNoCeiling: true }),
+  ...onRecording(`pay-${id}`, id, kernel, { channels: 2, contenders: WHOLE, hasNoCeiling: true }),
   ...more,
 })
 const withOtherTaps = (repetition) => ({
@@ -198,7 +199,7 @@ const PAYING = [
   }),
   ...[1, 5].map(withOtherTaps),
   stereo('compressor', 'bench/kernels/everyday/compressor.ts', {
-    contenders: ['st', 'process', 'readAhead'],
+    contenders: [...WHOLE, 'readAhead'],
   }),
   stereo('equaliser', 'bench/kernels/everyday/equaliser.ts'),
   stereo('reverb', 'playground/src/kernels/freeverb.ts'),

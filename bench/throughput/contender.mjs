@@ -20,6 +20,7 @@ import {
 } from './work.mjs'
 
 const CHUNK = 8192
+const WARMING_RUNS = 2
 const job = JSON.parse(process.argv[2])
 const taps = job.taps && (await import(job.taps))
 const examples = job.usesExamples && (await import(job.plain)).args
@@ -48,10 +49,11 @@ async function timeMt(overrides) {
 }
 
 /** The whole call is timed, with the JIT's warming up, and so is the event loop's delay meanwhile. */
-async function timeProcess(overrides) {
+async function timeProcess(overrides, earlier = 0) {
   const count = job.frames ?? Math.max(200, Math.ceil((2000 * job.ms) / job.plainMicros))
   const signal = makeSignal(job, count, sourceOf(job))
   const mt = await started(overrides)
+  for (let i = 0; i < earlier; i++) await mt.process(signal, ...rest)
   const delay = monitorEventLoopDelay({ resolution: 1 })
   delay.enable()
   const start = performance.now()
@@ -111,6 +113,12 @@ const CONTENDERS = {
   },
 
   process: () => timeProcess(),
+  'warm process': () => timeProcess({}, WARMING_RUNS),
+  async 'warm st'() {
+    const { st } = await import(job.unfolded)
+    for (let i = 0; i < WARMING_RUNS; i++, st.reset()) timeAlone(st)
+    return timeAlone(st)
+  },
   readAhead: timeReadAhead,
   'one lane': () => timeProcess({ threads: 1 }),
 

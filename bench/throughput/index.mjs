@@ -81,6 +81,8 @@ export function report(job, runs) {
     console.log(
       `${name} against st: ${spread(against('st', name))}×, ${(micros(name) - micros('st')).toFixed(1)} µs a frame more`,
     )
+  if (runs['warm st'])
+    console.log(`warm process against warm st: ${spread(against('warm st', 'warm process'))}×`)
   if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)

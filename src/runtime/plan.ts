@@ -14,8 +14,11 @@ export interface Seams extends Layout {
   frames: number
   /** The states had not met when the build ran out of time, so they may yet. */
   mayMeet?: boolean
-  /** Present in a stream that is a later part of a signal. */
-  start?: Start
+  /**
+   * Present in a stream that is a part of a signal. Each of its frames is a batch: the arguments of several calls, whose
+   * outputs come as a list. So the ring's cost is shared among them.
+   */
+  part?: { start?: Start }
 }
 
 /** What the build decided about a kernel. Lists of arguments hold their positions, from 0. */

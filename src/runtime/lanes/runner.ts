@@ -9,7 +9,7 @@ import { keysOf, skipping } from '../state/hooks.ts'
 import type { ArrayKeys } from '../state/keys.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
-import { allocateStocked } from '../values/allocate.ts'
+import { allocatePooled, allocateStocked } from '../values/allocate.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
 
@@ -206,19 +206,38 @@ export class Runner implements Executor {
   #call(args: unknown[], size: number, when: string): unknown {
     if (!this.#prepare() || this.#failure) return
     const { state } = this
-    this.#addConstants(args)
     if (state) {
       state.frames++
       state.samples += size
     }
     try {
-      const output = this.#enter(args)
-      // The first call may make the objects that hold the counters.
-      if (this.seams?.start && state!.frames === 1) state!.enter(this.seams.start)
-      return output
+      return this.seams?.part
+        ? this.#callEach(args as unknown[][], when)
+        : this.#enter(this.#addConstants(args))
     } catch (thrown) {
       this.#failure = this.#threw(thrown, when)
     }
+  }
+
+  #callEach(calls: unknown[][], when: string): unknown[] {
+    const start = this.state!.frames === 1 && this.seams!.part!.start
+    const outputs: unknown[] = []
+    try {
+      for (const args of calls) {
+        const output = this.#enter(this.#addConstants(args))
+        this.#measure(output)
+        if (this.#failure) break
+        outputs.push(
+          this.program.text.freshOutput && isTyped(output) ? output : clone(output, allocatePooled),
+        )
+        // The first call may make the objects that hold the counters.
+        if (start && outputs.length === 1) this.state!.enter(start)
+      }
+    } catch (thrown) {
+      this.#failure = this.#threw(thrown, when)
+    }
+    if (this.#failure) this.#failure.call = outputs.length
+    return outputs
   }
 
   #enter(args: unknown[]): unknown {

@@ -18,10 +18,13 @@ export class Failure {
     readonly code: ErrorCode,
     readonly message: string,
     readonly cause?: unknown,
+    /** Which call of a batch it was. */
+    public call = 0,
   ) {}
 
-  toError(name: string, frame: number): UnfoldError {
+  toError(name: string, first: number): UnfoldError {
     const { code, message, cause } = this
+    const frame = first + this.call
     return new UnfoldError(code, `${name}, frame ${frame}: ${message}`, { frame, cause })
   }
 }
@@ -58,20 +61,25 @@ export function formOf(outcome: unknown): number {
 export function pack(outcome: unknown): unknown {
   if (outcome instanceof Witnessed) return [outcome.output, outcome.next]
   if (!(outcome instanceof Failure)) return outcome
-  const { code, message, cause } = outcome
-  if (!(cause instanceof Error)) return [code, message, portable(cause)]
+  const { code, message, cause, call } = outcome
+  if (!(cause instanceof Error)) return [code, message, portable(cause), call]
   const keys = ['name', ...Object.getOwnPropertyNames(cause)]
-  return [code, message, Object.fromEntries(keys.map((key) => [key, portable(Reflect.get(cause, key))]))]
+  return [
+    code,
+    message,
+    Object.fromEntries(keys.map((key) => [key, portable(Reflect.get(cause, key))])),
+    call,
+  ]
 }
 
 export function unpack(form: number, packed: unknown): unknown {
   if (form === OUTPUT) return packed
   if (form === WITNESSED) return new Witnessed(...(packed as [unknown, unknown]))
-  const [code, message, cause] = packed as [ErrorCode, string, Fields]
-  if (form === THROWN_VALUE) return new Failure(code, message, cause)
+  const [code, message, cause, call] = packed as [ErrorCode, string, Fields, number]
+  if (form === THROWN_VALUE) return new Failure(code, message, cause, call)
   const type = [RangeError, TypeError, ReferenceError, SyntaxError].find(({ name }) => name === cause.name)
   const { message: text, stack, name, ...fields } = cause
   const error = Object.assign(new (type ?? Error)(text as string), { stack }, fields)
   if (error.name !== name) error.name = name as string
-  return new Failure(code, message, error)
+  return new Failure(code, message, error, call)
 }

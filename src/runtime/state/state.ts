@@ -36,6 +36,8 @@ export interface Layout {
 export interface Start {
   frames: number
   samples: number
+  /** The samples of its first call. */
+  size: number
   /** A state of the longer stream, which has its latches and modes. */
   base?: Snapshot
 }
@@ -116,11 +118,12 @@ export class State {
     this.samples = samples
   }
 
-  /** Takes on a guess at the state of a longer stream, and goes on counting as before. */
-  enter({ frames, samples, base }: Start): void {
+  /** After the first call, takes on a guess at the state of a longer stream. It goes on counting as before. */
+  enter({ frames, samples, size, base }: Start): void {
     const own = { frames: this.frames, samples: this.samples }
+    Object.assign(this, { frames: 1, samples: size })
     if (base) this.load(base)
-    this.jump(frames + own.frames, samples + own.samples)
+    this.jump(frames + 1, samples + size)
     Object.assign(this, own)
   }
 

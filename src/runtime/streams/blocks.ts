@@ -16,7 +16,9 @@ const SPARE = 256
 
 /** What each part of a signal has in flight: enough for a pause of the caller's, and little enough for the cache. */
 const PART_BYTES = 2 ** 22
-const MOST_PART_FRAMES = 1024
+const BATCH_BYTES = 2 ** 17
+/** In frames. */
+const LONGEST_BATCH = 64
 /** A part is at least so many replays long. */
 export const LEAST_REPLAYS = 4
 
@@ -69,12 +71,13 @@ export function partsFor(
   frames: number,
   size: number,
   frameWords: number,
-): { window: number; replay: number } | undefined {
+): { batch: number; window: number; replay: number } | undefined {
   const { threads, seams, tolerance } = settings
   const isLong = 8 * frames * frameWords > WINDOW_BYTES
   if (!isLong || threads < 2 || !seams || seams.hasClocks || tolerance || !hasSharedMemory()) return
   // The first frame only sets the instance up.
   const replay = 1 + Math.ceil(replayInFrames(settings, size))
   if (frames < threads * (LEAST_REPLAYS + 1) * replay) return
-  return { window: Math.ceil(Math.min(MOST_PART_FRAMES, PART_BYTES / 8 / frameWords)) + 1, replay }
+  const batch = Math.min(LONGEST_BATCH, Math.ceil(BATCH_BYTES / 8 / frameWords))
+  return { batch, window: Math.min(64, Math.ceil(PART_BYTES / 8 / frameWords / batch)) + 1, replay }
 }

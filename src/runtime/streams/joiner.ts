@@ -1,20 +1,32 @@
 import { channelsOf } from '../values/samples.ts'
-import {
-  allocateOwn,
-  clone,
-  isTyped,
-  kindOf,
-  mapMembers,
-  type Allocate,
-  type Typed,
-} from '../values/values.ts'
+import { allocateOwn, clone, isTyped, kindOf, mapMembers, type Typed } from '../values/values.ts'
 import { Slices } from './slices.ts'
 
-/** Outputs join if this is the same for all. It is undefined for one that is not samples. */
-function formOf(output: unknown): string | undefined {
-  if (isTyped(output)) return `${kindOf(output)}`
+/** What outputs must have in common to join. */
+interface Form {
+  keys: string
+  kinds: number[]
+}
+
+const keysOf = (output: unknown): string =>
+  isTyped(output)
+    ? ''
+    : Array.isArray(output)
+      ? `${output.length}`
+      : JSON.stringify(Object.keys(output as object))
+
+/** Undefined for an output that is not samples. */
+function formOf(output: unknown): Form | undefined {
   const kinds = channelsOf(output)?.map(kindOf)
-  return kinds && JSON.stringify([kinds, Array.isArray(output) || Object.keys(output as object)])
+  return kinds && { keys: keysOf(output), kinds }
+}
+
+/** The output's channels, if it has that form. */
+function piecesOf(output: unknown, form: Form | undefined): Typed[] | undefined {
+  const pieces = form && channelsOf(output)
+  const fits =
+    pieces?.length === form?.kinds.length && pieces?.every((piece, c) => kindOf(piece) === form!.kinds[c])
+  return fits && keysOf(output) === form!.keys ? pieces : undefined
 }
 
 function withChannels(like: unknown, channels: Typed[]): unknown {
@@ -26,13 +38,11 @@ function withChannels(like: unknown, channels: Typed[]): unknown {
 export class Joiner {
   /** The first output to come. Those like it are written straight to their place in `#channels`. */
   #like: unknown
-  #form: string | undefined
+  #form: Form | undefined
   #channels: Typed[] = []
   #strides: number[] = []
   /** By frame, the others. */
   readonly #odd = new Map<number, unknown>()
-  /** What `allocatorAt` has handed out for the next output. */
-  readonly #places: Typed[] = []
 
   /** Of the signal: its frames, the samples of a whole one, and those of all. */
   constructor(
@@ -41,30 +51,14 @@ export class Joiner {
     private readonly length: number,
   ) {}
 
-  /** For the output that is put next, which then needs no further copy. */
-  allocatorAt(index: number): Allocate {
-    const places = this.#places
-    places.length = 0
-    return (kind, length) => {
-      const c = places.length
-      const place = c < this.#channels.length ? this.#place(index, c) : undefined
-      places.push(place?.length === length && kindOf(place) === kind ? place : allocateOwn(kind, length))
-      return places[c]
-    }
-  }
-
+  /** The output is only lent. */
   put(index: number, output: unknown): void {
-    const form = formOf(output)
-    const pieces = channelsOf(output)
-    if (pieces && !this.#form) this.#begin(output, pieces)
-    const fits =
-      pieces && form === this.#form && pieces.every(({ length }, c) => length === this.#room(index, c))
-    if (!fits) return void this.#odd.set(index, clone(output))
-    this.#odd.delete(index)
-    pieces.forEach((piece, c) => {
-      const isInPlace = piece === this.#places[c] && piece.buffer === this.#channels[c].buffer
-      if (!isInPlace) this.#channels[c].set(piece, index * this.#strides[c])
-    })
+    if (!this.#form && !this.#odd.size) this.#begin(output)
+    const pieces = piecesOf(output, this.#form)
+    if (!pieces?.every(({ length }, c) => length === this.#room(index, c)))
+      return void this.#odd.set(index, clone(output))
+    if (this.#odd.size) this.#odd.delete(index)
+    for (let c = 0; c < pieces.length; c++) this.#channels[c].set(pieces[c], index * this.#strides[c])
   }
 
   async result(): Promise<unknown> {
@@ -80,9 +74,9 @@ export class Joiner {
     let form = formOf(first)
     const lengths = channelsOf(first)?.map(() => 0)
     await each((output) => {
-      if (form && formOf(output) === form)
-        channelsOf(output)!.forEach(({ length }, c) => (lengths![c] += length))
-      else form = undefined
+      const pieces = piecesOf(output, form)
+      if (!pieces) form = undefined
+      pieces?.forEach(({ length }, c) => (lengths![c] += length))
     })
     const list: unknown[] = []
     if (!form)
@@ -98,7 +92,8 @@ export class Joiner {
     return withChannels(first, joined)
   }
 
-  #begin(output: unknown, pieces: Typed[]): void {
+  #begin(output: unknown): void {
+    const pieces = channelsOf(output) ?? []
     this.#like = output
     this.#form = formOf(output)
     this.#strides = pieces.map(({ length }) => length)

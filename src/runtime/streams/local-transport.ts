@@ -1,5 +1,6 @@
 import type { AllocatorFor } from '../values/allocate.ts'
 import { MAX_RING_BYTES } from '../limits.ts'
+import type { Seams } from '../plan.ts'
 import type { Program } from '../program.ts'
 import { keep, Runner, type Constants } from '../lanes/runner.ts'
 import { ringFull } from '../ring/heap.ts'
@@ -22,15 +23,25 @@ export class LocalTransport implements Transport {
   #head = 0
   #tail = 0
 
-  constructor(program: Program, constants: Constants, window: number) {
+  constructor(
+    program: Program,
+    constants: Constants,
+    window: number,
+    /** Of a part of a signal. */ seams?: Seams,
+  ) {
     this.#allocatorFor = program.createAllocator()
     this.#queue = new Array<unknown>(window + 1).fill(undefined)
     this.#sizes = new Int32Array(window + 1)
-    this.runner = new Runner(program, constants, (slot, outcome, words) => {
-      this.#words += this.#sizes[slot] = words
-      if (this.#forecast < 0) this.#forecast = window * words
-      this.#queue[slot] = keep(program, outcome)
-    })
+    this.runner = new Runner(
+      program,
+      constants,
+      (slot, outcome, words) => {
+        this.#words += this.#sizes[slot] = words
+        if (this.#forecast < 0) this.#forecast = window * words
+        this.#queue[slot] = keep(program, outcome)
+      },
+      seams,
+    )
   }
 
   push(args: unknown[]): void {

@@ -46,7 +46,7 @@ export async function* mapFrames(
   const [source, isAsync] = iteratorOf(frames)
   const stream = new Stream(engine, false, blocks && { ...blocks, hasWaited: !!joiner })
   // An output that is done with before the next is taken can have the same arrays.
-  const lend = convert ? refillingAll() : undefined
+  const lend = joiner || convert ? refillingAll() : undefined
   let exhausted = false
   let ended = false
   let failure: { error: unknown } | undefined
@@ -113,7 +113,7 @@ export async function* mapFrames(
       if (closing) continue
       if (stream.canTake()) {
         const index = reporter.frames
-        const taken = stream.take(lend ? lend() : joiner?.allocatorAt(index))
+        const taken = stream.take(lend?.())
         const output = convert ? convert(taken, index) : taken
         reporter.count()
         if (joiner) joiner.put(index, output)

@@ -1,5 +1,6 @@
 import type { Snapshot } from '../state/snapshot.ts'
 import type { Start } from '../state/state.ts'
+import { refillingAll } from '../values/allocate.ts'
 import type { Joiner } from './joiner.ts'
 import type { Job } from './map.ts'
 import { Stream, type Engine } from './stream.ts'
@@ -12,7 +13,8 @@ export interface Whole {
   /** Its frames, and the samples of one. */
   count: number
   size: number
-  /** The frames that a part has in flight. */
+  /** The most frames in a batch, and the batches that a part has in flight. */
+  batch: number
   window: number
   /** The frames before which every part takes a checkpoint. */
   marks: Set<number>
@@ -33,6 +35,7 @@ export class Part {
   isInRepair = false
   isOpen = true
   readonly #stream: Stream
+  readonly #lend = refillingAll()
   #refusal: Part['failure']
   #waiting: Promise<void> | undefined
 
@@ -46,19 +49,19 @@ export class Part {
     start?: Start,
   ) {
     const { engine, window } = whole
-    const settings = { ...engine.settings, threads: 1, seams: { ...engine.settings.seams!, start } }
-    const blocks = { settings, block: Math.ceil(window / 2), window, hasWaited: true, isPart: true }
+    const settings = { ...engine.settings, threads: 1, seams: { ...engine.settings.seams!, part: { start } } }
+    const blocks = { settings, block: Math.ceil(window / 2), window, hasWaited: true }
     // With one core to its name, its lane does not spin on one that another part needs.
     this.#stream = new Stream({ ...engine, settings, cores: 1 }, false, blocks)
     this.taken = this.pushed = start?.frames ?? 0
   }
 
-  /** Pushes a frame before `end` and takes an output, where it can. Returns whether it did either. */
+  /** Pushes a batch of frames before `end` and takes one, where it can. Returns whether it did either. */
   step(end: number): boolean {
     if (!this.isOpen) return false
     const stream = this.#stream
     const pushes = this.pushed < end && stream.owed <= stream.window && !this.#refusal
-    if (pushes) this.#push()
+    if (pushes) this.#push(end)
     const takes = stream.canTake()
     if (takes) this.#take()
     // Only now, so that a failure of an earlier frame comes first.
@@ -78,11 +81,16 @@ export class Part {
     this.isOpen = false
   }
 
-  #push(): void {
-    const { job, marks } = this.whole
+  /** A batch ends at a mark, as only there can a lane show its state. */
+  #push(end: number): void {
+    const { job, marks, batch } = this.whole
+    const calls: unknown[][] = []
+    let frame = this.pushed
     try {
-      this.#stream.push(job.argumentsFor(this.pushed, this.pushed), marks.has(this.pushed + 1))
-      this.pushed++
+      do calls.push(job.argumentsFor(frame, frame))
+      while (++frame < end && calls.length < batch && !marks.has(frame))
+      this.#stream.pushBatch(calls, marks.has(frame))
+      this.pushed = frame
     } catch (error) {
       this.#refusal = { error }
     }
@@ -90,16 +98,19 @@ export class Part {
 
   #take(): void {
     const { job, joiner, marks, onOutput } = this.whole
-    const frame = this.taken
-    const isOwn = frame >= this.from
+    const { from } = this
     try {
-      const output = this.#stream.take(isOwn && !job.convert ? joiner.allocatorAt(frame) : undefined)
-      if (isOwn) joiner.put(frame, job.convert ? job.convert(output, frame) : output)
+      const outputs = this.#stream.take(this.#lend(), this.taken)
+      for (const output of outputs as unknown[]) {
+        const frame = this.taken
+        if (frame >= from) joiner.put(frame, job.convert ? job.convert(output, frame) : output)
+        if (frame >= from) onOutput(frame, this.lane)
+        this.taken++
+      }
     } catch (error) {
       return void (this.failure = { error })
     }
-    const state = marks.has(++this.taken) && this.#stream.stateAfter()
+    const state = marks.has(this.taken) && this.#stream.stateAfter()
     if (state) this.checkpoints.set(this.taken, state)
-    if (isOwn) onOutput(frame, this.lane)
   }
 }

@@ -11,13 +11,14 @@ import { Part, type Whole } from './part.ts'
 import { Slices } from './slices.ts'
 import { noCounts, type Counts } from './stream.ts'
 
+/** A batch takes about this long at most, so that a slow kernel's lane does not seem stuck. */
+const BATCH_MS = 2
+const FEWEST_TIMED = 64
 /** A part that is cut later must be worth a new instance's warming up. */
 const LEAST_MS = 40
 /** A part is given up once the repair has gone so many replays into it, and such a share of it. */
 const PATIENCE = 8
 const PATIENT_SHARE = 1 / 8
-/** The steps of one part in a row. */
-const BATCH = 16
 
 export class Parts {
   readonly #whole: Whole
@@ -26,7 +27,9 @@ export class Parts {
   readonly #parts: Part[]
   /** By frame, 1 more than the lane whose output the joiner has, or 0. */
   readonly #lanes: Uint16Array
-  readonly #began = now()
+  readonly #mostBatch: number
+  /** When the first output came, and how many have. */
+  #began = 0
   #outputs = 0
   /** The latest state that is known to be true. */
   #base: Snapshot | undefined
@@ -37,8 +40,14 @@ export class Parts {
     private replay: number,
   ) {
     const { engine, count } = whole
-    this.#whole = { ...whole, marks: new Set(), onOutput: (frame, lane) => this.#count(frame, lane) }
+    this.#whole = {
+      ...whole,
+      batch: 1,
+      marks: new Set(),
+      onOutput: (frame, lane) => this.#count(frame, lane),
+    }
     this.#counts = engine.stats = noCounts(engine.settings.threads)
+    this.#mostBatch = whole.batch
     this.#lanes = new Uint16Array(count)
     this.#parts = [new Part(this.#whole, 0, 0)]
   }
@@ -52,10 +61,12 @@ export class Parts {
       while (parts[0].taken < count) {
         await engine.program.prepare()
         if (job.signal?.aborted) throw job.signal.reason
-        while (this.#split());
+        const frameMs = this.#frameMs()
+        this.#whole.batch = Math.min(this.#mostBatch, Math.ceil(BATCH_MS / frameMs) || 1)
+        while (this.#split(frameMs));
         let hasMoved = false
         for (let i = 0; i < parts.length; i++) {
-          for (let steps = 0; steps < BATCH && parts[i].step(this.#endOf(i)); steps++) hasMoved = true
+          if (parts[i].step(this.#endOf(i))) hasMoved = true
           while (this.#meet(i)) hasMoved = true
         }
         if (parts[0].failure) throw parts[0].failure.error
@@ -72,8 +83,14 @@ export class Parts {
     return this.#parts[index + 1]?.from ?? this.#whole.count
   }
 
+  /** What a lane takes for a frame, once that is known. */
+  #frameMs(): number {
+    const lanes = this.#whole.engine.settings.threads
+    return this.#outputs > FEWEST_TIMED * lanes ? (lanes * (now() - this.#began)) / this.#outputs : Infinity
+  }
+
   /** Gives an idle lane the end of the part that has most left to do. Returns whether it did. */
-  #split(): boolean {
+  #split(frameMs: number): boolean {
     const parts = this.#parts
     const { engine, marks, size } = this.#whole
     const { threads } = engine.settings
@@ -85,7 +102,6 @@ export class Parts {
     const fair = Math.min(left[index] / 2, left.reduce((sum, each) => sum + each) / threads)
     const first = Math.max(parts[index].pushed, parts[index].from) + 1
     const length = Math.min(Math.floor(fair - this.replay / 2), end - first)
-    const frameMs = this.#outputs ? (busy.length * (now() - this.#began)) / this.#outputs : Infinity
     if (!(length >= LEAST_REPLAYS * this.replay && length * frameMs >= LEAST_MS)) return false
     const from = end - length
     const farthest = Math.min(length - 1, Math.max(PATIENCE * this.replay, PATIENT_SHARE * length))
@@ -95,7 +111,7 @@ export class Parts {
     let lane = 0
     while (busy.includes(lane)) lane++
     const frames = from - this.replay
-    const start = { frames, samples: frames * size, base: this.#base }
+    const start = { frames, samples: frames * size, size, base: this.#base }
     parts.splice(index + 1, 0, new Part(this.#whole, lane, from, retreats, start))
     return true
   }
@@ -135,7 +151,7 @@ export class Parts {
     const counts = this.#counts
     const earlier = this.#lanes[frame]
     this.#lanes[frame] = lane + 1
-    this.#outputs++
+    if (!this.#outputs++) this.#began = now()
     counts.framesByLane[lane]++
     if (earlier) return void counts.framesByLane[earlier - 1]--
     counts.frames++

@@ -96,7 +96,7 @@ export async function processSignal(
     const joiner = new Joiner(count, size, length)
     const indexes = Array.prototype.keys.call({ length: count })
     await (parts
-      ? new Parts({ engine, job: byIndex, joiner, count, size, window: parts.window }, parts.replay).run()
+      ? new Parts({ engine, job: byIndex, joiner, count, size, ...parts }, parts.replay).run()
       : mapFrames(engine, indexes, { ...byIndex, blocks, joiner }).next())
     return joiner.result()
   }

@@ -146,9 +146,9 @@ export class RingTransport implements Transport {
     const { ring } = this
     const window = this.#window
     const { owed, pushed } = window
-    const { run, lanes } = ring.layout
+    const { run, seams } = ring.layout
     if (!this.#isShared) this.options.team?.dispatch()
-    const part = Math.max(PARTS, Math.ceil(run / (lanes > 1 ? PARTS : 2)))
+    const part = seams?.part ? Math.ceil(run / 2) : Math.max(PARTS, Math.ceil(run / PARTS))
     const end = Math.min(pushed, owed + part, owed + run - (owed % run), this.verifier?.until || Infinity)
     const awaited = forRun && end > owed && !window.finished(end - 1) ? end - 1 : owed
     const polls = this.#isShared && !Atomics.waitAsync

@@ -51,8 +51,6 @@ export interface Blocks {
   window: number
   /** For its turn at the workers, as `process` does. */
   hasWaited?: boolean
-  /** It is one of several that share a signal, so the time that it waits says nothing of its lane. */
-  isPart?: boolean
 }
 
 /** The loads of a busy wait: longer than it takes to wake a thread, and than the usual pause to collect garbage. */
@@ -73,8 +71,9 @@ export class Stream {
   #originals: unknown[] = []
   readonly #guard: SeamGuard
   #error: unknown
-  /** The number by which errors name its first frame. */
-  readonly #first: number
+  /** The settings as its first call has completed them. */
+  #fitted: Settings | undefined
+  #size = 0
 
   constructor(
     private readonly engine: Engine,
@@ -85,18 +84,33 @@ export class Stream {
     this.counts = engine.stats = noCounts(threads)
     this.#guard = new SeamGuard(engine.settings, this.counts)
     this.window = blocks?.window ?? latency
-    this.#first = blocks?.settings.seams?.start?.frames ?? 0
   }
 
   /** Takes over `args`. A refusal leaves the stream as it was. */
-  push(args: unknown[], showsState?: boolean): void {
+  push(args: unknown[]): void {
+    const words = this.#admit(args)
+    this.#send(args, words, this.#size)
+  }
+
+  /** For a part of a signal. With `showsState`, the state after these calls can be had once they are taken. */
+  pushBatch(calls: unknown[][], showsState: boolean): void {
+    let [words, size] = [1, 0]
+    for (const args of calls) {
+      words += this.#admit(args)
+      size += this.#size
+    }
+    this.#send(calls, words, size, showsState)
+  }
+
+  /** Checks one call. Returns its words, and sets `#size` to its samples. */
+  #admit(args: unknown[]): number {
     if (this.#error) throw this.#error
     const { settings } = this.engine
-    const isFirst = !this.#transport
+    const isFirst = !this.#fitted
     // First, so that nothing else walks a cycle.
     let words = measureArguments(args)
-    const size = frameSizeOf(settings, args)
-    const fitted = isFirst ? forCall((this.blocks ?? this.engine).settings, args) : settings
+    this.#size = frameSizeOf(settings, args)
+    if (isFirst) this.#fitted = forCall((this.blocks ?? this.engine).settings, args)
     if (settings.constants.length) {
       if (isFirst) {
         this.#constants = takeConstants(settings, args)
@@ -108,8 +122,17 @@ export class Stream {
     if (isFirst) warnOfBytes(settings.name, args[0], this.engine.floats)
     if (!this.engine.hasRun) warnOfProperties(settings.name, args)
     this.engine.hasRun = true
-    const transport = (this.#transport ??= this.#open(fitted, words, size))
-    transport.push(args, words, size, showsState)
+    return words
+  }
+
+  #send(args: unknown[], words: number, size: number, showsState?: boolean): void {
+    try {
+      this.#transport ??= this.#open(this.#fitted!, words, size)
+    } finally {
+      // The next call may be a first one again.
+      if (!this.#transport) this.#fitted = undefined
+    }
+    this.#transport.push(args, words, size, showsState)
     this.counts.frames++
     this.owed++
   }
@@ -123,13 +146,13 @@ export class Stream {
     return this.#transport!.wait(this.owed >= this.window)
   }
 
-  /** The oldest output that is owed. */
-  take(allocate?: Allocate): unknown {
+  /** The oldest output that is owed. An error names it as `frame`. */
+  take(allocate?: Allocate, frame = this.counts.frames - this.owed): unknown {
     if (this.#error) throw this.#error
     const transport = this.#transport!
     try {
       const { counts } = this
-      const output = this.#guard.outputOf(transport.take(allocate), this.#first + counts.frames - this.owed)
+      const output = this.#guard.outputOf(transport.take(allocate), frame)
       counts.repairs = transport.verifier?.repairs ?? 0
       counts.framesByLane[transport.lane]++
       this.owed--
@@ -198,12 +221,14 @@ export class Stream {
     const transport = new RingTransport(program, ring, this.#constants, { callerWorks, team })
     // Gives back the workers of a stream that is dropped half-way.
     closer?.register(this, transport, this)
-    const isGoverned = ring.canRebuild && !isVital && !this.blocks?.isPart
+    // A part waits for the others too, which says nothing of its lane.
+    const isGoverned = ring.canRebuild && !isVital && !settings.seams?.part
     return isGoverned ? new GovernedTransport(transport, ring, window, isSync) : transport
   }
 
   #openLocal(): Transport {
     if (!this.isSync) this.window = Math.min(this.window, LOCAL_WINDOW)
-    return new LocalTransport(this.engine.program, this.#constants, this.window)
+    const { seams } = this.#fitted!
+    return new LocalTransport(this.engine.program, this.#constants, this.window, seams?.part && seams)
   }
 }
