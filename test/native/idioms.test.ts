@@ -135,3 +135,24 @@ test.each([
   for (const p of [0, 3, 0])
     expect(firstDifference(outcomeOf(plain, [x, p]), outcomeOf(native, [x, p]))).toBeUndefined()
 })
+
+test.each([
+  '[q].flat()',
+  '[0].flatMap(() => q)',
+  'q.toReversed()',
+  'q.slice(1, 2).toSorted((a, b) => a - b)',
+  'q.concat()',
+  'q.slice()',
+])('%s treats a hole as the engine does', async (expression) => {
+  const source = `let q = new Array(3)
+    return (x, isDense) => {
+      q.length = 0
+      q.length = 3
+      q[0] = q[2] = x
+      if (isDense) q[1] = x
+      q = ${expression}
+      return [q.length, 0 in q, 1 in q]
+    }`
+  const calls = [1, 1, 0, 1, 0].map((isDense) => [0.5, isDense])
+  expect(await compiledCalls(source, calls)).toBeGreaterThan(0)
+})

@@ -1,5 +1,5 @@
 // The methods that only plain arrays have.
-import { append, copy, move, relative } from './lists.ts'
+import { append, copy, dense, move, relative } from './lists.ts'
 import type { Callback, Item, List } from './primitives.ts'
 
 export function push(this: List, ...items: Item[]): number {
@@ -47,18 +47,26 @@ export function splice(this: List, ...given: Item[]): List {
   return taken
 }
 
-function flatten(made: List, item: Item | List, isConcat = false): void {
-  if (!(isConcat ? $isSpreadable(item) : $isArray(item))) return append(made, item as Item)
+function copyToEnd(made: List, items: List): void {
   const { length } = made
-  const count = (item as List).length
-  $resize(made, length + count)
-  copy(made, length, item as List, 0, count)
+  $resize(made, length + items.length)
+  copy(made, length, items, 0, items.length)
+}
+
+function concatOne(made: List, item: Item | List): void {
+  if ($isSpreadable(item)) copyToEnd(made, item as List)
+  else append(made, item as Item)
+}
+
+function flatten(made: List, item: Item | List): void {
+  if ($isArray(item)) copyToEnd(made, dense(item as List))
+  else append(made, item as Item)
 }
 
 export function concat(this: List, ...items: Item[]): List {
   const made = $species(this, 0)
-  flatten(made, this, true)
-  for (let i = 0; i < items.length; i++) flatten(made, items[i], true)
+  concatOne(made, this)
+  for (let i = 0; i < items.length; i++) concatOne(made, items[i])
   return made
 }
 

@@ -8,7 +8,13 @@ export function relative(index: unknown, length: number, otherwise: number): num
   return whole < 0 ? $max(length + whole, 0) : $min(whole, length)
 }
 
-/** The two do not overlap, or are stored alike. */
+/** For a method that would drop or fill holes: one hands the call back. */
+export function dense(list: List): List {
+  if (!$isView(list)) for (let i = 0; i < list.length; i++) $present(list, i)
+  return list
+}
+
+/** The two do not overlap, or are stored alike. It may keep holes. */
 export function copy(to: List, at: number, from: List, start: number, count: number): void {
   if (!$copy(to, at, from, start, count))
     for (let i = 0; i < count; i++) to[at + i] = $present(from, start + i)
@@ -167,7 +173,7 @@ export function reverse(this: List): List {
 }
 
 export function toReversed(this: List): List {
-  return reversed(cloned(this))
+  return reversed(cloned(dense(this)))
 }
 
 export function indexOf(this: List, wanted: Item, start?: number): number {

@@ -1,5 +1,5 @@
 // Sorting.
-import { cloned } from './lists.ts'
+import { cloned, dense } from './lists.ts'
 import type { Callback, Item, List } from './primitives.ts'
 
 /** With a NaN, the order would depend on the engine's own way to sort. */
@@ -41,5 +41,5 @@ export function sort(this: List, compare?: Callback): List {
 }
 
 export function toSorted(this: List, compare?: Callback): List {
-  return sorted(cloned(this), compare)
+  return sorted(cloned(dense(this)), compare)
 }
