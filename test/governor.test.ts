@@ -12,7 +12,7 @@ interface Machine {
 
 /** The time of a stream beside that of the faster way, and the share of its frames that one lane computed. */
 function simulate(machineAt: (frame: number) => Machine, [from, until]: number[]) {
-  const governor = new Governor(10)
+  const governor = new Governor(10, 2)
   const sums = { ms: 0, best: 0, frames: 0, alone: 0 }
   for (let frame = 0; frame < until;) {
     const { frames, isAlone } = governor

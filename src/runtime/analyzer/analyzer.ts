@@ -7,28 +7,22 @@ import { createMt, type Extras } from '../mt.ts'
 import { settle, replayInFrames, type Plan, type Settings } from '../plan.ts'
 import { countCores } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
-import { keep, Runner } from '../lanes/runner.ts'
+import { Runner } from '../lanes/runner.ts'
 import { Failure } from '../ring/outcome.ts'
 import { measureCosts, measureSeams, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
-import { clone } from '../values/values.ts'
 
 /** Lanes are slow to warm up, as the compiler's threads compete with them for the cores. */
 const LANES_PATIENCE = 10
 
 function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, count: number): unknown[] {
-  const outputs: unknown[] = []
-  const collect = (frame: number, outcome: unknown): void => {
-    if (outcome instanceof Failure) throw outcome.toError(program.text.name, frame)
-    outputs.push(keep(program, outcome))
-  }
-  const runner = new Runner(program, [], collect)
+  const runner = new Runner(program, [])
   runner.instantiate(kernel)
-  for (let frame = 0; frame < count; frame++) {
-    runner.compute(clone(argsAt(frame)), 0)
-    runner.commit(frame, 0, false)
-  }
-  return outputs
+  return Array.from({ length: count }, (_, frame) => {
+    const outcome = runner.run(argsAt(frame), 0)
+    if (outcome instanceof Failure) throw outcome.toError(program.text.name, frame)
+    return outcome
+  })
 }
 
 function checkThreads(

@@ -5,11 +5,11 @@ import type { Seams } from '../plan.ts'
 import { now } from '../platform.ts'
 import { mapStack, type Factory, type Kernel, type Program } from '../program.ts'
 import { EXACT } from '../ring/protocol.ts'
-import { keysOf, skipping } from '../state/hooks.ts'
+import { keysOf, residenceOf, skipping, type Residence } from '../state/hooks.ts'
 import type { ArrayKeys } from '../state/keys.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
-import { allocatePooled, allocateStocked } from '../values/allocate.ts'
+import { allocatePooled, allocateStocked, type AllocatorFor } from '../values/allocate.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
 
@@ -65,14 +65,18 @@ const UNPROVED =
 export class Runner implements Executor {
   isExact = true
   sampledMs = 0
+  /** Of the outcome of the last `run`. */
+  words = 0
   /** Where seams are verified. */
   state: State | undefined
   #kernel: Kernel | undefined
   #keys: ArrayKeys | undefined
+  #residence: Residence | undefined
   #failure: Failure | undefined
   #own: Constants = []
   #factory: Factory | undefined
   #origin = { frames: 0, samples: 0 }
+  #allocatorFor: AllocatorFor | undefined
   #began = 0
   #computed = 0
   #isWarm = false
@@ -84,7 +88,7 @@ export class Runner implements Executor {
   constructor(
     private readonly program: Program,
     private readonly constants: Constants,
-    private readonly deliver: Deliver,
+    private readonly deliver: Deliver = () => {},
     private readonly seams?: Seams,
     private readonly meetsSeams = false,
   ) {}
@@ -111,6 +115,8 @@ export class Runner implements Executor {
   instantiate(kernel = this.#create()): Kernel {
     this.#own = clone(this.constants)
     this.#keys = keysOf(kernel)
+    this.#residence = residenceOf(kernel)
+    if (this.#residence && !this.#own.length) this.#residence.isPrivate = true
     this.state =
       this.seams && Object.assign(new State(kernel, this.program.text, this.seams, this.#own), this.#origin)
     // Only the caller's own instance for repairs says so, or every thread would.
@@ -180,6 +186,32 @@ export class Runner implements Executor {
     else this.deliver(tag, new Witnessed(kept, clone(next)), 1 + words + nextWords, evidence)
   }
 
+  /** One call, with arguments that stay the caller's. Returns an outcome that stays as it is, and sets `words`. */
+  run(args: unknown[], size: number): unknown {
+    const residence = this.#prepare() && !this.#own.length && this.#residence?.onlyReads && this.#residence
+    if (residence) residence.copy = this.#copy
+    const output = this.#call(residence ? args : this.#copy(args), size, '')
+    if (residence) residence.copy = undefined
+    this.words = this.#measure(output)
+    return this.#failure ?? this.keep(output)
+  }
+
+  /** The outcome that was delivered last, in a form that stays as it is when the kernel runs again. */
+  keep(outcome: unknown): unknown {
+    const isSafe =
+      (this.program.text.freshOutput && isTyped(outcome)) ||
+      this.#residence?.isResultNew ||
+      this.seams?.part ||
+      outcome instanceof Witnessed ||
+      outcome instanceof Failure
+    return isSafe ? outcome : clone(outcome, allocateStocked)
+  }
+
+  readonly #copy = (args: unknown[]): unknown[] => {
+    const allocatorFor = (this.#allocatorFor ??= this.program.createAllocator())
+    return args.map((value, i) => clone(value, allocatorFor(isTyped(value) ? i : -1)))
+  }
+
   /** Only a lane that will meet seams may take warm code, as only there can it leave it. */
   #create(): Kernel {
     const { program } = this
@@ -227,9 +259,8 @@ export class Runner implements Executor {
         const output = this.#enter(this.#addConstants(args))
         this.#measure(output)
         if (this.#failure) break
-        outputs.push(
-          this.program.text.freshOutput && isTyped(output) ? output : clone(output, allocatePooled),
-        )
+        const isNew = this.#residence?.isResultNew || (this.program.text.freshOutput && isTyped(output))
+        outputs.push(isNew ? output : clone(output, allocatePooled))
         // The first call may make the objects that hold the counters.
         if (start && outputs.length === 1) this.state!.enter(start)
       }
@@ -269,13 +300,4 @@ export class Runner implements Executor {
       return 0
     }
   }
-}
-
-/** An outcome that stays as it is when the kernel runs again. */
-export function keep(program: Program, outcome: unknown): unknown {
-  const isSafe =
-    (program.text.freshOutput && isTyped(outcome)) ||
-    outcome instanceof Witnessed ||
-    outcome instanceof Failure
-  return isSafe ? outcome : clone(outcome, allocateStocked)
 }

@@ -20,6 +20,8 @@ export class Exporter {
   /** Whether what is made goes to the caller, and whether it may stay in the memory too. */
   isForCaller = false
   keepsTwins = true
+  /** Since this was last set, all that was read is new, and is as a copy of it would be. */
+  isNew = false
   /** Objects of the state that the caller has got, and did not have before. */
   readonly revealed: Twin[] = []
   /** They are made, but not filled. A list, as a chain of objects can be longer than the stack. */
@@ -67,6 +69,7 @@ export class Exporter {
       layout.kind === 'array'
         ? emptyOf(layout.shape)
         : (Object.create(this.#slot(address, first) as object) as object)
+    this.isNew &&= layout.kind === 'array' || Object.getPrototypeOf(made) === Object.prototype
     this.#blank.push(this.#register(made, address))
     return made
   }
@@ -86,6 +89,7 @@ export class Exporter {
 
   #known(address: number): Twin | undefined {
     const twin = this.image.twinAt(address)
+    if (twin) this.isNew = false
     if (twin && this.isForCaller && !twin.isShared) this.revealed.push(twin)
     return twin
   }
@@ -98,6 +102,8 @@ export class Exporter {
     const { image } = this
     const { words } = image.memory
     const isLasting = this.keepsTwins && !!image.layoutAt(address).isKept
+    const { kind, slots, isKept } = image.layoutAt(address)
+    if (isKept || (kind !== 'object' && !slots.every(isImplied))) this.isNew = false
     const twin = image.add(object, words[address >> 2], isLasting, this.isForCaller)
     twin.address = address
     words[(address + TWIN) >> 2] = twin.number
@@ -132,6 +138,7 @@ export class Exporter {
     const coversNew = !known && shape !== 'DataView' && bytes === words[(bufferAddress + LENGTH) >> 2]
     const buffer = known ?? this.#buffer(bufferAddress, coversNew ? shape : 'Uint8Array')
     const { content } = buffer
+    this.isNew &&= coversNew
     const view = coversNew
       ? content
       : new globalThis[shape as 'Float64Array'](

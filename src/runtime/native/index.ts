@@ -61,6 +61,18 @@ const isPlainView = (value: unknown): value is ArrayBufferView =>
 const contentsOf = (error: Error): unknown[] =>
   Object.getOwnPropertyNames(error).map((key) => key !== 'stack' && error[key as keyof Error])
 
+/** Whether a copy of the arguments would make no difference: none is written or kept, and no buffer is looked at. */
+function onlyReadsArguments({ layouts }: Unit): boolean {
+  const reached = new Set([0])
+  for (const index of reached) {
+    const { slots, elements, buffer, isWritten, isKept, isWhole } = layouts[index]
+    if (isWritten || isKept || isWhole) return false
+    for (const type of [...slots, elements]) for (const each of type?.layouts ?? []) reached.add(each)
+    if (buffer !== undefined) reached.add(buffer)
+  }
+  return true
+}
+
 /** The compiled code of one instance of a kernel. */
 class Instance {
   readonly residents: Resident[] = []
@@ -104,6 +116,8 @@ class Instance {
     const residence: Residence = {
       kernel,
       isPrivate: !resident,
+      isResultNew: false,
+      onlyReads: !!resident && onlyReadsArguments(resident.loaded.unit),
       share: (value) => sharing.add(value),
       state: resident,
       tables: this.#constants,
@@ -133,9 +147,14 @@ class Instance {
           else sharing.add(args[i])
       }
     }
-    const call = (args: unknown[]): unknown => {
-      if (!this.isPaused && resident?.ledger.isDue() && resident.call(kernel, args)) return resident.result
+    const call = (given: unknown[]): unknown => {
+      if (!this.isPaused && resident?.ledger.isDue() && resident.call(kernel, given)) {
+        residence.isResultNew = resident.isResultNew
+        return resident.result
+      }
+      residence.isResultNew = false
       resident?.evict()
+      const args = residence.copy?.(given) ?? given
       return residence.isPrivate || sharing.isTotal ? kernel(...args) : interpret(args)
     }
     this.#startRace(!!clock)
@@ -154,7 +173,8 @@ class Instance {
     const compiled = (...args: unknown[]): unknown => {
       const { race } = this
       // While JavaScript leads, this is all that a call pays, and the engine need not make `args`.
-      if (!this.isPaused || !race?.pause || race.isNative || !sharing.isTotal) return raced([...args])
+      if (!this.isPaused || !race?.pause || race.isNative || !sharing.isTotal || residence.copy)
+        return raced([...args])
       race.pause--
       return kernel(...args)
     }

@@ -116,6 +116,11 @@ export class Resident implements Tenant {
     return outcome === DONE
   }
 
+  /** Nothing but the caller has any of the last result. */
+  get isResultNew(): boolean {
+    return this.#exporter.isNew
+  }
+
   /** The importer of a direct call with these arguments, if they fit the code. */
   scanOnce(args: unknown[]): Importer | undefined {
     const importer = new Importer(this.#image, new Set())
@@ -283,6 +288,7 @@ export class Resident implements Tenant {
     exporter.keepsTwins = !!this.#undo
     for (let i = 0; i < passingCount; i++) exporter.flush(passing[i])
     for (let i = 0; i < sharedCount; i++) exporter.flush(shared[i])
+    exporter.isNew = true
     this.result = exporter.valueAt(address + RESULT, this.loaded.unit.result)
   }
 

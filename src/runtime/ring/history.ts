@@ -44,6 +44,13 @@ export class History {
     return (this.#newest = record)
   }
 
+  /** Frame `number` gets no record, so those before it are of no more use. */
+  skip(number: number, size: number): void {
+    this.release(Infinity, Infinity)
+    this.ring.set(OLDEST, tagOf(number + 1))
+    this.#samples += size
+  }
+
   /** Frees the frames before frame `number` that end before sample `position` too. */
   release(number: number, position: number): void {
     const { ring } = this

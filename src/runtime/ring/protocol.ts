@@ -16,7 +16,8 @@
 // SKIP     A lane advances the kernel's clocks over the frames of others, from its own state or from the LATEST
 //          anchor. That is only a better guess: it makes nothing exact.
 // REST     Where one lane is faster than all, the caller moves UNCLAIMED past frames that are still to come, and has them
-//          computed as a repair.
+//          computed as a repair. Its keeper may also compute them with no cell and no record. A lane that was exact
+//          before such a gap cannot replay across it, and so stays exact only by loading a later anchor.
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
 // LOSS     The caller keeps every input since the anchor, and a keeper: an instance of its own that can always
 //          reach the anchor. It computes what is overdue as a repair, so a lost lane only costs time.

@@ -45,6 +45,12 @@ export class Window {
       ring.ring(word.BELL, 1)
   }
 
+  /** A frame that the caller computes by itself, while none is in flight. No lane can replay across it. */
+  skip(size: number): void {
+    this.history.skip(this.pushed, size)
+    this.owed = ++this.pushed
+  }
+
   /** The region that holds a frame's outcome, or 0 while there is none. */
   finished(number: number): number {
     const { ring } = this

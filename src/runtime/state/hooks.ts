@@ -129,6 +129,11 @@ export interface Residence {
   kernel: object
   /** Its arguments are copies, and so is all that is taken of its results. */
   isPrivate: boolean
+  /** Nothing else has any part of the last call's result, so it needs no copy. */
+  isResultNew: boolean
+  /** Its compiled code only reads its arguments. So they need no copy, if `copy` is set to make one for JavaScript. */
+  onlyReads: boolean
+  copy?(args: unknown[]): unknown[]
   /** Tells it of an argument that is the same object in every call, and so may be part of the state. */
   share(value: unknown): void
   /** The arrays that are copied into compiled code only once. */

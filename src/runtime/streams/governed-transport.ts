@@ -11,6 +11,7 @@ const LONGEST_FRAME_MS = 1
 
 /** A transport whose lanes rest while one alone is faster. */
 export class GovernedTransport implements Transport {
+  lane = 0
   readonly #stopwatch = new Stopwatch()
   readonly #governor: Governor
   /** The sizes of the frames in flight. */
@@ -22,21 +23,24 @@ export class GovernedTransport implements Transport {
   #repairs = 0
   #kernelMs = 0
   #hasRested = false
+  #isOnCaller = false
+  readonly #margin: number
+  /** The oldest outcomes, which are not in the ring, each with its lane. */
+  readonly #ready: [outcome: unknown, lane: number][] = []
 
   constructor(
     private readonly inner: RingTransport,
     private readonly ring: Ring,
     /** The most frames in flight. */
-    private readonly window: number,
+    window: number,
     private readonly isSync: boolean,
   ) {
-    this.#governor = new Governor(2 * window + ring.layout.run)
+    const { run, lanes, seams } = ring.layout
+    // Those that are pushed before the next decision, and those that a lane replays after it.
+    this.#margin = window + 1 + (seams?.frames ?? 0)
+    this.#governor = new Governor(window + this.#margin + run, lanes)
     this.#left = this.#governor.frames
     this.#sizes = new Float64Array(ring.layout.cells)
-  }
-
-  get lane(): number {
-    return this.inner.lane
   }
 
   get verifier(): Transport['verifier'] {
@@ -46,7 +50,8 @@ export class GovernedTransport implements Transport {
   push(args: unknown[], words: number, samples: number): void {
     const starts = this.#stopwatch.start()
     try {
-      this.inner.push(args, words, samples)
+      if (this.#isOnCaller && this.#drain()) this.#ready.push([this.inner.bypass(args, samples), 0])
+      else this.inner.push(args, words, samples)
       this.#sizes[this.#pushed++ % this.#sizes.length] = samples
     } finally {
       if (starts) this.#stopwatch.stop()
@@ -55,13 +60,14 @@ export class GovernedTransport implements Transport {
 
   canTake(): boolean {
     this.#stopwatch.start()
-    return this.inner.canTake()
+    return this.#ready.length > 0 || this.inner.canTake()
   }
 
   take(allocate?: Allocate): unknown {
     const stopwatch = this.#stopwatch
     stopwatch.start()
-    const outcome = this.inner.take(allocate)
+    const [outcome, lane] = this.#ready.shift() ?? [this.inner.take(allocate), this.inner.lane]
+    this.lane = lane
     stopwatch.stop()
     stopwatch.count(this.#sizes[this.#taken++ % this.#sizes.length])
     if (!--this.#left) this.#endInterval()
@@ -69,11 +75,20 @@ export class GovernedTransport implements Transport {
   }
 
   wait(forRun: boolean): Promise<void> {
-    return this.inner.wait(forRun)
+    return this.#ready.length ? Promise.resolve() : this.inner.wait(forRun)
   }
 
   close(): void {
     this.inner.close()
+  }
+
+  /** Takes frames out of the ring faster than they come. Returns whether the next can do without it. */
+  #drain(): boolean {
+    const { inner } = this
+    const holdsAny = (): boolean => this.#pushed > this.#taken + this.#ready.length
+    for (let i = 0; i < 2 && inner.verifier && holdsAny() && inner.canTake(); i++)
+      this.#ready.push([inner.take(), inner.lane])
+    return inner.canBypass
   }
 
   #endInterval(): void {
@@ -87,10 +102,9 @@ export class GovernedTransport implements Transport {
     if (!inner.isStarting) governor.record(interval)
     this.#left = governor.frames
     this.#hasRested ||= governor.isAlone
-    const onCaller = governor.isAlone && (this.isSync || frameMs < LONGEST_FRAME_MS)
+    this.#isOnCaller = governor.isAlone && (this.isSync || frameMs < LONGEST_FRAME_MS)
     // A stream's only worker cannot guess the state that the caller has left, so it gets orders from then on.
     const rests = governor.isAlone || (this.#hasRested && ring.layout.lanes === 1)
-    // The frames that are pushed before the next decision must be covered too.
-    inner.rest(rests ? governor.frames + this.window + 1 : 0, onCaller)
+    if (rests) inner.rest(governor.frames + this.#margin, this.#isOnCaller)
   }
 }

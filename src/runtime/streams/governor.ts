@@ -3,7 +3,9 @@
 
 /** In milliseconds. */
 const INTERVAL = 20
-const FIRST_PAUSE = 300
+/** Lanes take about this long to get warm. They get that time unless a frame is too short for them ever to pay. */
+const WARM_UP = 1500
+const HOPELESS = 0.008
 const SHORTEST_PAUSE = 100
 const LONGEST_PAUSE = 10_000
 /** The share of the time that turns of the slower way may lose. */
@@ -37,7 +39,7 @@ export class Governor {
   /** The time for a unit of work, in the way that leads. */
   #cost = 0
   /** The time until the next trial, and since the last. */
-  #pause = FIRST_PAUSE
+  #pause: number
   #led = 0
   /** What the present trial has lost so far. */
   #loss = 0
@@ -45,8 +47,12 @@ export class Governor {
   #troubled = 0
 
   /** No interval has fewer frames than `least`. */
-  constructor(private readonly least: number) {
+  constructor(
+    private readonly least: number,
+    lanes: number,
+  ) {
     this.frames = least
+    this.#pause = lanes > 1 ? WARM_UP : INTERVAL
   }
 
   /** Ends an interval, and plans the next. */
@@ -62,6 +68,8 @@ export class Governor {
     else if (!this.#troubled || this.#troubled >= BURST) {
       this.#cost = this.#cost ? 0.7 * this.#cost + (0.3 * held) / work : held / work
       this.#led += held
+      const isHopeless = interval.kernel > 0 && interval.kernel < HOPELESS
+      if (isHopeless && this.#pause === WARM_UP) this.#pause = SHORTEST_PAUSE
       if (this.#led < this.#pause || !(this.isAlone || this.#isInDoubt(interval, frames))) return
       this.#isTrial = true
       this.#loss = 0

@@ -1,6 +1,6 @@
 import { CALLER, Lane } from '../lanes/lane.ts'
 import { Failure, OUTPUT } from '../ring/outcome.ts'
-import { keep, Runner, type Constants, type Deliver } from '../lanes/runner.ts'
+import { Runner, type Constants, type Deliver } from '../lanes/runner.ts'
 import { START_GRACE_MS } from '../limits.ts'
 import { canBlock, now } from '../platform.ts'
 import type { Program } from '../program.ts'
@@ -43,6 +43,7 @@ export class RingTransport implements Transport {
   readonly #window: Window
   readonly runner: Runner
   readonly #ownLane: Lane
+  readonly #keeper: { runner: Runner; lane: Lane } | undefined
   /** By cell, the outcomes that the caller computed itself. The ring has only their evidence. */
   readonly #own: unknown[]
   readonly #spinner: Spinner
@@ -73,15 +74,20 @@ export class RingTransport implements Transport {
     this.#own = new Array<unknown>(cells).fill(undefined)
     this.#spinner = new Spinner(spin)
     const committer = new Committer(ring, CALLER)
-    const deliver: Deliver = (tag, outcome, _, evidence) => {
-      if (committer.commit(tag, undefined, 1, evidence)) this.#own[tag & (cells - 1)] = keep(program, outcome)
+    const createRunner = (meetsSeams: boolean): Runner => {
+      const deliver: Deliver = (tag, outcome, _, evidence) => {
+        if (committer.commit(tag, undefined, 1, evidence)) this.#own[tag & (cells - 1)] = runner.keep(outcome)
+      }
+      const runner = new Runner(program, constants, deliver, seams, meetsSeams)
+      return runner
     }
     const laneOf = (runner: Runner): Lane => new Lane(ring, CALLER, runner, () => program.createAllocator())
-    this.runner = new Runner(program, constants, deliver, seams, callerWorks && lanes > 1)
+    this.runner = createRunner(callerWorks && lanes > 1)
     this.#ownLane = laneOf(this.runner)
     if (seams) {
-      const keeper = laneOf(new Runner(program, constants, deliver, seams))
-      this.verifier = new Verifier(window, keeper, callerWorks || !this.#isShared)
+      const runner = createRunner(false)
+      this.#keeper = { runner, lane: laneOf(runner) }
+      this.verifier = new Verifier(window, this.#keeper.lane, callerWorks || !this.#isShared)
     }
     if (!team) return
     team.onReply = () => this.#wake?.()
@@ -107,11 +113,27 @@ export class RingTransport implements Transport {
   rest(frames: number, onCaller: boolean): void {
     const { verifier } = this
     const { run } = this.ring.layout
-    if (verifier) verifier.keepsAll = onCaller || this.options.callerWorks || !this.#isShared
-    if (!frames || !(verifier || onCaller)) return
+    if (!verifier && !onCaller) return
     const until = Math.ceil((this.#window.owed + frames) / run) * run
     this.#window.reserve(until)
     if (!verifier) this.#restUntil = Math.max(this.#restUntil, until)
+    else if (onCaller) verifier.keptUntil = Math.max(verifier.keptUntil, until)
+  }
+
+  /** Whether the next frame can do without the ring: the lanes rest, none is in flight, and the keeper has the true state. */
+  get canBypass(): boolean {
+    const { owed, pushed } = this.#window
+    const keeper = this.#keeper
+    if (!keeper || owed < pushed || pushed >= this.verifier!.keptUntil) return false
+    return keeper.lane.cursor.position === pushed && keeper.runner.isExact
+  }
+
+  /** Returns its outcome. */
+  bypass(args: unknown[], samples: number): unknown {
+    const { runner, lane } = this.#keeper!
+    this.#window.skip(samples)
+    lane.cursor.moved(1)
+    return runner.run(args, samples)
   }
 
   canTake(): boolean {

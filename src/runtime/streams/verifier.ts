@@ -25,6 +25,8 @@ export class Verifier {
   /** The end of the open order, and whether it is the keeper's. */
   until = 0
   isKept = false
+  /** The keeper has the orders before this frame. */
+  keptUntil = 0
   /** A newer verified state, which is not the anchor yet. */
   readonly #next: Mark = { region: 0, number: 0, previous: 0 }
   /** Of the frame that was accepted last: its passage, and the region of the state after it. */
@@ -42,7 +44,7 @@ export class Verifier {
     /** An instance on this thread that only ever has true states. Live audio has none. */
     private readonly keeper?: Lane,
     /** It does every repair. */
-    public keepsAll = false,
+    private readonly keepsAll = false,
   ) {
     this.#ring = window.ring
     this.#seams = window.ring.layout.seams!
@@ -59,7 +61,8 @@ export class Verifier {
     else if (region || (owed >= this.until && this.#flagsOf(this.#after) & HIDDEN)) {
       this.repairs++
       this.#order(this.#checkpointFrom(owed + this.#pace.fail(owed, window.pushed, this.#weight())), false)
-    } else if (owed >= this.until && owed < window.reopenedUntil) this.#order(window.reopenedUntil, false)
+    } else if (owed >= this.until && owed < window.reopenedUntil)
+      this.#order(owed < this.keptUntil ? this.keptUntil : window.reopenedUntil, owed < this.keptUntil)
     else if (owed < this.until && !this.isKept && this.keeper && window.isDeclined) this.rescue()
     if (this.until && owed >= this.until) {
       window.withdraw()

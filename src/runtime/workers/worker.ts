@@ -2,7 +2,7 @@
 import { Lane } from '../lanes/lane.ts'
 import { formOf, pack } from '../ring/outcome.ts'
 import { Repairer } from '../lanes/repairer.ts'
-import { keep, Runner, type Constants } from '../lanes/runner.ts'
+import { Runner, type Constants } from '../lanes/runner.ts'
 import { serve } from '../lanes/serve.ts'
 import { lacksMemory } from '../native/reservation.ts'
 import { connect } from '../platform.ts'
@@ -27,7 +27,7 @@ async function open({ constants, lane: index, seams, layout }: Open): Promise<vo
       constants,
       (tag, outcome, _, { before, after, ...rest }) => {
         const evidence = { ...rest, before: before?.slice(), after: after?.slice() }
-        replies.push([tag, formOf(outcome), pack(keep(program, outcome)), evidence])
+        replies.push([tag, formOf(outcome), pack(runner.keep(outcome)), evidence])
       },
       seams,
     )
