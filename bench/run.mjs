@@ -6,6 +6,7 @@ const SECTIONS = {
   throughput: async (options) => (await import('./throughput/index.mjs')).throughput(options),
   hosts: async (options) => (await import('./hosts.mjs')).hosts(options),
   build: async (options) => (await import('./build.mjs')).buildCosts(options),
+  edits: async (options) => (await import('./edits.mjs')).edits(options),
   scaling: async (options) => (await import('./scaling/index.mjs')).scaling(options),
   browser: async (options) => (await import('./browser/index.mjs')).browser(options),
   devices: async (options) => (await import('./browser/devices.mjs')).devices(options),

@@ -6,6 +6,7 @@ import { Bench, SKIP_SHARE } from './bench.ts'
 import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
 import { describeValue, zerosSource } from './describe.ts'
+import { stillApplies } from './earlier.ts'
 import { readExamples, runExamples } from './examples.ts'
 import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts'
 import { markedBy, signalOf } from './marks.ts'
@@ -67,18 +68,24 @@ async function answer(
   bench: Bench,
   obstacles: Obstacles,
   log: (attempt: Attempt) => void,
+  earlier?: Findings,
 ): Promise<Result> {
   const { state } = job.options
   const length = state === 'auto' ? Infinity : state
   const declared: Result = { verdict: 'declared', state: length, replay: length, explanation: '' }
   if (state !== 'auto' && !job.verify) return declared
-  if (!(await isDeterministic(bench)))
+  // Only a state that was seen has seams to verify. Any other is one lane's, or trusted as the user has asked.
+  if (earlier && !earlier.seams) return declared
+  if (!earlier && !(await isDeterministic(bench)))
     return { ...declared, verdict: 'not-deterministic', explanation: explainRandomness(job.inspection) }
   if (state === Infinity) return declared
-  const found = await survey(bench, obstacles, state === 'auto' ? log : () => {})
+  const found = await survey(bench, obstacles, state === 'auto' ? log : () => {}, earlier)
   const { parts, horizon, snapshot } = found
-  const verdict =
-    state === 'auto' ? detected(bench, found) : await given(bench, found, [state, !job.trusts], log)
+  const verdict = earlier
+    ? { ...declared, state: found.state, replay: found.hidden ? length : found.replay, seams: found.seams }
+    : state === 'auto'
+      ? detected(bench, found)
+      : await given(bench, found, [state, !job.trusts], log)
   return {
     ...verdict,
     ...(verdict.seams && {
@@ -131,15 +138,26 @@ export async function examine(
     [examples.constants, plantedSince()],
     (subject) => new Bench(subject, exposure, signals, budget, options.tolerance, prices),
   )
-  const isLate = !obstacles.obstacle && (await changesLate(bench.subject))
-  const lostResults = await checkOutArguments(bench)
-  bench.marked = marks !== 'auto' ? marks : options.state === Infinity ? [] : await findMarks(bench)
+  const inputs = examples
+    .at(0)
+    .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`)
+  const earlier = stillApplies(job.earlier, inputs, bench) ? job.earlier : undefined
+  const isLate = !earlier && !obstacles.obstacle && (await changesLate(bench.subject))
+  const lostResults = earlier ? [] : await checkOutArguments(bench)
+  bench.marked =
+    marks !== 'auto' ? marks : options.state === Infinity ? [] : (earlier?.marked ?? (await findMarks(bench)))
 
   const attempts: Attempt[] = []
-  const { snapshot, ...found } = await answer(job, bench, obstacles, (attempt) => {
-    attempts.push(attempt)
-    onAttempt(attempt)
-  })
+  const { snapshot, ...found } = await answer(
+    job,
+    bench,
+    obstacles,
+    (attempt) => {
+      attempts.push(attempt)
+      onAttempt(attempt)
+    },
+    earlier,
+  )
   // With nothing to replay there is nothing to cut.
   const isUncut =
     marks === 'auto' &&
@@ -179,9 +197,7 @@ export async function examine(
       snapshot,
       skip: found.seams?.hasClocks ? SKIP_SHARE * prices.call : undefined,
     },
-    inputs: examples
-      .at(0)
-      .map((value, i) => `${examples.constants.includes(i) ? 'constant ' : ''}${describeValue(value)}`),
+    inputs,
     output: describeValue(output),
     zeros: zerosSource(output),
     emptyFrame: zerosSource(cut(examples.at(0)[0], 0, 0) ?? null),

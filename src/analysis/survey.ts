@@ -5,6 +5,7 @@ import type { Seams } from '../runtime/plan.ts'
 import { measure } from '../runtime/values/values.ts'
 import type { Bench } from './bench.ts'
 import { detect, saysMuch, type Lengths } from './detect.ts'
+import { lengthsOf } from './earlier.ts'
 import { priceSnapshot } from './prices.ts'
 import { NOISE } from './signals.ts'
 import { measureBound } from './state/bound.ts'
@@ -14,7 +15,7 @@ import { constantsOf, leavesOf } from './state/parts.ts'
 import { distinct, isSamples, placesOf } from './state/places.ts'
 import type { Rewritten } from './state/rewritten.ts'
 import { hiddenIn } from './state/visibility.ts'
-import type { Attempt, StateParts } from './types.ts'
+import type { Attempt, Findings, StateParts } from './types.ts'
 
 /** Checkpoints are at least this many frames apart. */
 const LEAST_INTERVAL = 32
@@ -53,6 +54,7 @@ export async function survey(
   bench: Bench,
   { obstacle, leak }: Obstacles,
   log: (attempt: Attempt) => void,
+  earlier?: Findings,
 ): Promise<Survey> {
   const { layout, signals, exposure } = bench
   const { state: sample, call } = await bench.create()
@@ -64,13 +66,14 @@ export async function survey(
     Math.max(0, ...places.map(({ value }) => (isSamples(value) ? value.length : 0))),
   )
 
-  const predicted = hidden ? [] : await predictCounters(bench, longestArray)
-  const clocks = hidden ? undefined : await findClocks(bench)
+  const predicted =
+    hidden || earlier?.seams?.counters.length === 0 ? [] : await predictCounters(bench, longestArray)
+  const clocks = hidden || (earlier && !earlier.clockwork) ? undefined : await findClocks(bench)
   if (!hidden) bench.bound = await measureBound(bench, output)
-  const lengths = await detect(bench, longestArray, log)
+  const lengths = earlier ? lengthsOf(earlier) : await detect(bench, longestArray, log)
   const ends = [sample, ...lengths.trails.map(({ state }) => state)]
   for (const each of ends) hidden ??= hiddenIn(each, exposure)
-  const isTelling = await saysMuch(bench, lengths.state)
+  const isTelling = !!earlier || (await saysMuch(bench, lengths.state))
   if (hidden) return { ...lengths, state: isTelling ? lengths.state : Infinity, replay: Infinity, hidden }
 
   const snapshot = sample.capture()

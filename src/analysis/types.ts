@@ -24,6 +24,8 @@ export interface ExamineJob {
   descriptorLines: DescriptorLines
   /** One instance will get every frame, so nothing in it is a hazard. */
   isAlone: boolean
+  /** Those of the kernel before an edit. Their lengths are taken over untested. */
+  earlier?: Findings
   timeout: number
 }
 

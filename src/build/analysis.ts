@@ -29,6 +29,8 @@ export interface Analysis {
   /** Absent with `analyze=off`. */
   measurement?: Measurement
   plan: Plan
+  /** It has the lengths of the kernel before an edit, and the analyzer has not run. */
+  isProvisional: boolean
   cached: { findings: boolean; measurement: boolean }
 }
 
@@ -39,6 +41,7 @@ export interface Tools {
   log: Log
   timeout: number
   root: string
+  signal?: AbortSignal
 }
 
 /** The form of the kernel that `mt` and the audio node run. */
@@ -81,16 +84,18 @@ const pricesOf = ({ prices }: Findings, { timeShare }: Native): Costs | undefine
 async function examine(
   job: ExamineJob,
   key: string,
-  { cache, log, timeout }: Tools,
+  { cache, log, timeout, signal }: Tools,
 ): Promise<[Findings, boolean]> {
   const entry = await cache.read<{ findings: Findings; timeout: number }>(key)
   const wasCutShort = entry?.findings.hurried || entry?.findings.seams?.mayMeet
   if (entry && !(wasCutShort && timeout > entry.timeout)) return [entry.findings, true]
+  if (job.earlier) return [await runInSandbox('examine', job, { timeout }), false]
   const detects = job.options.state === 'auto'
   if (detects) log.step('detecting the state length')
   let shown = 0
   const findings = await runInSandbox('examine', job, {
     timeout,
+    signal,
     onTick: (ms) => log.progress(detects ? 'detecting the state length' : 'testing the state length', ms),
     onAttempt: (attempt) => {
       shown++
@@ -131,8 +136,13 @@ async function expose(
   }
 }
 
-/** Detects and analyses, from the cache where it can. A hit runs no kernel code. */
-export async function analyse(compiled: Inputs, compiling: Promise<Native>, tools: Tools): Promise<Analysis> {
+/** Detects and analyses, from the cache where it can. A hit runs no kernel code. With `earlier` findings it does the least that is safe. */
+export async function analyse(
+  compiled: Inputs,
+  compiling: Promise<Native>,
+  tools: Tools,
+  earlier?: Findings,
+): Promise<Analysis> {
   const { cache, log, timeout } = tools
   const { options, kernel, examples } = compiled
   const { state, frames, frameSize, tolerance } = options
@@ -160,7 +170,15 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
   ])
   try {
     const { advice, descriptorLines } = examples
-    const job = { ...texts, ...given, advice, descriptorLines, inspection: kernel.inspection, timeout }
+    const job = {
+      ...texts,
+      ...given,
+      advice,
+      descriptorLines,
+      inspection: kernel.inspection,
+      timeout,
+      earlier,
+    }
     const [findings, hit] = await cache.inTurn(key, () => examine(job, key, tools))
     const native = await compiling
     const plan = planFor(compiled, findings)
@@ -175,9 +193,10 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
       findings,
       plan,
       prices,
+      isProvisional: !!earlier && (!hit || runAnalyzer),
       cached: { findings: hit, measurement: false },
     }
-    if (!runAnalyzer) return analysis
+    if (!runAnalyzer || earlier) return analysis
 
     const timingKey = cache.key([key, { ...plan, name: '', guard: '' }, !!native.kernel])
     let measurement = await cache.read<Measurement>(timingKey)
@@ -186,6 +205,7 @@ export async function analyse(compiled: Inputs, compiling: Promise<Native>, tool
       const timed = { ...texts, exposed: formForLanes(analysis).text, plan }
       measurement = await runInSandbox('measure', timed, {
         timeout,
+        signal: tools.signal,
         threads: settle(plan, countCores()).threads,
         onTick: (ms) => log.progress('running the analyzer', ms),
       }).catch((error: unknown) =>

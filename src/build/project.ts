@@ -12,12 +12,13 @@ import type { KernelOptions, PluginOptions } from '../options/resolve.ts'
 import { relativeTo } from '../paths.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { analyse, type Analysis, type Tools } from './analysis.ts'
-import { loadLine } from './audio-summary.ts'
+import { Background } from './background.ts'
+import type { Findings } from '../analysis/types.ts'
 import { Cache } from './cache.ts'
 import { Log } from './log.ts'
 import { compileNative, type Native } from './native.ts'
 import { Memo } from './memo.ts'
-import { choiceLine, compilerLines, problemOf, seamsLine, summaryLine, warningsOf } from './summary.ts'
+import { logAnalysis, problemOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export interface Surroundings extends HostView, Pick<BundleContext, 'watch'> {
@@ -53,11 +54,16 @@ export class Project {
   readonly #madeExamples = new Memo<CompiledExamples>()
   readonly #natives = new Memo<Native>()
   readonly #analyses = new Memo<Analysis>()
+  readonly #background = new Background()
+  /** By request, the last findings that were complete and sound. */
+  readonly #earlier = new Map<string, Findings>()
 
   constructor(
     readonly root: string,
     readonly options: PluginOptions,
     private readonly logsToStderr = false,
+    /** Present in a dev server, which serves an edit first and analyses it afterwards. It is called when that is done. */
+    private readonly onFollowedUp?: () => void,
   ) {
     this.#cache = new Cache(options.cacheDir && resolve(root, options.cacheDir))
   }
@@ -79,7 +85,7 @@ export class Project {
       const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
       if (!examples) return notCompiled()
       const tools = this.#tools(options)
-      const native = await compileNative(kernel, examples, options, tools)
+      const native = await this.#background.aside(() => compileNative(kernel, examples, options, tools))
       if (native.failure)
         tools.log.warn(
           `Nothing is compiled. With native=false that is not tried. The cause: ${native.failure}`,
@@ -93,43 +99,56 @@ export class Project {
     const key = JSON.stringify([file, { ...options, state: `${options.state}` }])
     const where = JSON.stringify([around.settings, around.environment])
     return this.#analyses.get(key + where, around.watch, async (watch) => {
-      try {
-        const analysis = await this.#analyse(file, options, { ...around, watch })
-        this.outcomes.set(key, { file, options, analysis })
-        return analysis
-      } catch (error) {
-        this.outcomes.set(key, { file, options, error: messageOf(error) })
-        throw error
+      const run = async (earlier?: Findings, signal?: AbortSignal): Promise<Analysis> => {
+        try {
+          const analysis = await this.#analyse(file, options, { ...around, watch }, earlier, signal)
+          this.outcomes.set(key, { file, options, analysis })
+          if (analysis.isProvisional) this.#background.add(key + where, followUp)
+          else if (problemOf(analysis)) this.#earlier.delete(key + where)
+          else if (this.onFollowedUp) this.#earlier.set(key + where, analysis.findings)
+          return analysis
+        } catch (error) {
+          if (!signal?.aborted) this.outcomes.set(key, { file, options, error: messageOf(error) })
+          throw error
+        }
       }
+      const followUp = async (signal: AbortSignal): Promise<void> => {
+        await run(undefined, signal)
+          .then(assertSound)
+          .catch((error: unknown) => signal.aborted || this.#log(options).warn(messageOf(error)))
+        this.onFollowedUp!()
+      }
+      return this.#background.aside(() => run(this.#earlier.get(key + where)))
     })
   }
 
-  async #analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
+  /** Ends the work that nobody waits for. */
+  close(): void {
+    this.#background.close()
+  }
+
+  async #analyse(
+    file: string,
+    options: KernelOptions,
+    around: Surroundings,
+    earlier?: Findings,
+    signal?: AbortSignal,
+  ): Promise<Analysis> {
     const compiling = this.compile(file, options, around)
     const making = this.#examples(file, options, around)
     // Side by side, but the kernel's error is the one to report.
     await Promise.allSettled([compiling, making])
     const [kernel, examples] = [await compiling, await making]
-    const tools = this.#tools(options)
-    const { log } = tools
+    const tools = { ...this.#tools(options), signal }
     const native = this.native(file, options, around)
-    const analysis = await analyse({ file, options, kernel, examples }, native, tools).catch(
+    const analysis = await analyse({ file, options, kernel, examples }, native, tools, earlier).catch(
       (error: unknown) => {
         throw isUnfoldError(error)
           ? new UnfoldError(error.code, `${relativeTo(this.root, file)}: ${error.message}`)
           : error
       },
     )
-    if (options.repetition === 'auto' && analysis.prices) log.info(choiceLine(analysis))
-    for (const line of compilerLines(analysis.native)) log.info(line)
-    if (options.workers) log.info(seamsLine(analysis))
-    log.info(summaryLine(analysis))
-    const load = options.sampleRate && loadLine(analysis)
-    if (load) log.info(load)
-    const problem = problemOf(analysis)
-    if (problem && options.analyze !== 'error') log.warn(problem)
-    else if (problem) return analysis
-    for (const warning of warningsOf(analysis)) log.warn(warning)
+    if (!analysis.isProvisional) logAnalysis(analysis, tools.log)
     return analysis
   }
 

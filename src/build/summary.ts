@@ -4,7 +4,8 @@ import { leastRepetition, oneLane } from '../runtime/analyzer/cost-model.ts'
 import { canGain, latencyOf, settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { Analysis } from './analysis.ts'
-import { audioLatency } from './audio-summary.ts'
+import { audioLatency, loadLine } from './audio-summary.ts'
+import type { Log } from './log.ts'
 import type { Native } from './native.ts'
 
 const MOST_LISTED = 3
@@ -113,4 +114,18 @@ export function summaryLine(analysis: Analysis): string {
   const twin = measurement.stSpeedup ? ` (st alone ${measurement.stSpeedup.toFixed(2)}×)` : ''
   const speedup = `speed-up ${measurement.speedup.toFixed(2)}×${twin}${cached.measurement ? ' (cached timing)' : ''}`
   return [...parts, speedup, problemOf(analysis) ? 'FAIL' : 'pass'].join(', ')
+}
+
+export function logAnalysis(analysis: Analysis, log: Log): void {
+  const { options } = analysis
+  if (options.repetition === 'auto' && analysis.prices) log.info(choiceLine(analysis))
+  for (const line of compilerLines(analysis.native)) log.info(line)
+  if (options.workers) log.info(seamsLine(analysis))
+  log.info(summaryLine(analysis))
+  const load = options.sampleRate && loadLine(analysis)
+  if (load) log.info(load)
+  const problem = problemOf(analysis)
+  // As an error, it is all that matters.
+  if (problem && options.analyze === 'error') return
+  for (const warning of [problem ?? [], warningsOf(analysis)].flat()) log.warn(warning)
 }

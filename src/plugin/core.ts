@@ -87,7 +87,9 @@ export class Core {
     }
     this.#failures.delete(id)
     try {
-      this.#loader ??= import('./loader.ts').then(({ Loader }) => new Loader(this.options))
+      this.#loader ??= import('./loader.ts').then(
+        ({ Loader }) => new Loader(this.options, () => void this.finish()),
+      )
       return await (await this.#loader).load(id, { ...host, watch }, this.config)
     } catch (error) {
       this.#failures.set(id, messageOf(error))
@@ -129,6 +131,10 @@ export class Core {
         )
       throw this.#explain(onDisk ?? error, `in ${relativeTo(this.config.root, file)}`)
     }
+  }
+
+  async close(): Promise<void> {
+    ;(await this.#loader)?.close()
   }
 
   /** Writes the types and the report. */

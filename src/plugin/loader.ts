@@ -27,7 +27,15 @@ export class Loader {
   readonly #declared = new Map<string, Declared>()
   #project: Project | undefined
 
-  constructor(private readonly options: PluginOptions) {}
+  constructor(
+    private readonly options: PluginOptions,
+    /** A dev server has analysed an edit in the background. */
+    private readonly onFollowedUp: () => void,
+  ) {}
+
+  close(): void {
+    this.#project?.close()
+  }
 
   get outcomes(): Outcome[] {
     return [...(this.#project?.outcomes.values() ?? [])]
@@ -40,7 +48,13 @@ export class Loader {
   }
 
   async load(id: string, host: Host, config: HostConfig): Promise<Emitted> {
-    if (this.#project?.root !== config.root) this.#project = new Project(config.root, this.options)
+    if (this.#project?.root !== config.root)
+      this.#project = new Project(
+        config.root,
+        this.options,
+        false,
+        config.isDevServer ? this.onFollowedUp : undefined,
+      )
     const request = parseRequest(id)
     const { path, part } = request
     const options = resolveKernelOptions(

@@ -19,7 +19,6 @@ type ValueOf<Name extends keyof Tasks> = Extract<
 const TRIES = 2
 
 export interface SandboxOptions extends Pick<Request, 'timeout' | 'threads'> {
-  /** Ends the task once it has begun. */
   signal?: AbortSignal
   onAttempt?(attempt: Attempt): void
   onTick?(ms: number): void
@@ -54,6 +53,7 @@ export function runInSandbox<Name extends keyof Tasks>(
   const { timeout, threads } = options
   return inTurn(threads !== undefined, async () => {
     for (let tries = 1; ; tries++) {
+      options.signal?.throwIfAborted()
       const result = await runProcess({ name, job, timeout, threads }, options)
       if (typeof result !== 'string') {
         if ('value' in result) return result.value as ValueOf<Name>

@@ -92,6 +92,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
         response.end(source)
       })
     },
+    closeBundle: () => core.close(),
     configurePreviewServer({ middlewares }) {
       if (core.options.isolate) middlewares.use(isolate(config.preview.headers))
     },
