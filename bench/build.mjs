@@ -37,18 +37,29 @@ function times(rounds) {
 
 async function sizes() {
   const rows = []
-  for (const [part, name] of [['st'], ['mt'], ['analyzer'], ['audio', 'createAudioNode']]) {
-    const project = createProject('size', {
-      'src/k.ts': 'export default (x: Float32Array[]) => x',
-      'src/main.js': exporting(`./k.ts?unfold=${part}&analyze=off&verbose=false`, name),
-    })
-    await BUILDERS.rolldown(project, { minify: true })
-    rows.push([part, (gzipSync(readFileSync(project.path('dist/main.mjs'))).length / 1000).toFixed(1)])
+  const real = readFileSync(join(ROOT, 'playground/src/kernels/freeverb.ts'), 'utf8')
+  for (const part of ['st', 'mt', 'analyzer', 'audio', 'audio&workers=false']) {
+    const row = [part]
+    for (const kernel of ['export default (x: Float32Array[]) => x', real]) {
+      const name = part.startsWith('audio') ? 'createAudioNode' : undefined
+      const query = `unfold=${part}&analyze=off&verbose=false&native=${kernel === real}`
+      const project = createProject('size', {
+        'src/k.ts': kernel,
+        'src/main.js': exporting(`./k.ts?${query}`, name),
+      })
+      await BUILDERS.rolldown(project, { minify: true })
+      row.push((gzipSync(readFileSync(project.path('dist/main.mjs'))).length / 1000).toFixed(1))
+    }
+    rows.push(row)
   }
-  printTable('Added to a bundle, beyond the kernel', ['import', 'kB, minified and gzipped'], rows)
+  printTable(
+    'kB in a bundle, minified and gzipped',
+    ['import', 'an empty kernel', 'the compiled reverb'],
+    rows,
+  )
 }
 
-export async function buildCosts({ rounds }) {
-  times(rounds)
+export async function buildCosts({ rounds, cases }) {
+  if (!cases?.includes('sizes')) times(rounds)
   await sizes()
 }

@@ -146,7 +146,9 @@ test.each([
 test('no code for threads ships, and the log has the latency and the load', async () => {
   const { code, log } = await built(PLAIN, 'workers=false')
   expect(code).not.toMatch(/Atomics\.(wait|notify)|new Worker|worker_threads/)
-  expect(log).toMatch(/latency 0 samples[^]*takes (under )?[\d.]+% of a quantum's time here, so workers=false will do/)
+  expect(log).toMatch(
+    /latency 0 samples[^]*takes (under )?[\d.]+% of a quantum's time here, so workers=false will do/,
+  )
 })
 
 test('the log says when a kernel is too heavy for the worklet', async () => {

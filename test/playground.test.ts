@@ -130,6 +130,34 @@ for (const [mode, serve] of Object.entries(SERVERS)) {
       expect(await page.locator('.chart canvas').count()).toBe(3)
     })
 
+    test('the synthesiser plays from the keyboard, and shows both loads', async () => {
+      const synth = await openPage(`${server.resolvedUrls!.local[0]}synth.html`)
+      const { page } = synth
+      await page.addInitScript(() => {
+        const { connect } = AudioNode.prototype
+        AudioNode.prototype.connect = function (target) {
+          if (this.context instanceof AudioContext)
+            connect.call(this, (window.ear = new AnalyserNode(this.context)))
+          return connect.call(this, target)
+        }
+        window.peak = () => {
+          const samples = new Float32Array(2048)
+          window.ear.getFloatTimeDomainData(samples)
+          return Math.max(...samples)
+        }
+      })
+      await page.reload()
+      await page.waitForSelector('#load-compiled:has-text("%")', { timeout: 100_000 })
+      expect(await page.textContent('#load-plain')).toMatch(/^\d+\.\d%$/)
+      expect(await page.evaluate('peak()')).toBe(0)
+      await page.keyboard.down('a')
+      await page.waitForFunction('peak() > 0.02')
+      await page.press('[name=volume]', 'Home')
+      await page.waitForFunction('peak() < 1e-4')
+      expect(synth.messages).toEqual([])
+      await synth.close()
+    })
+
     test('the keyboard sets threads and repetition, and copies the import line', async () => {
       await page.context().grantPermissions(['clipboard-read', 'clipboard-write'])
       await choose('FIR cascade')

@@ -26,6 +26,7 @@ import { constant, load, randn } from 'unplugin-unfold/kernel'
 import fcn, { analyzer, help, st } from './fcn.ts?${QUERY}'
 import peak from './more.ts?unfold=mt&export=peak&state=0&analyze=off'
 import { createAudioNode } from './more.ts?unfold=audio&export=effect&state=0&analyze=off'
+import { createAudioNode as createKnobbed } from './knobs.ts?unfold=audio&workers=false&native=false&analyze=off'
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 const is = <B>() => <A>(_: A, ..._same: Same<A, B> extends true ? [] : [never]) => {}
@@ -56,6 +57,11 @@ is<Matrix>()(load<{ b: Matrix }>('filters').b)
 is<number | undefined>()(({} as UnfoldError).frame)
 const node = await createAudioNode(new AudioContext(), { args: [0.3] })
 node.connect(node).disconnect()
+const knobbed = await createKnobbed(new AudioContext(), { args: [true] })
+is<AudioParam>()(knobbed.parameters.get('gain'))
+is<AudioParam | undefined>()(knobbed.parameters.get('other'))
+// @ts-expect-error
+knobbed.setArgs({ gain: 1 }, true)
 // @ts-expect-error
 fcn('text')
 // @ts-expect-error
@@ -67,12 +73,15 @@ fcn.create({ tolerance: 1 })
 `
 const MORE = `export const peak = (x: Float64Array, gain: number) => ({ peak: gain * x[0] })
 export const effect = (channels: Float32Array[], gain: number) => channels.map((x) => x.map((v) => gain * v))`
+const KNOBS = `export const parameterDescriptors = [{ name: 'gain', automationRate: 'k-rate' }] as const
+export default (channels: Float32Array[], { gain }: { gain: number }, isOn: boolean) => channels.map((x) => x.map((v) => +isOn * gain * v))`
 
 describe('after unfold types', async () => {
   const project = createProject({
     'tsconfig.json': tsconfig(),
     'src/fcn.ts': FCN,
     'src/more.ts': MORE,
+    'src/knobs.ts': KNOBS,
     'src/usage.ts': USAGE,
   })
   const run = await project.unfold('types')

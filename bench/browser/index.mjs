@@ -5,6 +5,7 @@ import { executablePath, launch } from '../../test/support/chromium.mjs'
 import { casesMatching } from '../throughput/cases.mjs'
 import { measure, report } from '../throughput/index.mjs'
 import { printMeans } from '../throughput/summary.mjs'
+import { countReverbs } from './count-reverbs.mjs'
 import { OUT, printTable, ROOT } from '../tools.mjs'
 
 const config = (isolate) => ({
@@ -54,6 +55,8 @@ export async function browser({ rounds, ms, cases }) {
       results.push(report(job, await measure(job, contenders, rounds, time)))
     }
     printMeans(results, 'everyday')
+    if (!cases || cases.includes('reverbs'))
+      await countReverbs(chromium, rounds, (job) => onFreshPage(plain, 'reverbs', job))
     if (cases && !cases.includes('audio')) return
     const rows = []
     for (const [name, server, seconds] of [

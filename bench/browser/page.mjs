@@ -7,6 +7,7 @@ import { timePipeline } from '../throughput/pipeline.mjs'
 import { makeFrames, timeCalls } from '../throughput/work.mjs'
 import { play } from './audio.mjs'
 import { loadEveryday } from './everyday.mjs'
+import { reverbs } from './reverbs.mjs'
 import { PLAIN } from './kernels.mjs'
 
 const UNFOLDED = { dct, 'native-5': native, 'cascade-1': cascade, 'small-1': small }
@@ -45,4 +46,4 @@ const CONTENDERS = {
   },
 }
 
-window.bench = { play, ...CONTENDERS }
+window.bench = { play, reverbs, ...CONTENDERS }

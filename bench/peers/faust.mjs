@@ -8,8 +8,10 @@ import { installed, source, split } from './tools.mjs'
 /** On samples of about 1. Faust reorders sums, and keeps doubles where the kernels round to floats. */
 export const TOLERANCE = 1e-6
 
+export const homeIn = (folder) => installed(folder, '@grame/faustwasm', '0.18.4')
+
 export async function build({ folder, port }) {
-  const home = installed(folder, '@grame/faustwasm', '0.18.4')
+  const home = homeIn(folder)
   const faust = await import(pathToFileURL(join(home, 'dist/esm/index.js')))
   const library = await faust.instantiateFaustModuleFromFile(join(home, 'libfaust-wasm/libfaust-wasm.js'))
   const compiler = new faust.FaustCompiler(new faust.LibFaust(library))

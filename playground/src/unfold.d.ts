@@ -4,7 +4,7 @@
 // unfold {"kernel":"kernels/cascade-audio.ts","imports":[["page/catalogue.ts","../kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2"]]}
 declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" {
   /**
-   * Makes an AudioWorkletNode that runs the kernel on several threads.
+   * Makes an AudioWorkletNode that runs the kernel.
    *
    * y = cascadeAudio(x1)
    *
@@ -18,7 +18,7 @@ declare module "*/kernels/cascade-audio.ts?unfold=audio&threads=2&repetition=2" 
    *
    * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
-  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/cascade-audio.js"))["default"]>
+  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/cascade-audio.js"))["default"], typeof import("./kernels/cascade-audio.js")>
 }
 
 // unfold {"kernel":"kernels/cascade.ts","imports":[["compare/subjects.ts","../kernels/cascade.ts?unfold"],["node/filter.ts","../kernels/cascade.ts?unfold"]]}
@@ -221,7 +221,7 @@ declare module "*/kernels/equaliser.ts?unfold&repetition=16&tolerance=1e-6" {
 // unfold {"kernel":"kernels/equaliser.ts","imports":[["page/catalogue.ts","../kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&tolerance=1e-6"]]}
 declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&tolerance=1e-6" {
   /**
-   * Makes an AudioWorkletNode that runs the kernel on several threads.
+   * Makes an AudioWorkletNode that runs the kernel.
    *
    * y = equaliser(channels)
    *
@@ -236,7 +236,7 @@ declare module "*/kernels/equaliser.ts?unfold=audio&threads=2&repetition=8&toler
    *
    * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
-  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/equaliser.js"))["default"]>
+  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/equaliser.js"))["default"], typeof import("./kernels/equaliser.js")>
 }
 
 // unfold {"kernel":"kernels/freeverb.ts","imports":[["node/reverb.ts","../kernels/freeverb.ts?unfold&threads=4&repetition=2&state=auto"]]}
@@ -246,12 +246,13 @@ declare module "*/kernels/freeverb.ts?unfold&threads=4&repetition=2&state=auto" 
    *
    * y = freeverb(channels, wet)
    *
-   * - input channels: Float32Array(1024)[2]
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - input wet: not in the examples
    * - output y: Float32Array(1024)[2]
    * - threads: 4
    * - repetition: 2
    * - state: Infinity
+   * - seams: verified
    * - latency: 16 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -266,12 +267,13 @@ declare module "*/kernels/freeverb.ts?unfold&threads=4&repetition=2&state=auto" 
    *
    * y = freeverb(channels, wet)
    *
-   * - input channels: Float32Array(1024)[2]
+   * - input channels: Float32Array(1024)[2], cut into samples
    * - input wet: not in the examples
    * - output y: Float32Array(1024)[2]
    * - threads: 4
    * - repetition: 2
    * - state: Infinity
+   * - seams: verified
    * - latency: 16 frames
    *
    * Each call returns the output of the call that many frames before, and zeros until then. flush() returns the rest.
@@ -326,7 +328,7 @@ declare module "*/kernels/reverb.ts?unfold&threads=4&repetition=8&state=12000&fr
 // unfold {"kernel":"kernels/reverb.ts","imports":[["page/catalogue.ts","../kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12000&frames=true"]]}
 declare module "*/kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12000&frames=true" {
   /**
-   * Makes an AudioWorkletNode that runs the kernel on several threads.
+   * Makes an AudioWorkletNode that runs the kernel.
    *
    * y = reverb(channels)
    *
@@ -340,7 +342,7 @@ declare module "*/kernels/reverb.ts?unfold=audio&threads=4&repetition=8&state=12
    *
    * A frame is 1024 samples. The node's latency is in samples, and grows if the device needs that.
    */
-  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/reverb.js"))["default"]>
+  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/reverb.js"))["default"], typeof import("./kernels/reverb.js")>
 }
 
 // unfold {"kernel":"kernels/spectrum.ts","imports":[["compare/subjects.ts","../kernels/spectrum.ts?unfold&repetition=4"]]}
@@ -383,4 +385,38 @@ declare module "*/kernels/spectrum.ts?unfold&repetition=4" {
   export const analyzer: import("unplugin-unfold").Analyzer<(typeof import("./kernels/spectrum.js"))["default"]>
   export const help: string
   export default mt
+}
+
+// unfold {"kernel":"kernels/synth.ts","imports":[["synth/load.ts","../kernels/synth.ts?unfold=audio&workers=false"],["synth/main.ts","../kernels/synth.ts?unfold=audio&workers=false"]]}
+declare module "*/kernels/synth.ts?unfold=audio&workers=false" {
+  /**
+   * Makes an AudioWorkletNode that runs the kernel.
+   *
+   * y = synth(_, knobs, notes)
+   *
+   * - input _: Float32Array(128)[1]
+   * - input knobs: { cutoff: Float32Array(128), resonance: number, detune: number, release: number, volume: Float32Array(128) }
+   * - input notes: number[8]
+   * - output y: Float32Array(128)[1]
+   * - frame: 128 samples
+   * - latency: 0 samples
+   */
+  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/synth.js"))["default"], typeof import("./kernels/synth.js")>
+}
+
+// unfold {"kernel":"kernels/synth.ts","imports":[["synth/load.ts","../kernels/synth.ts?unfold=audio&workers=false&native=false"]]}
+declare module "*/kernels/synth.ts?unfold=audio&workers=false&native=false" {
+  /**
+   * Makes an AudioWorkletNode that runs the kernel.
+   *
+   * y = synth(_, knobs, notes)
+   *
+   * - input _: Float32Array(128)[1]
+   * - input knobs: { cutoff: Float32Array(128), resonance: number, detune: number, release: number, volume: Float32Array(128) }
+   * - input notes: number[8]
+   * - output y: Float32Array(128)[1]
+   * - frame: 128 samples
+   * - latency: 0 samples
+   */
+  export const createAudioNode: import("unplugin-unfold").CreateAudioNode<(typeof import("./kernels/synth.js"))["default"], typeof import("./kernels/synth.js")>
 }

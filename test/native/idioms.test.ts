@@ -1,5 +1,6 @@
 // What DSP packages are written with.
 import { expect, test } from 'vitest'
+import { Memory } from '../../src/runtime/native/memory.ts'
 import { Race } from '../../src/runtime/native/race.ts'
 import { compileForced, runsIn } from './compile.ts'
 import { firstDifference, outcomeOf } from './outcome.ts'
@@ -155,4 +156,25 @@ test.each([
     }`
   const calls = [1, 1, 0, 1, 0].map((isDense) => [0.5, isDense])
   expect(await compiledCalls(source, calls)).toBeGreaterThan(0)
+})
+
+test('instances that take turns all come to stay in the memory', () => {
+  const memory = new Memory()
+  let moves = 0
+  const tenants = Array.from({ length: 100 }, () => ({
+    isActive: true,
+    isIn: false,
+    vacate() {
+      this.isIn = false
+      memory.release(this)
+    },
+  }))
+  for (let round = 0; round < 6; round++) {
+    moves = 0
+    for (const tenant of tenants) {
+      tenant.isActive = true
+      if (!tenant.isIn) moves += +(tenant.isIn = !!memory.allocate(2 ** 18, tenant))
+    }
+  }
+  expect(moves).toBe(0)
 })

@@ -1,12 +1,14 @@
 // The one memory of a thread. It is a cache: whatever is in it can be written back to JavaScript to make room.
 import { HEAP, MARGIN } from './contract.ts'
-import { Float64Array, Int32Array, Map, Math, Uint8Array } from './globals.ts'
+import { Float64Array, Int32Array, Map, Math, Uint8Array, WeakSet } from './globals.ts'
 import { MOST_BYTES, PAGE, takeMemory } from './reservation.ts'
 import type { Typed } from '../values/values.ts'
 
 export interface Tenant {
   /** It has run since the memory was last full. */
   isActive: boolean
+  /** It says itself when it is done, and cannot afford to move. */
+  isPinned?: boolean
   /** Writes back its state, and releases its block. */
   vacate(): void
 }
@@ -25,6 +27,7 @@ export class Memory {
   readonly #views = new Map<string, Typed>()
   /** In the order of their addresses. */
   #blocks: Block[] = []
+  readonly #vacated = new WeakSet<Tenant>()
 
   /** All of it, as the typed array of that name. */
   as(name: string): Typed {
@@ -38,11 +41,8 @@ export class Memory {
   allocate(size: number, tenant: Tenant): number {
     let [index, start] = this.#gapFor(size)
     if (start + size + MARGIN > this.bytes.length) {
-      // Nothing tells that an instance was dropped, so those that have not run for long go.
-      for (const { tenant: each } of this.#blocks) {
-        if (each.isActive) each.isActive = false
-        else each.vacate()
-      }
+      // One that comes back shows that instances take turns, so the others are likely to be in use too.
+      if (!this.#vacated.has(tenant) || start + size + MARGIN > MOST_BYTES) this.#vacateIdle()
       ;[index, start] = this.#gapFor(size)
       this.#reach(start + size + MARGIN)
     }
@@ -52,6 +52,17 @@ export class Memory {
 
   release(tenant: Tenant): void {
     this.#blocks = this.#blocks.filter((each) => each.tenant !== tenant)
+  }
+
+  /** Nothing tells that an instance was dropped, so those that have not run for long go. */
+  #vacateIdle(): void {
+    for (const { tenant } of this.#blocks) {
+      if (tenant.isActive || tenant.isPinned) tenant.isActive = false
+      else {
+        tenant.vacate()
+        this.#vacated.add(tenant)
+      }
+    }
   }
 
   #gapFor(size: number): [index: number, start: number] {

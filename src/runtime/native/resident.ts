@@ -55,6 +55,7 @@ const FEW_FRESH_BYTES = 2 ** 19
 
 export class Resident implements Tenant {
   isActive = true
+  isPinned = false
   /** Of the last call that ended. */
   result: unknown
   /** Of the last call's arguments. */
@@ -129,8 +130,9 @@ export class Resident implements Tenant {
     return !this.sharing.isTotal && importer.scan() ? importer : undefined
   }
 
-  /** Moves the state in before the first call. */
+  /** Moves the state in before the first call, to stay until `vacate`. */
   settle(root: object): void {
+    this.isPinned = true
     try {
       if (this.#undo || (!this.sharing.isTotal && this.#moveIn(root))) return
     } catch {
