@@ -81,6 +81,14 @@ describe('parts', () => {
     }
   })
 
+  test('bytes in and out are those of each frame', async () => {
+    using mt = base.create()
+    const bytes = await mt
+      .with({ input: { format: 'f64le' }, output: { format: 'f64le' } })
+      .process(bytesOf(quiet))
+    expect(Buffer.concat((await outputsFor(quiet)).map(bytesOf)).equals(bytes)).toBe(true)
+  })
+
   test('outputs of other lengths are joined', () => expectRight(signalWith({ 3000: [105], 3002: [100] })))
 
   test('outputs that do not join come as a list', async () => {

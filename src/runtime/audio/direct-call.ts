@@ -3,6 +3,7 @@ import { BASE, HEAP, LENGTH, RESULT, type Type } from '../native/contract.ts'
 import type { Image, Twin } from '../native/image.ts'
 import type { Importer } from '../native/importer.ts'
 import type { Direct, Resident } from '../native/resident.ts'
+import type { Typed } from '../values/values.ts'
 import type { Frame } from './frame.ts'
 
 /** The state may keep a copy with no object behind it only if that has all that the object would. */
@@ -12,6 +13,8 @@ const canStandAlone = ({ layout: { offset, isKept, kind } }: Twin): boolean =>
 export class DirectCall implements Direct {
   /** Where the next result goes. */
   output: Float32Array[] = []
+  /** By channel, where it was first found. */
+  readonly #usual: { all: Typed; first: number; samples: Typed }[] = []
 
   private constructor(
     readonly importer: Importer,
@@ -55,22 +58,26 @@ export class DirectCall implements Direct {
     if (shape !== 'array' || !elements || (count !== output.length && count !== 1)) return false
     const base = words[(list + BASE) >> 2]
     for (let c = 0; c < output.length; c++)
-      if (!readChannel(image, base + 8 * (c % count), elements, output[c])) return false
+      if (!this.#readChannel(image, base + 8 * (c % count), elements, c)) return false
     return true
   }
-}
 
-function readChannel(image: Image, slot: number, type: Type, channel: Float32Array): boolean {
-  const { memory } = image
-  const view = image.handleAt(slot, type)
-  if (view < HEAP) return false
-  const { kind, shape } = image.layoutAt(view)
-  const { length } = channel
-  const isFloats = shape === 'Float32Array' || shape === 'Float64Array'
-  if (kind !== 'view' || !isFloats || memory.words[(view + LENGTH) >> 2] !== length) return false
-  const samples = memory.as(shape)
-  const first = memory.words[(view + BASE) >> 2] >> (shape === 'Float32Array' ? 2 : 3)
-  // A loop, as subarray() would allocate.
-  for (let i = 0; i < length; i++) channel[i] = samples[first + i]
-  return true
+  #readChannel(image: Image, slot: number, type: Type, c: number): boolean {
+    const { memory } = image
+    const view = image.handleAt(slot, type)
+    if (view < HEAP) return false
+    const { kind, shape } = image.layoutAt(view)
+    const channel = this.output[c]
+    const { length } = channel
+    const isFloats = shape === 'Float32Array' || shape === 'Float64Array'
+    if (kind !== 'view' || !isFloats || memory.words[(view + LENGTH) >> 2] !== length) return false
+    const all = memory.as(shape)
+    const first = memory.words[(view + BASE) >> 2] >> (shape === 'Float32Array' ? 2 : 3)
+    // Most results lie in the same place each time. A new view would allocate, so the others are copied one by one.
+    const usual = this.#usual[c]
+    if (usual?.all !== all) this.#usual[c] = { all, first, samples: all.subarray(first, first + length) }
+    else if (usual.first === first) return (channel.set(usual.samples), true)
+    for (let i = 0; i < length; i++) channel[i] = all[first + i]
+    return true
+  }
 }

@@ -1,4 +1,5 @@
 // Interleaved samples as bytes, in the formats that FFmpeg has these names for.
+import { allocatePooled } from '../values/allocate.ts'
 import { UnfoldError } from '../errors.ts'
 import type { SampleFormat } from '../types.ts'
 import { channelsOf, isRun } from '../values/samples.ts'
@@ -74,8 +75,6 @@ export class Decoder {
   readonly unit: number
   readonly #format: Format
   readonly #shape: object
-  /** The last frame. A stream copies it, so the next of its length can take its place. */
-  #frame: unknown
 
   /** `example` is the examples' first argument, with no samples. `refuse` makes an error. */
   constructor(name: SampleFormat, channels: number, example: unknown, refuse: (message: string) => Error) {
@@ -107,16 +106,15 @@ export class Decoder {
     const [{ unit }, format, view] = [this, this.#format, viewOf(bytes)]
     const length = bytes.length / unit
     const like = (samples: unknown): Samples =>
-      isTyped(samples) ? allocateOwn(kindOf(samples), length) : new Array<number>(length).fill(0)
-    if (channelsOf(this.#frame, true)?.[0].length !== length)
-      this.#frame = isRun(this.#shape) ? like(this.#shape) : mapMembers(this.#shape, like)
-    channelsOf(this.#frame, true)!.forEach((samples, channel) => {
+      isTyped(samples) ? allocatePooled(kindOf(samples), length) : new Array<number>(length).fill(0)
+    const frame = isRun(this.#shape) ? like(this.#shape) : mapMembers(this.#shape, like)
+    channelsOf(frame, true)!.forEach((samples, channel) => {
       const [zero, scale] = scaleOf(format, samples)
       const gain = 1 / scale
       for (let n = 0, at = channel * format.bytes; n < length; n++, at += unit)
         samples[n] = (format.get(view, at) - zero) * gain
     })
-    return this.#frame
+    return frame
   }
 }
 
