@@ -193,3 +193,21 @@ describe('members', async () => {
     })
   })
 })
+
+test('compiled code on one lane sees its arguments as copies, and its results are the caller’s', async () => {
+  const { mt, log } = await unfoldSource(
+    `const kept = new Float64Array(64)
+    export default function ([x, y]: Float64Array[], isKept: boolean) {
+      const sums = isKept ? kept : new Float64Array(64)
+      for (let n = 0; n < 64; n++) for (let k = 0; k < 900; k++) sums[n] += x[n + k] * y[k]
+      return { sums, isTwice: x === y }
+    }`,
+    'threads=1&state=Infinity&analyze=off',
+  )
+  expect(log).toContain('the whole call is compiled')
+  const x = new Float64Array(1024).fill(1)
+  const calls = Array.from({ length: 40 }, (_, i) => [i % 2 ? [x, x] : [x, x.slice()], i % 4 < 2])
+  const outputs = delayedOutputsOf(mt, calls)
+  expect(outputs.map(({ isTwice }) => isTwice)).not.toContain(true)
+  expect(outputs.slice(0, 6).map(({ sums }) => sums[0])).toEqual([900, 1800, 900, 900, 2700, 3600])
+})

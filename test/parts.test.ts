@@ -119,7 +119,7 @@ describe('parts', () => {
     const signal = signalWith({ 2150: [101], 2230: [100] })
     const work = mt.process(signal)
     while (mt.stats.frames < 100) await new Promise(setImmediate)
-    for (const worker of [...workers.alive]) void worker.terminate()
+    for (const worker of workers.alive) void worker.terminate()
     expect(Buffer.concat((await outputsFor(signal)).map(bytesOf)).equals(bytesOf(await work))).toBe(true)
   })
 

@@ -10,6 +10,7 @@ import type { ArrayKeys } from '../state/keys.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { State } from '../state/state.ts'
 import { allocatePooled, allocateStocked, type AllocatorFor } from '../values/allocate.ts'
+import { hasRepeats } from '../values/samples.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
 import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
 
@@ -188,7 +189,8 @@ export class Runner implements Executor {
 
   /** One call, with arguments that stay the caller's. Returns an outcome that stays as it is, and sets `words`. */
   run(args: unknown[], size: number): unknown {
-    const residence = this.#prepare() && !this.#own.length && this.#residence?.onlyReads && this.#residence
+    const mayLend = this.#prepare() && !this.#own.length && this.#residence?.onlyReads && !hasRepeats(args)
+    const residence = mayLend ? this.#residence : undefined
     if (residence) residence.copy = this.#copy
     const output = this.#call(residence ? args : this.#copy(args), size, '')
     if (residence) residence.copy = undefined

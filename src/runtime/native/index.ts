@@ -61,12 +61,14 @@ const isPlainView = (value: unknown): value is ArrayBufferView =>
 const contentsOf = (error: Error): unknown[] =>
   Object.getOwnPropertyNames(error).map((key) => key !== 'stack' && error[key as keyof Error])
 
-/** Whether a copy of the arguments would make no difference: none is written or kept, and no buffer is looked at. */
+/** Whether a copy of the arguments would make no difference: none is written or kept, and only what a copy has is read. */
 function onlyReadsArguments({ layouts }: Unit): boolean {
   const reached = new Set([0])
   for (const index of reached) {
-    const { slots, elements, buffer, isWritten, isKept, isWhole } = layouts[index]
-    if (isWritten || isKept || isWhole) return false
+    const { kind, slots, elements, buffer, isWritten, isKept, isWhole } = layouts[index]
+    const readsProperty =
+      (kind === 'array' || kind === 'view') && slots.some(({ access }) => access === 'own')
+    if (isWritten || isKept || isWhole || readsProperty) return false
     for (const type of [...slots, elements]) for (const each of type?.layouts ?? []) reached.add(each)
     if (buffer !== undefined) reached.add(buffer)
   }

@@ -45,3 +45,11 @@ export function cut(value: unknown, from: number, to?: number): unknown {
 export function cutMarked(args: readonly unknown[], marked: number[], from: number, to?: number): unknown[] {
   return args.map((arg, i) => (marked.includes(i) ? cut(arg, from, to) : arg))
 }
+
+/** Whether an object is in a value twice. A copy has two in its place. */
+export function hasRepeats(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  if (seen.size === seen.add(value).size) return true
+  if (isTyped(value)) return false
+  return (Array.isArray(value) ? value : Object.values(value)).some((member) => hasRepeats(member, seen))
+}
