@@ -283,7 +283,7 @@ test('a kernel that is too slow for the time limit builds all the same', async (
     '--json',
   )
   expect([run.code, JSON.parse(run.stdout)]).toMatchObject([0, { verified: true, replay: 'Infinity' }])
-  expect(run.stderr).toMatch(/time limit cut the search short/)
+  expect(run.stderr).toMatch(/not tested in time/)
 })
 
 test('random chains: exact where they are linear', async () => {

@@ -25,6 +25,7 @@ test('the defaults', () => {
     analyze: 'error',
     guard: 'sample',
     native: true,
+    workers: true,
   })
   expect(resolved('unfold&state=3', {}, true)).toMatchObject({ frames: false, analyze: 'warn' })
   expect(resolvePluginOptions()).toMatchObject({

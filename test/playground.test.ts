@@ -130,6 +130,24 @@ for (const [mode, serve] of Object.entries(SERVERS)) {
       expect(await page.locator('.chart canvas').count()).toBe(3)
     })
 
+    test('too short a state is trusted, and shows in the difference', async () => {
+      await choose('FIR cascade')
+      await measured()
+      expect(await text('#state-detail')).toBe('detected at build time; seams verified, 0 repairs')
+      for (const [state, verdict] of [
+        ['100', 'Different'],
+        ['', 'Identical'],
+      ]) {
+        await page.fill('#given-state', state)
+        await page.press('#given-state', 'Tab')
+        await measured()
+        expect(await text('#verdict')).toBe(verdict)
+        if (state) expect(await text('#state-detail')).toBe('given; seams trusted')
+      }
+      // The guard has warned.
+      messages.length = 0
+    })
+
     test('the synthesiser plays from the keyboard, and shows both loads', async () => {
       const synth = await openPage(`${server.resolvedUrls!.local[0]}synth.html`)
       const { page } = synth

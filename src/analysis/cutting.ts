@@ -18,8 +18,8 @@ function markings({ carriers, examples, frameSize, signal }: Signals): number[][
   return subsets.sort((a, b) => b.length - a.length)
 }
 
-/** Whether giving the kernel a frame in two pieces yields the same output, in two pieces. */
-export async function canCut(bench: Bench, marked: number[]): Promise<boolean> {
+/** Whether giving the kernel a frame in two pieces yields the same output, in two pieces. Undefined if that was not tested in time. */
+export async function canCut(bench: Bench, marked: number[]): Promise<boolean | undefined> {
   const { frameSize } = bench.signals
   // The roundest place, as a kernel with a hop or with interleaved channels can be cut at no other.
   let parts = 2
@@ -40,7 +40,7 @@ export async function canCut(bench: Bench, marked: number[]): Promise<boolean> {
     const answer = bench.budget.attempt(() => bench.frames([...sound], FRAMES, 4).every(isAlike))
     if (answer !== undefined) return answer
   }
-  return false
+  return bench.budget.isUp ? undefined : false
 }
 
 /** The inputs that can be cut into samples, for `frames=auto`. */

@@ -185,7 +185,9 @@ export async function examine(
       ...(found.warnings ?? []),
       ...(found.verdict === 'not-deterministic' || job.isAlone ? [] : hazardWarnings(job.inspection)),
       ...(isLimited
-        ? [`The time limit cut the search short. A longer timeout (now ${job.timeout} ms) may find a replay.`]
+        ? [
+            `Longer replays were not tested in time. Detection may use a part of timeout (now ${job.timeout} ms), so a longer one may find one.`,
+          ]
         : []),
     ],
     attempts,

@@ -31,7 +31,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
   }
   await program.prepare()
   const result = await analyze(reference, program, job.plan, { zeros: () => undefined }, examples, [])
-  const { speedup, stSpeedup, repairs, warnings, mismatch } = result
+  const { speedup, stSpeedup, repairs, warnings, mismatch, isNoisy } = result
   const found = mismatch && {
     frame: mismatch.frame,
     path: mismatch.path,
@@ -43,6 +43,7 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     speedup,
     stSpeedup,
     repairs,
+    isNoisy,
     warnings,
     mismatch: found ?? undefined,
   }

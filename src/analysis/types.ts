@@ -117,6 +117,8 @@ export interface Measurement {
   speedup?: number
   /** Of one thread, where loops are compiled. */
   stSpeedup?: number
+  /** Its timings did not repeat, so the speed-ups mean little. */
+  isNoisy?: boolean
   /** The seams that failed in its run. */
   repairs?: number
   mismatch?: { frame: number; path: string; text: string }

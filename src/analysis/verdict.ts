@@ -45,7 +45,7 @@ export function detected(bench: Bench, survey: Survey): Answer {
     hidden || state < Infinity
       ? `With ${bench.queryFor(state)} it runs on threads, on trust.`
       : (survey.clocks?.whyNot ??
-        'If it fades slowly, set a tolerance. If it is a total, keep it outside the kernel.')
+        `If it fades slowly, ${bench.tolerance ? 'raise the' : 'set a'} tolerance. If it is a total, keep it outside the kernel.`)
   return { state, replay, seams, ...finding, whyNot: `${cause}. ${remedy}` }
 }
 
@@ -97,7 +97,7 @@ export async function given(
     signals.frameSize > 1 &&
     state > 0 &&
     sampleCount((await bench.create()).call(signals.examples[0])) === signals.frameSize
-  const cuts = !isSignal || (await canCut(bench, marked))
+  const cuts = !isSignal || (await canCut(bench, marked)) !== false
   if (!error) {
     const names = survey.trails.find(({ meeting }) => meeting > frames)?.apart.predicted ?? []
     const differs = names.length ? names : (survey.parts?.compared ?? [])

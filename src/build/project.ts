@@ -18,7 +18,7 @@ import { Cache } from './cache.ts'
 import { Log } from './log.ts'
 import { compileNative, type Native } from './native.ts'
 import { Memo } from './memo.ts'
-import { logAnalysis, problemOf } from './summary.ts'
+import { compilerLines, logAnalysis, problemOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export interface Surroundings extends HostView, Pick<BundleContext, 'watch'> {
@@ -54,6 +54,7 @@ export class Project {
   readonly #madeExamples = new Memo<CompiledExamples>()
   readonly #natives = new Memo<Native>()
   readonly #analyses = new Memo<Analysis>()
+  readonly #logged = new WeakSet<Native>()
   readonly #background = new Background()
   /** By request, the last findings that were complete and sound. */
   readonly #earlier = new Map<string, Findings>()
@@ -92,6 +93,13 @@ export class Project {
         )
       return native
     })
+  }
+
+  /** The same for `st`, which has no analysis to tell what is compiled. */
+  async nativeAndLog(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
+    const native = await this.native(file, options, around)
+    this.#logCompiled(native, options)
+    return native
   }
 
   /** Logs what it finds. A mismatch is part of the result; `assertSound` makes it an error. */
@@ -148,8 +156,16 @@ export class Project {
           : error
       },
     )
+    this.#logCompiled(analysis.native, options)
     if (!analysis.isProvisional) logAnalysis(analysis, tools.log)
     return analysis
+  }
+
+  /** Once, however many imports share it. */
+  #logCompiled(native: Native, options: KernelOptions): void {
+    if (this.#logged.has(native)) return
+    this.#logged.add(native)
+    for (const line of compilerLines(native)) this.#log(options).info(line)
   }
 
   #examples(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledExamples> {

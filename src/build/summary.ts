@@ -112,14 +112,14 @@ export function summaryLine(analysis: Analysis): string {
   if (!workers) return parts[1]
   if (measurement?.speedup === undefined) return [...parts, 'analyzer off'].join(', ')
   const twin = measurement.stSpeedup ? ` (st alone ${measurement.stSpeedup.toFixed(2)}×)` : ''
-  const speedup = `speed-up ${measurement.speedup.toFixed(2)}×${twin}${cached.measurement ? ' (cached timing)' : ''}`
+  const figure = measurement.isNoisy ? 'too noisy to tell' : `${measurement.speedup.toFixed(2)}×${twin}`
+  const speedup = `speed-up ${figure}${cached.measurement ? ' (cached timing)' : ''}`
   return [...parts, speedup, problemOf(analysis) ? 'FAIL' : 'pass'].join(', ')
 }
 
 export function logAnalysis(analysis: Analysis, log: Log): void {
   const { options } = analysis
   if (options.repetition === 'auto' && analysis.prices) log.info(choiceLine(analysis))
-  for (const line of compilerLines(analysis.native)) log.info(line)
   if (options.workers) log.info(seamsLine(analysis))
   log.info(summaryLine(analysis))
   const load = options.sampleRate && loadLine(analysis)

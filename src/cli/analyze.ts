@@ -83,7 +83,8 @@ export function analysisAsText(analysis: Analysis): string {
     analysis.options.native && `- ${compiledLine(analysis.native)}`,
     ...analysis.native.compiled.reasons.map((each) => `- not compiled: ${describeReason(each)}`),
     ...analysis.native.loops.map((loop) => `- the loop at ${loop.at} ${describeLoop(loop)}`),
-    projected.length && `- projected speed-up by cores (a model, not a measurement): ${projected.join(', ')}`,
+    projected.length &&
+      `- projected speed-up over st by cores (a model, not a measurement): ${projected.join(', ')}`,
     projected.join().includes('*') && '  * the calling thread is the limit',
     `\n${seamsLine(analysis)}`,
     summaryLine(analysis),

@@ -87,7 +87,8 @@ export class Loader {
     }
     if (part === '_data') return emitData(await this.#project.compile(path, options, around))
     if (part === '_program') return emitProgram(await this.#project.compile(path, options, around), context)
-    if (part === '_native') return emitNative(await this.#project.native(path, options, around), context)
+    if (part === '_native')
+      return emitNative(await this.#project.nativeAndLog(path, options, around), context)
 
     const declared = { part, kernel: path, exportName: options.export }
     this.#declared.set(formatRequest(request), declared)

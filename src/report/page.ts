@@ -4,7 +4,6 @@ import style from 'text:./style.css'
 import { count } from '../analysis/describe.ts'
 import { packageVersion } from '../build/cache.ts'
 import { problemOf } from '../build/summary.ts'
-import { compiled } from './compiled.ts'
 import { withoutMachinePaths, type Entry } from './entry.ts'
 import { errorPlot } from './error-plot.ts'
 import { signatureAndOptions, state } from './facts.ts'
@@ -24,7 +23,7 @@ function section(entry: Entry): Html {
 <header><h2>${entry.name}</h2>${badge(statusOf(entry))}<code class="note">${entry.file}</code></header>
 ${verdict(entry)}
 ${signatureAndOptions(entry)}
-${analysis && [compiled(entry, analysis), state(entry, analysis), markup`<div class="columns">${errorPlot(analysis, entry.profiled?.decay ?? [])}${speedPlot(analysis)}</div>`, time(entry)]}
+${analysis && [state(entry, analysis), markup`<div class="columns">${errorPlot(analysis, entry.profiled?.decay ?? [])}${speedPlot(analysis)}</div>`, time(entry)]}
 ${source(entry)}
 ${analysis && generatedModules(entry, analysis)}
 </section>`

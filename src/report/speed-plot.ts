@@ -20,14 +20,15 @@ export function speedPlot(analysis: Analysis): Html {
       : 'The analyzer is off, so nothing was timed.'
     return markup`<div><h3>${TITLE}</h3>${note(why)}</div>`
   }
-  const { costs, speedup, cores } = measurement
+  const { costs, stSpeedup = 1, cores } = measurement
+  const speedup = measurement.isNoisy ? undefined : measurement.speedup
   const { threads: own, latency } = settingsOf(analysis)
   const counts = [...new Set([...THREADS, own])].filter((threads) => threads > 1).sort((a, b) => a - b)
   const useful = counts.map((threads) => 16 * threads * leastRepetition(plan, threads))
   const first = Math.min(2, Math.floor(Math.log2(latency)))
   const last = Math.ceil(Math.log2(Math.max(options.maxLatency, latency, ...useful)))
   const at = (threads: number, repetition: number): number =>
-    predict(costs, plan, threads, repetition).speedup
+    stSpeedup * predict(costs, plan, threads, repetition).speedup
   const curves = counts.map((threads) => {
     const length = Math.floor(DETAIL * (last - Math.log2(latencyOf(threads)))) + 1
     const repetitions = new Set(Array.from({ length }, (_, i) => Math.floor(2 ** (i / DETAIL))))
@@ -41,7 +42,7 @@ export function speedPlot(analysis: Analysis): Html {
       ticks: steps(first, last, 6).map((power) => [2 ** power, `${2 ** power}`]),
     },
     {
-      label: 'speed-up',
+      label: 'speed-up over plain',
       scale: (gain) => gain / top,
       ticks: steps(0, top, 5).map((gain) => [gain, `${gain}×`]),
     },

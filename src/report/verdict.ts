@@ -7,6 +7,7 @@ import { percent } from '../profile/format.ts'
 import { predict, WORTHWHILE } from '../runtime/analyzer/cost-model.ts'
 import { settle, usesThreads, type Settings } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
+import { compiled } from './compiled.ts'
 import type { Entry } from './entry.ts'
 import { markup, type Content, type Html } from './html.ts'
 
@@ -32,7 +33,9 @@ export function settingsOf({ plan, measurement }: Analysis): Settings {
 export const stateOf = ({ plan }: Analysis): string => describeState(plan)
 
 export function speedupOf({ measurement }: Analysis): string {
-  return measurement?.speedup === undefined ? '–' : `${measurement.speedup.toFixed(2)}×`
+  return measurement?.speedup === undefined || measurement.isNoisy
+    ? '–'
+    : `${measurement.speedup.toFixed(2)}×`
 }
 
 function statement(entry: Entry): Content {
@@ -62,7 +65,7 @@ function figures(entry: Entry, analysis: Analysis): Html {
     [
       'State length',
       stateOf(analysis),
-      `${options.state === 'auto' ? 'detected' : 'given'}; seams ${settings.seams ? 'verified' : settings.replay < Infinity ? 'trusted' : 'none'}`,
+      `${options.state === 'auto' ? 'detected' : 'given'}; ${settings.replay === Infinity ? 'no seams' : settings.seams ? 'seams verified' : 'seams trusted'}`,
     ],
     audio
       ? ['Latency', audio.samples, audio.detail]
@@ -71,7 +74,15 @@ function figures(entry: Entry, analysis: Analysis): Html {
           count(latency, 'frames'),
           `${count(threads, 'threads')}, repetition ${repetition}${lanes}`,
         ],
-    ['Speed-up', speedupOf(analysis), measurement?.speedup === undefined ? 'not measured' : measured],
+    [
+      'Speed-up',
+      speedupOf(analysis),
+      measurement?.speedup === undefined
+        ? 'not measured'
+        : measurement.isNoisy
+          ? 'too noisy to tell'
+          : `over the plain function, ${measured}`,
+    ],
     ['Hottest line', hottest ? percent(hottest.share) : '–', hottest ? entry.link(hottest) : 'not measured'],
   ]
   return markup`<div class="tiles">${tiles.map(
@@ -81,10 +92,11 @@ function figures(entry: Entry, analysis: Analysis): Html {
 
 function shortfall(analysis: Analysis): string[] {
   const { measurement, plan } = analysis
-  if (measurement?.speedup === undefined || plan.onCaller) return []
+  if (measurement?.speedup === undefined || measurement.isNoisy || plan.onCaller) return []
   const { threads, repetition } = settingsOf(analysis)
-  const projected = predict(measurement.costs, plan, Math.min(threads, measurement.cores), repetition).speedup
-  if (projected < WORTHWHILE || measurement.speedup > SHORTFALL * projected) return []
+  const gain = predict(measurement.costs, plan, Math.min(threads, measurement.cores), repetition).speedup
+  const projected = gain * (measurement.stSpeedup ?? 1)
+  if (gain < WORTHWHILE || measurement.speedup > SHORTFALL * projected) return []
   return [
     `The measured speed-up, ${speedupOf(analysis)}, is well below the ${projected.toFixed(1)}× projected for this machine. Its cores may have been busy: measure again when it is idle, with cacheDir=false.`,
   ]
@@ -108,5 +120,5 @@ function advice(entry: Entry, analysis: Analysis): Content {
 export function verdict(entry: Entry): Html {
   const { analysis } = entry.outcome
   return markup`<div class="verdict ${statusOf(entry)}">${statement(entry)}</div>
-${analysis && [figures(entry, analysis), advice(entry, analysis)]}`
+${analysis && [figures(entry, analysis), compiled(entry, analysis), advice(entry, analysis)]}`
 }

@@ -90,7 +90,7 @@ describe('in each host, minified', () => {
     const main = `${comparing(MAIN_JOB)}\nresult.then(() => console.log(mt.info.native))`
     const project = createProject({ 'src/fcn.ts': FIR, 'src/main.js': main })
     const log = await buildWith(host, project, { minify: true, options: { cacheDir } })
-    expect(log).toMatch(/speed-up \d.*\(st alone \d.*pass/)
+    expect(log).toMatch(/speed-up .*pass/)
     project.write({ 'dist/run.mjs': RUN })
     const { stdout, stderr } = await project.runAlone('run.mjs')
     const [compared, native, ran] = stdout.split('\n')

@@ -14,6 +14,9 @@ vi.mock('../../src/paths.ts', async (original) => ({
   distFile: (name) => join(ROOT, 'dist', name),
 }))
 
+// As in a worklet.
+Object.assign(globalThis, { sampleRate: 48_000 })
+
 const CALLS = 12
 const filesIn = (folder: string) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`)
 const FILES = [

@@ -1,6 +1,6 @@
 // One thread of a scheduled stream: the caller or a lane, each the runtime's own code.
 import { parentPort } from 'node:worker_threads'
-import { LiveFeed } from '../../src/runtime/audio/feeds.ts'
+import { LiveFeed } from '../../src/runtime/audio/ring-feeds.ts'
 import { Lane } from '../../src/runtime/lanes/lane.ts'
 import { Repairer } from '../../src/runtime/lanes/repairer.ts'
 import { Runner } from '../../src/runtime/lanes/runner.ts'
@@ -42,8 +42,8 @@ function call(program, ring, { inputs, window, mode }, result) {
 }
 
 function play(ring, { inputs, window }, result) {
-  const options = { settings: settingsOf(window), channels: 1, frameSize: 1 }
-  const feed = new LiveFeed(ring, options, new Int32Array(1))
+  const options = { channels: 1, frameSize: 1 }
+  const feed = new LiveFeed(ring, settingsOf(window), options, new Int32Array(1))
   const output = [new Float32Array(1)]
   inputs.forEach((x, n) => {
     const args = [[Float32Array.of(x)]]

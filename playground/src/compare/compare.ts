@@ -87,7 +87,7 @@ function subtract(
 
 /** Runs the signal through the plain function, `st` and `mt`, a frame to a call. */
 export async function compare<Args extends unknown[], Output>(
-  { signal, threads, repetition }: Job,
+  { signal, threads, repetition, state }: Job,
   subject: Subject<Args, Output>,
 ): Promise<Comparison> {
   const { plain, st, frameSize, argumentsFor, series, readings } = subject
@@ -95,12 +95,12 @@ export async function compare<Args extends unknown[], Output>(
   const alone = [run(plain, calls, 0), run(st, calls, 0)]
   const before = alone.map(({ time }) => time(TIMING_MS / 2))
 
-  const mt = subject.mt.create({ threads, repetition })
+  const mt = subject.mt.create({ threads, repetition, state })
   try {
     await mt.start()
     const multi = run(mt, calls, mt.latency)
     const mtMs = multi.time(TIMING_MS)
-    const { framesByLane } = mt.stats
+    const { framesByLane, repairs } = mt.stats
     mt.reset()
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
     const [plainMs, stMs] = alone.map(({ time }, i) => Math.min(before[i], time(TIMING_MS / 2)))
@@ -115,6 +115,7 @@ export async function compare<Args extends unknown[], Output>(
       mt: trace(late),
       readings: readings?.(multi.outputs.slice(mt.latency)) ?? [],
       framesByLane,
+      repairs,
       plainMs,
       stMs,
       mtMs,

@@ -9,6 +9,8 @@ export interface Job {
   signal: Stereo
   threads: number
   repetition: number
+  /** A length to use in place of the build's. */
+  state?: number
 }
 
 export interface Comparison {
@@ -30,6 +32,8 @@ export interface Comparison {
   replay: number
   unit: 'frames' | 'samples'
   parallel: boolean
+  verified: boolean
+  repairs: number
   native: boolean
   framesByLane: number[]
   /** For the whole signal, at the rate of a warm stream. */

@@ -1,5 +1,5 @@
 import type { UnfoldAudioNode } from 'unplugin-unfold'
-import type { KernelId } from '../compare/protocol.ts'
+import type { Job, KernelId } from '../compare/protocol.ts'
 import type { BuiltIn } from './sources.ts'
 
 export type LiveNode = UnfoldAudioNode<(channels: Float32Array[]) => Float32Array[]>
@@ -82,11 +82,11 @@ export const CATALOGUE: Record<KernelId, Entry> = {
 }
 
 /** The line that gives an application the same `mt`. */
-export function importLine(id: KernelId, threads: number, repetition: number): string {
+export function importLine({ kernel: id, threads, repetition, state: given }: Job): string {
   const { tolerance, state } = CATALOGUE[id]
   const name = id.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())
   const extra =
     (tolerance ? `&tolerance=${tolerance.toExponential()}` : '') +
-    (state ? `&state=${state}&frames=true` : '')
+    ((given ?? state) === undefined ? '' : `&state=${given ?? state}&frames=${state ? true : 'auto'}`)
   return `import ${name} from './${id}.ts?unfold&threads=${threads}&repetition=${repetition}${extra}'`
 }

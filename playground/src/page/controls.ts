@@ -12,6 +12,7 @@ const file = byId<HTMLInputElement>('file')
 const threads = byId<HTMLInputElement>('threads')
 /** Its value is an exponent of two. */
 const repetition = byId<HTMLInputElement>('repetition')
+const state = byId<HTMLInputElement>('given-state')
 let own: Stereo | undefined
 
 const kernel = (): KernelId => new FormData(form).get('kernel') as KernelId
@@ -22,6 +23,7 @@ export function currentJob(): Job {
     signal: own && signal.value === OWN ? own : builtIn(signal.value as BuiltIn),
     threads: threads.valueAsNumber,
     repetition: 2 ** repetition.valueAsNumber,
+    state: state.value && state.validity.valid ? state.valueAsNumber : undefined,
   }
 }
 
@@ -35,6 +37,7 @@ function showSliders(): void {
 function suitKernel(): void {
   const entry = CATALOGUE[kernel()]
   if (signal.value !== OWN) signal.value = entry.signal
+  state.value = ''
   repetition.valueAsNumber = Math.log2(entry.repetition)
   showSliders()
 }

@@ -4,8 +4,8 @@ import { byId, setText } from './dom.ts'
 
 const line = byId('import-line')
 
-export function showImportLine({ kernel, threads, repetition }: Job): void {
-  line.textContent = importLine(kernel, threads, repetition)
+export function showImportLine(job: Job): void {
+  line.textContent = importLine(job)
   setText('copy', 'Copy')
 }
 

@@ -59,7 +59,10 @@ function advise({ threads }: Job, result: Comparison): string {
 
 export function showResults(job: Job, result: Comparison): void {
   const { latency, frameSize, state, unit, plainMs, stMs, mtMs, readings } = result
-  const { plotted, tolerance = 0, state: given } = CATALOGUE[job.kernel]
+  const { plotted, tolerance = 0, state: declared } = CATALOGUE[job.kernel]
+  const isGiven = (job.state ?? declared) !== undefined
+  const origin = isGiven ? 'given' : `detected at build time${state < Infinity ? '' : ', beside its clocks'}`
+  const seams = result.verified ? `seams verified, ${count(result.repairs, 'repair')}` : 'seams trusted'
   showVerdict(result, tolerance)
   showFigure(
     'speedup',
@@ -74,7 +77,7 @@ export function showResults(job: Job, result: Comparison): void {
   showFigure(
     'state',
     count(state < Infinity ? state : result.replay, unit.slice(0, -1)),
-    given ? 'given in the import' : `detected at build time${state < Infinity ? '' : ', beside its clocks'}`,
+    `${origin}; ${result.parallel ? seams : 'no seams'}`,
   )
   setText('st-caption', `one thread, ${plotted}`)
   setText('mt-caption', `${count(job.threads, 'thread')}, ${plotted}`)

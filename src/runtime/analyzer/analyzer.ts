@@ -15,6 +15,9 @@ import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
 /** Lanes are slow to warm up, as the compiler's threads compete with them for the cores. */
 const LANES_PATIENCE = 10
 
+/** Timings of the same thing that are further apart than this show a busy machine. */
+const NOISE = 1.3
+
 function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, count: number): unknown[] {
   const runner = new Runner(program, [])
   runner.instantiate(kernel)
@@ -68,7 +71,7 @@ export async function analyze(
   extras: Extras,
   examples: Examples,
   inputs: unknown[],
-): Promise<AnalyzerResult & { costs: Costs; repairs: number; stSpeedup?: number }> {
+): Promise<AnalyzerResult & { costs: Costs; repairs: number; stSpeedup?: number; isNoisy: boolean }> {
   const cores = countCores()
   const settings = settle(plan, cores)
   const { latency, threads, tolerance } = settings
@@ -100,18 +103,23 @@ export async function analyze(
     const { repairs } = mt.stats
     const unfolded = await timeCalls(mt, argsAt, 4 * latency, LANES_PATIENCE)
     // Again, so that a busy moment during the first timing cannot pass for a speed-up.
-    const [plain, own] = (await measure()).map((after, i) => cheaper(before[i], after))
+    const after = await measure()
+    const [plain, own] = after.map((each, i) => cheaper(before[i], each))
+    const lanes = mt.info.parallel ? Math.min(threads, cores) : 1
+    const isNoisy =
+      own.kernel > NOISE * lanes * unfolded ||
+      [plain, own].some(({ kernel }, i) => Math.max(before[i].kernel, after[i].kernel) > NOISE * kernel)
     const costs = { ...own, ...(await measureSeams(program, settings, argsAt)) }
     const speedup = plain.kernel / unfolded
     const stSpeedup = program.text.isCompiled && plain.kernel / own.kernel
     const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)
     const warnings = doubts(frames, expected, settings)
     if (advice) warnings.push(advice)
-    else if (mt.info.parallel && own.kernel < unfolded) {
+    else if (mt.info.parallel && own.kernel < unfolded && !isNoisy) {
       warnings.push(
         threads > cores
           ? `${threads} threads on ${cores} cores were slower than one. threads=auto fits the machine.`
-          : 'Threads were slower than one thread, perhaps as the cores were busy. Run unfold analyze on an idle machine.',
+          : 'In this short run, threads were slower than one thread. A stream lets one lane go on alone for as long as that holds.',
       )
     }
     return {
@@ -122,6 +130,7 @@ export async function analyze(
       warnings,
       costs,
       repairs,
+      isNoisy,
       stSpeedup: stSpeedup || undefined,
     }
   } finally {
