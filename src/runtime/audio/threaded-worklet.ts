@@ -15,6 +15,8 @@ register(async (setup) => {
   const transport = new RingTransport(await program.prepare(), ring, options.constants, { callerWorks: true })
   // Now, so that a kernel that cannot load here gives no node, rather than a silent one.
   transport.runner.instantiate()
-  const governed = new GovernedTransport(transport, ring, lanes.settings.latency, true)
+  const governed = transport.canRest
+    ? new GovernedTransport(transport, ring, lanes.settings.latency, true)
+    : transport
   return new ExactFeed(governed, lanes.settings, options.frameSize)
 })

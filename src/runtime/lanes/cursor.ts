@@ -7,7 +7,7 @@ import type { AllocatorFor } from '../values/allocate.ts'
 import { cutMarked } from '../values/samples.ts'
 import { clone } from '../values/values.ts'
 import { readLatest } from './order.ts'
-import type { Executor } from './runner.ts'
+import type { Executor } from './executor.ts'
 
 /** A call, as a lane has read it from the caller's history. */
 export interface Frame {

@@ -5,7 +5,7 @@ import type { Snapshot } from '../state/snapshot.ts'
 import type { AllocatorFor } from '../values/allocate.ts'
 import { Cursor, type Frame } from './cursor.ts'
 import { readOrder } from './order.ts'
-import type { Executor } from './runner.ts'
+import type { Executor } from './executor.ts'
 
 /** The lane number of the calling thread, which nobody watches for stalls. */
 export const CALLER = -1

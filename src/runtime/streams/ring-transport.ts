@@ -62,7 +62,7 @@ export class RingTransport implements Transport {
   #wake: (() => void) | undefined
 
   constructor(
-    program: Program,
+    private readonly program: Program,
     private readonly ring: Ring,
     constants: Constants,
     private readonly options: RingOptions,
@@ -105,6 +105,11 @@ export class RingTransport implements Transport {
     this.#window.push(args, words, samples, this.#rescueUntil < Infinity, showsState)
   }
 
+  /** Whether the lanes may be made to rest. A strict guard could not check the seam that this makes. */
+  get canRest(): boolean {
+    return this.ring.canRebuild && this.ring.layout.guard !== 'strict'
+  }
+
   get isStarting(): boolean {
     return !!this.options.team?.isJoining
   }
@@ -114,6 +119,9 @@ export class RingTransport implements Transport {
     const { verifier } = this
     const { run } = this.ring.layout
     if (!verifier && !onCaller) return
+    // A kernel with top-level await may have no instance for the caller just now.
+    const runner = this.#keeper?.runner ?? this.runner
+    if (onCaller && !runner.hasInstance && !this.program.canCreateNow) return
     const until = Math.ceil((this.#window.owed + frames) / run) * run
     this.#window.reserve(until)
     if (!verifier) this.#restUntil = Math.max(this.#restUntil, until)
@@ -124,7 +132,7 @@ export class RingTransport implements Transport {
   get canBypass(): boolean {
     const { owed, pushed } = this.#window
     const keeper = this.#keeper
-    if (!keeper || owed < pushed || pushed >= this.verifier!.keptUntil) return false
+    if (!keeper || owed < pushed || pushed + 1 >= this.verifier!.keptUntil) return false
     return keeper.lane.cursor.position === pushed && keeper.runner.isExact
   }
 
@@ -132,6 +140,7 @@ export class RingTransport implements Transport {
   bypass(args: unknown[], samples: number): unknown {
     const { runner, lane } = this.#keeper!
     this.#window.skip(samples)
+    this.verifier!.skip()
     lane.cursor.moved(1)
     return runner.run(args, samples)
   }

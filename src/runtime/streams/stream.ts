@@ -222,7 +222,7 @@ export class Stream {
     // Gives back the workers of a stream that is dropped half-way.
     closer?.register(this, transport, this)
     // A part waits for the others too, which says nothing of its lane.
-    const isGoverned = ring.canRebuild && !isVital && !settings.seams?.part
+    const isGoverned = transport.canRest && !isVital && !settings.seams?.part
     return isGoverned ? new GovernedTransport(transport, ring, window, isSync) : transport
   }
 

@@ -107,6 +107,12 @@ export class Verifier {
     return true
   }
 
+  /** The keeper has computed a frame outside the ring, so no lane's outcome can go on from the last one in it. */
+  skip(): void {
+    this.#passage = -1
+    this.#setAfter(0)
+  }
+
   /** Gives up the state: the stream begins anew at the owed frame. */
   restart(): void {
     this.#passage = -1

@@ -6,7 +6,7 @@ import { allocateOwn } from '../values/values.ts'
 import type { Call, Reply, ToWorker } from './messages.ts'
 import { Lane } from '../lanes/lane.ts'
 import { unpack } from '../ring/outcome.ts'
-import type { Executor } from '../lanes/runner.ts'
+import type { Executor } from '../lanes/executor.ts'
 
 const METHODS = ['restart', 'jump', 'load', 'skip', 'replay', 'compute', 'commit'] as const
 
