@@ -4,7 +4,7 @@ import { compilerLines, describeLoop } from '../build/summary.ts'
 import { relativeTo } from '../paths.ts'
 import { profileAdvice } from '../profile/advice.ts'
 import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
-import { ACTIVITIES, type Place, type Profile } from '../profile/types.ts'
+import { ACTIVITIES, type SourceLine, type Profile } from '../profile/types.ts'
 
 const MOST_ROWS = 12
 const CODE_WIDTH = 72
@@ -20,7 +20,7 @@ function table(figures: number, head: string[], rows: string[][]): string {
   return lines.map((line) => `  ${line}`.trimEnd()).join('\n')
 }
 
-function codeAt({ kernel: { map } }: Analysis, root: string, { file, line }: Place): string {
+function codeAt({ kernel: { map } }: Analysis, root: string, { file, line }: SourceLine): string {
   const source = map.sourcesContent[map.sources.findIndex((each) => relativeTo(root, each) === file)]
   const code = (source?.split(/\r\n?|\n/)[line - 1] ?? '').trim()
   return code.length > CODE_WIDTH ? `${code.slice(0, CODE_WIDTH - 1)}…` : code

@@ -2,9 +2,9 @@ import { span } from '../compile/ast.ts'
 import type { Counts, Coverage } from './count.ts'
 import type { Layout } from './layout.ts'
 import type { KernelFunction } from './outline.ts'
-import type { Place } from './types.ts'
+import type { SourceLine } from './types.ts'
 
-export const keyOf = ({ file, line }: Place): string => `${file}:${line}`
+export const keyOf = ({ file, line }: SourceLine): string => `${file}:${line}`
 
 /** By offset, whether the code there ran. */
 function paint(coverage: Coverage, length: number): Uint8Array {
@@ -18,7 +18,7 @@ function paint(coverage: Coverage, length: number): Uint8Array {
 }
 
 /** The lines that are in the bundle, and of which nothing ran, in loading or in a frame. */
-export function linesNeverRun({ text, tokens }: Layout, counts: Counts): Place[] {
+export function linesNeverRun({ text, tokens }: Layout, counts: Counts): SourceLine[] {
   const runs = [counts.loading, counts.running].map((each) => paint(each, text.source.length))
   const lines = new Map(tokens.map(({ place }) => [keyOf(place), place]))
   for (const { offset, place } of tokens) if (runs.some((ran) => ran[offset])) lines.delete(keyOf(place))

@@ -1,4 +1,4 @@
-import type { FunctionTime, Place, Profile } from './types.ts'
+import type { FunctionTime, SourceLine, Profile } from './types.ts'
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`
 
@@ -19,8 +19,8 @@ export function callsPerFrame({ calls }: FunctionTime, { countedFrames }: Profil
 }
 
 /** Joins neighbouring lines. */
-export function lineRanges(places: Place[]): (Place & { last: number })[] {
-  const ranges: (Place & { last: number })[] = []
+export function lineRanges(places: SourceLine[]): (SourceLine & { last: number })[] {
+  const ranges: (SourceLine & { last: number })[] = []
   for (const { file, line } of places) {
     const open = ranges.at(-1)
     if (open?.file === file && open.last === line - 1) open.last = line
@@ -29,7 +29,7 @@ export function lineRanges(places: Place[]): (Place & { last: number })[] {
   return ranges
 }
 
-export function rangeText({ file, line, last }: Place & { last: number }): string {
+export function rangeText({ file, line, last }: SourceLine & { last: number }): string {
   return `${file}:${line}${last > line ? `-${last}` : ''}`
 }
 

@@ -5,7 +5,7 @@ import { isFunction, span, walk } from '../compile/ast.ts'
 import type { Compiled } from '../compile/index.ts'
 import { distFile, relativeTo } from '../paths.ts'
 import type { ProgramText } from '../runtime/program.ts'
-import type { Place } from './types.ts'
+import type { SourceLine } from './types.ts'
 
 /** A line break next to these would change what the code means. */
 const KEEPS_NEXT = /^(return|throw|break|continue|yield|async|using)$/
@@ -23,9 +23,9 @@ export interface Layout {
   /** The factory, in parentheses. */
   text: ProgramText
   /** By line of the text, from 1. */
-  places: (Place | undefined)[]
+  places: (SourceLine | undefined)[]
   /** Where each token that does something is in the text. */
-  tokens: { offset: number; place: Place }[]
+  tokens: { offset: number; place: SourceLine }[]
 }
 
 function tokenize(code: string): [ES.Program, Token[]] {
@@ -57,7 +57,7 @@ export function layOut({ text, map }: Compiled, root: string): Layout {
   const own = distFile('.')
   const names = new Map(trace.resolvedSources.map((each, i) => [each, map.sources[i]]))
   const files = new Map(map.sources.map((each) => [each, relativeTo(root, each)]))
-  const origins = tokens.map(({ loc }): Place | undefined => {
+  const origins = tokens.map(({ loc }): SourceLine | undefined => {
     const { source, line } = originalPositionFor(trace, loc!.start)
     const path = source === null ? undefined : names.get(source)
     return path && !path.startsWith(own) ? { file: files.get(path)!, line: line! } : undefined

@@ -2,7 +2,7 @@ import type * as ES from 'estree'
 import { kernelOf, unnumbered } from '../compile/kernel-ast.ts'
 import { isFunction, Module, propertyName, walk, type FunctionNode } from '../compile/ast.ts'
 import type { Layout } from './layout.ts'
-import type { Callee, Place } from './types.ts'
+import type { Callee, SourceLine } from './types.ts'
 
 export interface Call {
   /** The last name of what is called: `set` in `line.set(x)`. */
@@ -88,7 +88,7 @@ export class Outline {
     return this.functions[0]
   }
 
-  placeOf(line: number): Place | undefined {
+  placeOf(line: number): SourceLine | undefined {
     return this.layout.places[line]
   }
 

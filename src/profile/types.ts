@@ -1,5 +1,5 @@
 /** A line of the user's source. `file` is from the project's root, and lines count from 1. */
-export interface Place {
+export interface SourceLine {
   file: string
   line: number
 }
@@ -8,7 +8,7 @@ export const ACTIVITIES = ['kernel', 'replay', 'copying', 'waiting'] as const
 export type Activity = (typeof ACTIVITIES)[number]
 
 /** Shares, here and below, are from 0 to 1 of the time in the kernel's code, replay included. */
-export interface LineTime extends Place {
+export interface LineTime extends SourceLine {
   share: number
 }
 
@@ -43,13 +43,13 @@ export interface Profile {
   lanes: LaneTime[]
   functions: FunctionTime[]
   lines: LineTime[]
-  neverRan: Place[]
+  neverRan: SourceLine[]
 }
 
 /** A function of the kernel's. WebAssembly has no place. */
 export interface Callee {
   name: string
-  place?: Place
+  place?: SourceLine
 }
 
 /** What a lane was doing at one tick of the profiler. */
@@ -59,5 +59,5 @@ export interface Tick {
   isCollecting: boolean
   /** Outermost first; empty outside the kernel's code. */
   stack: Callee[]
-  place?: Place
+  place?: SourceLine
 }

@@ -5,7 +5,7 @@ import type { Outcome } from '../build/project.ts'
 import { readIfPresent } from '../files.ts'
 import { distFile, relativeTo, shortName, toPosix } from '../paths.ts'
 import { profiles, type Profiled } from '../profile/cached.ts'
-import type { Place } from '../profile/types.ts'
+import type { SourceLine } from '../profile/types.ts'
 import { markup, type Content, type Html } from './html.ts'
 
 /** A report is passed around, so it says nothing of where things are on this machine. */
@@ -52,16 +52,16 @@ export class Entry {
     return shortName(relativeTo(this.root, this.outcome.file))
   }
 
-  anchor({ file, line }: Place): string | undefined {
+  anchor({ file, line }: SourceLine): string | undefined {
     const index = this.files.findIndex(({ name }) => name === shortName(file))
     return index >= 0 && line <= this.files[index].lines.length ? `${this.id}-f${index}-L${line}` : undefined
   }
 
-  lineAt({ file, line }: Place): string {
+  lineAt({ file, line }: SourceLine): string {
     return this.files.find(({ name }) => name === shortName(file))?.lines[line - 1] ?? ''
   }
 
-  link(place: Place, text = `${place.file.replace(/.*\//, '')}:${place.line}`): Html {
+  link(place: SourceLine, text = `${place.file.replace(/.*\//, '')}:${place.line}`): Html {
     const anchor = this.anchor(place)
     if (!anchor) return markup`${text}`
     this.linked.add(anchor)

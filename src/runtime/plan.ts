@@ -8,7 +8,7 @@ import { sampleCount } from './values/samples.ts'
 export interface Seams extends Layout {
   /** How far apart the fractions of two states may be. */
   bound: number
-  /** The frames between a passage's checkpoints: a power of two. */
+  /** The frames between a segment's checkpoints: a power of two. */
   interval: number
   /** The replay in whole frames. */
   frames: number

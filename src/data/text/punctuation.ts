@@ -17,7 +17,7 @@ const ONE_NUMBER_LIKE = /,0\d|^[-\u2212]0,|[ed]/i
 export const NO_GROUPING = 'Save the numbers without thousands separators.'
 const DISAMBIGUATE = 'Write decimals with a point, or put a blank after each comma that separates columns.'
 
-interface Sighting {
+interface Occurrence {
   line: number
   text: string
 }
@@ -25,14 +25,14 @@ interface Sighting {
 /** Decides, row by row, what a comma means, and checks that the whole file agrees. */
 export class Punctuation {
   private readonly file: Place
-  private point?: Sighting
-  private decimalComma?: Sighting
-  private separatingComma?: Sighting
+  private point?: Occurrence
+  private decimalComma?: Occurrence
+  private separatingComma?: Occurrence
   /** A decimal comma that cannot be a thousands separator. */
   private certain = false
   /** Rows like `1,5`: two integers, or one fraction. The second is one that looks like a fraction. */
-  private pair?: Sighting
-  private oddPair?: Sighting
+  private pair?: Occurrence
+  private oddPair?: Occurrence
   /** If every such row starts with `0,`, a column of fractions is likelier than a column of zeros. */
   private pairs = 0
   private zeroPairs = 0
@@ -72,7 +72,7 @@ export class Punctuation {
     return true
   }
 
-  private loneCell(sighting: Sighting, semicolon: boolean): boolean {
+  private loneCell(sighting: Occurrence, semicolon: boolean): boolean {
     if (this.decimalComma) return true
     this.pair ??= sighting
     this.pairs++
@@ -117,7 +117,7 @@ export class Punctuation {
     }
   }
 
-  private ambiguous({ line, text }: Sighting): Error {
+  private ambiguous({ line, text }: Occurrence): Error {
     return this.file.line(line).error(`${quote(text)} could be one number or several.`, DISAMBIGUATE)
   }
 }

@@ -13,7 +13,7 @@ export interface Costs {
 }
 
 // Fitted to `npm run bench` on two cores.
-/** A frame's passage through the ring, with its allocation, on each side. */
+/** A frame's way through the ring, with its allocation, on each side. */
 const HANDOFF = 0.8
 /** Lanes pause, to collect garbage or to wake, and others then wait: this much more, if no work is in hand... */
 const WAITING = 0.6

@@ -25,5 +25,5 @@ export interface Executor {
   /** Calls the kernel. */
   compute(args: unknown[], size: number, before?: Before): void
   /** Delivers the outcome of that call. With `nextArgs` it computes the next frame too, for the guard. */
-  commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize?: number): void
+  commit(tag: number, segment: number, showsAfter: boolean, nextArgs?: unknown[], nextSize?: number): void
 }

@@ -18,9 +18,9 @@ export class Lane {
   next = 0
   left = 0
   readonly cursor: Cursor
-  /** The passage that it is in, how many frames that has, and the number of the frame that would go on with it. */
-  passage: { id: number; frames: number; end: number }
-  #passages: number
+  /** The segment that it is in, how many frames that has, and the number of the frame that would go on with it. */
+  segment: { id: number; frames: number; end: number }
+  #segments: number
   #sinceCheck = GUARD_INTERVAL
   /** The last order from which it has learnt the state. */
   #serial = 0
@@ -39,8 +39,8 @@ export class Lane {
     this.cursor = new Cursor(ring, executor, createAllocator())
     this.#forFrame = createAllocator()
     this.#forNext = createAllocator()
-    this.#passages = 2 ** 36 * Atomics.add(ring.control, JOINED, 1)
-    this.passage = { id: 0, frames: 0, end: -1 }
+    this.#segments = 2 ** 36 * Atomics.add(ring.control, JOINED, 1)
+    this.segment = { id: 0, frames: 0, end: -1 }
   }
 
   /** Computes one frame, claiming a run first if need be. Returns false if there is nothing to do yet. */
@@ -57,11 +57,11 @@ export class Lane {
     const endsRun = --this.left === 0
     const frame = this.read(tag, tag)
     if (!frame) return true
-    const witnesses = endsRun && this.#checkIsDue() && this.#seamFollows()
+    const overlaps = endsRun && this.#checkIsDue() && this.#seamFollows()
     if (!this.begin(frame)) return true
     // As late as can be, so that other lanes have had their chance. Without a seam, no snapshot is needed.
-    if (!this.left && this.reserves && !witnesses) this.#claim(this.next)
-    this.end(tag, frame, !this.left, witnesses)
+    if (!this.left && this.reserves && !overlaps) this.#claim(this.next)
+    this.end(tag, frame, !this.left, overlaps)
     return true
   }
 
@@ -87,7 +87,7 @@ export class Lane {
         cursor.restart()
         this.#serial = 0
       }
-      this.passage.end = -1
+      this.segment.end = -1
       if (!cursor.guess(frame, this.#newBase())) return false
     }
     this.call(frame)
@@ -98,9 +98,9 @@ export class Lane {
   call({ args, number, size }: Frame): void {
     const { ring } = this
     const { seams } = ring.layout
-    if (number !== this.passage.end) this.passage = { id: ++this.#passages, frames: 0, end: number }
-    const done = this.passage.frames++
-    this.passage.end++
+    if (number !== this.segment.end) this.segment = { id: ++this.#segments, frames: 0, end: number }
+    const done = this.segment.frames++
+    this.segment.end++
     // Checkpoints let a repair end early, and the caller let go of inputs. Early ones are the likelier to meet.
     const interval = seams?.interval ?? 0
     const isCheckpoint = done % interval === 0 || (8 * done >= interval && !(done & (done - 1)))
@@ -109,17 +109,17 @@ export class Lane {
     this.cursor.moved(1)
   }
 
-  /** Commits the frame that was called last. With `witnesses`, the next must be published. */
-  end(tag: number, { number }: Frame, endsPassage: boolean, witnesses: boolean): void {
+  /** Commits the frame that was called last. With `overlaps`, the next must be published. */
+  end(tag: number, { number }: Frame, endsSegment: boolean, overlaps: boolean): void {
     const { ring, cursor } = this
-    const record = witnesses ? ring.input(advance(tag, 1)) : 0
+    const record = overlaps ? ring.input(advance(tag, 1)) : 0
     // While this frame is not done, the next one's cell is still its own.
     const isOwed = record && (ring.get(ring.cell(tag)) | REOPENED) === (tag | REOPENED)
     const next = isOwed ? cursor.read(record, number + 1, this.#forNext) : undefined
     this.#sinceCheck = next ? 0 : Math.min(this.#sinceCheck + 1, GUARD_INTERVAL)
     if (next) cursor.moved(1)
-    const showsAfter = !!ring.layout.seams && (endsPassage || !!ring.control[ring.cell(tag) + SHOWS])
-    this.executor.commit(tag, this.passage.id, showsAfter, next?.args, next?.size)
+    const showsAfter = !!ring.layout.seams && (endsSegment || !!ring.control[ring.cell(tag) + SHOWS])
+    this.executor.commit(tag, this.segment.id, showsAfter, next?.args, next?.size)
   }
 
   /** After a repair the anchor is the better guess: it has the latches, the modes and the counters as they are. */
@@ -139,7 +139,7 @@ export class Lane {
 
   /** A seam that cannot be checked yet is avoided, by claiming the next run as well. */
   #seamFollows(): boolean {
-    // A lane that witnesses a frame and then claims it must go back, which at the start takes a new instance.
+    // A lane that overlaps a frame and then claims it must go back, which at the start takes a new instance.
     const mayGoBack = !this.reserves && this.executor.isExact === false
     return (mayGoBack && this.ring.isPublished(this.next)) || !this.#claim(this.next)
   }

@@ -10,7 +10,7 @@ export class Repairer {
   /** Of the order's frames. */
   #done = 0
   #declined = 0
-  #aside: { snapshot: Snapshot; passage: Lane['passage']; isExact: boolean } | undefined
+  #aside: { snapshot: Snapshot; segment: Lane['segment']; isExact: boolean } | undefined
 
   constructor(
     private readonly lane: Lane,
@@ -36,7 +36,7 @@ export class Repairer {
     const age = order.age + this.#done++
     if (!frame) return true
     if (this.lane.cursor.position !== frame.number || !this.runner.isExact) {
-      this.lane.passage.end = -1
+      this.lane.segment.end = -1
       if (!this.lane.cursor.reach(frame, frame.number - age, order.anchor)) return this.#decline(order)
     }
     this.lane.call(frame)
@@ -51,11 +51,11 @@ export class Repairer {
     if (!this.#order && lane.left && runner.state && !runner.failed) {
       this.#aside = {
         snapshot: runner.state.capture().slice(),
-        passage: { ...lane.passage },
+        segment: { ...lane.segment },
         isExact: runner.isExact,
       }
     }
-    lane.passage.end = -1
+    lane.segment.end = -1
     this.#order = order
     this.#done = 0
     return true
@@ -65,7 +65,7 @@ export class Repairer {
     const { ring } = this.lane
     ring.set(DECLINED, (this.#declined = serial))
     if (ring.swap(ORDER, -serial, serial)) for (const bell of [BELL, NEXT_BELL]) ring.ring(bell)
-    // Perhaps no lane can load the anchor, and the caller must not sleep while only its keeper can.
+    // Perhaps no lane can load the anchor, and the caller must not sleep while only its fallback lane can.
     ring.ring(CALLER_BELL)
     return this.#resume()
   }
@@ -77,7 +77,7 @@ export class Repairer {
     if (!aside) return true
     const isBack = lane.cursor.load(aside.snapshot)
     if (isBack) runner.isExact = aside.isExact
-    lane.passage = isBack ? aside.passage : { ...aside.passage, end: -1 }
+    lane.segment = isBack ? aside.segment : { ...aside.segment, end: -1 }
     return true
   }
 }

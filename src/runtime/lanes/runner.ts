@@ -12,7 +12,7 @@ import { State } from '../state/state.ts'
 import { allocatePooled, allocateStocked, type AllocatorFor } from '../values/allocate.ts'
 import { hasRepeats } from '../values/samples.ts'
 import { clone, isTyped, measure } from '../values/values.ts'
-import { Failure, Witnessed, type Evidence } from '../ring/outcome.ts'
+import { Failure, WithOverlap, type Evidence } from '../ring/outcome.ts'
 import type { Before, Executor } from './executor.ts'
 
 /** By argument position, the values that stay the same for a whole stream. */
@@ -57,7 +57,7 @@ export class Runner implements Executor {
   /** The input since the state before a frame was last shown, in words. */
   #sinceBefore = 0
   #output: unknown
-  readonly #evidence: Evidence = { passage: 0, traits: 0, before: undefined, after: undefined }
+  readonly #evidence: Evidence = { segment: 0, traits: 0, before: undefined, after: undefined }
 
   constructor(
     private readonly program: Program,
@@ -144,11 +144,11 @@ export class Runner implements Executor {
     evidence.traits = isExact ? EXACT : 0
   }
 
-  commit(tag: number, passage: number, showsAfter: boolean, nextArgs?: unknown[], nextSize = 0): void {
+  commit(tag: number, segment: number, showsAfter: boolean, nextArgs?: unknown[], nextSize = 0): void {
     const output = this.#output
     const evidence = this.#evidence
     const words = this.#measure(output)
-    evidence.passage = passage
+    evidence.segment = segment
     evidence.after = showsAfter && !this.#failure ? this.state!.capture() : undefined
     if (this.#failure) return this.deliver(tag, this.#failure, 0, evidence)
     if (!nextArgs) return this.deliver(tag, output, words, evidence)
@@ -157,7 +157,7 @@ export class Runner implements Executor {
     const nextWords = this.#measure(next)
     // If the next frame fails, the lane that owns it reports that.
     if (this.failed) this.deliver(tag, kept, words, evidence)
-    else this.deliver(tag, new Witnessed(kept, clone(next)), 1 + words + nextWords, evidence)
+    else this.deliver(tag, new WithOverlap(kept, clone(next)), 1 + words + nextWords, evidence)
   }
 
   /** One call, with arguments that stay the caller's. Returns an outcome that stays as it is, and sets `words`. */
@@ -177,7 +177,7 @@ export class Runner implements Executor {
       (this.program.text.freshOutput && isTyped(outcome)) ||
       this.#residence?.isResultNew ||
       this.seams?.part ||
-      outcome instanceof Witnessed ||
+      outcome instanceof WithOverlap ||
       outcome instanceof Failure
     return isSafe ? outcome : clone(outcome, allocateStocked)
   }

@@ -11,7 +11,7 @@ import {
   EXACT,
   FORM,
   LANE,
-  PASSAGE,
+  SEGMENT,
   REOPENED,
   SPARE,
   TRAITS,
@@ -48,14 +48,14 @@ export class Committer {
     } catch (error) {
       if (outcome instanceof Failure) throw error
       // Accepted as it is, as a repair would fare no better.
-      return this.commit(tag, new Failure('LIMIT', messageOf(error)), 0, { passage: 0, traits: EXACT })
+      return this.commit(tag, new Failure('LIMIT', messageOf(error)), 0, { segment: 0, traits: EXACT })
     }
     const before = this.#store(evidence.before)
     const after = this.#store(evidence.after)
     const all = heap.words
     all[region + FORM] = form
     all[region + LANE] = this.lane
-    all[region + PASSAGE] = evidence.passage
+    all[region + SEGMENT] = evidence.segment
     all[region + TRAITS] = evidence.traits
     all[region + BEFORE] = before
     all[region + AFTER] = after

@@ -6,7 +6,7 @@ import { clone, measure, type Fields } from '../values/values.ts'
 // instance, so they cannot be confused, and the usual case allocates nothing.
 
 /** An output, with what the same instance gives for the next frame: the guard's truth for that seam. */
-export class Witnessed {
+export class WithOverlap {
   constructor(
     readonly output: unknown,
     readonly next: unknown,
@@ -31,14 +31,14 @@ export class Failure {
 
 /** What a lane says of the state in which it computed a frame. See ring/protocol.ts. */
 export interface Evidence {
-  passage: number
+  segment: number
   traits: number
   before?: Snapshot
   after?: Snapshot
 }
 
 export const OUTPUT = 0
-const WITNESSED = 1
+const WITH_OVERLAP = 1
 const THROWN_ERROR = 2
 const THROWN_VALUE = 3
 
@@ -52,14 +52,14 @@ function portable(value: unknown): unknown {
 }
 
 export function formOf(outcome: unknown): number {
-  if (outcome instanceof Witnessed) return WITNESSED
+  if (outcome instanceof WithOverlap) return WITH_OVERLAP
   if (!(outcome instanceof Failure)) return OUTPUT
   return outcome.cause instanceof Error ? THROWN_ERROR : THROWN_VALUE
 }
 
 /** An outcome as a value that can cross threads. */
 export function pack(outcome: unknown): unknown {
-  if (outcome instanceof Witnessed) return [outcome.output, outcome.next]
+  if (outcome instanceof WithOverlap) return [outcome.output, outcome.next]
   if (!(outcome instanceof Failure)) return outcome
   const { code, message, cause, call } = outcome
   if (!(cause instanceof Error)) return [code, message, portable(cause), call]
@@ -74,7 +74,7 @@ export function pack(outcome: unknown): unknown {
 
 export function unpack(form: number, packed: unknown): unknown {
   if (form === OUTPUT) return packed
-  if (form === WITNESSED) return new Witnessed(...(packed as [unknown, unknown]))
+  if (form === WITH_OVERLAP) return new WithOverlap(...(packed as [unknown, unknown]))
   const [code, message, cause, call] = packed as [ErrorCode, string, Fields, number]
   if (form === THROWN_VALUE) return new Failure(code, message, cause, call)
   const type = [RangeError, TypeError, ReferenceError, SyntaxError].find(({ name }) => name === cause.name)

@@ -4,9 +4,9 @@
 // CLAIM    A lane moves UNCLAIMED past a run of frames, by compare-and-swap. The run is then its own.
 // COMMIT   A lane fills a region that only it holds, and swaps the cell from pending to done. That one step
 //          is all that others see, so a lane may stop for good anywhere, and a late one changes nothing.
-// VERIFY   An outcome names its passage: an unbroken series of frames on one instance. The first of a passage
+// VERIFY   An outcome names its segment: an unbroken series of frames on one instance. The first of a segment
 //          has the state before it, the last has the state after it, and some in between have checkpoints.
-//          The caller accepts a frame if it goes on with the passage of the frame before, if it began in the
+//          The caller accepts a frame if it goes on with the segment of the frame before, if it began in the
 //          state in which that frame ended, or if it is exact. Nothing else decides what is handed out.
 // REPAIR   Otherwise the caller reopens the cells up to a checkpoint, for exact outcomes only, and posts an
 //          order. One lane takes it, loads the anchor, which is a verified state, and replays from there: its
@@ -16,10 +16,10 @@
 // SKIP     A lane advances the kernel's clocks over the frames of others, from its own state or from the LATEST
 //          anchor. That is only a better guess: it makes nothing exact.
 // REST     Where one lane is faster than all, the caller moves UNCLAIMED past frames that are still to come, and has them
-//          computed as a repair. Its keeper may also compute them with no cell and no record. A lane that was exact
-//          before such a gap cannot replay across it, and so stays exact only by loading a later anchor.
+//          computed as a repair. Its fallback lane may also compute them with no cell and no record. A lane that
+//          was exact before such a gap cannot replay across it, and so stays exact only by loading a later anchor.
 // SEIZE    The caller may close a pending cell. Live audio does so for a late frame whose state is trusted.
-// LOSS     The caller keeps every input since the anchor, and a keeper: an instance of its own that can always
+// LOSS     The caller keeps every input since the anchor, and a fallback lane: an instance of its own that can always
 //          reach the anchor. It computes what is overdue as a repair, so a lost lane only costs time.
 // REUSE    A worker touches the heap only while it is counted in PRESENT, and only if it then found the stream open.
 //          So once a stream is closed and that count is 0, another may have its heap.
@@ -92,7 +92,7 @@ export const BELL = HOLDERS_ASLEEP + 2
 export const NEXT_BELL = HOLDERS_ASLEEP + 3
 /** The last order whose anchor a lane could not load. */
 export const DECLINED = HOLDERS_ASLEEP + 4
-/** How many lanes have joined, which gives each its own numbers for passages. */
+/** How many lanes have joined, which gives each its own numbers for segments. */
 export const JOINED = HOLDERS_ASLEEP + 5
 /** The workers that may touch the heap. One that dies is counted for good. */
 export const PRESENT = HOLDERS_ASLEEP + 6
@@ -120,13 +120,13 @@ export const FREE = 2 ** 29
 // An outcome's region: its capacity, then these, then the value.
 export const FORM = 1
 export const LANE = 2
-export const PASSAGE = 3
+export const SEGMENT = 3
 export const TRAITS = 4
 export const BEFORE = 5
 export const AFTER = 6
 export const VALUE = 7
 
-/** The passage began in the initial state at the start of the stream, or in the anchor. */
+/** The segment began in the initial state at the start of the stream, or in the anchor. */
 export const EXACT = 1
 
 export function createLayout(

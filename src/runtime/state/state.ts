@@ -45,7 +45,7 @@ export interface Start {
 export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
 
 /** A value in the state, with the object that holds it and its index there. */
-type Place = [value: unknown, holder: object, index: number]
+type Member = [value: unknown, holder: object, index: number]
 
 export const modulo = (value: number, period: number): number => ((value % period) + period) % period
 
@@ -131,7 +131,7 @@ export class State {
     this.#resident?.evict()
     // All are read before any is set, as two paths may lead to one variable.
     const changes = this.layout.counters.flatMap(({ path, step, bySample, period, lowest }) =>
-      this.find(path).map(([value, holder, index]): Place => {
+      this.find(path).map(([value, holder, index]): Member => {
         const next = (value as number) + Math.round(step * (bySample ? samples : frames))
         const predicted = period < Infinity ? lowest + modulo(next - lowest, period) : next
         return [typeof value === 'number' ? predicted : value, holder, index]
@@ -143,10 +143,10 @@ export class State {
     }
   }
 
-  find(path: Path): Place[] {
-    let places: Place[] = [[this.census.root, this, 0]]
+  find(path: Path): Member[] {
+    let places: Member[] = [[this.census.root, this, 0]]
     for (const step of path) {
-      const next: Place[] = []
+      const next: Member[] = []
       for (const [holder] of places) {
         // A prediction is verified only where it is compared.
         if (this.census.fixed.has(holder)) continue

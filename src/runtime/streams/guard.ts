@@ -1,15 +1,15 @@
 import { describeMismatch, mismatchAt } from '../values/compare.ts'
 import { UnfoldError } from '../errors.ts'
 import { warn } from '../log.ts'
-import { Failure, Witnessed } from '../ring/outcome.ts'
+import { Failure, WithOverlap } from '../ring/outcome.ts'
 import type { Plan } from '../plan.ts'
 
 /** Each instance warns once. A name would not do as the key, as two kernels can have the same. */
 const warned = /* @__PURE__ */ new WeakSet<Plan>()
 
-/** Turns a stream's outcomes into outputs, and compares both sides of each seam that a lane witnessed. */
+/** Turns a stream's outcomes into outputs, and compares both sides of each seam that a lane overlapped. */
 export class SeamGuard {
-  #witness: Witnessed | undefined
+  #overlap: WithOverlap | undefined
 
   constructor(
     private readonly plan: Plan,
@@ -19,16 +19,16 @@ export class SeamGuard {
   /** Throws if the frame failed, or if the guard is strict and its seam did. */
   outputOf(outcome: unknown, frame: number): unknown {
     if (outcome instanceof Failure) throw outcome.toError(this.plan.name, frame)
-    const witnessed = outcome instanceof Witnessed ? outcome : undefined
-    const output = witnessed ? witnessed.output : outcome
-    if (this.#witness) this.#check(frame, this.#witness.next, output)
-    this.#witness = witnessed
+    const overlapped = outcome instanceof WithOverlap ? outcome : undefined
+    const output = overlapped ? overlapped.output : outcome
+    if (this.#overlap) this.#check(frame, this.#overlap.next, output)
+    this.#overlap = overlapped
     return output
   }
 
   /** A frame has no outcome. */
   drop(): void {
-    this.#witness = undefined
+    this.#overlap = undefined
   }
 
   #check(frame: number, expected: unknown, actual: unknown): void {

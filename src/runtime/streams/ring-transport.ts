@@ -43,7 +43,7 @@ export class RingTransport implements Transport {
   readonly #window: Window
   readonly runner: Runner
   readonly #ownLane: Lane
-  readonly #keeper: { runner: Runner; lane: Lane } | undefined
+  readonly #fallback: { runner: Runner; lane: Lane } | undefined
   /** By cell, the outcomes that the caller computed itself. The ring has only their evidence. */
   readonly #own: unknown[]
   readonly #spinner: Spinner
@@ -86,8 +86,8 @@ export class RingTransport implements Transport {
     this.#ownLane = laneOf(this.runner)
     if (seams) {
       const runner = createRunner(false)
-      this.#keeper = { runner, lane: laneOf(runner) }
-      this.verifier = new Verifier(window, this.#keeper.lane, callerWorks || !this.#isShared)
+      this.#fallback = { runner, lane: laneOf(runner) }
+      this.verifier = new Verifier(window, this.#fallback.lane, callerWorks || !this.#isShared)
     }
     if (!team) return
     team.onReply = () => this.#wake?.()
@@ -120,25 +120,25 @@ export class RingTransport implements Transport {
     const { run } = this.ring.layout
     if (!verifier && !onCaller) return
     // A kernel with top-level await may have no instance for the caller just now.
-    const runner = this.#keeper?.runner ?? this.runner
+    const runner = this.#fallback?.runner ?? this.runner
     if (onCaller && !runner.hasInstance && !this.program.canCreateNow) return
     const until = Math.ceil((this.#window.owed + frames) / run) * run
     this.#window.reserve(until)
     if (!verifier) this.#restUntil = Math.max(this.#restUntil, until)
-    else if (onCaller) verifier.keptUntil = Math.max(verifier.keptUntil, until)
+    else if (onCaller) verifier.fallbackUntil = Math.max(verifier.fallbackUntil, until)
   }
 
-  /** Whether the next frame can do without the ring: the lanes rest, none is in flight, and the keeper has the true state. */
+  /** Whether the next frame can do without the ring: none is in flight, and the fallback lane is at it, exactly. */
   get canBypass(): boolean {
     const { owed, pushed } = this.#window
-    const keeper = this.#keeper
-    if (!keeper || owed < pushed || pushed + 1 >= this.verifier!.keptUntil) return false
-    return keeper.lane.cursor.position === pushed && keeper.runner.isExact
+    const fallback = this.#fallback
+    if (!fallback || owed < pushed || pushed + 1 >= this.verifier!.fallbackUntil) return false
+    return fallback.lane.cursor.position === pushed && fallback.runner.isExact
   }
 
   /** Returns its outcome. */
   bypass(args: unknown[], samples: number): unknown {
-    const { runner, lane } = this.#keeper!
+    const { runner, lane } = this.#fallback!
     this.#window.skip(samples)
     this.verifier!.skip()
     lane.cursor.moved(1)
@@ -163,7 +163,7 @@ export class RingTransport implements Transport {
     const lane = words[region + LANE]
     const slot = tagOf(window.owed) & (this.ring.layout.cells - 1)
     const isOutput = words[region + FORM] === OUTPUT
-    // A witness is kept until the next frame.
+    // An overlap is kept until the next frame.
     const outcome =
       lane === CALLER && isOutput ? this.#own[slot] : window.outcome(region, isOutput ? allocate : undefined)
     this.#own[slot] = undefined
@@ -240,7 +240,7 @@ export class RingTransport implements Transport {
   #isOwn(): boolean {
     const { owed } = this.#window
     if (owed < this.#rescueUntil || owed < this.#restUntil) return true
-    return !!this.verifier?.isKept && owed < this.verifier.until
+    return !!this.verifier?.isFallback && owed < this.verifier.until
   }
 
   /** Asked while the owed frame is not finished. */
@@ -273,13 +273,13 @@ export class RingTransport implements Transport {
     // From here the wait measures what the frame costs, not how long its worker was away.
     this.#waitingSince = now()
     if (verifier) {
-      if (!verifier.isKept || owed >= verifier.until) verifier.rescue()
+      if (!verifier.isFallback || owed >= verifier.until) verifier.rescue()
       this.#isLost = !verifier.repair()
     } else if (this.ring.canRebuild || this.#takeAllBack()) {
       const lane = this.#ownLane
-      const witnesses = guard === 'strict' && (owed + 1) % run === 0 && ring.isPublished(tagOf(owed + 1))
+      const overlaps = guard === 'strict' && (owed + 1) % run === 0 && ring.isPublished(tagOf(owed + 1))
       const frame = lane.read(tag, tag)
-      if (frame && lane.begin(frame)) lane.end(tag, frame, false, witnesses)
+      if (frame && lane.begin(frame)) lane.end(tag, frame, false, overlaps)
     }
     if (this.#waitingSince - this.#patrolled > TICK_MS) this.#patrol()
   }

@@ -3,7 +3,7 @@ import type { Lane } from '../lanes/lane.ts'
 import { FRAME_WORDS } from '../limits.ts'
 import type { Seams } from '../plan.ts'
 import { PREVIOUS, SIZE } from '../ring/history.ts'
-import { AFTER, BEFORE, EXACT, PASSAGE, tagOf, TRAITS } from '../ring/protocol.ts'
+import { AFTER, BEFORE, EXACT, SEGMENT, tagOf, TRAITS } from '../ring/protocol.ts'
 import { SNAPSHOT, type Ring } from '../ring/ring.ts'
 import type { Window } from '../ring/window.ts'
 import { FLAGS, HIDDEN, isSameState, LOCAL, SAMPLES, sizeOf, type Snapshot } from '../state/snapshot.ts'
@@ -22,19 +22,19 @@ export class Verifier {
   /** Seams that have failed. */
   repairs = 0
   readonly anchor: Omit<Mark, 'previous'> = { region: 0, number: 0 }
-  /** The end of the open order, and whether it is the keeper's. */
+  /** The end of the open order, and whether it is the fallback lane's. */
   until = 0
-  isKept = false
-  /** The keeper has the orders before this frame. */
-  keptUntil = 0
+  isFallback = false
+  /** The fallback lane has the orders before this frame. */
+  fallbackUntil = 0
   /** A newer verified state, which is not the anchor yet. */
   readonly #next: Mark = { region: 0, number: 0, previous: 0 }
-  /** Of the frame that was accepted last: its passage, and the region of the state after it. */
-  #passage = -1
+  /** Of the frame that was accepted last: its segment, and the region of the state after it. */
+  #segment = -1
   #after = 0
   #accepted = -1
   /** A frame was dropped, and there is no anchor yet. */
-  #isAdrift = false
+  #lacksAnchor = false
   readonly #ring: Ring
   readonly #seams: Seams
   readonly #pace: Pace
@@ -42,9 +42,9 @@ export class Verifier {
   constructor(
     private readonly window: Window,
     /** An instance on this thread that only ever has true states. Live audio has none. */
-    private readonly keeper?: Lane,
+    private readonly fallback?: Lane,
     /** It does every repair. */
-    private readonly keepsAll = false,
+    private readonly repairsOnCaller = false,
   ) {
     this.#ring = window.ring
     this.#seams = window.ring.layout.seams!
@@ -62,8 +62,11 @@ export class Verifier {
       this.repairs++
       this.#order(this.#checkpointFrom(owed + this.#pace.fail(owed, window.pushed, this.#weight())), false)
     } else if (owed >= this.until && owed < window.reopenedUntil)
-      this.#order(owed < this.keptUntil ? this.keptUntil : window.reopenedUntil, owed < this.keptUntil)
-    else if (owed < this.until && !this.isKept && this.keeper && window.isDeclined) this.rescue()
+      this.#order(
+        owed < this.fallbackUntil ? this.fallbackUntil : window.reopenedUntil,
+        owed < this.fallbackUntil,
+      )
+    else if (owed < this.until && !this.isFallback && this.fallback && window.isDeclined) this.rescue()
     if (this.until && owed >= this.until) {
       window.withdraw()
       this.until = 0
@@ -76,23 +79,23 @@ export class Verifier {
     return this.#after ? this.#ring.snapshot(this.#after).slice() : undefined
   }
 
-  /** The owed frame is overdue. Has the rest of its run computed anew, by the keeper if there is one. */
+  /** The owed frame is overdue. Has the rest of its run computed anew, by the fallback lane if there is one. */
   rescue(): void {
     this.#order(this.#checkpointFrom(this.window.owed + 1), true)
   }
 
-  /** Has the keeper compute the owed frame. Returns false if it cannot reach the true state. */
+  /** Has the fallback lane compute the owed frame. Returns false if it cannot reach the true state. */
   repair(): boolean {
-    const keeper = this.keeper!
+    const fallback = this.fallback!
     const { owed } = this.window
     const tag = tagOf(owed)
-    const frame = keeper.read(tag, this.#ring.get(this.#ring.cell(tag)))
+    const frame = fallback.read(tag, this.#ring.get(this.#ring.cell(tag)))
     // A lane that had an earlier order has just finished it.
     if (!frame || this.window.finished(owed)) return true
-    if (keeper.cursor.position !== owed) keeper.passage.end = -1
-    if (!keeper.cursor.reach(frame, this.anchor.number, this.#snapshotOf(this.anchor))) return false
-    keeper.call(frame)
-    keeper.end(tag, frame, owed + 1 === this.until, false)
+    if (fallback.cursor.position !== owed) fallback.segment.end = -1
+    if (!fallback.cursor.reach(frame, this.anchor.number, this.#snapshotOf(this.anchor))) return false
+    fallback.call(frame)
+    fallback.end(tag, frame, owed + 1 === this.until, false)
     return true
   }
 
@@ -100,22 +103,22 @@ export class Verifier {
   drop(): boolean {
     const { window } = this
     if (window.owed < window.reopenedUntil) return false
-    this.#isAdrift = true
+    this.#lacksAnchor = true
     this.#setAfter(0)
     this.#offer(0, 0, 0)
     window.pass()
     return true
   }
 
-  /** The keeper has computed a frame outside the ring, so no lane's outcome can go on from the last one in it. */
+  /** The fallback lane has computed a frame outside the ring, so no lane's outcome can go on from the last one in it. */
   skip(): void {
-    this.#passage = -1
+    this.#segment = -1
     this.#setAfter(0)
   }
 
   /** Gives up the state: the stream begins anew at the owed frame. */
   restart(): void {
-    this.#passage = -1
+    this.#segment = -1
     this.#setAfter(0)
     this.#offer(0, this.window.owed, 0)
     this.#promote()
@@ -126,7 +129,7 @@ export class Verifier {
     const ring = this.#ring
     const { words } = ring.heap
     const traits = words[region + TRAITS]
-    if (traits & EXACT || this.#isAdrift || words[region + PASSAGE] === this.#passage) return true
+    if (traits & EXACT || this.#lacksAnchor || words[region + SEGMENT] === this.#segment) return true
     const before = words[region + BEFORE]
     if (!before || !this.#after) return false
     return isSameState(ring.snapshot(this.#after), ring.snapshot(before), this.#seams.bound)
@@ -136,24 +139,25 @@ export class Verifier {
     const ring = this.#ring
     const { words } = ring.heap
     const { owed } = this.window
-    const [passage, before, after] = [words[region + PASSAGE], words[region + BEFORE], words[region + AFTER]]
+    const [segment, before, after] = [words[region + SEGMENT], words[region + BEFORE], words[region + AFTER]]
     const record = ring.input(tagOf(owed))
-    if (passage !== this.#passage && !(words[region + TRAITS] & EXACT)) this.#pace.hold()
+    if (segment !== this.#segment && !(words[region + TRAITS] & EXACT)) this.#pace.hold()
     this.#accepted = owed
-    this.#passage = passage
+    this.#segment = segment
     this.#setAfter(after)
     const next = this.#next
     const state = after || before
     if (state) {
       const flags = this.#flagsOf(state)
-      // Without a keeper, a hidden state is within reach only of the lane that repairs, and so keeps it.
-      const isUsable = !(flags & HIDDEN) || this.keeper || owed < this.until
-      const isWanted = this.#isAdrift || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
+      // Without a fallback lane, a hidden state is within reach only of the lane that repairs, and so keeps it.
+      const isUsable = !(flags & HIDDEN) || this.fallback || owed < this.until
+      const isWanted =
+        this.#lacksAnchor || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
       if (isUsable && isWanted)
         this.#offer(state, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
     }
     if (!next.region) return
-    const isDear = this.keeper && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
+    const isDear = this.fallback && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
     if (!isDear || next.number - this.anchor.number >= this.#seams.interval) this.#promote()
   }
 
@@ -166,14 +170,14 @@ export class Verifier {
     next.previous = previous
   }
 
-  /** Makes the newer state the anchor. If only some instances can load it, the keeper first becomes one of them. */
+  /** Makes the newer state the anchor. If only some instances can load it, the fallback lane first becomes one of them. */
   #promote(): void {
     const { anchor } = this
     const next = this.#next
-    const cursor = this.keeper?.cursor
+    const cursor = this.fallback?.cursor
     if (cursor && this.#flagsOf(next.region) & (LOCAL | HIDDEN) && cursor.position < next.number) {
       const state = this.#snapshotOf(next)!
-      this.keeper!.passage.end = -1
+      this.fallback!.segment.end = -1
       const frame = { ...next, start: state[SAMPLES], size: 0 }
       if (!cursor.reach(frame, anchor.number, this.#snapshotOf(anchor), state)) return
     }
@@ -182,19 +186,20 @@ export class Verifier {
     anchor.region = next.region
     anchor.number = next.number
     next.region = 0
-    this.#isAdrift = false
+    this.#lacksAnchor = false
   }
 
   #order(until: number, isOverdue: boolean): void {
     const { window, anchor } = this
     if (this.#next.region) this.#promote()
     this.until = until
-    this.isKept = !!this.keeper && (isOverdue || this.keepsAll || !!(this.#flagsOf(anchor.region) & HIDDEN))
+    this.isFallback =
+      !!this.fallback && (isOverdue || this.repairsOnCaller || !!(this.#flagsOf(anchor.region) & HIDDEN))
     window.reopen(until)
-    window.post(anchor.region, anchor.number, this.isKept ? 0 : until - window.owed)
+    window.post(anchor.region, anchor.number, this.isFallback ? 0 : until - window.owed)
   }
 
-  /** The first frame from `least` on at which another passage can take over. */
+  /** The first frame from `least` on at which another segment can take over. */
   #checkpointFrom(least: number): number {
     const { run } = this.#ring.layout
     for (let number = least; ; number++) {

@@ -3,7 +3,7 @@ import type { FromWorker, ToWorker } from './messages.ts'
 import type { Pool } from './pool.ts'
 
 /** The stream that a worker is working for. */
-export interface Employer {
+export interface Client {
   onMessage?(message: FromWorker): void
   onLost(mayReplace: boolean): void
   /** Does without the worker if the stream has been at rest, and can rebuild its state. Returns whether it does. */
@@ -14,7 +14,7 @@ export interface Member {
   /** The instance whose `close()` stops it. */
   pool: Pool
   thread?: Thread<ToWorker>
-  employer?: Employer
+  client?: Client
   isUp?: boolean
   /** Until it is up: for how many ms it has been waited for. */
   silence: number

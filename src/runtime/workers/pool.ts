@@ -4,7 +4,7 @@ import { CSP_ADVICE, NO_MEMORY, warnNotNative, warnOnce } from '../log.ts'
 import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn } from '../platform.ts'
 import { withKernel, type ProgramText } from '../program.ts'
 import { after } from '../timer.ts'
-import type { Crew, Employer, Member } from './crew.ts'
+import type { Crew, Client, Member } from './crew.ts'
 import type { FromWorker, ToWorker } from './messages.ts'
 
 /** After a worker that cannot start, or this many losses in a period, none is started for a period. */
@@ -73,24 +73,24 @@ export class Pool {
   }
 
   /** It never waits: a stream that gets no worker goes on without, and asks again. */
-  hire(employer: Employer, need: Need): Member | undefined {
+  hire(client: Client, need: Need): Member | undefined {
     const member =
       this.#idle()[0] ?? this.#spawn('further') ?? this.#adopt() ?? this.#spawn(need) ?? this.#reclaim()
-    if (member) member.employer = employer
+    if (member) member.client = client
     return member
   }
 
   /** With `isBusy`, it may be in a frame that nobody waits for, and that nobody else would find it stuck in. */
   release(member: Member, isBusy?: () => boolean): void {
-    member.employer = undefined
-    const isSurplus = (): boolean => !member.employer && this.#idle().length > this.size
+    member.client = undefined
+    const isSurplus = (): boolean => !member.client && this.#idle().length > this.size
     // Not at once, as the next streams may be about to begin.
     if (isSurplus()) after(SURPLUS_MS, () => isSurplus() && this.dismiss(member))
     if (!isBusy) return
     after(DROPPED_FRAME_MS, () => {
       if (!isBusy() || !this.crew.members.has(member)) return
       member.pool.dismiss(member)
-      member.employer?.onLost(true)
+      member.client?.onLost(true)
     })
   }
 
@@ -127,25 +127,25 @@ export class Pool {
     const message = `a worker ${what} (${reason}). Other lanes take over. ${advice}`
     warnOnce(this.text.name, advice || 'worker', message.trimEnd())
     this.dismiss(member)
-    member.employer?.onLost(true)
+    member.client?.onLost(true)
   }
 
   /** Streams that are still running go on without workers. */
   close(): void {
     for (const member of this.#members) {
       this.dismiss(member)
-      member.employer?.onLost(false)
+      member.client?.onLost(false)
     }
   }
 
   #idle(): Member[] {
-    return [...this.#members].filter((member) => !member.employer)
+    return [...this.#members].filter((member) => !member.client)
   }
 
   /** Takes over an idle worker of another instance. */
   #adopt(): Member | undefined {
     for (const member of this.crew.members) {
-      if (member.employer) continue
+      if (member.client) continue
       member.pool.#members.delete(member)
       this.#members.add(member)
       return Object.assign(member, { pool: this })
@@ -156,7 +156,7 @@ export class Pool {
   #reclaim(): Member | undefined {
     if (this.#isBarred()) return
     for (const member of this.crew.members) {
-      if (!member.employer?.letGo()) continue
+      if (!member.client?.letGo()) continue
       member.pool.dismiss(member)
       return this.#spawn('vital')
     }
@@ -179,7 +179,7 @@ export class Pool {
         onMessage: (message) => {
           if ('up' in message) onUp(member, text.name, message.lacksMemory)
           else if ('error' in message) member.pool.lose(member, message.error)
-          else member.employer?.onMessage?.(message)
+          else member.client?.onMessage?.(message)
         },
       })
       if (text.isCompiled && (isNode() || withMemory.size < MAX_PAGE_MEMORIES)) withMemory.add(member)

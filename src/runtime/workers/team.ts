@@ -1,6 +1,6 @@
 import { ABSENT, framesBetween, IDLE, PUBLISHED } from '../ring/protocol.ts'
 import type { Ring } from '../ring/ring.ts'
-import type { Employer, Member } from './crew.ts'
+import type { Client, Member } from './crew.ts'
 import { START_TIMEOUT_MS, type Pool } from './pool.ts'
 import { now } from '../platform.ts'
 import { RemoteLane } from './remote-lane.ts'
@@ -120,7 +120,7 @@ export class Team {
       post.member = post.remote = undefined
       this.onLost()
     }
-    const employer: Employer = {
+    const client: Client = {
       onLost: (mayReplace) => {
         // A worker that failed as it was being hired has claimed nothing.
         if (!post.member) return
@@ -139,7 +139,7 @@ export class Team {
         return isSpare
       },
     }
-    const member = this.pool.hire(employer, !this.isEmpty ? 'further' : this.isVital ? 'vital' : 'first')
+    const member = this.pool.hire(client, !this.isEmpty ? 'further' : this.isVital ? 'vital' : 'first')
     Object.assign(post, { member, activity: ABSENT, since: now() })
     const isShared = !(ring.layout.control instanceof ArrayBuffer)
     if (member && isShared) this.pool.crew.heaps.add(ring.layout.heap)

@@ -7,7 +7,7 @@ import { compute, valueOf } from '../math.ts'
 import type { Builder } from './builder.ts'
 import { groupFor } from './flow.ts'
 import * as memory from './memory.ts'
-import { groupOf, headerOf, loadAs, storeAs, type Place } from './memory.ts'
+import { groupOf, headerOf, loadAs, storeAs, type Lvalue } from './memory.ts'
 import { createFresh, kindOf, readSlot } from './objects.ts'
 import { HOLE, numeric, reference, UNDEFINED, UNSET, type Fresh, type Value } from './values.ts'
 
@@ -67,7 +67,7 @@ export function contentOf(b: Builder, array: Value, writes: boolean): Group {
   return group
 }
 
-function elementAt(b: Builder, array: Value, index: Term, length: Term, writes: boolean): Place {
+function elementAt(b: Builder, array: Value, index: Term, length: Term, writes: boolean): Lvalue {
   return { op: 'load', args: [baseOf(b, array), length, index], region: contentOf(b, array, writes).content }
 }
 
@@ -158,7 +158,7 @@ export function storeElement(
 }
 
 /** Another view would show a NaN's bits, which engines choose as they like. */
-export function storeNumber(b: Builder, place: Place, element: Element, given: Term): void {
+export function storeNumber(b: Builder, place: Lvalue, element: Element, given: Term): void {
   const showsBits = place.region!.isMixed && element[0] === 'F'
   const value = showsBits ? b.share(given) : given
   if (showsBits) b.check(compute('eq', value, value), 'VALUE')
@@ -181,7 +181,7 @@ export function resize(b: Builder, given: Value, wanted: Term, fills: boolean): 
   b.heap.flag(group, 'resized')
   b.check(isInside(wanted, number(memory.MOST_LENGTH)), 'THROWS')
   const [length, old] = [b.share(count === 0 ? number(0) : wanted, 'length', 'i64'), lengthOf(b, array)]
-  const header = (offset: number): Place => headerOf(array.handle, group, offset)
+  const header = (offset: number): Lvalue => headerOf(array.handle, group, offset)
   const move = (): void => {
     const capacity = b.hold(compute('add', compute('mul', length, 2), LEAST_ROOM), 'capacity', 'i64')
     const base = memory.reserve(b, group, memory.roomFor(b, compute('mul', capacity, 8)))

@@ -8,7 +8,7 @@ import type { Builder } from './builder.ts'
 import { HOLE, isNumber, mayBe, reference, type Value } from './values.ts'
 
 /** A load without its type. */
-export type Place = Pick<Term, 'args' | 'region' | 'value'> & { op: 'field' | 'load' }
+export type Lvalue = Pick<Term, 'args' | 'region' | 'value'> & { op: 'field' | 'load' }
 
 const TOPS: Record<'arena' | 'kept', [offset: number, region: Region]> = {
   arena: [is.ARENA, { name: 'arena' }],
@@ -19,7 +19,7 @@ export const INSTANCE: Region = { name: 'instance' }
 export const MOST_LENGTH = 2 ** 27
 
 /** A group of one is at a constant distance from the instance. */
-export function fieldAt(address: Term, offset: number, region: Region): Place {
+export function fieldAt(address: Term, offset: number, region: Region): Lvalue {
   const distance = address.op === 'add' ? valueOf(address.args[1]) : undefined
   return {
     op: 'field',
@@ -29,10 +29,10 @@ export function fieldAt(address: Term, offset: number, region: Region): Place {
   }
 }
 
-export const instanceField = (b: Builder, offset: number, region = INSTANCE): Place =>
+export const instanceField = (b: Builder, offset: number, region = INSTANCE): Lvalue =>
   fieldAt(get(b.pass.instance), offset, region)
 
-export function loadAs(b: Builder, place: Place, element: Element): Term {
+export function loadAs(b: Builder, place: Lvalue, element: Element): Term {
   return b.hold(
     { ...place, element },
     place.region!.name,
@@ -41,7 +41,7 @@ export function loadAs(b: Builder, place: Place, element: Element): Term {
   )
 }
 
-export function storeAs(b: Builder, place: Place, element: Element, value: Term): void {
+export function storeAs(b: Builder, place: Lvalue, element: Element, value: Term): void {
   const op = place.op === 'load' ? 'store' : 'setField'
   b.emit({ kind: 'store', value: { ...place, op, element, args: [...place.args, value] } })
 }
@@ -54,7 +54,7 @@ const converted = (handle: Term): Term =>
     select(compute('eq', handle, is.NULL), number(0), number(NaN)),
   )
 
-export function load(b: Builder, place: Place, type: Type): Value {
+export function load(b: Builder, place: Lvalue, type: Type): Value {
   if (isEmpty(type)) b.handBack('TYPES', false)
   if (!(type.kinds & is.IS_NUMBER)) {
     let loaded: Term | undefined
@@ -74,7 +74,7 @@ export function load(b: Builder, place: Place, type: Type): Value {
 }
 
 /** `type` is that of all that the place may hold. */
-export function store(b: Builder, place: Place, type: Type, value: Value): void {
+export function store(b: Builder, place: Lvalue, type: Type, value: Value): void {
   if (!(type.kinds & is.IS_NUMBER)) return storeAs(b, place, 'Handle', value.handle)
   if (isOnly(type, is.IS_NUMBER)) return storeAs(b, place, 'Float64', value.number)
   const [plain, boxed] = [apply('canonical', value.number), apply('box', value.handle)]
@@ -82,7 +82,8 @@ export function store(b: Builder, place: Place, type: Type, value: Value): void 
   storeAs(b, place, 'Float64', isNumber(value) ? plain : select(isPlain, plain, boxed))
 }
 
-export const slotAt = (address: Term, { offset = 0, region }: Slot): Place => fieldAt(address, offset, region)
+export const slotAt = (address: Term, { offset = 0, region }: Slot): Lvalue =>
+  fieldAt(address, offset, region)
 
 export function loadSlot(b: Builder, object: Value, slot: Slot): Value {
   if (slot.constant !== undefined) return b.literal(slot.constant)
@@ -117,7 +118,7 @@ export function resolved(b: Builder, value: Value): Value {
 const HEADERS = new WeakMap<Group, Map<number, Region>>()
 
 /** A word of an object's header. */
-export function headerOf(address: Term, group: Group, offset: number): Place {
+export function headerOf(address: Term, group: Group, offset: number): Lvalue {
   const regions = HEADERS.get(group) ?? HEADERS.set(group, new Map()).get(group)!
   return fieldAt(
     address,
@@ -134,7 +135,7 @@ export function isInGroup(b: Builder, object: Value, group: Group): Term {
   return compute('eq', loadAs(b, fieldAt(object.handle, 0, LAYOUT), 'Handle'), group.index)
 }
 
-export const arenaTop = (b: Builder): Place => instanceField(b, ...TOPS.arena)
+export const arenaTop = (b: Builder): Lvalue => instanceField(b, ...TOPS.arena)
 
 /** Returns the address of so many bytes, for an object of the group or for its elements. */
 export function reserve(b: Builder, group: Group, bytes: Term): Term {

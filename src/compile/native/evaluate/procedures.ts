@@ -4,7 +4,7 @@ import type { FunctionNode } from '../../ast.ts'
 import { isEmpty, NOTHING, type Type } from '../heap/groups.ts'
 import { EVERYTHING, number, type Region } from '../ir/nodes.ts'
 import type { Builder } from './builder.ts'
-import { fieldAt, load, store, type Place } from './memory.ts'
+import { fieldAt, load, store, type Lvalue } from './memory.ts'
 import { Site } from './site.ts'
 import type { Value } from './values.ts'
 
@@ -17,7 +17,7 @@ export interface Procedure {
 }
 
 const REGIONS: Region[] = []
-const slotAt = (index: number): Place =>
+const slotAt = (index: number): Lvalue =>
   fieldAt(number(PASSED), 8 * index, (REGIONS[index] ??= { name: 'passed', isMixed: true }))
 
 function pass(b: Builder, index: number, slot: { type: Type }, value: Value): void {

@@ -5,7 +5,7 @@ import { allHold, compute } from '../math.ts'
 import * as arrays from './arrays.ts'
 import { newView } from './buffers.ts'
 import type { Builder } from './builder.ts'
-import { fieldAt, groupOf, loadAs, storeAs, type Place } from './memory.ts'
+import { fieldAt, groupOf, loadAs, storeAs, type Lvalue } from './memory.ts'
 import { toNumber } from './operators.ts'
 import { numeric, truthOf, UNDEFINED, type Value } from './values.ts'
 import { TURNED } from '../../../runtime/native/contract.ts'
@@ -58,12 +58,12 @@ export function accessBytes(
   )
   const address = b.hold(compute('add', arrays.baseOf(b, view), index), 'address', 'i64', true)
   const { content } = arrays.contentOf(b, view, writes)
-  const inView = (offset: number): Place => fieldAt(address, offset, content)
-  const aside = (offset: number): Place => fieldAt(number(TURNED), offset, TURNING)
+  const inView = (offset: number): Lvalue => fieldAt(address, offset, content)
+  const aside = (offset: number): Lvalue => fieldAt(number(TURNED), offset, TURNING)
   const turn = (to: typeof aside, from: typeof aside): void => {
     for (let i = 0; i < size; i++) storeAs(b, to(i), 'Uint8', loadAs(b, from(size - 1 - i), 'Uint8'))
   }
-  const access = (place: Place): Value => {
+  const access = (place: Lvalue): Value => {
     if (!value) return numeric(loadAs(b, place, element))
     arrays.storeNumber(b, place, element, value)
     return UNDEFINED
