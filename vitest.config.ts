@@ -17,7 +17,7 @@ const scripts: Plugin = {
 
 /** These drive browsers, dev servers and every bundler, or analyse dozens of kernels. `npm run test:slow` runs them. */
 const SLOW = `test/{${[
-  'browser,live,pages,playground,vite,watch,start,crowds,command',
+  'browser,live,edits,pages,playground,vite,watch,start,crowds,command',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
   'settings,projects,foreign,environments,long-sums,differential/built',
   'hosts,output,packages,resolution,types,worklet,native/build,native/resident,native/nests',

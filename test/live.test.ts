@@ -27,7 +27,19 @@ const FILES = {
         return true
       }
     })`,
+  'echo.ts': `let last = 0
+    export default (channels: Float32Array[]) => channels.map((x) => x.map((v) => (last = v + last / 2)))`,
+  'processor.ts': `import st from './echo.ts?unfold=st'
+    registerProcessor('echo', class extends AudioWorkletProcessor {
+      echo = st.create()
+      process([input]: Float32Array[][], [output]: Float32Array[][]) {
+        if (input.length) this.echo(input).forEach((y, c) => output[c].set(y))
+        return true
+      }
+    })`,
   'main.js': `import plain from './kernel.ts'
+    import echo from './echo.ts'
+    import processorUrl from './processor.ts?worker&url'
     import { createAudioNode as local } from './kernel.ts?unfold=audio&workers=false'
     import { createAudioNode as threaded } from './kernel.ts?unfold=audio&threads=2&repetition=2&frameSize=256'
     const [RATE, LENGTH] = [48000, 16384]
@@ -37,8 +49,8 @@ const FILES = {
     async function render(channels, createNode) {
       const context = new OfflineAudioContext(channels, LENGTH, RATE)
       const node = await createNode(context)
-      node.parameters.get('gain').setValueAtTime(0.25, 0.021).linearRampToValueAtTime(2, 0.2)
-      node.parameters.get('mix').setValueAtTime(0, 0).linearRampToValueAtTime(1, 0.3)
+      node.parameters.get('gain')?.setValueAtTime(0.25, 0.021).linearRampToValueAtTime(2, 0.2)
+      node.parameters.get('mix')?.setValueAtTime(0, 0).linearRampToValueAtTime(1, 0.3)
       const buffer = context.createBuffer(1, LENGTH, RATE)
       buffer.copyToChannel(signal, 0)
       const source = new AudioBufferSourceNode(context, { buffer })
@@ -62,6 +74,14 @@ const FILES = {
         }
         const wrongAt = rendered.getChannelData(0).findIndex((v, n) => v !== expected[n])
         return { latency: node.latency, wrongAt, isSilent: !expected.some(Boolean) }
+      },
+      async own() {
+        const [, rendered] = await render(1, async (context) => {
+          await context.audioWorklet.addModule(processorUrl)
+          return new AudioWorkletNode(context, 'echo')
+        })
+        const [expected] = echo([signal])
+        return { wrongAt: rendered.getChannelData(0).findIndex((v, n) => v !== expected[n]) }
       },
       async crowd() {
         let workers = 0
@@ -111,6 +131,10 @@ describeInBrowser('live audio', () => {
     test('on workers, automation is exact too', async () => {
       const result = await inApp(server.url, 'automate', true)
       expect(result).toMatchObject({ latency: 2048, wrongAt: -1, isSilent: false })
+    })
+
+    test("st runs in a worklet of one's own", async () => {
+      expect(await inApp(server.url, 'own')).toEqual({ wrongAt: -1, messages: [] })
     })
 
     test('200 nodes play in one memory, which closed ones give back', async () => {

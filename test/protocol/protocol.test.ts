@@ -118,7 +118,7 @@ test.each(ALL)(
     for (let seed = 1; seed <= (IS_LONG ? 300 : 4); seed++) {
       const stop = { step: 1 + ((seed * 97) % 500), frames: Infinity }
       const { outputs, where } = await stream({ kernel, mode: 'live', seed, frames: 150, stop })
-      // A closure or a hidden state that only the lost lane had cannot be made again without a keeper.
+      // A closure or a hidden state that only the lost lane had cannot be made again without a fallback lane.
       if (kernel !== 'closure' && kernel !== 'hidden')
         expect(outputs.slice(-40).some(Boolean), where).toBe(true)
     }
