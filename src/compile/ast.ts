@@ -12,6 +12,16 @@ export type Span = [start: number, end: number]
 
 export const span = (node: ES.Node): Span => [(node as Node).start, (node as Node).end]
 
+/** Acorn tests for a stack overflow with a regular expression. If V8 has to compile that so near the limit, it aborts. */
+const SafeParser = Parser.extend(
+  (Base) =>
+    class extends (Base as unknown as new () => object) {
+      catchStackOverflow<T>(parse: () => T): T {
+        return parse()
+      }
+    } as unknown as typeof Parser,
+)
+
 const OPTIONS: Options = { ecmaVersion: 'latest', sourceType: 'module', locations: true, ranges: true }
 
 /** The TypeScript nodes that hold code. All others are only types. */
@@ -91,7 +101,7 @@ export class Module {
     sourceType: 'module' | 'commonjs' = 'module',
   ) {
     const isJsx = /\.[jt]sx$/.test(file)
-    const parser = isJsx || /\.[cm]?ts$/.test(file) ? Parser.extend(tsPlugin({ jsx: isJsx })) : Parser
+    const parser = isJsx || /\.[cm]?ts$/.test(file) ? SafeParser.extend(tsPlugin({ jsx: isJsx })) : SafeParser
     this.program = parser.parse(code, { ...OPTIONS, sourceType }) as unknown as ES.Program
     walk(this.program, (node, parent) => this.#parents.set(node, parent))
     this.scopes = analyze(this.program, {
