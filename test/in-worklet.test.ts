@@ -143,6 +143,15 @@ test.each([
   expect(await run(compare(frameSize, quantum))).toEqual({ latency, wrongAt: [-1, -1] })
 })
 
+test('warming up leaves a state on the global object alone', async () => {
+  const { run } = await built(`const state = (globalThis.shared ??= { count: 0 })
+    export default ([x]: Float32Array[]) => [x.map(() => state.count++)]`)
+  const script = `const node = await createAudioNode(createContext())
+    node.render()
+    done({ first: node.outputs[0][0][0] })`
+  expect(await run(script)).toEqual({ first: 0 })
+})
+
 test('no code for threads ships, and the log has the latency and the load', async () => {
   const { code, log } = await built(PLAIN, 'workers=false')
   expect(code).not.toMatch(/Atomics\.(wait|notify)|new Worker|worker_threads/)

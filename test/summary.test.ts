@@ -1,20 +1,24 @@
-// What the log says of a timing.
+// What the log and the report say of a timing.
 import { expect, test } from 'vitest'
 import { summaryLine } from '../src/build/summary.ts'
+import { speedPlot } from '../src/report/speed-plot.ts'
 
-const lineFor = (measurement: object) =>
-  summaryLine({
-    plan: { threads: 2, repetition: 1, state: 3, marked: [] },
-    options: { workers: true },
+const analysisWith = (measurement: object) =>
+  ({
+    plan: { threads: 2, repetition: 1, state: 3, replay: 0, marked: [] },
+    options: { workers: true, maxLatency: 256 },
     findings: {},
     cached: {},
-    measurement: { speedup: 5.6, stSpeedup: 3, ...measurement },
-  } as never)
+    measurement: { speedup: 5.6, stSpeedup: 3, cores: 2, costs: { kernel: 1000, copy: 0 }, ...measurement },
+  }) as never
 
 test('a timing that repeats gives its ratios', () => {
-  expect(lineFor({})).toContain('speed-up 5.60× (st alone 3.00×), pass')
+  expect(summaryLine(analysisWith({}))).toContain('speed-up 5.60× (st alone 3.00×), pass')
+  // The curves have the dot's baseline: two threads nearly double the 3× of st.
+  expect(speedPlot(analysisWith({})).markup).toMatch(/measured: 5\.60×[^]*>5\.9×</)
 })
 
 test('one that does not gives none', () => {
-  expect(lineFor({ isNoisy: true })).toContain('speed-up too noisy to tell, pass')
+  expect(summaryLine(analysisWith({ isNoisy: true }))).toContain('speed-up too noisy to tell, pass')
+  expect(speedPlot(analysisWith({ isNoisy: true })).markup).not.toContain('measured:')
 })

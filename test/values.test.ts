@@ -257,6 +257,20 @@ test.each([
   expect(st()).toBe(5 ** 3 % 97)
 })
 
+test('examples move on a generator that only a set-up whose result is unused draws on', async () => {
+  const { st } = await unfoldSource(
+    `let seed = 1
+    const next = () => (seed = (5 * seed) % 97)
+    export const args = [Float64Array.from({ length: 2 }, next)]
+    const taps = [0]
+    const design = () => (taps[0] = next())
+    const energy = design()
+    export default () => taps[0]`,
+    given(0),
+  )
+  expect(st()).toBe(5 ** 3 % 97)
+})
+
 test('examples that share a call of randn with the kernel move it on', async () => {
   const outputWith = async (args: string) => {
     const { st } = await unfoldSource(

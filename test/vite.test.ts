@@ -134,13 +134,14 @@ describeInBrowser('hot reload', () => {
       "import { lag } from './lag.ts'\nconst line = Array(lag).fill(0)\nexport default (x: Float64Array) => x.map((v) => (line.push(v), line.shift()))",
     'src/main.js': `import mt from './fcn.ts?unfold&threads=2&frameSize=16&analyze=off'
       await mt.start()
-      window.states = [...(window.states ?? []), mt.info.state]
+      const lag = (await mt.process(new Float64Array(16).fill(1))).indexOf(1)
+      window.states = [...(window.states ?? []), lag]
       import.meta.hot.accept()`,
   })
   const closers: (() => unknown)[] = []
   afterAll(() => Promise.all(closers.map((close) => close())))
 
-  test('an error shows in the overlay, each save is detected afresh, and the old workers stop', async () => {
+  test('an error shows in the overlay, each save is served, and the old workers stop', async () => {
     const server = await serve('dev', project)
     const { page, close } = await openPage(server.url)
     closers.push(close, server.close)

@@ -223,3 +223,21 @@ test.each([
     message: expect.stringMatching(message),
   })
 })
+
+test('args may fill one array anew, also while several calls of process wait for their turn', async () => {
+  const { mt } = await unfoldSource(
+    'export default (x, gain) => x.map((v) => v * gain[0])\nexport const args = [new Float64Array(1), [1]]',
+    given(0),
+  )
+  const gain = [0]
+  const { process } = mt.with({ args: (frame) => [gain.fill(frame + 1)] })
+  const results = await Promise.all(Array.from({ length: 8 }, () => process(new Float64Array(50).fill(1))))
+  expect(results).toEqual(new Array(8).fill(ramp(1, 50)))
+})
+
+test('a hole in a chunk is a sample', async () => {
+  const { mt } = await same('[1, 2]')
+  const chunk = Object.assign(new Array(3), [1])
+  const frames = await collect(mt.with({ frameSize: 4 }).map([chunk, chunk]))
+  expect(frames.map(({ length }) => length)).toEqual([4, 2])
+})

@@ -24,7 +24,9 @@ export default function delay([x]: Float32Array[]) {
 }`
 
 test('the build gives an audio kernel a sampleRate of 48,000', async () => {
-  expect(await bundle(AT_RATE)).toMatch(/state 48 samples, latency 4 frames \(5 ms at 48 kHz, .*pass/)
+  expect(await bundle(AT_RATE)).toMatch(
+    /state 48 samples, latency 1280 samples \(27 ms at 48 kHz .*256 offline.*pass/,
+  )
 })
 
 test('so does the command that writes the types', async () => {

@@ -28,6 +28,7 @@ export async function openPage(url: string) {
     const isOwn = !message.location().url.endsWith('/favicon.ico')
     if (isOwn && /warning|error/.test(message.type())) messages.push(message.text())
   })
-  await page.goto(url)
+  // A dev server analyses the page's kernels first, which takes as long as the machine needs.
+  await page.goto(url, { timeout: 100_000 })
   return { page, messages, close: () => page.close() }
 }

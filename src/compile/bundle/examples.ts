@@ -43,6 +43,13 @@ function isStateless(module: Module, variable: Variable): boolean {
   })
 }
 
+/** What the module's declarations evaluate as it loads. */
+const initialisersOf = (module: Module): ES.Node[] =>
+  module.program.body.flatMap((node): ES.Node[] => {
+    if (node.type === 'VariableDeclaration') return node.declarations.flatMap(({ init }) => init ?? [])
+    return node.type === 'ClassDeclaration' ? [node] : []
+  })
+
 /** The parts of the value of `args` that nothing else in the module depends on. */
 export function unusedExamples(module: Module): ES.Node[] {
   const value = module.exported('args')
@@ -51,20 +58,27 @@ export function unusedExamples(module: Module): ES.Node[] {
     (use) => !use.init && module.parentOf(use.identifier)?.type !== 'ExportSpecifier',
   )
   if (!declared || isUsed || value.type === 'FunctionDeclaration') return []
-  const statements = module.program.body.filter(
+  const statements: ES.Node[] = module.program.body.filter(
     ({ type }) => !/^(Import|Variable|Function|Class)Declaration$/.test(type),
   )
-  const kernelUses = usesFrom(module, statements, value)
-  const kernels = [...new Set(kernelUses.values())]
-  const isKernels = (variable: Variable): boolean =>
-    kernels.some((each) => (sourceOf(each) ?? each) === (sourceOf(variable) ?? variable))
   // Each call of `randn` in the source has a generator of its own.
-  const isShared = ([use, variable]: [ES.Node, Variable]): boolean =>
-    sourceOf(variable) === KERNEL_ENTRY
-      ? kernelUses.has(use) && !!module.functionOf(use)
-      : isKernels(variable) && !isStateless(module, variable)
-  const isUnused = (node: ES.Node): boolean =>
-    isFunction(node) || ![...usesFrom(module, [node])].some(isShared)
+  const isSharedWith = (uses: Map<ES.Node, Variable>): ((node: ES.Node) => boolean) => {
+    const origins = new Set([...uses.values()].map((each) => sourceOf(each) ?? each))
+    const isShared = ([use, variable]: [ES.Node, Variable]): boolean =>
+      sourceOf(variable) === KERNEL_ENTRY
+        ? uses.has(use) && !!module.functionOf(use)
+        : origins.has(sourceOf(variable) ?? variable) && !isStateless(module, variable)
+    return (node) => [...usesFrom(module, [node])].some(isShared)
+  }
+  // A declaration that nothing reads may still set the kernel up, and so may one that shares a variable with that.
+  let setUps = initialisersOf(module).filter((node) => node !== value && !isFunction(node))
+  let touchesKernel = isSharedWith(usesFrom(module, statements, value))
+  for (let found; (found = setUps.filter(touchesKernel)).length;) {
+    statements.push(...found)
+    setUps = setUps.filter((node) => !statements.includes(node))
+    touchesKernel = isSharedWith(usesFrom(module, statements, value))
+  }
+  const isUnused = (node: ES.Node): boolean => isFunction(node) || !touchesKernel(node)
   if (isUnused(value)) return [value]
   return value.type === 'ArrayExpression'
     ? value.elements.filter((each): each is ES.Expression => !!each && isUnused(each))

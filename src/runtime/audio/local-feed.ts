@@ -35,25 +35,27 @@ export class LocalFeed implements Feed {
     if (residence && !constants.length) residence.isPrivate = true
   }
 
-  get isCompiledWhole(): boolean {
-    return !!this.#resident
-  }
-
-  /** Does now what the first frame would have to. */
-  prepare(frame: Frame): void {
+  /** Does now what the first frame would have to. Returns whether its calls can be direct. */
+  prepare(frame: Frame): boolean {
     this.#bind(frame)
     if (this.#direct) this.#resident!.settle(this.#plain)
+    return !!this.#direct
+  }
+
+  /** Runs none of the kernel's JavaScript, so it changes nothing outside this instance. Returns whether it ran to its end. */
+  callDirectly(frame: Frame, output: Float32Array[]): boolean {
+    const direct = this.#direct
+    if (!direct) return false
+    direct.output = output
+    return this.#resident!.ledger.isDue() && this.#resident!.call(this.#plain, frame.args, direct)
   }
 
   exchange(frame: Frame, output: Float32Array[]): void {
     if (frame.args !== this.#args) this.#bind(frame)
-    const direct = this.#direct
     this.#frames++
-    if (!direct) return this.#call(this.kernel, frame, output)
-    const resident = this.#resident!
-    direct.output = output
-    if (resident.ledger.isDue() && resident.call(this.#plain, frame.args, direct)) return
-    resident.evict()
+    if (!this.#direct) return this.#call(this.kernel, frame, output)
+    if (this.callDirectly(frame, output)) return
+    this.#resident!.evict()
     this.#call(this.#plain, frame, output)
   }
 

@@ -23,12 +23,8 @@ class WarmUp {
   async step(program: Program, options: ProcessorOptions): Promise<void> {
     const { feed, frame, output } = await (this.#instance ??= begin(program, options))
     const began = Date.now()
-    try {
-      for (; !this.isOver && Date.now() === began; this.#frames++) feed.exchange(frame, output)
-    } catch {
-      // If the node's own instance throws too, it says so.
-      this.#frames = WARM_FRAMES
-    }
+    while (!this.isOver && Date.now() === began)
+      this.#frames = feed.callDirectly(frame, output) ? this.#frames + 1 : WARM_FRAMES
     this.#ms += Date.now() - began
     if (this.isOver) feed.close()
   }
@@ -42,6 +38,7 @@ async function begin(
   frame.setRest(args)
   for (const channel of frame.channels) channel.forEach((_, n) => (channel[n] = Math.sin(n * n) / 4))
   const feed = new LocalFeed(program, await program.instantiate(program.factory), constants, 0)
+  feed.prepare(frame)
   return { feed, frame, output: frame.channels.map((channel) => channel.slice()) }
 }
 
@@ -52,10 +49,11 @@ export async function setUpLocally({ program, options, frame, pause }: Setup): P
   // Compiled code is shared as it is. JavaScript is fastest as a copy of its own.
   const kernel: Kernel = await (isCompiledWhole ? program.instantiate(program.factory) : program.create())
   const feed = new LocalFeed(program, kernel, constants, latency)
-  while (isLive && feed.isCompiledWhole && !warmUp.isOver) {
+  // A kernel that reaches out of its module as it loads has no direct calls, and must not be loaded twice.
+  const isDirect = feed.prepare(frame)
+  while (isLive && isDirect && !warmUp.isOver) {
     await warmUp.step(program, options)
     await pause()
   }
-  feed.prepare(frame)
   return feed
 }

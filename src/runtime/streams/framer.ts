@@ -35,7 +35,16 @@ function join(pieces: unknown[]): unknown {
     pieces.reduce<number>((at, each) => (whole.set(each as Typed, at), at + sampleCount(each)), 0)
     return whole
   }
-  if (isRun(last)) return pieces.flat()
+  if (isRun(last)) {
+    // Not flat(), which would drop holes.
+    const samples: unknown[] = []
+    for (const piece of pieces as unknown[][]) {
+      const start = samples.length
+      piece.forEach((sample, n) => (samples[start + n] = sample))
+      samples.length = start + piece.length
+    }
+    return samples
+  }
   const joined = (Array.isArray(last) ? [] : {}) as Fields
   for (const key of Object.keys(last))
     setField(joined, key, join(pieces.map((each) => (each as Fields)[key])))

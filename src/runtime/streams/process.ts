@@ -6,7 +6,7 @@ import { hasThreads } from '../platform.ts'
 import { tornSample } from './pcm.ts'
 import { channelsOf, cut, sampleCount } from '../values/samples.ts'
 import type { Engine } from './stream.ts'
-import { measure } from '../values/values.ts'
+import { clone, measure } from '../values/values.ts'
 import { Joiner } from './joiner.ts'
 import { Parts } from './parts.ts'
 
@@ -88,10 +88,12 @@ export async function processSignal(
     (sum, value, i) => (settings.constants.includes(i) ? sum : measure(value, i, sum)),
     8,
   )
+  // The option args may fill its arrays anew for another call, while this one waits for its turn.
+  const firstCopy = first.map((value, i) => (settings.constants.includes(i) ? value : clone(value)))
   const frameWords = Math.max(words, measure(zeros()))
   const blocks = blocksFor(settings, count, size, frameWords)
   const parts = isSerial ? undefined : partsFor(blocks.settings, count, size, frameWords)
-  const byIndex: Job = { ...job, argumentsFor: (_, index) => (index ? argumentsAt(index) : [...first]) }
+  const byIndex: Job = { ...job, argumentsFor: (_, index) => (index ? argumentsAt(index) : [...firstCopy]) }
   const run = async (): Promise<unknown> => {
     const joiner = new Joiner(count, size, length)
     const indexes = Array.prototype.keys.call({ length: count })
