@@ -61,7 +61,19 @@ const pair = ([usual, large], digits) => [
   (large / usual).toFixed(1),
 ]
 
+async function readAhead() {
+  const file = pathToFileURL(
+    await bundle('hours', 'bench/kernels/everyday/compressor.ts?unfold=mt&threads=2'),
+  ).href
+  const rows = [1, 10].map((hours) => {
+    const { micros, megabytes } = inOwnProcess('scaling/hours.mjs', { file, hours })
+    return [hours, micros.toFixed(0), megabytes.toFixed(0)]
+  })
+  printTable('The compressor through map with readAhead', ['hours', 'µs a frame', 'peak MB'], rows)
+}
+
 export async function scaling({ rounds, cases }) {
+  if (!cases || cases.includes('hours')) await readAhead()
   const isChosen = ([, kernel]) => !cases || cases.includes(kernel)
   const rows = []
   for (const [title, kernel, forms, jobAt] of RUNS.filter(isChosen)) {
