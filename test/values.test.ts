@@ -271,6 +271,23 @@ test('examples move on a generator that only a set-up whose result is unused dra
   expect(st()).toBe(5 ** 3 % 97)
 })
 
+test.each(["export { draw as default } from './lib.js'", "export * from './lib.js'"])(
+  'examples move on the generator of a kernel that comes by %s',
+  async (statement) => {
+    const { st } = await unfoldSource(
+      `import { next } from './lib.js'
+      ${statement}
+      export const args = [Float64Array.from({ length: 2 }, next)]`,
+      `${given(0)}${statement.includes('*') ? '&export=draw' : ''}`,
+      {
+        'lib.js':
+          'let seed = 1\nexport const next = () => (seed = (5 * seed) % 97)\nexport const draw = () => next()',
+      },
+    )
+    expect(st()).toBe(5 ** 3 % 97)
+  },
+)
+
 test('examples that share a call of randn with the kernel move it on', async () => {
   const outputWith = async (args: string) => {
     const { st } = await unfoldSource(

@@ -241,3 +241,13 @@ test('a hole in a chunk is a sample', async () => {
   const frames = await collect(mt.with({ frameSize: 4 }).map([chunk, chunk]))
   expect(frames.map(({ length }) => length)).toEqual([4, 2])
 })
+
+test('process refuses a signal of objects where a frame is a list of them, and takes a list of such frames', async () => {
+  const { mt } = await unfoldSource(
+    'export default (x) => x.length\nexport const args = [[{ re: 1 }, { re: 2 }]]',
+    'threads=2&analyze=off&native=false',
+  )
+  const frame = [{ re: 1 }, { re: 2 }]
+  await expect(mt.process(frame)).rejects.toMatchObject({ code: 'BAD_ARGUMENT' })
+  expect(await mt.process([frame, frame])).toEqual([2, 2])
+})

@@ -61,9 +61,10 @@ export function unusedExamples(module: Module): ES.Node[] {
   const statements: ES.Node[] = module.program.body.filter(
     ({ type }) => !/^(Import|Variable|Function|Class)Declaration$/.test(type),
   )
+  const reexported = statements.map((node): unknown => (node as ES.ExportNamedDeclaration).source?.value)
   // Each call of `randn` in the source has a generator of its own.
   const isSharedWith = (uses: Map<ES.Node, Variable>): ((node: ES.Node) => boolean) => {
-    const origins = new Set([...uses.values()].map((each) => sourceOf(each) ?? each))
+    const origins = new Set([...reexported, ...[...uses.values()].map((each) => sourceOf(each) ?? each)])
     const isShared = ([use, variable]: [ES.Node, Variable]): boolean =>
       sourceOf(variable) === KERNEL_ENTRY
         ? uses.has(use) && !!module.functionOf(use)

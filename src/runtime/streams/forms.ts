@@ -95,6 +95,7 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
         unit,
         isCut,
         isSerial: !!args,
+        takesList: Array.isArray(example),
         jobFor,
       }),
   }

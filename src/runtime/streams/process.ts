@@ -32,6 +32,8 @@ interface Cutting {
   isCut: boolean
   /** The frames' arguments must be asked for once each, and in order. */
   isSerial: boolean
+  /** The examples' first argument is a plain array. */
+  takesList: boolean
   jobFor(further: (index: number) => unknown[], total: number): Job
 }
 
@@ -49,7 +51,7 @@ export async function processSignal(
   zeros: () => unknown,
   signal: unknown,
   rest: unknown[],
-  { size, unit = 1, isCut: isSized, isSerial, jobFor }: Cutting,
+  { size, unit = 1, isCut: isSized, isSerial, takesList, jobFor }: Cutting,
 ): Promise<unknown> {
   const { settings } = engine
   const { marked } = settings
@@ -57,6 +59,11 @@ export async function processSignal(
   const isScalar = settings.signal < 0 && !isSized
   const length = isScalar ? ((signal as unknown[] | undefined)?.length ?? -1) : sampleCount(signal) / unit
   if (length < 0 || settings.signal > 0) throw cannotCut(signal)
+  if (isScalar && takesList && length && !Array.isArray((signal as unknown[])[0]))
+    throw new UnfoldError(
+      'BAD_ARGUMENT',
+      'process() cannot cut a list of objects into frames. Pass a list of frames, or use map().',
+    )
   if (!Number.isInteger(length)) throw tornSample(sampleCount(signal) % unit, unit)
   const isCut = rest.map((value, i) => {
     const isAsLong = sampleCount(value) === length
