@@ -251,3 +251,12 @@ test('process refuses a signal of objects where a frame is a list of them, and t
   await expect(mt.process(frame)).rejects.toMatchObject({ code: 'BAD_ARGUMENT' })
   expect(await mt.process([frame, frame])).toEqual([2, 2])
 })
+
+test('process refuses a further list of objects that is as long as the signal', async () => {
+  const { mt } = await unfoldSource(
+    'export default (x, notes) => x.map((v, n) => v * notes[n].gain)\nexport const args = [new Float64Array(2), [{ gain: 1 }, { gain: 2 }]]',
+    given(0),
+  )
+  const notes = [1, 2, 3, 4].map((gain) => ({ gain }))
+  await expect(mt.process(ramp(1, 4), notes)).rejects.toThrow(/argument 2 is as long as the signal/)
+})

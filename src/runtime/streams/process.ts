@@ -68,7 +68,8 @@ export async function processSignal(
   const isCut = rest.map((value, i) => {
     const isAsLong = sampleCount(value) === length
     if (marked.includes(i + 1)) return isAsLong
-    if (!isAsLong || length <= size || settings.constants.includes(i + 1)) return false
+    const isListAsLong = !isScalar && Array.isArray(value) && value.length === length
+    if (!(isAsLong || isListAsLong) || length <= size || settings.constants.includes(i + 1)) return false
     throw new UnfoldError(
       'BAD_ARGUMENT',
       `argument ${i + 2} is as long as the signal. Mark it in frames to have it cut, or as constant() to pass it whole.`,
