@@ -50,6 +50,15 @@ describe('the governor', () => {
     expect(simulate(machineAt, [2.1e5, 3e5]).alone).toBe(0)
   })
 
+  test('a trial that meets a repair is not the last', () => {
+    const machineAt = (frame) => ({
+      alone: 0.1,
+      shared: frame < 1e5 ? 0.15 : 0.05,
+      hadRepairs: frame > 5e4 && frame < 1e5,
+    })
+    expect(simulate(machineAt, [2.1e5, 3e5]).alone).toBe(0)
+  })
+
   test('a burst of repairs is no reason to rest, but repairs that go on are', () => {
     const failingFor = (frames) => (frame) =>
       frame >= 1000 && frame < 1000 + frames

@@ -65,7 +65,7 @@ export class Governor {
     if (this.#isTrial) this.#loss += held - this.#cost * work
     if (this.#isSettling) this.#isSettling = false
     else if (this.#isTrial) this.#judge(held / work)
-    else if (!this.#troubled || this.#troubled >= BURST) {
+    else if (this.isAlone || !this.#troubled || this.#troubled >= BURST) {
       this.#cost = this.#cost ? 0.7 * this.#cost + (0.3 * held) / work : held / work
       this.#led += held
       const isHopeless = interval.kernel > 0 && interval.kernel < HOPELESS
