@@ -171,6 +171,16 @@ describe('process', () => {
     await expect(mt.process([l, r.subarray(1)])).rejects.toMatchObject({ code: 'BAD_ARGUMENT' })
   })
 
+  test('does not join lists of channels that have their holes in different places', async () => {
+    const { mt, plain } = await unfoldSource(
+      'export default (x: Float64Array) => { const y = new Array(2); y[+(x[0] > 2)] = x; return y }',
+      `${given(0)}&frameSize=1`,
+    )
+    const signal = Float64Array.of(1, 2, 3, 4)
+    const calls = [...signal].map((v) => [Float64Array.of(v)])
+    expect(await mt.process(signal)).toStrictEqual(outputsOf(await plain(), calls))
+  })
+
   test('outputs that do not join keep their own arrays', async () => {
     const { mt } = await unfoldSource(
       'export default (x: Float64Array) => ({ x, negated: x.map((v) => -v), first: x[0] })',

@@ -8,17 +8,17 @@ interface Form {
   kinds: number[]
 }
 
-const keysOf = (output: unknown): string =>
-  isTyped(output)
-    ? ''
-    : Array.isArray(output)
-      ? `${output.length}`
-      : JSON.stringify(Object.keys(output as object))
+function keysOf(output: unknown, channels: number): string {
+  if (isTyped(output)) return ''
+  const length = Array.isArray(output) ? output.length : undefined
+  // Listing the keys of a list costs more than a small frame does, and only holes need it.
+  return length === channels ? `${length}` : JSON.stringify([length, Object.keys(output as object)])
+}
 
 /** Undefined for an output that is not samples. */
 function formOf(output: unknown): Form | undefined {
   const kinds = channelsOf(output)?.map(kindOf)
-  return kinds && { keys: keysOf(output), kinds }
+  return kinds && { keys: keysOf(output, kinds.length), kinds }
 }
 
 /** The output's channels, if it has that form. */
@@ -26,7 +26,7 @@ function piecesOf(output: unknown, form: Form | undefined): Typed[] | undefined 
   const pieces = form && channelsOf(output)
   const fits =
     pieces?.length === form?.kinds.length && pieces?.every((piece, c) => kindOf(piece) === form!.kinds[c])
-  return fits && keysOf(output) === form!.keys ? pieces : undefined
+  return fits && keysOf(output, pieces!.length) === form!.keys ? pieces : undefined
 }
 
 function withChannels(like: unknown, channels: Typed[]): unknown {
@@ -94,8 +94,9 @@ export class Joiner {
 
   #begin(output: unknown): void {
     const pieces = channelsOf(output) ?? []
-    this.#like = output
     this.#form = formOf(output)
+    // A copy, as the kernel may give its own object other keys.
+    this.#like = this.#form && withChannels(output, pieces)
     this.#strides = pieces.map(({ length }) => length)
     // A wrong guess costs a copy of the whole result, and most signals end in a short frame.
     const guess = ({ length }: Typed): number => (length === this.size ? this.length : length * this.count)
