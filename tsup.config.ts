@@ -2,21 +2,24 @@ import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { defineConfig, type Options } from 'tsup'
+import { linkedModule } from './scripts/linked-text.ts'
 import { scriptText } from './scripts/script-text.ts'
 
 const scripts: NonNullable<Options['esbuildPlugins']>[number] = {
   name: 'scripts',
   setup(build) {
-    for (const prefix of ['script', 'source'] as const) {
+    for (const prefix of ['script', 'source', 'linked'] as const) {
       build.onResolve({ filter: new RegExp(`^${prefix}:`) }, ({ path, resolveDir }) => ({
         path: path.slice(prefix.length + 1),
         namespace: prefix,
         pluginData: resolveDir,
       }))
-      build.onLoad({ filter: /./, namespace: prefix }, ({ path, pluginData }) => ({
-        contents: scriptText(resolve(pluginData as string, path), prefix),
-        loader: 'text',
-      }))
+      build.onLoad({ filter: /./, namespace: prefix }, ({ path, pluginData }) => {
+        const file = resolve(pluginData as string, path)
+        return prefix === 'linked'
+          ? { contents: linkedModule(file, 'src/runtime/mt.ts'), resolveDir: pluginData as string }
+          : { contents: scriptText(file, prefix), loader: 'text' }
+      })
     }
   },
 }
@@ -51,7 +54,7 @@ const shared: Options = {
   format: 'esm',
   splitting: true,
   esbuildPlugins: [scripts, texts],
-  noExternal: [/^(script|source|text):/],
+  noExternal: [/^(script|source|linked|text):/],
   silent: true,
 }
 const hosts = ['index', 'vite', 'rollup', 'rolldown', 'esbuild', 'webpack', 'rspack']
@@ -87,6 +90,8 @@ export default defineConfig([
     entry: {
       ...Object.fromEntries(['program', 'st', 'mt', 'hot'].map((name) => [name, `src/runtime/${name}.ts`])),
       analyzer: 'src/runtime/analyzer/analyzer.ts',
+      'as-text': 'src/runtime/threaded/as-text.ts',
+      'as-code': 'src/runtime/threaded/as-code.ts',
       hooks: 'src/runtime/state/hooks.ts',
       native: 'src/runtime/native/support.ts',
       audio: 'src/runtime/audio/threaded-node.ts',

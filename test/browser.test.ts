@@ -257,7 +257,16 @@ describeInBrowser('in a page', () => {
       expect(result.lanes[1]).toBeGreaterThan(0)
     })
 
-    if (worker === 'inline') return
+    if (worker === 'inline') {
+      test("without eval, results are right on one thread, and the one warning names worker: 'file'", async () => {
+        const result = await (await pageUnder('script-src CDN; worker-src blob:'))('call', true, false)
+        expectRight(result)
+        expect(result.messages.filter((text) => text.includes('[unfold]'))).toEqual([
+          expect.stringMatching(/one thread.*worker: 'file'/),
+        ])
+      })
+      return
+    }
 
     test('under Trusted Types, workers and the worklet start, and nothing is refused', async () => {
       const app = await pageUnder(`script-src CDN; worker-src blob:; ${TRUSTED_TYPES} unfold`)

@@ -80,7 +80,11 @@ test.concurrent.for<[string, string, object?]>([
   ],
   ['no Atomics.waitAsync', without('Atomics.waitAsync')],
   ['no BigInt arrays or console', without('BigInt64Array BigUint64Array console')],
-  ['no eval', without('eval'), { warnings: warned(/eval is refused/) }],
+  [
+    'no eval',
+    without('eval'),
+    { parallel: false, warnings: warned(/one thread.*eval is refused.*worker: 'file'/) },
+  ],
   ['no WebAssembly', without('WebAssembly'), { native: false, warnings: warned(/no WebAssembly/) }],
   [
     'no SharedArrayBuffer',
@@ -109,6 +113,10 @@ test.concurrent.for<[string, string, object?]>([
 })
 
 const PRINT = "require('./main.cjs'); check().then((result) => console.log(JSON.stringify(result)))"
+
+test("Node's flag against eval costs no thread", async () => {
+  expect(resultOf(await project.node('--disallow-code-generation-from-strings', '-e', PRINT))).toEqual(RIGHT)
+})
 
 describe('fake timers', () => {
   test('of node:test stop nothing', async () => {

@@ -5,6 +5,7 @@ import { describeMismatch } from '../runtime/values/compare.ts'
 import type { Plan } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import type { ProgramText } from '../runtime/program.ts'
+import { threading } from '../runtime/threaded/as-code.ts'
 import { quietProgram } from './subject.ts'
 import type { Measurement } from './types.ts'
 import { readExamples } from './examples.ts'
@@ -30,7 +31,14 @@ export async function measure(job: MeasureJob): Promise<Measurement> {
     return { costs, cores: countCores(), warnings: [] }
   }
   await program.prepare()
-  const result = await analyze(reference, program, job.plan, { zeros: () => undefined }, examples, [])
+  const result = await analyze(
+    reference,
+    program,
+    job.plan,
+    { threading, zeros: () => undefined },
+    examples,
+    [],
+  )
   const { speedup, stSpeedup, repairs, warnings, mismatch, isNoisy } = result
   const found = mismatch && {
     frame: mismatch.frame,

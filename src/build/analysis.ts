@@ -115,7 +115,7 @@ async function examine(
 /** The cache has only what the rewriting changes, as the rest may be large, or hold this machine's paths. */
 async function expose(
   { kernel: { text, map } }: Inputs,
-  { needs: native = NO_NEEDS }: Native,
+  { needs: native = NO_NEEDS, units }: Native,
   { proofs, clockwork = [] }: Findings,
   key: string,
   { cache, root }: Tools,
@@ -133,6 +133,7 @@ async function expose(
   return {
     text: { ...text, ...changed, ...(native.insertions.length && { isCompiled: true }) },
     map: { ...map, mappings, names: [] },
+    units,
   }
 }
 

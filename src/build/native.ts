@@ -58,7 +58,7 @@ export async function compileNative(
     { kernel: text, examples: examples.text, sampleRate, isForWorklet: !workers },
     tools,
   )
-  const { needs } = found
+  const { needs, units } = found
   if (!needs) return found
   const { mappings, ...changed } = await tools.cache.remember(
     [text.source, needs, map.mappings, text.files],
@@ -69,6 +69,6 @@ export async function compileNative(
   )
   return {
     ...found,
-    kernel: { text: { ...text, ...changed, isCompiled: true }, map: { ...map, mappings, names: [] } },
+    kernel: { text: { ...text, ...changed, isCompiled: true }, map: { ...map, mappings, names: [] }, units },
   }
 }

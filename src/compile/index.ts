@@ -16,6 +16,8 @@ import { lineTable } from './bundle/line-table.ts'
 export interface Compiled {
   text: ProgramText
   map: SourceMap
+  /** The literals in its source that hold compiled code. */
+  units?: string[]
 }
 
 export interface CompiledKernel extends Compiled {

@@ -1,21 +1,16 @@
 import { formForLanes, type Analysis } from '../build/analysis.ts'
 import { digestOf } from '../build/cache.ts'
 import type { Native } from '../build/native.ts'
-import type { SourceMap } from '../compile/bundle/bundle.ts'
 import type { Compiled } from '../compile/index.ts'
 import type { Part } from '../options/query.ts'
-import { distFile } from '../paths.ts'
 import { script as localScript } from '../runtime/audio/local-node.ts'
 import { script as threadedScript } from '../runtime/audio/threaded-node.ts'
 import { workletSource } from '../runtime/audio/worklet-module.ts'
-import { workerSource } from '../runtime/workers/pool.ts'
+import { withKernel } from '../runtime/program.ts'
+import { threading } from '../runtime/threaded/as-code.ts'
+import { runtime, withFactory, type Emitted } from './factory.ts'
 import { helpText } from './help.ts'
 import { literal } from './literal.ts'
-
-export interface Emitted {
-  code: string
-  map?: SourceMap
-}
 
 /** A script that the host has written out. */
 export interface ScriptFile {
@@ -33,36 +28,9 @@ export interface EmitContext {
   hot?: [id: string, edition: string]
 }
 
-const runtime = (name: string, entry: string): string =>
-  `import { ${name} } from ${literal(distFile(`runtime/${entry}.js`))}`
 const importing = (context: EmitContext, name: string, part: Part): string =>
   `import ${name} from ${literal(context.idOf(part))}`
 const program = (context: EmitContext): string => importing(context, 'program', '_exposed')
-
-/** The factory is there twice: as code, for debuggers and for pages that forbid eval, and as text, for workers. */
-function withFactory(
-  before: string[],
-  { text, map }: Compiled,
-  after: (program: string) => string,
-  noEval?: boolean,
-  /** A module with the long strings, which two forms of a kernel share. */
-  dataId?: string,
-): Emitted {
-  const shares = dataId && text.data.length > 0
-  const hasHooks = text.visible || text.isCompiled
-  const imports = [
-    hasHooks ? runtime('hooks', 'hooks') : [],
-    text.isCompiled ? runtime('canRunNative', 'native') : [],
-    shares ? `import data from ${literal(dataId)}` : [],
-  ].flat()
-  const head = [runtime('Program', 'program'), ...imports, ...before, 'const factory = (']
-  const fields = literal({ ...text, noEval, ...(shares && { data: undefined }) })
-  const expression = `/* @__PURE__ */ new Program(${shares ? `{ data,${fields.slice(1)}` : fields}, factory, ${hasHooks && 'hooks'}, ${text.isCompiled && 'canRunNative'})`
-  return {
-    code: [...head, text.source, ')', after(expression)].join('\n'),
-    map: { ...map, mappings: ';'.repeat(head.join('\n').split('\n').length) + map.mappings },
-  }
-}
 
 function scriptFile(
   context: EmitContext,
@@ -82,13 +50,13 @@ function scriptFile(
 
 function extras(analysis: Analysis, context: EmitContext): [preamble: string, expression: string] {
   const worker = scriptFile(context, analysis, 'worker', () =>
-    workerSource(formForLanes(analysis).text.source),
+    withKernel(formForLanes(analysis).text.source, threading.script),
   )
   const { zeros, emptyFrame, inputs } = analysis.findings
   const floats = /^Float\d+Array/.exec(inputs[0] ?? '')?.[0]
   return [
-    worker.preamble ?? '',
-    `{ zeros: () => (${zeros}), emptyFrame: () => (${emptyFrame}), workerFile: ${worker.thunk}, floats: ${floats && literal(floats)} }`,
+    [runtime('threading', context.emitScript ? 'as-code' : 'as-text'), worker.preamble].join('\n'),
+    `{ threading, zeros: () => (${zeros}), emptyFrame: () => (${emptyFrame}), workerFile: ${worker.thunk}, floats: ${floats && literal(floats)} }`,
   ]
 }
 
@@ -155,7 +123,9 @@ function emitAudio(analysis: Analysis, context: EmitContext): Emitted {
   const { descriptors } = analysis.findings
   const processor = `unfold-${digestOf(JSON.stringify([source, data.length, descriptors, workers]))}`
   const script = workers ? threadedScript : localScript
-  const worker = workers ? scriptFile(context, analysis, 'worker', () => workerSource(source)) : undefined
+  const worker = workers
+    ? scriptFile(context, analysis, 'worker', () => withKernel(source, script))
+    : undefined
   const worklet = scriptFile(context, analysis, 'worklet', () =>
     workletSource(source, { processor, descriptors, script }),
   )

@@ -4,15 +4,8 @@ import { assertSound, Project, type Outcome } from '../build/project.ts'
 import type { Usage } from '../emit/types-file.ts'
 import type { Declared } from '../emit/declarations.ts'
 import { helpText } from '../emit/help.ts'
-import {
-  emitData,
-  emitNative,
-  emitProgram,
-  emitSt,
-  EMITTERS,
-  type EmitContext,
-  type Emitted,
-} from '../emit/modules.ts'
+import { emitData, emitNative, emitProgram, emitSt, EMITTERS, type EmitContext } from '../emit/modules.ts'
+import type { Emitted } from '../emit/factory.ts'
 import { formatRequest, parseRequest, type Part } from '../options/query.ts'
 import { resolveKernelOptions, type PluginOptions } from '../options/resolve.ts'
 import type { Host, HostConfig } from './host.ts'

@@ -5,6 +5,7 @@ import { readExamples } from '../analysis/examples.ts'
 import { analyzerFrames } from '../runtime/analyzer/inputs.ts'
 import { isUnfoldError, UnfoldError } from '../runtime/errors.ts'
 import { createMt } from '../runtime/mt.ts'
+import { threading } from '../runtime/threaded/as-code.ts'
 import type { Plan } from '../runtime/plan.ts'
 import type { Kernel, ProgramText } from '../runtime/program.ts'
 import type { Mt } from '../runtime/types.ts'
@@ -105,7 +106,7 @@ export async function record(job: RecordJob, beat: () => void): Promise<Recordin
   const calls = analyzerFrames([], examples, plan)
   const program = quietProgram(withProbe(job.native))
   Reflect.set(globalThis, IS_SAMPLED, true)
-  const mt = createMt(await program.prepare(), plan, { zeros: () => undefined })
+  const mt = createMt(await program.prepare(), plan, { threading, zeros: () => undefined })
   const sampled = await sample(mt, calls, milliseconds, beat).catch((error: unknown) => {
     if (!isUnfoldError(error) || error.code !== 'KERNEL_FAILED' || !error.cause) throw error
     const cause = describeThrown(text, error.cause)

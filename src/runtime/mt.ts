@@ -7,11 +7,13 @@ import type { Kernel, Program } from './program.ts'
 import { createForms, type Shapes } from './streams/forms.ts'
 import { checkOptions } from './streams/options.ts'
 import { noCounts, Stream, type Engine } from './streams/stream.ts'
+import type { Threading } from './threaded/types.ts'
 import type { Mt, Overrides } from './types.ts'
 import { zerosLike } from './values/values.ts'
 
 /** What a generated module knows beside the kernel and its plan. */
 export interface Extras extends Shapes {
+  threading: Threading
   /** The URL of the worker's script, with `worker: 'file'`. */
   workerFile?: () => string
   /** The type of the examples' first argument, if that is an array of floats. */
@@ -85,8 +87,10 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
   const { threads, repetition, latency, state, marked, replay, seams } = settings
   const crew = crews.get(program) ?? new Crew()
   crews.set(program, crew)
-  const pool = new Pool(program.text, extras.workerFile, threads, Math.max(cores, threads), crew)
-  const engine: Engine = { program, settings, pool, cores, floats: extras.floats, stats: noCounts(threads) }
+  const { threading, floats } = extras
+  const worker = { script: threading.script, file: extras.workerFile }
+  const pool = new Pool(program.text, worker, threads, Math.max(cores, threads), crew)
+  const engine: Engine = { program, settings, pool, threading, cores, floats, stats: noCounts(threads) }
   // Stops the workers of an instance that is dropped without `close()`.
   // Every method and stream holds the engine, and nothing that a worker's listener can reach does.
   closer?.register(engine, pool)
@@ -114,10 +118,12 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       latency,
       state,
       unit: marked.length ? 'samples' : 'frames',
-      parallel: usesThreads(settings) && hasSharedMemory(),
+      // Only when these are asked for, as a policy that forbids eval or WebAssembly reports each attempt.
+      get parallel() {
+        return usesThreads(settings) && hasSharedMemory() && !!threading.load(plan.name)
+      },
       verified: !!seams,
       replay,
-      // Only when it is asked for, as a policy that forbids WebAssembly reports each attempt.
       get native() {
         return program.isNative() && !crew.lacksMemory
       },
@@ -126,10 +132,8 @@ export function createMt(program: Program, plan: Plan, extras: Extras): Mt<Kerne
       return { ...engine.stats, framesByLane: [...engine.stats.framesByLane] }
     },
     async start(): Promise<void> {
-      await Promise.all([
-        program.prepare(),
-        hasThreads() && pool.start(gains || (seams && (replay < Infinity || seams.mayMeet)) ? threads : 1),
-      ])
+      const lanes = gains || (seams && (replay < Infinity || seams.mayMeet)) ? threads : 1
+      await Promise.all([program.prepare(), hasThreads() && threading.load(plan.name) && pool.start(lanes)])
     },
     flush(): unknown[] {
       const outputs = stream?.flush() ?? []

@@ -1,6 +1,6 @@
 import { UnfoldError } from './errors.ts'
 import { MAX_LATENCY, MAX_THREADS } from './limits.ts'
-import { predicts, type Layout, type Start } from './state/state.ts'
+import type { Layout, Start } from './state/state.ts'
 import type { Guard, Overrides } from './types.ts'
 import { sampleCount } from './values/samples.ts'
 
@@ -96,6 +96,8 @@ export const latencyOf = (threads: number, repetition = 1): number => 2 * thread
 export function runLength({ replay, repetition }: Pick<Plan, 'replay' | 'repetition'>): number {
   return replay ? 2 * repetition : repetition
 }
+
+export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
 
 const isCount = (value: unknown, least: number, most: number): boolean =>
   Number.isInteger(value) && (value as number) >= least && (value as number) <= most

@@ -1,6 +1,6 @@
 import { allocatePooled, allocateStocked, refilling, type AllocatorFor } from './values/allocate.ts'
 import { UnfoldError } from './errors.ts'
-import { isNode } from './platform.ts'
+import { evaluate, isNode } from './platform.ts'
 import type { Proof } from './state/groups.ts'
 import type { Hooks } from './state/hooks.ts'
 import type { Allocate } from './values/values.ts'
@@ -124,13 +124,10 @@ export class Program {
    */
   copyOfFactory(): Factory {
     if ((!this.text.noEval || isNode()) && !this.evalRefused) {
-      try {
-        // The number keeps the engine's cache from returning an earlier copy.
-        const text = `(${this.text.source})//${copies++}${Math.random()}${SOURCE_URL}`
-        return (globalThis as { eval(text: string): Factory })['eval'](text)
-      } catch {
-        this.evalRefused = true
-      }
+      // The number keeps the engine's cache from returning an earlier copy.
+      const copy = evaluate<Factory>(`(${this.text.source})//${copies++}${Math.random()}${SOURCE_URL}`)
+      if (copy) return copy
+      this.evalRefused = true
     }
     return this.factory
   }

@@ -1,5 +1,6 @@
 import { parseFactory } from '../../compile/kernel-ast.ts'
 import { REASONS } from '../../compile/native/reasons.ts'
+import { literalOf } from '../../compile/native/entry.ts'
 import { Source } from '../../compile/native/source.ts'
 import type { Examples } from '../../runtime/analyzer/examples.ts'
 import type { ProgramText } from '../../runtime/program.ts'
@@ -35,5 +36,6 @@ export async function compileKernel(
   const choice = await choose(runs, policy)
   const all = [choice.whole, ...choice.parts.values()].filter(({ compiled }) => compiled)
   const { result } = new Description(runs.source.module, text, choice)
-  return { result: { ...result, needs: all.length ? needsOf(runs, all) : undefined }, runs }
+  const units = all.map(({ compiled }) => literalOf(compiled!.unit))
+  return { result: { ...result, needs: all.length ? needsOf(runs, all) : undefined, units }, runs }
 }

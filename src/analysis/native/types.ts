@@ -49,6 +49,8 @@ export interface NativeResult {
   loops: LoopReport[]
   /** What makes the kernel use its compiled code. Absent if it has none. */
   needs?: Needs
+  /** The string literals that `needs` inserts, each of which holds a unit. */
+  units?: string[]
   functions: CompiledFunction[]
   /** The time of a call beside the plain function's, by the compiler's estimate. */
   timeShare: number

@@ -19,7 +19,8 @@ export const PART_SITE = SITE_STEP - 2
 /** Under this symbol the kernels of a thread share one runtime, and so one memory. */
 export const SHARED = `unfold native ${createHash('sha256').update(script).digest('hex').slice(0, 8)}`
 
-const textOf = (unit: Unit): string => JSON.stringify(JSON.stringify(unit))
+/** A unit as the string literal that stands for it in the factory. */
+export const literalOf = (unit: Unit): string => JSON.stringify(JSON.stringify(unit))
 const lastOf = (module: Module): ES.ReturnStatement =>
   factoryOf(module).body.body.at(-1) as ES.ReturnStatement
 
@@ -33,7 +34,7 @@ export function entryOfKernel(module: Module, whole?: Unit): Insertion[] {
       ? { around: span(node), before: `${NATIVE}.open(`, after: ')' }
       : { block, statement: `${NATIVE}.open();` },
   )
-  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached })}${whole ? `, ${textOf(whole)}` : ''})`
+  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached })}${whole ? `, ${literalOf(whole)}` : ''})`
   return [
     { block, statement: `const ${NATIVE} = new (${runtime}).Instance(${HOOKS});` },
     ...(tables.length
@@ -73,7 +74,7 @@ export function entryOfPart(module: Module, part: Part, unit: Unit): Insertion[]
   return [
     {
       block: span(factoryOf(module).body),
-      statement: `const ${name} = ${NATIVE}.part(${textOf(unit)}, ${PART_SITE});`,
+      statement: `const ${name} = ${NATIVE}.part(${literalOf(unit)}, ${PART_SITE});`,
     },
     before(module, part, `${attempt} if (${values}) { ${assignments.join(' ')} ${ending} } else`),
   ]

@@ -7,7 +7,7 @@ import { createMt, type Extras } from '../mt.ts'
 import { settle, replayInFrames, type Plan, type Settings } from '../plan.ts'
 import { countCores } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
-import { Runner } from '../lanes/runner.ts'
+import { SerialRunner } from '../lanes/serial-runner.ts'
 import { Failure } from '../ring/outcome.ts'
 import { measureCosts, measureSeams, timeCalls, type ArgumentsAt } from './timing.ts'
 import type { Analyzer, AnalyzerResult, Mismatch, Mt } from '../types.ts'
@@ -19,7 +19,7 @@ const LANES_PATIENCE = 10
 const NOISE = 1.3
 
 function plainOutputs(program: Program, kernel: Kernel, argsAt: ArgumentsAt, count: number): unknown[] {
-  const runner = new Runner(program, [])
+  const runner = new SerialRunner(program, [])
   runner.instantiate(kernel)
   return Array.from({ length: count }, (_, frame) => {
     const outcome = runner.run(argsAt(frame), 0)
@@ -109,7 +109,7 @@ export async function analyze(
     const isNoisy =
       own.kernel > NOISE * lanes * unfolded ||
       [plain, own].some(({ kernel }, i) => Math.max(before[i].kernel, after[i].kernel) > NOISE * kernel)
-    const costs = { ...own, ...(await measureSeams(program, settings, argsAt)) }
+    const costs = { ...own, ...(await measureSeams(program, settings, argsAt, extras.threading)) }
     const speedup = plain.kernel / unfolded
     const stSpeedup = program.text.isCompiled && plain.kernel / own.kernel
     const advice = plan.onCaller ? undefined : advise(costs, settings, threads, cores)

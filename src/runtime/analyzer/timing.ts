@@ -1,6 +1,6 @@
 import type { Plan } from '../plan.ts'
 import { skipping } from '../state/hooks.ts'
-import { State } from '../state/state.ts'
+import type { Threading } from '../threaded/types.ts'
 import type { Costs } from './cost-model.ts'
 import { nextTask, now } from '../platform.ts'
 import type { Kernel, Program } from '../program.ts'
@@ -77,13 +77,15 @@ export async function measureCosts(
 /** What verified seams cost. */
 export async function measureSeams(
   program: Program,
-  { seams, constants }: Plan,
+  { name, seams, constants }: Plan,
   argsAt: ArgumentsAt,
+  threading: Threading,
 ): Promise<Pick<Costs, 'snapshot' | 'skip'>> {
-  if (!seams) return {}
+  const threaded = seams && threading.load(name)
+  if (!threaded) return {}
   const kernel = await program.create()
   const args = clone(argsAt(0))
-  const state = new State(
+  const state = new threaded.State(
     kernel,
     program.text,
     seams,

@@ -1,21 +1,17 @@
 import { messageOf, UnfoldError } from '../errors.ts'
-import type { Constants } from '../lanes/runner.ts'
+import { KernelInstance, type Constants } from '../lanes/instance.ts'
 import type { Resident } from '../native/resident.ts'
 import { mapStack, type Kernel, type Program } from '../program.ts'
-import { keysOf, residenceOf } from '../state/hooks.ts'
-import type { AllocatorFor } from '../values/allocate.ts'
-import { clone, isTyped } from '../values/values.ts'
 import { DirectCall } from './direct-call.ts'
 import { copyChannels, type Feed } from './feed.ts'
 import type { Frame } from './frame.ts'
 
 /** Runs the kernel on the audio thread. Where all of it is compiled, that allocates nothing. */
 export class LocalFeed implements Feed {
+  readonly #instance: KernelInstance
   /** As the user wrote it. */
   readonly #plain: Kernel
   readonly #resident: Resident | undefined
-  readonly #constants: Constants
-  readonly #allocatorFor: AllocatorFor
   #direct: DirectCall | undefined
   /** The arguments that the direct call was made for. */
   #args: unknown[] | undefined
@@ -23,16 +19,14 @@ export class LocalFeed implements Feed {
 
   constructor(
     private readonly program: Program,
-    private readonly kernel: Kernel,
+    kernel: Kernel,
     constants: Constants,
     readonly delay: number,
   ) {
-    const residence = residenceOf(kernel)
+    this.#instance = new KernelInstance(program, kernel, constants)
+    const { residence } = this.#instance
     this.#plain = (residence?.kernel as Kernel | undefined) ?? kernel
     this.#resident = residence?.state as Resident | undefined
-    this.#constants = clone(constants)
-    this.#allocatorFor = program.createAllocator()
-    if (residence && !constants.length) residence.isPrivate = true
   }
 
   /** Does now what the first frame would have to. Returns whether its calls can be direct. */
@@ -53,7 +47,7 @@ export class LocalFeed implements Feed {
   exchange(frame: Frame, output: Float32Array[]): void {
     if (frame.args !== this.#args) this.#bind(frame)
     this.#frames++
-    if (!this.#direct) return this.#call(this.kernel, frame, output)
+    if (!this.#direct) return this.#call(this.#instance.kernel, frame, output)
     if (this.callDirectly(frame, output)) return
     this.#resident!.evict()
     this.#call(this.#plain, frame, output)
@@ -67,20 +61,15 @@ export class LocalFeed implements Feed {
     this.#args = frame.args
     // The kernel may know a constant by its identity, which a direct call does not keep.
     this.#direct =
-      this.#resident && !this.#constants.length ? DirectCall.of(this.#resident, frame) : undefined
+      this.#resident && !this.#instance.constants.length ? DirectCall.of(this.#resident, frame) : undefined
   }
 
   #call(kernel: Kernel, frame: Frame, output: Float32Array[]): void {
     const { text } = this.program
-    const args = frame.complete().map((value, i) => clone(value, this.#allocatorFor(isTyped(value) ? i : -1)))
-    for (const [position, value] of this.#constants) if (position < args.length) args[position] = value
+    const args = this.#instance.copy(frame.complete())
     let result: unknown
     try {
-      try {
-        result = kernel(...args)
-      } finally {
-        keysOf(this.kernel)?.rethrow()
-      }
+      result = this.#instance.call(args, kernel)
     } catch (thrown) {
       const number = this.#frames - 1
       const message = `${text.name}, frame ${number}: the kernel threw: ${messageOf(thrown)}`

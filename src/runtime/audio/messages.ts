@@ -3,7 +3,7 @@ import type { Settings } from '../plan.ts'
 import type { ProgramText } from '../program.ts'
 import type { RingLayout } from '../ring/protocol.ts'
 import type { Descriptor } from './frame.ts'
-import type { Constants } from '../lanes/runner.ts'
+import type { Constants } from '../lanes/instance.ts'
 
 export interface ProcessorOptions {
   text: ProgramText

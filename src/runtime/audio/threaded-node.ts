@@ -1,5 +1,5 @@
 // An audio node whose frames go to workers, where there can be any.
-import script from 'script:./threaded-worklet.ts'
+import script from 'script:./threaded-script.ts'
 import { UnfoldError } from '../errors.ts'
 import { warnOneThread } from '../log.ts'
 import { canGain, forCall, settle, type Plan } from '../plan.ts'
@@ -21,7 +21,7 @@ function backingFor(text: ProgramText, plan: Plan, extras: AudioExtras, setup: N
   const { frameSize, isLive } = options
   const planned = settle(atRate(plan, text, context.sampleRate), countCores())
   const lanes = canGain(planned, planned.threads, planned.repetition, frameSize) ? planned.threads : 1
-  const pool = new Pool(text, extras.workerFile, 0, lanes, new Crew(), context.sampleRate)
+  const pool = new Pool(text, { script, file: extras.workerFile }, 0, lanes, new Crew(), context.sampleRate)
   const inWorklet = { latency: planned.latency * frameSize }
   let workers: Workers | undefined
   return {

@@ -1,5 +1,6 @@
 import { isUnfoldError, messageOf } from '../errors.ts'
-import { Failure, formOf, OUTPUT, pack, type Evidence } from './outcome.ts'
+import { Failure, type Evidence } from './outcome.ts'
+import { formOf, OUTPUT, pack } from './packing.ts'
 import type { Snapshot } from '../state/snapshot.ts'
 import { measure } from '../values/values.ts'
 import { write } from './codec.ts'

@@ -1,4 +1,4 @@
-import { unpack } from './outcome.ts'
+import { unpack } from './packing.ts'
 import { allocateStocked } from '../values/allocate.ts'
 import { read } from './codec.ts'
 import { History, SIZE, START } from './history.ts'

@@ -43,6 +43,10 @@ export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Ui
 /** In words. It is a measure of how long the snapshot took. */
 export const sizeOf = (snapshot: Snapshot): number => Math.max(snapshot.length, snapshot[BYTES])
 
+/** A copy that stands at another point of the stream. */
+export const copyAt = (snapshot: Snapshot, frames: number, samples: number): Snapshot =>
+  Object.assign(snapshot.slice(), { [FRAMES]: frames, [SAMPLES]: samples })
+
 const bitsOf = ({ buffer, byteOffset, length }: Snapshot): Int32Array<ArrayBufferLike> =>
   new Int32Array(buffer, byteOffset, 2 * length)
 

@@ -42,8 +42,6 @@ export interface Start {
   base?: Snapshot
 }
 
-export const predicts = ({ counters, hasClocks }: Layout): boolean => counters.length > 0 || !!hasClocks
-
 /** A value in the state, with the object that holds it and its index there. */
 type Member = [value: unknown, holder: object, index: number]
 

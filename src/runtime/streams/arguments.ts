@@ -2,7 +2,7 @@ import { commonKeys, difference } from '../values/compare.ts'
 import { UnfoldError } from '../errors.ts'
 import { warnOnce } from '../log.ts'
 import type { Plan } from '../plan.ts'
-import type { Constants } from '../lanes/runner.ts'
+import type { Constants } from '../lanes/instance.ts'
 import { sampleCount } from '../values/samples.ts'
 import { clone, isTyped, type Fields } from '../values/values.ts'
 

@@ -1,7 +1,7 @@
 import { MAX_LATENCY } from '../limits.ts'
 import { replayInFrames, type Settings } from '../plan.ts'
 import { hasSharedMemory } from '../platform.ts'
-import { ringBytes } from '../ring/heap.ts'
+import { ringBytes } from '../ring/capacity.ts'
 import type { Blocks } from './stream.ts'
 
 /** What a block costs beside its replay, in frames. */

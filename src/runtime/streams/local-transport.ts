@@ -1,8 +1,6 @@
 import { MAX_RING_BYTES } from '../limits.ts'
-import type { Seams } from '../plan.ts'
-import type { Program } from '../program.ts'
-import { Runner, type Constants } from '../lanes/runner.ts'
-import { ringFull } from '../ring/heap.ts'
+import type { SerialRunner } from '../lanes/serial-runner.ts'
+import { ringFull } from '../ring/capacity.ts'
 import type { Transport } from './transport.ts'
 
 const MOST_WORDS = MAX_RING_BYTES / 8
@@ -10,7 +8,6 @@ const MOST_WORDS = MAX_RING_BYTES / 8
 /** One lane, on the calling thread. Each frame is computed as it arrives, and queued. */
 export class LocalTransport implements Transport {
   readonly lane = 0
-  readonly #runner: Runner
   readonly #queue: unknown[]
   /** The words of each outcome in the queue, and of all. */
   readonly #sizes: Int32Array
@@ -21,20 +18,17 @@ export class LocalTransport implements Transport {
   #tail = 0
 
   constructor(
-    program: Program,
-    constants: Constants,
+    private readonly runner: SerialRunner,
     window: number,
-    /** Of a part of a signal. */ seams?: Seams,
   ) {
     this.#queue = new Array<unknown>(window + 1).fill(undefined)
     this.#sizes = new Int32Array(window + 1)
-    this.#runner = new Runner(program, constants, undefined, seams)
   }
 
   push(args: unknown[], _: number, samples: number): void {
     if (this.#words > MOST_WORDS || this.#forecast > MOST_WORDS) throw ringFull(MAX_RING_BYTES)
-    this.#queue[this.#tail] = this.#runner.run(args, samples)
-    const { words } = this.#runner
+    this.#queue[this.#tail] = this.runner.run(args, samples)
+    const { words } = this.runner
     this.#words += this.#sizes[this.#tail] = words
     if (this.#forecast < 0) this.#forecast = (this.#queue.length - 1) * words
     this.#tail = (this.#tail + 1) % this.#queue.length

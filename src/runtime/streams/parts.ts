@@ -5,7 +5,8 @@
 // If not, it goes on into the next, overwriting its outputs, and compares again further on. The signal is done when the
 // first part is the only one, and has reached the end.
 import { now } from '../platform.ts'
-import { FRAMES, isSameState, SAMPLES, type Snapshot } from '../state/snapshot.ts'
+import type { Snapshot } from '../state/snapshot.ts'
+import type { Threaded } from '../threaded/types.ts'
 import { LEAST_REPLAYS } from './blocks.ts'
 import { Part, type Whole } from './part.ts'
 import { Slices } from './slices.ts'
@@ -38,6 +39,7 @@ export class Parts {
     whole: Omit<Whole, 'marks' | 'onOutput'>,
     /** In frames. It grows when a part is given up. */
     private replay: number,
+    private readonly threaded: Threaded,
   ) {
     const { engine, count } = whole
     this.#whole = {
@@ -123,8 +125,8 @@ export class Parts {
     if (!next || part.taken !== next.from || (next.isOpen && next.taken < next.from)) return false
     const seam = next.from
     const [before, after] = [part.checkpoints.get(seam), next.checkpoints.get(seam)]
-    if (!index && before) this.#setBase(before, seam)
-    if (before && after && isSameState(before, after)) {
+    if (!index && before) this.#base = this.threaded.copyAt(before, seam, seam * this.#whole.size)
+    if (before && after && this.threaded.isSameState(before, after)) {
       const { from, retreats, checkpoints, isInRepair } = part
       // Only the checkpoints of the frames that it owned are the next part's.
       for (const [mark, state] of next.checkpoints) if (mark > seam) checkpoints.set(mark, state)
@@ -139,12 +141,6 @@ export class Parts {
     parts.splice(index + 1, 1)[0].close()
     this.replay *= 4
     return true
-  }
-
-  #setBase(state: Snapshot, frame: number): void {
-    this.#base = state.slice()
-    this.#base[FRAMES] = frame
-    this.#base[SAMPLES] = frame * this.#whole.size
   }
 
   #count(frame: number, lane: number): void {

@@ -105,8 +105,9 @@ export async function processSignal(
   const run = async (): Promise<unknown> => {
     const joiner = new Joiner(count, size, length)
     const indexes = Array.prototype.keys.call({ length: count })
-    await (parts
-      ? new Parts({ engine, job: byIndex, joiner, count, size, ...parts }, parts.replay).run()
+    const threaded = parts && engine.threading.load(settings.name)
+    await (threaded
+      ? new Parts({ engine, job: byIndex, joiner, count, size, ...parts }, parts.replay, threaded).run()
       : mapFrames(engine, indexes, { ...byIndex, blocks, joiner }).next())
     return joiner.result()
   }

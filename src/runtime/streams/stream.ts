@@ -1,22 +1,18 @@
 import { canGain, forCall, lanesOf, runLength, usesThreads, type Settings } from '../plan.ts'
-import { createLayout } from '../ring/protocol.ts'
-import { Ring } from '../ring/ring.ts'
-import { takeHeap } from '../ring/stock.ts'
+import type { Threading } from '../threaded/types.ts'
 import type { Pool } from '../workers/pool.ts'
 import { closer } from '../weak.ts'
 import { SeamGuard } from './guard.ts'
-import { ringBytes, ringFull } from '../ring/heap.ts'
+import { ringBytes, ringFull } from '../ring/capacity.ts'
 import { frameSizeOf, stripConstants, takeConstants, warnOfBytes, warnOfProperties } from './arguments.ts'
 import { LocalTransport } from './local-transport.ts'
 import { CSP_ADVICE, warnOnce, warnOneThread } from '../log.ts'
 import { canBlock, hasSharedMemory, hasThreads } from '../platform.ts'
 import type { Program } from '../program.ts'
-import { RingTransport } from './ring-transport.ts'
-import type { Constants } from '../lanes/runner.ts'
-import { Team } from '../workers/team.ts'
+import { SerialRunner } from '../lanes/serial-runner.ts'
+import type { Constants } from '../lanes/instance.ts'
 import type { Transport } from './transport.ts'
 import type { Snapshot } from '../state/snapshot.ts'
-import { GovernedTransport } from './governed-transport.ts'
 import { measureArguments, type Allocate } from '../values/values.ts'
 
 /** What the streams of one `mt` have in common. */
@@ -24,6 +20,7 @@ export interface Engine {
   program: Program
   settings: Settings
   pool: Pool
+  threading: Threading
   cores: number
   /** The type of the examples' first argument, if that is an array of floats. */
   floats?: string
@@ -177,7 +174,7 @@ export class Stream {
   }
 
   #open(settings: Settings, words: number, size: number): Transport {
-    const { program, pool, cores } = this.engine
+    const { program, pool, threading, cores } = this.engine
     const { isSync, window } = this
     const longBlock = this.blocks?.block
     const planned = (this.blocks ?? this.engine).settings
@@ -197,18 +194,10 @@ export class Stream {
       warnOnce(settings.name, 'short', `runs on one lane: ${cause}`)
     }
     // One that has waited for its turn is never one too many.
-    if (!isVital && !(wantsThreads && isPossible && (this.blocks?.hasWaited || !pool.isCrowded)))
-      return this.#openLocal()
+    const needsRing = isVital || (wantsThreads && isPossible && (this.blocks?.hasWaited || !pool.isCrowded))
+    const threaded = needsRing && threading.load(settings.name)
+    if (!threaded) return this.#openLocal()
     if (window * words * 8 > ringBytes() / 2) throw ringFull(ringBytes())
-    const heap = shared ? takeHeap() : undefined
-    if (shared && !heap && !isVital) {
-      warnOnce(
-        settings.name,
-        'address',
-        'a stream runs on one thread, as ulimit -v leaves it no address space.',
-      )
-      return this.#openLocal()
-    }
     const lanes = parallel ? settings.threads : 1
     const forLanes = {
       ...lanesOf(settings, lanes, longBlock ?? runLength(settings), size),
@@ -216,19 +205,20 @@ export class Stream {
       // A thread that spins on a core that another needs only delays what it waits for.
       spin: (callerWorks ? cores > 1 : lanes < cores) ? SPIN : 0,
     }
-    const ring = new Ring(createLayout(window, shared, forLanes, heap))
-    const team = new Team(pool, ring, this.#constants, callerWorks ? 1 : 0, isVital)
-    const transport = new RingTransport(program, ring, this.#constants, { callerWorks, team })
+    const request = { forLanes, window, constants: this.#constants, isSync, callerWorks }
+    const transport = threaded.openRing(this.engine, request)
     // Gives back the workers of a stream that is dropped half-way.
-    closer?.register(this, transport, this)
-    // A part waits for the others too, which says nothing of its lane.
-    const isGoverned = transport.canRest && !isVital && !settings.seams?.part
-    return isGoverned ? new GovernedTransport(transport, ring, window, isSync) : transport
+    if (transport) closer?.register(this, transport, this)
+    return transport ?? this.#openLocal()
   }
 
   #openLocal(): Transport {
     if (!this.isSync) this.window = Math.min(this.window, LOCAL_WINDOW)
-    const { seams } = this.#fitted!
-    return new LocalTransport(this.engine.program, this.#constants, this.window, seams?.part && seams)
+    const { program, threading } = this.engine
+    const { name, seams } = this.#fitted!
+    const runner = seams?.part
+      ? new (threading.load(name)!.Runner)(program, this.#constants, undefined, seams)
+      : new SerialRunner(program, this.#constants)
+    return new LocalTransport(runner, this.window)
   }
 }

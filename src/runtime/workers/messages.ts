@@ -1,5 +1,5 @@
 import type { Evidence } from '../ring/outcome.ts'
-import type { Constants } from '../lanes/runner.ts'
+import type { Constants } from '../lanes/instance.ts'
 import type { Seams } from '../plan.ts'
 import type { ProgramText } from '../program.ts'
 import type { RingLayout } from '../ring/protocol.ts'

@@ -1,4 +1,3 @@
-import workerScript from 'script:./worker.ts'
 import { START_GRACE_MS } from '../limits.ts'
 import { CSP_ADVICE, NO_MEMORY, warnNotNative, warnOnce } from '../log.ts'
 import { isNode, now, ownSampleRate, ownUrl, POLICY, spawn } from '../platform.ts'
@@ -27,8 +26,12 @@ const withMemory = /* @__PURE__ */ new Set<Member>()
 /** What a worker is to a stream: one more, its only one, or one without which it cannot run at all. */
 export type Need = keyof typeof WORKERS_PER_CORE
 
-export function workerSource(source: string): string {
-  return withKernel(source, workerScript)
+/** Where a worker's script comes from. */
+export interface WorkerScript {
+  /** What follows the kernel's factory. */
+  script: string
+  /** The URL of both together, where they are a file. */
+  file?: () => string
 }
 
 /** What lets a page start a worker that it refused. */
@@ -54,8 +57,7 @@ export class Pool {
 
   constructor(
     private readonly text: ProgramText,
-    /** The URL of the worker's script, where it is a file. */
-    private readonly file: (() => string) | undefined,
+    private readonly worker: WorkerScript,
     /** The most idle workers to keep. */
     private readonly size: number,
     /** The threads that can work at once, which bounds the crew. */
@@ -123,7 +125,7 @@ export class Pool {
     }
     this.#losses += started ? 1 : MAX_LOSSES
     const what = started ? 'was lost' : 'could not start'
-    const advice = started || isNode() ? '' : adviceFor(reason, this.file)
+    const advice = started || isNode() ? '' : adviceFor(reason, this.worker.file)
     const message = `a worker ${what} (${reason}). Other lanes take over. ${advice}`
     warnOnce(this.text.name, advice || 'worker', message.trimEnd())
     this.dismiss(member)
@@ -167,14 +169,14 @@ export class Pool {
   }
 
   #spawn(need: Need): Member | undefined {
-    const { crew, text } = this
+    const { crew, text, worker } = this
     if (crew.members.size >= WORKERS_PER_CORE[need] * this.#cores || this.#isBarred()) return
     const member: Member = { pool: this, silence: 0 }
     member.settled = new Promise((resolve) => (member.settle = resolve))
     this.#members.add(member)
     crew.members.add(member)
     try {
-      member.thread = spawn<ToWorker, FromWorker>(workerSource(text.source), this.file, {
+      member.thread = spawn<ToWorker, FromWorker>(withKernel(text.source, worker.script), worker.file, {
         onDeath: (reason) => member.pool.lose(member, reason),
         onMessage: (message) => {
           if ('up' in message) onUp(member, text.name, message.lacksMemory)

@@ -5,7 +5,7 @@ import type { Ring } from '../ring/ring.ts'
 import { allocateOwn } from '../values/values.ts'
 import type { Call, Reply, ToWorker } from './messages.ts'
 import { Lane } from '../lanes/lane.ts'
-import { unpack } from '../ring/outcome.ts'
+import { unpack } from '../ring/packing.ts'
 import type { Executor } from '../lanes/executor.ts'
 
 const METHODS = ['restart', 'jump', 'load', 'skip', 'replay', 'compute', 'commit'] as const

@@ -4,7 +4,7 @@ import type { Client, Member } from './crew.ts'
 import { START_TIMEOUT_MS, type Pool } from './pool.ts'
 import { now } from '../platform.ts'
 import { RemoteLane } from './remote-lane.ts'
-import type { Constants } from '../lanes/runner.ts'
+import type { Constants } from '../lanes/instance.ts'
 
 /** A stream that has had no frame for this long gives its workers to those that have none. */
 const REST_MS = 1000

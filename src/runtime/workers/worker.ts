@@ -1,20 +1,20 @@
-// The script of every worker. The build puts the kernel's factory before it, under this name.
+// What every worker does.
 import { Lane } from '../lanes/lane.ts'
-import { formOf, pack } from '../ring/outcome.ts'
+import { formOf, pack } from '../ring/packing.ts'
 import { Repairer } from '../lanes/repairer.ts'
-import { Runner, type Constants } from '../lanes/runner.ts'
+import type { Constants } from '../lanes/instance.ts'
+import { Runner } from '../lanes/runner.ts'
 import { serve } from '../lanes/serve.ts'
 import { lacksMemory } from '../native/reservation.ts'
-import { connect } from '../platform.ts'
 import { Program, type Factory } from '../program.ts'
 import { Committer } from '../ring/committer.ts'
 import { CLOSED, IDLE, PRESENT } from '../ring/protocol.ts'
 import { Ring } from '../ring/ring.ts'
 import { hooks } from '../state/hooks.ts'
+import { connect } from './connect.ts'
 import type { Call, FromWorker, Open, Reply, ToWorker } from './messages.ts'
 
-declare const unfoldFactory: Factory
-
+let post: (message: FromWorker) => void
 let program: Program
 /** The stream that is served by messages. */
 let runner: Runner
@@ -64,15 +64,17 @@ async function run(calls: Call[]): Promise<void> {
   replies = []
 }
 
-function handle(message: ToWorker): void | Promise<void> {
+function handle(message: ToWorker, factory: Factory): void | Promise<void> {
   if ('open' in message) return open(message.open)
   if ('calls' in message) return run(message.calls)
   if (message.sampleRate) Object.assign(globalThis, { sampleRate: message.sampleRate })
-  program = new Program(message.text, unfoldFactory, hooks)
+  program = new Program(message.text, factory, hooks)
   post({ up: true, lacksMemory: !!message.text.isCompiled && lacksMemory(message.mayReserve) })
 }
 
-let queue = Promise.resolve()
-const post = connect<ToWorker, FromWorker>((message) => {
-  queue = queue.then(() => handle(message)).catch((error) => post({ error: String(error) }))
-})
+export function serveAsWorker(factory: Factory): void {
+  let queue = Promise.resolve()
+  post = connect<ToWorker, FromWorker>((message) => {
+    queue = queue.then(() => handle(message, factory)).catch((error) => post({ error: String(error) }))
+  })
+}
