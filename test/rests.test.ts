@@ -9,7 +9,7 @@ const DETECTED = 'threads=2&repetition=2&analyze=off&native=false'
 async function restless(file: string) {
   const code = readFileSync(file, 'utf8')
   const changed = code.replace(
-    /\brecord\(interval\) \{/,
+    /\brecord\(\w+\)\{/,
     '$& globalThis.turns++; this.isAlone = !this.isAlone; return;',
   )
   writeFileSync(`${file}.restless.mjs`, changed)
