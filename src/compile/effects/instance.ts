@@ -31,14 +31,12 @@ export interface Instance {
 const MOST_STEPS = 4e6
 
 const inherits = (object: Allocation, prototypes: Value[], seen = new Set<Value>()): boolean =>
-  object
-    .slot('prototype')
-    .values.some(
-      (each) =>
-        prototypes.includes(each) ||
-        (seen.size < seen.add(each).size &&
-          allocationsIn([each]).some((link) => inherits(link, prototypes, seen))),
-    )
+  object.slot('prototype').values.some((each) => {
+    if (prototypes.includes(each)) return true
+    if (seen.has(each)) return false
+    seen.add(each)
+    return allocationsIn([each]).some((link) => inherits(link, prototypes, seen))
+  })
 
 /** A snapshot finds an object's private fields, and what a built-in class keeps in it, by its prototype. */
 function findDisguised(analysis: Analysis, lasting: Allocation[], { objects }: Instance): void {

@@ -23,7 +23,9 @@ export function reachableFrom(analysis: Analysis, values: Iterable<Value>, isOwn
   const found = new Set(values)
   const seen = new Set<Values>()
   const follow = (cell: Values): void => {
-    if (seen.size < seen.add(cell).size) for (const each of cell.values) found.add(each)
+    if (seen.has(cell)) return
+    seen.add(cell)
+    for (const each of cell.values) found.add(each)
   }
   for (const value of found) {
     if (value instanceof Accessor) follow(value.functions)

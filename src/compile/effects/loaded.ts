@@ -78,7 +78,10 @@ const isBare = (prototype: object): boolean =>
 
 function hasSuper(literal: ES.Node): boolean {
   let found = false
-  walk(literal, (node) => ((found ||= node.type === 'Super'), !isClass(node)))
+  walk(literal, (node) => {
+    found ||= node.type === 'Super'
+    return !isClass(node)
+  })
   return found
 }
 

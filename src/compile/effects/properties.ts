@@ -59,7 +59,9 @@ export class Properties {
     this.convert(keys)
     keys.each((value) => {
       const key = isText(value) ? value : TEXT
-      if (seen.size < seen.add(key).size) visit(key)
+      if (seen.has(key)) return
+      seen.add(key)
+      visit(key)
     })
   }
 

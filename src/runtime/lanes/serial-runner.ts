@@ -33,7 +33,8 @@ export class SerialRunner {
 
   /** One call, with arguments that stay the caller's. Returns an outcome that stays as it is, and sets `words`. */
   run(args: unknown[], size: number): unknown {
-    if (!this.prepare()) return ((this.words = 0), this.failure)
+    this.words = 0
+    if (!this.prepare()) return this.failure
     const { residence, constants, copy } = this.instance!
     const lends = residence?.onlyReads && !constants.length && !hasRepeats(args)
     if (lends) residence.copy = copy

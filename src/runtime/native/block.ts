@@ -51,7 +51,11 @@ export class Block {
       this.start = this.memory.allocate(total, this.tenant)
       this.#capacity = total
     }
-    AREAS.reduce((address, area) => (at[area] = address) + aligned(area), this.start)
+    let address = this.start
+    for (const area of AREAS) {
+      at[area] = address
+      address += aligned(area)
+    }
     this.#arranged = { ...sizes }
   }
 

@@ -26,7 +26,11 @@ export interface Census {
 /** Whether nothing can put another value in a member's place. */
 export function isPermanent(object: object, members: Members, index: number): boolean {
   const end = members[PROPERTIES] as number
-  if (index >= end) return (index - end) % 4 === 2 && !((members[index - 1] as number) & WRITABLE)
+  if (index >= end) {
+    // A property is four members: its key, attributes, value or getter, and setter.
+    const isValue = (index - end) % 4 === 2
+    return isValue && !((members[index - 1] as number) & WRITABLE)
+  }
   const closure = index >= SLOTS && closureOf(object)
   return closure ? !isAssigned(closure, index - SLOTS) : index === PROTOTYPE
 }
@@ -51,7 +55,8 @@ function findVarying(objects: Map<object, Loaded>, read: Set<number>, changed: S
     if (!members || !read.has(group)) continue
     eachEdge(object, members, (edge, _, member) => {
       if (!isObject(member) || (edge === 'slot' && variablesOf(object))) return
-      if (!holders.get(member)?.push(object)) holders.set(member, [object])
+      if (!holders.has(member)) holders.set(member, [])
+      holders.get(member)!.push(object)
     })
   }
   for (const object of varying) {
@@ -84,8 +89,8 @@ export function takeCensus(
     members.forEach((member, i) => {
       if (typeof member === 'number' || builtinIds.has(member)) return
       if (typeof member === 'symbol') fixed.add(member)
-      if (isObject(member) && (isPermanent(object, members, i) || members[i - 2] === 'prototype'))
-        named.add(member)
+      const isPrototypeProperty = members[i - 2] === 'prototype'
+      if (isObject(member) && (isPrototypeProperty || isPermanent(object, members, i))) named.add(member)
     })
   }
   const slots = closures.flatMap((closure) =>

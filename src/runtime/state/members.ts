@@ -138,9 +138,11 @@ export function membersOf(object: object, known: ArrayKeys): Members | undefined
       const [base, classes] = classesOf(object)
       if (typeof object === 'function' || !addSlots(members, object, base)) return
       count = members.length - SLOTS
-      // An instance of a subclass of a built-in.
-      if (base !== prototype && !isPlain(base)) members[SITE] = 0
-      for (const [get] of classes) if (members.length < members.push(...get(object))) members[SITE] = 0
+      const privateFields = classes.flatMap(([get]) => get(object))
+      members.push(...privateFields)
+      const extendsBuiltin = base !== prototype && !isPlain(base)
+      // Only its constructor can make such an object, so a snapshot with a new one is local.
+      if (extendsBuiltin || privateFields.length) members[SITE] = 0
     }
     members[PROPERTIES] = members.length
     for (const key of keysOf(object, count, known)) {

@@ -145,20 +145,23 @@ export class Verifier {
     this.#accepted = owed
     this.#segment = segment
     this.#setAfter(after)
+    if (after) this.#consider(after, owed + 1, record)
+    else if (before) this.#consider(before, owed, words[record + PREVIOUS])
     const next = this.#next
-    const state = after || before
-    if (state) {
-      const flags = this.#flagsOf(state)
-      // Without a fallback lane, a hidden state is within reach only of the lane that repairs, and so keeps it.
-      const isUsable = !(flags & HIDDEN) || this.fallback || owed < this.until
-      const isWanted =
-        this.#lacksAnchor || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
-      if (isUsable && isWanted)
-        this.#offer(state, after ? owed + 1 : owed, after ? record : words[record + PREVIOUS])
-    }
     if (!next.region) return
     const isDear = this.fallback && this.#flagsOf(next.region) & (LOCAL | HIDDEN)
     if (!isDear || next.number - this.anchor.number >= this.#seams.interval) this.#promote()
+  }
+
+  /** Offers a verified state, before frame `number`, if it would serve as the anchor and a new one is due. */
+  #consider(region: number, number: number, previous: number): void {
+    const { owed } = this.window
+    const flags = this.#flagsOf(region)
+    // A hidden state cannot be loaded. Only the fallback lane, or the lane that is repairing, can have it.
+    const isInRepair = owed < this.until
+    if (flags & HIDDEN && !this.fallback && !isInRepair) return
+    const isDue = this.#lacksAnchor || flags & (LOCAL | HIDDEN) || owed - this.anchor.number >= ANCHOR_STEP
+    if (isDue) this.#offer(region, number, previous)
   }
 
   #offer(region: number, number: number, previous: number): void {

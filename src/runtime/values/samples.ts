@@ -49,7 +49,8 @@ export function cutMarked(args: readonly unknown[], marked: number[], from: numb
 /** Whether an object is in a value twice. A copy has two in its place. */
 export function hasRepeats(value: unknown, seen = new Set<unknown>()): boolean {
   if (typeof value !== 'object' || value === null) return false
-  if (seen.size === seen.add(value).size) return true
+  if (seen.has(value)) return true
+  seen.add(value)
   if (isTyped(value)) return false
   return (Array.isArray(value) ? value : Object.values(value)).some((member) => hasRepeats(member, seen))
 }

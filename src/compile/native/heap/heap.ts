@@ -66,7 +66,8 @@ export class Heap {
   }
 
   add<T>(facts: Set<T>, fact: T): void {
-    if (facts.size < facts.add(fact).size) this.hasChanged = true
+    if (!facts.has(fact)) this.hasChanged = true
+    facts.add(fact)
   }
 
   widen(holder: { type: Type }, type: Type): void {

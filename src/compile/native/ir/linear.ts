@@ -14,7 +14,10 @@ export function linear(term: Term): Linear {
   const multiples = new Map<string, [term: Term, factor: number]>()
   let offset = 0
   let isExact = true
-  const exact = (value: number): number => ((isExact &&= Number.isSafeInteger(value)), value)
+  const exact = (value: number): number => {
+    isExact &&= Number.isSafeInteger(value)
+    return value
+  }
   const add = (part: Term, factor: number): void => {
     const { op, args, value } = part
     const constant = op === 'i64.mul' ? args.findIndex((each) => constantOf(each) !== undefined) : -1

@@ -85,14 +85,18 @@ export class Strides {
       const agrees = unset.delete(variable) || inner.of({ op: 'get', args: [], variable }) === stride
       inner.known.set(variable, agrees ? stride : SPREAD)
     }
-    for (let before = ''; before !== (before = `${[...inner.known.values()]}.`);) {
+    const describe = (): string => [...inner.known.values()].join()
+    // To a fixed point: one variable that spreads may spread others.
+    let before: string
+    do {
+      before = describe()
       for (const [cursor, step] of loop.steps) if (inner.of(step) !== 0) inner.spread([cursor])
       for (const each of allOf(loop.body)) {
         if (each.kind === 'set') join(each.variable, inner.of(each.value))
         if (each.kind === 'if' && inner.isMasked(each, loop))
           for (const masked of assignedBy([each])) if (masked.type === 'f64') join(masked, SPREAD)
       }
-    }
+    } while (describe() !== before)
     return inner
   }
 }
