@@ -33,7 +33,7 @@ export default defineConfig(({ mode }) => ({
     // No test uses TLS, and Node 20 reads that file at each of the hundreds of starts.
     env: { NODE_EXTRA_CA_CERTS: '' },
     setupFiles: ['test/support/plain-text.ts', 'test/support/watchdog.ts'],
-    testTimeout: 120_000,
+    testTimeout: mode === 'long' ? 3_000_000 : 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
     silent: 'passed-only',

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { highpass, lowpass } from '../playground/src/kernels/taps.ts'
 import * as kernels from './support/kernels.ts'
 import { createProject, ROOT } from './support/project.ts'
+import { takeTurns } from './support/turns.ts'
 
 const { catchWarnings, collect, delayedOutputsOf, noise, outputsOf, Random, unfoldFile, unfoldSource } =
   kernels
@@ -144,10 +145,9 @@ describe('a state that ends', () => {
       await module.plain(),
       frames.map((x) => [x, lowpass, highpass]),
     )
+    takeTurns()
     await mt.start()
-    // Which lane takes a block is up to the scheduler, and only a stream that both had a part in has a seam.
-    for (let round = 0; round < 50 && mt.stats.framesByLane.includes(0); round++)
-      expect(isDeepStrictEqual(await collect(mt.map(frames, lowpass, highpass)), expected)).toBe(true)
+    expect(isDeepStrictEqual(await collect(mt.map(frames, lowpass, highpass)), expected)).toBe(true)
     expect(Math.min(...mt.stats.framesByLane)).toBeGreaterThan(0)
   })
 })
@@ -332,4 +332,4 @@ test('random chains: exact where they are linear', async () => {
     ['fir', 3],
   ]
   await fc.assert(property, { seed: 5, numRuns, endOnFailure: true, examples: [[late, 16]] })
-}, 900_000)
+})

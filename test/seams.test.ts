@@ -4,6 +4,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { kernelHiding, PLACES, rarePair } from './support/hiding.ts'
 import * as kernels from './support/kernels.ts'
+import { takeTurns } from './support/turns.ts'
 
 const {
   catchWarnings,
@@ -17,7 +18,7 @@ const {
 } = kernels
 const IS_LONG = import.meta.env.MODE === 'long'
 
-/** Makes a frame take long enough for every lane to have a part. */
+/** Where lanes run freely: makes a frame take long enough for each to have a part. */
 const SLOW = 'for (const end = performance.now() + 0.03; performance.now() < end; );'
 const build = (source: string, query = '') =>
   unfoldSource(source, `threads=2&repetition=3&native=false&analyze=off${query}`)
@@ -32,11 +33,11 @@ function rareFrames(count: number, parts: number, seed: number, rarity = 12) {
 const expectSame = (actual, expected) =>
   expect(expected.findIndex((y, i) => !isDeepStrictEqual(actual[i], y))).toBe(-1)
 
-/** Through `map`, where every lane is a worker, until a seam has been repaired. */
+/** Through `map`, where every lane is a worker, with a seam after every run. */
 async function expectRepairs(mt, frames, expected, ...rest) {
+  takeTurns()
   await mt.start()
-  for (let round = 0; round < 20 && !mt.stats.repairs; round++)
-    expectSame(await collect(mt.map(frames, ...rest)), expected)
+  expectSame(await collect(mt.map(frames, ...rest)), expected)
   expect(mt.stats.repairs).toBeGreaterThan(0)
 }
 
@@ -46,16 +47,7 @@ describe('state behind a rare input', () => {
   const groups = Array.from({ length: Math.ceil(names.length / 6) }, (_, i) => names.slice(6 * i, 6 * i + 6))
 
   describe.each(groups.map((group) => [group]))('%#', async (group) => {
-    const {
-      mt: base,
-      plain,
-      log,
-    } = await build(
-      kernelHiding(
-        group.map((name) => [name, 'latch']),
-        SLOW,
-      ),
-    )
+    const { mt: base, plain, log } = await build(kernelHiding(group.map((name) => [name, 'latch'])))
 
     test.each(group)('in %s is seen, and its seams are repaired', async (name) => {
       expect(base.info, log).toMatchObject({ verified: true, parallel: true })
@@ -74,57 +66,53 @@ describe('state behind a rare input', () => {
     })
   })
 
-  test(
-    'generated kernels equal the plain function, whatever the guess and the arguments',
-    { timeout: 3_000_000 },
-    async () => {
-      const part = fc.tuple(fc.constantFrom(...names), fc.constantFrom('latch', 'timer', 'count'))
-      const run = fc.record({
-        threads: fc.integer({ min: 2, max: 4 }),
-        repetition: fc.integer({ min: 3, max: 8 }),
-        guard: fc.constantFrom('sample', 'strict', 'off'),
-        replay: fc.integer({ min: 1, max: 23 }),
-        rarity: fc.constantFrom(3, 20, 100),
-        seed: fc.nat(),
-      })
-      let repairs = 0
-      const holds = async (parts, runs) => {
-        const { guessing, plain } = await build(kernelHiding(parts, SLOW))
-        for (const [i, { replay, rarity, seed, ...overrides }] of runs.entries()) {
-          const forced = i ? replay : 0
-          const module = await guessing(forced)
-          expect(module.mt.info).toMatchObject({ verified: true, replay: forced })
-          using mt = module.mt.create(overrides)
-          const frames = rareFrames(300, parts.length, seed, rarity)
-          // The knob is turned, and now and then a frame is short.
-          const calls = frames.map((x, n) => [
-            n % 41 === 40 ? x.slice(0, 3) : x,
-            ...(n < 100 ? [] : [(n >> 4) % 16]),
-          ])
-          await mt.start()
-          expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
-          repairs += mt.stats.repairs
-          const expected = outputsOf(
-            await plain(),
-            frames.map((x) => [x]),
-          )
-          expectSame(await collect(mt.map(frames)), expected)
-          const join = (all) => Float64Array.from(all.flatMap((x) => [...x]))
-          expect(isDeepStrictEqual(await mt.process(join(frames)), join(expected))).toBe(true)
-          expect(mt.stats.mismatches).toBe(0)
-        }
+  test('generated kernels equal the plain function, whatever the guess and the arguments', async () => {
+    const part = fc.tuple(fc.constantFrom(...names), fc.constantFrom('latch', 'timer', 'count'))
+    const run = fc.record({
+      threads: fc.integer({ min: 2, max: 4 }),
+      repetition: fc.integer({ min: 3, max: 8 }),
+      guard: fc.constantFrom('sample', 'strict', 'off'),
+      replay: fc.integer({ min: 1, max: 23 }),
+      rarity: fc.constantFrom(3, 20, 100),
+      seed: fc.nat(),
+    })
+    let repairs = 0
+    const holds = async (parts, runs) => {
+      const { guessing, plain } = await build(kernelHiding(parts, SLOW))
+      for (const [i, { replay, rarity, seed, ...overrides }] of runs.entries()) {
+        const forced = i ? replay : 0
+        const module = await guessing(forced)
+        expect(module.mt.info).toMatchObject({ verified: true, replay: forced })
+        using mt = module.mt.create(overrides)
+        const frames = rareFrames(300, parts.length, seed, rarity)
+        // The knob is turned, and now and then a frame is short.
+        const calls = frames.map((x, n) => [
+          n % 41 === 40 ? x.slice(0, 3) : x,
+          ...(n < 100 ? [] : [(n >> 4) % 16]),
+        ])
+        await mt.start()
+        expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
+        repairs += mt.stats.repairs
+        const expected = outputsOf(
+          await plain(),
+          frames.map((x) => [x]),
+        )
+        expectSame(await collect(mt.map(frames)), expected)
+        const join = (all) => Float64Array.from(all.flatMap((x) => [...x]))
+        expect(isDeepStrictEqual(await mt.process(join(frames)), join(expected))).toBe(true)
+        expect(mt.stats.mismatches).toBe(0)
       }
-      const property = fc.asyncProperty(
-        fc.array(part, { minLength: 1, maxLength: 4 }),
-        fc.tuple(run, run),
-        holds,
-      )
-      await fc.assert(property, { seed: 12, numRuns: IS_LONG ? 150 : 6, endOnFailure: true })
-      expect(repairs).toBeGreaterThan(0)
-    },
-  )
+    }
+    const property = fc.asyncProperty(
+      fc.array(part, { minLength: 1, maxLength: 4 }),
+      fc.tuple(run, run),
+      holds,
+    )
+    await fc.assert(property, { seed: 12, numRuns: IS_LONG ? 150 : 6, endOnFailure: true })
+    expect(repairs).toBeGreaterThan(0)
+  })
 
-  test('kills and stalls during repairs lose no frame', { timeout: 3_000_000 }, async () => {
+  test('kills and stalls during repairs lose no frame', async () => {
     const parts = [
       ['a closure that a call makes', 'count'],
       ['a private field', 'timer'],
@@ -252,32 +240,27 @@ describe('state that cannot be seen runs on one lane, and the build names it', (
   })
 })
 
-test.runIf(IS_LONG)(
-  'a state that grows past what a Map can hold goes on with one lane',
-  { timeout: 300_000 },
-  async () => {
-    const { mt, plain } = await build(
-      `let kept = []
+test.runIf(IS_LONG)('a state that grows past what a Map can hold goes on with one lane', async () => {
+  const { mt, plain } = await build(
+    `let kept = []
     export default (x: Float64Array) => {
       if (x[0] === 0.125) kept = Array.from({ length: 2 ** 24 }, () => ({}))
       if (x[0] === 0.25) kept = []
       return x.map((v) => v + kept.length)
     }`,
-      '&frameSize=8',
-    )
-    const calls = noiseFrames(60, 8).map((x) => [x])
-    calls[20][0][0] = 0.125
-    calls[30][0][0] = 0.25
-    await mt.start()
-    expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
-  },
-)
+    '&frameSize=8',
+  )
+  const calls = noiseFrames(60, 8).map((x) => [x])
+  calls[20][0][0] = 0.125
+  calls[30][0][0] = 0.25
+  await mt.start()
+  expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
+})
 
 describe('scratch', async () => {
   const source = `
     const [work, table] = [new Float64Array(256), Float64Array.from({ length: 256 }, (_, n) => n)]
     export default function kernel(x, back = 0) {
-      ${SLOW}
       let y = x[0] === 0.125 ? work[9] : 0
       for (let n = 256 - back; n < 256; n++) y += work[n]
       for (let n = 0; n < 256; n++) work[n] = table[n] * x[n % x.length]
@@ -295,6 +278,7 @@ describe('scratch', async () => {
     ['an argument that the examples do not have', (x, n) => (n > 150 ? [x, n % 5] : [x])],
   ])('that is read after all, through %s, is right', async (_, callFor) => {
     using mt = base.create()
+    takeTurns()
     await mt.start()
     const calls = noiseFrames(600, 8).map(callFor)
     expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
@@ -306,7 +290,6 @@ test('a delay line that is only compared is state', async () => {
     `const line = new Int16Array(128)
     let pos = 0
     export default function kernel(x: Int16Array) {
-      ${SLOW}
       const y = new Int16Array(x.length)
       for (let n = 0; n < x.length; n++) {
         y[n] = Math.abs(line[pos]) > 30000 ? 0 : x[n]
@@ -321,6 +304,7 @@ test('a delay line that is only compared is state', async () => {
   expect(mt.info).toMatchObject({ verified: true, parallel: true })
   // A few of its samples may happen to be equal.
   expect(mt.info.replay).toBeGreaterThan(120)
+  takeTurns()
   await mt.start()
   const frames = noiseFrames(2000, 64).map((x) => Int16Array.from(x, (v) => (v > 1.5 ? 32000 : 1000 * v)))
   const calls = frames.map((x) => [x])
@@ -331,10 +315,10 @@ test('with no examples, frames=true cuts every input that is as long as the firs
   const source = `
     let last = 0
     export default function kernel(a, b, gains) {
-      ${SLOW}
       return a.map((v, n) => last + (last = gains[1] * v * b[n]))
     }`
   const { mt, plain } = await build(source, '&state=1&frames=true&guard=off')
+  takeTurns()
   await mt.start()
   const calls = noiseFrames(600, 8).map((x) => [x, x.toReversed(), [0, 3]])
   expectSame(delayedOutputsOf(mt, calls), outputsOf(await plain(), calls))
@@ -344,7 +328,6 @@ test('a throw from a state that is not the true one does not reach the caller, a
   const { mt, plain } = await build(
     `let isArmed = false
     export default (x: Float64Array) => {
-      ${SLOW}
       if (x[0] === 0.125) isArmed = true
       if (x[0] === 1.125 && !isArmed) throw new Error('not armed')
       if (x[0] === 2.125 && isArmed) throw new Error('fired')
@@ -376,7 +359,6 @@ test.each([
     `const extended = (length, more = { z: [0] }) => Object.assign(new Float64Array(length), { ...more })
     ${table}
     export default (x: Float64Array) => {
-      ${SLOW}
       if (x[0] === 0.125) ${path}[0]++
       return x.map((v) => v + ${path}[0])
     }`,
@@ -396,7 +378,7 @@ test.each([
 
 test('a constant() that the kernel changes after all is state', async () => {
   const { mt, plain } = await build(`import { constant, randn } from 'unplugin-unfold/kernel'
-    export default (x, options) => { ${SLOW} if (x[0] === 0.125) options.heard = x[1]; return options.heard }
+    export default (x, options) => { if (x[0] === 0.125) options.heard = x[1]; return options.heard }
     export const args = [randn(2), constant({ heard: 0 })]`)
   const frames = noiseFrames(200, 2).map((x, n) => (n % 30 ? x : x.fill(0.125, 0, 1)))
   const [fn, options] = [await plain(), { heard: 0 }]
@@ -435,7 +417,6 @@ test('a countdown is not predicted past its end, where the kernel would never re
 describe('the pace', async () => {
   const source = `let [sum, hold] = [0, 0]
     export default (x: Float64Array) => {
-      ${SLOW}
       hold = x[0] === 0.125 ? 5 : Math.max(0, hold - 1)
       sum = x[0] === 1.125 ? sum + x[1] : x[0] === 2.125 ? 0 : sum
       return [hold, sum]
@@ -444,6 +425,7 @@ describe('the pace', async () => {
   const run = async (first: (n: number) => number) => {
     using mt = base.create({ repetition: 8 })
     const frames = noiseFrames(6000, 2).map((x, n) => x.fill(first(n), 0, 1))
+    takeTurns()
     await mt.start()
     expectSame(
       await collect(mt.map(frames)),

@@ -39,8 +39,6 @@ test.each([
   const { mt: base, plain } = await unfoldFile(
     join(ROOT, 'test/kernels', `${file}.ts`),
     `export=${name}&threads=2&analyze=off`,
-    // The longest replays take a second to find, and several on a busy machine.
-    { timeout: 400_000 },
   )
   const { replay, unit } = base.info
   using mt = base.create({

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { collect, delayedOutputsOf, noise, outputsOf, Random, unfoldSource } from '../support/kernels.ts'
 import { createProject, ROOT } from '../support/project.ts'
+import { takeTurns } from '../support/turns.ts'
 import { CLOCKED, withArgs } from './kernels.ts'
 
 const CONVERTER = readFileSync(join(ROOT, 'playground/src/kernels/down-converter.ts'), 'utf8')
@@ -18,12 +19,9 @@ function callsOf(count: number, sizeOf: (random: Random) => number, scale = 1) {
   })
 }
 
-/** Repeats a stream until a count that depends on the schedule is above 0: by default, that of a worker's frames. */
-function expectExact(mt, calls, expected, count = () => mt.stats.framesByLane[1]) {
-  for (let tries = 0; !tries || (!count() && tries < 50); tries++)
-    expect(delayedOutputsOf(mt, calls)).toStrictEqual(expected)
-  expect(count()).toBeGreaterThan(0)
-}
+/** Lanes that take turns have half of the frames each, give or take a run. */
+const expectHalves = ({ stats }) =>
+  expect(Math.min(...stats.framesByLane)).toBeGreaterThanOrEqual(stats.frames / 2 - 8)
 
 test.each([...CLOCKED, { name: 'a down-converter', clock: 'phase', source: CONVERTER }])(
   '$name is exact on both lanes, with no repair',
@@ -32,9 +30,11 @@ test.each([...CLOCKED, { name: 'a down-converter', clock: 'phase', source: CONVE
     using _ = mt
     expect(log).toMatch(new RegExp(`with clocks advanced in .*${clock}`))
     expect(mt.info).toMatchObject({ parallel: true, verified: true, state: Infinity })
+    takeTurns()
     await mt.start()
     const calls = callsOf(150, (random) => 512 + random.below(3), source === CONVERTER ? 9000 : 1)
-    expectExact(mt, calls, outputsOf(await plain(), calls))
+    expect(delayedOutputsOf(mt, calls)).toStrictEqual(outputsOf(await plain(), calls))
+    expectHalves(mt)
     expect(mt.stats.repairs).toBe(0)
 
     const frames = calls.map(([x]) => x)
@@ -43,6 +43,7 @@ test.each([...CLOCKED, { name: 'a down-converter', clock: 'phase', source: CONVE
       frames.map((x) => [x, 0.3]),
     )
     expect(await collect(mt.map(frames, 0.3))).toStrictEqual(expected)
+    expectHalves(mt)
     expect(mt.stats.repairs).toBe(0)
   },
 )
@@ -87,9 +88,11 @@ describe('a lane', () => {
     const { mt, plain, log } = await unfoldSource(source, QUERY)
     using _ = mt
     expect(log).toContain('with clocks advanced in phase')
+    takeTurns()
     await mt.start()
     const calls = callsOf(300, () => 512).map(([x, knob], i) => [i % 23 ? x : x.with(0, 7), knob])
-    expectExact(mt, calls, outputsOf(await plain(), calls), () => mt.stats.repairs)
+    expect(delayedOutputsOf(mt, calls)).toStrictEqual(outputsOf(await plain(), calls))
+    expect(mt.stats.repairs).toBeGreaterThan(0)
   })
 
   test('does not skip for ever over a frame that the kernel refuses', async () => {
@@ -105,6 +108,7 @@ describe('a lane', () => {
     const { mt, log } = await unfoldSource(source, QUERY)
     using _ = mt
     expect(log).toContain('with clocks advanced in position')
+    takeTurns()
     await mt.start()
     const calls = callsOf(100, () => 512).map(([x, step], i) => [x, i < 60 || i % 3 ? step : 0])
     expect(() => delayedOutputsOf(mt, calls)).toThrow(/frame 60.*no step/)

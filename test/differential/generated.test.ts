@@ -13,7 +13,7 @@ const ROUNDS = IS_LONG ? Number(process.env.UNFOLD_ROUNDS ?? 100) : 2
 /** Nothing can show these, so they must be refused, or never meet. */
 const HIDDEN = /built-in|generator|another|^a private method|accessor/
 
-test.each(Object.keys(CONTAINERS))('%s', { timeout: 3_000_000 }, async (name) => {
+test.each(Object.keys(CONTAINERS))('%s', async (name) => {
   const random = new Random(SEED + Object.keys(CONTAINERS).indexOf(name) * 1000)
   const ways = CONTAINERS[name][2].length
   const seams = { held: 0, failed: 0 }

@@ -16,7 +16,7 @@ const workers = [0, 1, 2].map(() => new Worker(script.text, { eval: true }))
 afterAll(() => Promise.all(workers.map((worker) => worker.terminate())))
 
 /** One stream. With `kernel` 'trusted' the state is not verified, and the input keeps it to two frames. */
-async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
+async function stream({ kernel, mode, seed, frames = 30, stop = undefined, isPatient = false }) {
   const random = new Random(seed)
   const isTrusted = kernel === 'trusted'
   const inputs = Array.from({ length: frames }, () => (isTrusted ? 2 + random.below(7) : 1 + random.below(9)))
@@ -45,7 +45,7 @@ async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
   board[SEED] = seed
   const schedule = { board, threads, rarity: random.pick([6, 24, 100]), stop }
   const name = isTrusted ? 'latch' : kernel
-  const job = { inputs, window, mode }
+  const job = { inputs, window, mode, isPatient }
   const results = await Promise.all(
     workers.slice(0, threads).map(async (worker, me) => {
       worker.postMessage({ me, schedule, layout, source: KERNELS[name], job })
@@ -54,56 +54,46 @@ async function stream({ kernel, mode, seed, frames = 30, stop = undefined }) {
   )
   const plain = plainOf(name)
   const expected = inputs.map((x) => plain([[x]])[0][0])
-  const [{ outputs, repairs = 0 }, { steps }] = results
+  const [{ outputs, repairs = 0, underruns = 0 }, { steps }] = results
   const where = JSON.stringify({ kernel, mode, seed, stop })
   expect(results.map(({ error }) => error).filter(Boolean), where).toEqual([])
-  // Live audio is silent where it is late.
-  const due = mode === 'live' ? expected.slice(0, 1 - window).map((y, n) => outputs[n] && y) : expected
-  expect(outputs, where).toEqual(due)
-  return { steps, repairs, outputs, timeouts: board[TIMEOUTS], where }
+  // No output of these kernels is 0, so that is live audio's silence. Each such frame must have been counted as late.
+  const silent = outputs.flatMap((y, n) => (y === 0 ? n : []))
+  const due = mode === 'live' ? expected.slice(0, 1 - window) : expected
+  expect(outputs, where).toEqual(due.map((y, n) => (silent.includes(n) ? 0 : y)))
+  expect(silent.length, where).toBe(underruns)
+  return { steps, repairs, silent, window, timeouts: board[TIMEOUTS], where }
 }
 
 const ALL = [...Object.keys(KERNELS), 'trusted']
 
 describe.each(['call', 'map'])('%s', (mode) => {
-  test.each(ALL)(
-    '%s: every frame is right, and no wake-up is lost',
-    async (kernel) => {
-      let repairs = 0
-      for (let seed = 1; seed <= (IS_LONG ? 1000 : 20); seed++) {
-        const result = await stream({ kernel, mode, seed })
-        expect(result.timeouts, result.where).toBe(0)
-        repairs += result.repairs
-      }
-      expect(repairs > 0).toBe(kernel !== 'trusted')
-    },
-    900_000,
-  )
+  test.each(ALL)('%s: every frame is right, and no wake-up is lost', async (kernel) => {
+    let repairs = 0
+    for (let seed = 1; seed <= (IS_LONG ? 1000 : 20); seed++) {
+      const result = await stream({ kernel, mode, seed })
+      expect(result.timeouts, result.where).toBe(0)
+      repairs += result.repairs
+    }
+    expect(repairs > 0).toBe(kernel !== 'trusted')
+  })
 
-  test.each(ALL)(
-    '%s: nor does a lane that wakes late change one',
-    async (kernel) => {
-      for (let seed = 1; seed <= (IS_LONG ? 1000 : 20); seed++)
-        await stream({ kernel, mode, seed, stop: { step: 1 + ((seed * 37) % 400), frames: 1 + (seed % 20) } })
-    },
-    900_000,
-  )
+  test.each(ALL)('%s: nor does a lane that wakes late change one', async (kernel) => {
+    for (let seed = 1; seed <= (IS_LONG ? 1000 : 20); seed++)
+      await stream({ kernel, mode, seed, stop: { step: 1 + ((seed * 37) % 400), frames: 1 + (seed % 20) } })
+  })
 
-  test.each(IS_LONG ? ALL : ['latch'])(
-    '%s: a lane may stop for good at any atomic step',
-    async (kernel) => {
-      let repairs = 0
-      for (let seed = 1; seed <= (IS_LONG ? 20 : 4); seed++) {
-        const scene = { kernel, mode, seed, frames: 16 }
-        const whole = await stream(scene)
-        for (let step = 1; step <= whole.steps; step++)
-          await stream({ ...scene, stop: { step, frames: Infinity } })
-        repairs += whole.steps && whole.repairs
-      }
-      expect(repairs > 0).toBe(kernel !== 'trusted')
-    },
-    900_000,
-  )
+  test.each(IS_LONG ? ALL : ['latch'])('%s: a lane may stop for good at any atomic step', async (kernel) => {
+    let repairs = 0
+    for (let seed = 1; seed <= (IS_LONG ? 20 : 4); seed++) {
+      const scene = { kernel, mode, seed, frames: 16 }
+      const whole = await stream(scene)
+      for (let step = 1; step <= whole.steps; step++)
+        await stream({ ...scene, stop: { step, frames: Infinity } })
+      repairs += whole.steps && whole.repairs
+    }
+    expect(repairs > 0).toBe(kernel !== 'trusted')
+  })
 })
 
 test('a lane that declines an order wakes the caller', async () => {
@@ -112,16 +102,30 @@ test('a lane that declines an order wakes the caller', async () => {
   expect(timeouts).toBe(0)
 })
 
-test.each(ALL)(
-  'live audio, %s: what is not silent is right, and it goes on after a lane is lost',
-  async (kernel) => {
-    for (let seed = 1; seed <= (IS_LONG ? 300 : 4); seed++) {
-      const stop = { step: 1 + ((seed * 97) % 500), frames: Infinity }
-      const { outputs, where } = await stream({ kernel, mode: 'live', seed, frames: 150, stop })
-      // A closure or a hidden state that only the lost lane had cannot be made again without a fallback lane.
-      if (kernel !== 'closure' && kernel !== 'hidden')
-        expect(outputs.slice(-40).some(Boolean), where).toBe(true)
+describe.each(ALL)('live audio, %s', (kernel) => {
+  const SEEDS = Array.from({ length: IS_LONG ? 300 : 4 }, (_, i) => i + 1)
+  const play = (seed: number, more: object) => stream({ kernel, mode: 'live', seed, frames: 150, ...more })
+  const loss = (seed: number) => ({ step: 1 + ((seed * 97) % 500), frames: Infinity })
+
+  test('lanes that have the time leave no frame silent', async () => {
+    for (const seed of SEEDS) {
+      const { silent, where } = await play(seed, { isPatient: true })
+      expect(silent, where).toEqual([])
     }
-  },
-  900_000,
-)
+  })
+
+  test('frames that are late are silent and counted, and all others are right', async () => {
+    let late = 0
+    for (const seed of SEEDS) late += (await play(seed, { stop: loss(seed) })).silent.length
+    expect(late).toBeGreaterThan(0)
+  })
+
+  // A closure or a hidden state that only the lost lane had cannot be made again without a fallback lane.
+  test.skipIf(/closure|hidden/.test(kernel))('a lost lane costs one short gap', async () => {
+    for (const seed of SEEDS) {
+      const { silent, window, where } = await play(seed, { isPatient: true, stop: loss(seed) })
+      const gap = silent.length && silent.at(-1) - silent[0]
+      expect(gap, where).toBeLessThanOrEqual(2 * window)
+    }
+  })
+})

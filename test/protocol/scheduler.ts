@@ -76,6 +76,15 @@ export function pause(turns: number) {
   while (turns--) yieldAs(READY)
 }
 
+/** The caller lets the others work until they all sleep. Returns whether any did work. */
+export function settle() {
+  const { board, threads } = turn.schedule
+  const isBusy = () => board.subarray(THREADS + 1, THREADS + threads).includes(READY)
+  const wasBusy = isBusy()
+  while (isBusy()) yieldAs(READY)
+  return wasBusy
+}
+
 /** Returns the atomic steps that the work took. */
 export function takePart(schedule: Schedule, me: number, work: () => void) {
   turn = { schedule, me, steps: 0, isGone: false }

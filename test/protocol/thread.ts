@@ -16,7 +16,7 @@ import { hooks } from '../../src/runtime/state/hooks.ts'
 import { SeamGuard } from '../../src/runtime/streams/guard.ts'
 import { RingTransport } from '../../src/runtime/streams/ring-transport.ts'
 import { measureArguments } from '../../src/runtime/values/values.ts'
-import { install, pause, takePart, tick } from './scheduler.ts'
+import { install, pause, settle, takePart, tick } from './scheduler.ts'
 
 const settingsOf = (window) => ({
   name: 'k',
@@ -41,9 +41,11 @@ function call(program, ring, { inputs, window, mode }, result) {
   result.repairs = transport.verifier?.repairs
 }
 
-function play(ring, { inputs, window }, result) {
+/** A device that `isPatient` asks for a frame only when the lanes have nothing left to do. */
+function play(ring, { inputs, window, isPatient }, result) {
   const options = { channels: 1, frameSize: 1 }
-  const feed = new LiveFeed(ring, settingsOf(window), options, new Int32Array(1))
+  const underruns = new Int32Array(1)
+  const feed = new LiveFeed(ring, settingsOf(window), options, underruns)
   const output = [new Float32Array(1)]
   inputs.forEach((x, n) => {
     const args = [[Float32Array.of(x)]]
@@ -52,11 +54,13 @@ function play(ring, { inputs, window }, result) {
       pause(8)
       feed.collect()
     }
+    if (isPatient) while (settle()) feed.collect()
     if (n < window - 1) return
     feed.takeInto(output)
     result.outputs.push(output[0][0])
     tick()
   })
+  result.underruns = underruns[0]
 }
 
 /** A call may change all that the kernel has. */
