@@ -142,3 +142,17 @@ test.each(
   expect(compiled.whole).toBe(true)
   for (const a of [1, 2]) expect(native(a)).toStrictEqual(plain(a))
 })
+
+test.each(['Float64Array', 'Array'])(
+  'undefined is a name on a %s, though the examples index with it',
+  async (type) => {
+    const callAt = (frame: number) => [frame % 3, frame + 1]
+    const { plain, native } = await compileForced(
+      `const slots = [0, 1], peaks = new ${type}(2).fill(0)
+    return (channel, v) => (peaks[slots[channel]] ||= v)`,
+      (frame) => [frame % 3, 1],
+      30,
+    )
+    for (let frame = 0; frame < 30; frame++) expect(native(...callAt(frame))).toBe(plain(...callAt(frame)))
+  },
+)

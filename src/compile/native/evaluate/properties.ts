@@ -75,8 +75,8 @@ function withKey<T extends Value | void>(
         : named(name)
   if (isIndexed(object)) {
     if (!mayBe(key, is.IS_NUMBER)) b.handBack('SHAPE')
-    // Undefined and a hole convert to NaN, which is no index either.
-    if (!isOnly(key.type, is.IS_NUMBER | is.IS_UNDEFINED)) b.check(isOfKinds(key, is.IS_NUMBER), 'TYPES')
+    // Any other key, undefined too, is the name of a property.
+    if (!isOnly(key.type, is.IS_NUMBER)) b.check(isOfKinds(key, is.IS_NUMBER), 'TYPES')
     return indexed(key.number)
   }
   const held = b.settle(key)
