@@ -34,6 +34,9 @@ const CODE_IN: Record<string, string[]> = {
   TSParameterProperty: ['parameter'],
   TSModuleDeclaration: ['body'],
   TSModuleBlock: ['body'],
+  TSEnumDeclaration: ['members'],
+  TSEnumMember: ['initializer'],
+  TSExportAssignment: ['expression'],
 }
 
 function childKeys(node: { type: string }): string[] {

@@ -132,6 +132,18 @@ export const TYPESCRIPT: Row[] = [
     gives: "[ 1, 'Up' ]",
   },
   {
+    name: 'a power in an enum, which each compiler rounds for itself',
+    files: { 'src/k.ts': 'enum Level {\n  Floor = 10 ** 23 }\nexport default () => Level.Floor' },
+    hosts: { 'vite 7,esbuild,rspack': {} },
+    warns: /src\/k\.ts:2 has \*\* in an enum/,
+  },
+  {
+    name: 'a power in an enum that is exact',
+    files: { 'src/k.ts': 'enum Flag { Loud = 2 ** 3 }\nexport default () => Flag.Loud' },
+    hosts: { esbuild: {} },
+    gives: '8',
+  },
+  {
     name: 'a JSX factory',
     files: {
       'src/k.ts': "export { default } from './view.tsx'",

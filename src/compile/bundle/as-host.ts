@@ -7,7 +7,7 @@ import { globalOptions, globalsPlugin } from './globals.ts'
 import type { RewriteContext } from './rewrite.ts'
 import { EMPTY_MODULE, type HostView, type Treatment } from './settings.ts'
 import { substitute } from './substitutions.ts'
-import { compile, dependsOnOptions, languageOf, readTsconfig } from './typescript.ts'
+import { compile, dependsOnOptions, findFoldedPower, languageOf, readTsconfig } from './typescript.ts'
 
 type Context = HostView & RewriteContext
 
@@ -33,6 +33,9 @@ function doubtsAbout(code: string, file: string, treatment: Treatment, { setting
     doubts.push(
       `:${delicate[1]} has ${delicate[0]}. A kernel follows tsconfig.json, as the options of ${unknownCompiler} cannot be read. See that the two agree.`,
     )
+  const power = languageOf(file, treatment.type) && findFoldedPower(code, file)
+  if (power)
+    doubts.push(`:${power} has ** in an enum, which each compiler rounds in its own way. Write the number.`)
   for (const { pattern, only = [''], reason } of settings.caveats ?? []) {
     const filter = new RegExp(only[0], only[1])
     const found = code.match(new RegExp(pattern, 'g'))?.find((each) => each.search(filter) >= 0)

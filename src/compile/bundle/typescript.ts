@@ -42,6 +42,14 @@ export async function compile(
   return { code: compiled, map: JSON.stringify(map) }
 }
 
+function tryToParse(code: string, file: string): Module | undefined {
+  try {
+    return parseFile(code, file)
+  } catch {
+    return // The bundler will report it.
+  }
+}
+
 /** A field for which it can matter whether it is defined or assigned. */
 function delicateField(module: Module, { superClass, body }: ES.Class): ES.Node | undefined {
   const textOf = (node: ES.Node): string => module.code.slice(...span(node))
@@ -57,14 +65,29 @@ function delicateField(module: Module, { superClass, body }: ES.Class): ES.Node 
   })
 }
 
+const isExactPower = ({ left, right }: ES.BinaryExpression): boolean =>
+  [left, right].every((each) => each.type === 'Literal' && Number.isInteger(each.value)) &&
+  Number.isSafeInteger(((left as ES.Literal).value as number) ** ((right as ES.Literal).value as number))
+
+/** The line of a power in an enum, if it must be rounded. Compilers fold it, each with a `pow` of its own. */
+export function findFoldedPower(code: string, file: string): number | undefined {
+  const module = /\benum\b/.test(code) && code.includes('**') && tryToParse(code, file)
+  if (!module) return
+  let line: number | undefined
+  walk(module.program, (member) => {
+    if (`${member.type}` !== 'TSEnumMember') return
+    walk(member, (node) => {
+      if (node.type === 'BinaryExpression' && node.operator === '**' && !isExactPower(node))
+        line ??= node.loc!.start.line
+    })
+  })
+  return line
+}
+
 /** What in a file depends on the options of its compiler, with its line. */
 export function dependsOnOptions(code: string, file: string): [what: string, line: number] | undefined {
-  let module: Module
-  try {
-    module = parseFile(code, file)
-  } catch {
-    return // The bundler will report it.
-  }
+  const module = tryToParse(code, file)
+  if (!module) return
   let found: [string, number] | undefined
   walk(module.program, (node) => {
     const field = /^Class(Declaration|Expression)$/.test(node.type) && delicateField(module, node as ES.Class)
