@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { buildWith } from './support/hosts.ts'
 import * as kernels from './support/kernels.ts'
+import { createProject } from './support/project.ts'
 import { createFftModule } from './support/wasm.ts'
 
 const { collect, delayedOutputsOf, given, noise, noiseFrames, outputsOf, Random, thrownBy, unfoldSource } =
@@ -246,6 +248,13 @@ test.each([
     "import { next } from './next.js'",
     { 'next.js': 'let seed = 1\nexport const next = () => (seed = (5 * seed) % 97)' },
   ],
+  [
+    'a namespace',
+    `namespace Noise { export const state = { seed: 1 } }
+    const next = () => (Noise.state.seed = (5 * Noise.state.seed) % 97)`,
+    {},
+  ],
+  ['a global', 'const next = () => (globalThis.drawn = (5 * (globalThis.drawn ?? 1)) % 97)', {}],
 ])('examples that draw on a generator of the kernel, in %s, move it on', async (_, generator, files) => {
   const { st } = await unfoldSource(
     `${generator}
@@ -287,6 +296,58 @@ test.each(["export { draw as default } from './lib.js'", "export * from './lib.j
     expect(st()).toBe(5 ** 3 % 97)
   },
 )
+
+describe('examples that import', () => {
+  const files = {
+    'seed.js': 'let seed = 1\nexport const next = () => (seed = (5 * seed) % 97)',
+    'again.js': "export { next } from './seed.js'",
+    'noise.js':
+      "import { next } from './again.js'\nexport const made = Float64Array.from({ length: 2 }, next)",
+    'apart.js': "export const make = () => Float64Array.from('left out', (c) => c.charCodeAt(0))",
+  }
+  const build = (imports: string, example: string) =>
+    unfoldSource(
+      `import { next } from './seed.js'
+      ${imports}
+      export const args = [${example}]
+      export default () => next()`,
+      given(0),
+      files,
+    )
+
+  test.each([
+    ["import { next as draw } from './seed'", 'Float64Array.from({ length: 2 }, draw)'],
+    ["import { next as draw } from './again.js'", 'Float64Array.from({ length: 2 }, draw)'],
+    ["import { made } from './noise.js'", 'made'],
+  ])("the kernel's generator move it on: %s", async (imports, example) => {
+    expect((await build(imports, example)).st()).toBe(5 ** 3 % 97)
+  })
+
+  test('files of their own are left out', async () => {
+    const project = createProject({
+      ...files,
+      'k.ts': `import { next } from './seed.js'
+        import { make } from './apart.js'
+        export const args = [make()]
+        export default () => next()`,
+      'src/main.js': `export { default } from '../k.ts?unfold=st&native=false'`,
+    })
+    await buildWith('rolldown', project)
+    expect(project.read('dist/main.mjs')).not.toContain('left out')
+  })
+})
+
+test.each([
+  ['is not enumerable', () => Object.defineProperty({}, 'gain', { value: 3 })],
+  ['is inherited', () => Object.create(Object.assign(Object.create(null), { gain: 3 }))],
+  ['is on an array inside it', () => ({ channels: [Object.assign([1], { gain: 3 })] })],
+])("the first call warns of an argument's property that %s", async (_, make) => {
+  const { mt } = await unfoldSource('export default (options) => options.gain ?? 1', given(0))
+  const warnings = kernels.catchWarnings()
+  mt(make())
+  expect(warnings).toEqual([expect.stringMatching(/argument 1\S* has the property gain/)])
+  mt.close()
+})
 
 test('examples that share a call of randn with the kernel move it on', async () => {
   const outputWith = async (args: string) => {

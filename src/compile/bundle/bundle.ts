@@ -5,6 +5,7 @@ import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } fr
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
 import { messageOf, UnfoldError } from '../../runtime/errors.ts'
 import { hostOptions, hostPlugins } from './as-host.ts'
+import { filesReached } from './import-graph.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl, pathProof } from './assets.ts'
 import { wrapInFactory, type Wrapped } from './factory.ts'
 import { ENTRY, resolveHook, splitQuery } from './resolve.ts'
@@ -66,7 +67,9 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
       if (!isAbsolute(id) || id === job.helpers) return
       const dropArgs = job.dropArgs && toPosix(id) === toPosix(job.file) && code.includes('args')
       if (!dropArgs && !code.includes(KERNEL_ENTRY) && !code.includes('import.meta.url')) return
-      return rewrite(code, id, context, { dropArgs, inline }).catch(fail)
+      const loadFiles = (specifier: string): Promise<string[]> =>
+        filesReached(this, specifier, id, job.helpers)
+      return rewrite(code, id, context, { dropArgs, loadFiles, inline }).catch(fail)
     },
   }
 }

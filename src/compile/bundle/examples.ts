@@ -3,28 +3,55 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { KERNEL_ENTRY } from '../../paths.ts'
-import { isFunction, walk, type Module } from '../ast.ts'
+import { isFunction, propertyName, walk, type Module } from '../ast.ts'
 
-/** The uses of the module's variables that the nodes lead to, also through those variables' declarations. */
-function usesFrom(module: Module, starts: ES.Node[], skipped?: ES.Node): Map<ES.Node, Variable> {
-  const topLevel = new Set(module.topLevel)
-  const uses = new Map<ES.Node, Variable>()
-  const nodes = new Set(starts)
-  for (const start of nodes) {
-    walk(start, (node) => {
-      const variable = module.variableOf(node)
-      if (variable && topLevel.has(variable)) {
-        uses.set(node, variable)
-        for (const definition of variable.defs) nodes.add(definition.node as ES.Node)
-      }
-      return node !== skipped
-    })
-  }
-  return uses
+/** Where code may keep state that other code sees: a variable, a file, a call of `randn`, or `OUTSIDE`. */
+type Origin = Variable | string | ES.Node | typeof OUTSIDE
+/** Whatever the module's scopes do not show: what is put on the global object, and TypeScript's namespaces. */
+const OUTSIDE = Symbol()
+
+/** The files that importing a module loads. */
+type FilesOf = (specifier: string) => string[]
+
+const sourceOf = ({ defs }: Variable): string | undefined =>
+  (defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value as string | undefined
+
+function reachesOutside(module: Module, node: ES.Node): boolean {
+  if (/^TS(Module|ImportEquals)Declaration$/.test(node.type)) return !Reflect.get(node, 'declare')
+  // A module may have put a seeded generator in its place.
+  if (node.type === 'MemberExpression')
+    return module.isGlobal(node.object, /^Math$/) && propertyName(node) === 'random'
+  if (!module.isGlobal(node, /./) || node.name === 'arguments') return false
+  return /^(globalThis|global|self)$/.test(node.name) || !(node.name in globalThis)
 }
 
-const sourceOf = ({ defs }: Variable): unknown =>
-  (defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value
+/** What the nodes lead to, also through the declarations of the module's variables. */
+function originsFrom(module: Module, starts: ES.Node[], filesOf: FilesOf, skipped?: ES.Node): Set<Origin> {
+  const topLevel = new Set(module.topLevel)
+  const origins = new Set<Origin>()
+  const nodes = new Set(starts)
+  const addFiles = (specifier: unknown): void => {
+    if (typeof specifier === 'string') for (const file of filesOf(specifier)) origins.add(file)
+  }
+  const addVariable = (use: ES.Node, variable: Variable): void => {
+    const source = sourceOf(variable)
+    for (const definition of variable.defs) nodes.add(definition.node as ES.Node)
+    // Each call of `randn` in the source has a generator of its own, which only a function can draw on twice.
+    if (source === KERNEL_ENTRY && module.functionOf(use)) origins.add(use)
+    else if (source && source !== KERNEL_ENTRY) addFiles(source)
+    else if (!source && !isStateless(module, variable)) origins.add(variable)
+  }
+  for (const start of nodes) {
+    walk(start, (node) => {
+      if (node === skipped) return false
+      const variable = module.variableOf(node)
+      if (variable && topLevel.has(variable)) addVariable(node, variable)
+      else if (reachesOutside(module, node)) origins.add(OUTSIDE)
+      else if ('source' in node) addFiles((node.source as ES.Literal | null)?.value)
+    })
+  }
+  return origins
+}
 
 /** Whether it can hold no state: a constant that is no object, or a function without properties, which is followed instead. */
 function isStateless(module: Module, variable: Variable): boolean {
@@ -51,37 +78,50 @@ const initialisersOf = (module: Module): ES.Node[] =>
   })
 
 /** The parts of the value of `args` that nothing else in the module depends on. */
-export function unusedExamples(module: Module): ES.Node[] {
+function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
   const value = module.exported('args')
   const declared = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
   const isUsed = declared?.references.some(
     (use) => !use.init && module.parentOf(use.identifier)?.type !== 'ExportSpecifier',
   )
   if (!declared || isUsed || value.type === 'FunctionDeclaration') return []
-  const statements: ES.Node[] = module.program.body.filter(
-    ({ type }) => !/^(Import|Variable|Function|Class)Declaration$/.test(type),
+  const statements: ES.Node[] = module.program.body.filter((node) =>
+    node.type === 'ImportDeclaration'
+      ? !node.specifiers.length
+      : !/^(Variable|Function|Class)Declaration$/.test(node.type),
   )
-  const reexported = statements.map((node): unknown => (node as ES.ExportNamedDeclaration).source?.value)
-  // Each call of `randn` in the source has a generator of its own.
-  const isSharedWith = (uses: Map<ES.Node, Variable>): ((node: ES.Node) => boolean) => {
-    const origins = new Set([...reexported, ...[...uses.values()].map((each) => sourceOf(each) ?? each)])
-    const isShared = ([use, variable]: [ES.Node, Variable]): boolean =>
-      sourceOf(variable) === KERNEL_ENTRY
-        ? uses.has(use) && !!module.functionOf(use)
-        : origins.has(sourceOf(variable) ?? variable) && !isStateless(module, variable)
-    return (node) => [...usesFrom(module, [node])].some(isShared)
+  const sharesWithStatements = (): ((node: ES.Node) => boolean) => {
+    const origins = originsFrom(module, statements, filesOf, value)
+    return (node) => [...originsFrom(module, [node], filesOf)].some((each) => origins.has(each))
   }
   // A declaration that nothing reads may still set the kernel up, and so may one that shares a variable with that.
   let setUps = initialisersOf(module).filter((node) => node !== value && !isFunction(node))
-  let touchesKernel = isSharedWith(usesFrom(module, statements, value))
+  let touchesKernel = sharesWithStatements()
   for (let found; (found = setUps.filter(touchesKernel)).length;) {
     statements.push(...found)
     setUps = setUps.filter((node) => !statements.includes(node))
-    touchesKernel = isSharedWith(usesFrom(module, statements, value))
+    touchesKernel = sharesWithStatements()
   }
   const isUnused = (node: ES.Node): boolean => isFunction(node) || !touchesKernel(node)
   if (isUnused(value)) return [value]
   return value.type === 'ArrayExpression'
     ? value.elements.filter((each): each is ES.Expression => !!each && isUnused(each))
     : []
+}
+
+/** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */
+export async function unusedExamples(
+  module: Module,
+  loadFiles: (specifier: string) => Promise<string[]>,
+): Promise<ES.Node[]> {
+  const specifiers = new Set<string>()
+  const asWritten: FilesOf = (specifier) => {
+    specifiers.add(specifier)
+    return [specifier]
+  }
+  const unused = unusedWith(module, asWritten)
+  if (![...originsFrom(module, unused, asWritten)].some((each) => typeof each === 'string')) return unused
+  const files = new Map<string, string[]>()
+  for (const specifier of specifiers) files.set(specifier, await loadFiles(specifier))
+  return unusedWith(module, (specifier) => files.get(specifier) ?? [specifier])
 }

@@ -90,6 +90,8 @@ function assetUrls(module: Module, file: string): [literal: ES.Node, file: strin
 export interface KernelRewrites {
   /** Leaves the examples out. */
   dropArgs: boolean
+  /** The files that an import of the module's leads to. */
+  loadFiles(specifier: string): Promise<string[]>
   /** A data URL for a file that the kernel fetches. */
   inline(file: string): Promise<string | undefined>
 }
@@ -111,7 +113,7 @@ export async function rewrite(
     return
   }
   const text = new MagicString(code)
-  const dropped = inKernel?.dropArgs ? unusedExamples(module) : []
+  const dropped = inKernel?.dropArgs ? await unusedExamples(module, inKernel.loadFiles) : []
   const isDropped = (node: ES.Node): boolean =>
     dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
   for (const each of dropped) text.overwrite(...span(each), 'undefined')

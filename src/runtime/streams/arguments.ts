@@ -4,7 +4,7 @@ import { warnOnce } from '../log.ts'
 import type { Plan } from '../plan.ts'
 import type { Constants } from '../lanes/instance.ts'
 import { sampleCount } from '../values/samples.ts'
-import { clone, isTyped, type Fields } from '../values/values.ts'
+import { clone, isTyped, step, type Fields } from '../values/values.ts'
 
 /** Of a long array that is passed again, each call compares about this many elements, in rotation. */
 const SPOT_CHECKS = 4096
@@ -36,18 +36,31 @@ export function warnOfBytes(name: string, frame: unknown, floats: string | undef
 /** Listing a longer array's keys would be felt. */
 const MOST_LISTED = 2 ** 16
 
-/** Only an array's elements cross threads. */
+/** The first property in a value that a copy lacks, and the path of its holder. */
+function findLost(value: unknown, path: string): [path: string, key: string] | undefined {
+  if (typeof value !== 'object' || value === null) return
+  const isList = isTyped(value) || Array.isArray(value)
+  if (isList && value.length > MOST_LISTED) return
+  const keys = Object.keys(value)
+  const others = isList
+    ? keys.slice(-1)
+    : [...Object.getOwnPropertyNames(value), ...Object.keys(Object.getPrototypeOf(value) ?? {})]
+  const isCopied = (key: string): boolean =>
+    isList ? /^\d+$/.test(key) : Object.prototype.propertyIsEnumerable.call(value, key)
+  // Reactive objects have marks of their own, such as `__ob__`.
+  const lost = others.find((key) => !isCopied(key) && !key.startsWith('__'))
+  if (lost) return [path, lost]
+  for (const key of isTyped(value) ? [] : keys) {
+    const found = findLost((value as Fields)[key], path + step(isList ? +key : key))
+    if (found) return found
+  }
+}
+
 export function warnOfProperties(name: string, args: readonly unknown[]): void {
-  args.forEach((value, i) => {
-    const last =
-      (isTyped(value) || Array.isArray(value)) && value.length <= MOST_LISTED && Object.keys(value).at(-1)
-    if (!last || /^\d+$/.test(last)) return
-    warnOnce(
-      name,
-      'property',
-      `argument ${i + 1} has the property ${last}, but the kernel gets only its elements. Pass it as another argument.`,
-    )
-  })
+  const [path, key] = args.map((value, i) => findLost(value, `argument ${i + 1}`)).find(Boolean) ?? []
+  const rule = "the kernel gets only an array's elements, and an object's own enumerable properties"
+  if (key)
+    warnOnce(name, 'property', `${path} has the property ${key}, but ${rule}. Pass it as another argument.`)
 }
 
 export function takeConstants(plan: Plan, args: readonly unknown[]): Constants {

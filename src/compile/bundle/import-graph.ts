@@ -1,0 +1,25 @@
+import type { PluginContext } from 'rolldown'
+import { BUILTIN_PREFIX } from './assets.ts'
+
+/**
+ * All that an import leads to, but for Node's modules and `helpers`, which hold none of a kernel's state. The importer
+ * is listed if it is reached again, but not loaded, as it is waiting for this.
+ */
+export async function filesReached(
+  bundler: Pick<PluginContext, 'resolve' | 'load'>,
+  specifier: string,
+  importer: string,
+  helpers: string,
+): Promise<string[]> {
+  const resolved = await bundler.resolve(specifier, importer)
+  if (!resolved || resolved.external) return [specifier]
+  const files = new Set([resolved.id])
+  for (const id of files) {
+    if (id === helpers || id.startsWith(BUILTIN_PREFIX)) files.delete(id)
+    else if (id !== importer) {
+      const { importedIds, dynamicallyImportedIds } = await bundler.load({ id, resolveDependencies: true })
+      for (const each of [...importedIds, ...dynamicallyImportedIds]) files.add(each)
+    }
+  }
+  return [...files]
+}
