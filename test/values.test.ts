@@ -323,6 +323,19 @@ describe('examples that import', () => {
     expect((await build(imports, example)).st()).toBe(5 ** 3 % 97)
   })
 
+  test('a file that imports the kernel back move its generator on', async () => {
+    const { st } = await unfoldSource(
+      `import { make } from './make.js'
+      let seed = 1
+      export const next = () => (seed = (5 * seed) % 97)
+      export const args = [make()]
+      export default () => next()`,
+      given(0),
+      { 'make.js': "import { next } from './kernel.ts'\nexport const make = () => [next(), next()]" },
+    )
+    expect(st()).toBe(5 ** 3 % 97)
+  })
+
   test('files of their own are left out', async () => {
     const project = createProject({
       ...files,

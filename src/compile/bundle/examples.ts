@@ -78,7 +78,7 @@ const initialisersOf = (module: Module): ES.Node[] =>
   })
 
 /** The parts of the value of `args` that nothing else in the module depends on. */
-function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
+function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
   const value = module.exported('args')
   const declared = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
   const isUsed = declared?.references.some(
@@ -91,7 +91,8 @@ function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
       : !/^(Variable|Function|Class)Declaration$/.test(node.type),
   )
   const sharesWithStatements = (): ((node: ES.Node) => boolean) => {
-    const origins = originsFrom(module, statements, filesOf, value)
+    // A file that imports this one back can use all that it exports.
+    const origins = originsFrom(module, statements, filesOf, value).add(file)
     return (node) => [...originsFrom(module, [node], filesOf)].some((each) => origins.has(each))
   }
   // A declaration that nothing reads may still set the kernel up, and so may one that shares a variable with that.
@@ -112,6 +113,7 @@ function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
 /** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */
 export async function unusedExamples(
   module: Module,
+  file: string,
   loadFiles: (specifier: string) => Promise<string[]>,
 ): Promise<ES.Node[]> {
   const specifiers = new Set<string>()
@@ -119,9 +121,9 @@ export async function unusedExamples(
     specifiers.add(specifier)
     return [specifier]
   }
-  const unused = unusedWith(module, asWritten)
+  const unused = unusedWith(module, file, asWritten)
   if (![...originsFrom(module, unused, asWritten)].some((each) => typeof each === 'string')) return unused
   const files = new Map<string, string[]>()
   for (const specifier of specifiers) files.set(specifier, await loadFiles(specifier))
-  return unusedWith(module, (specifier) => files.get(specifier) ?? [specifier])
+  return unusedWith(module, file, (specifier) => files.get(specifier) ?? [specifier])
 }

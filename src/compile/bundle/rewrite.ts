@@ -113,7 +113,7 @@ export async function rewrite(
     return
   }
   const text = new MagicString(code)
-  const dropped = inKernel?.dropArgs ? await unusedExamples(module, inKernel.loadFiles) : []
+  const dropped = inKernel?.dropArgs ? await unusedExamples(module, file, inKernel.loadFiles) : []
   const isDropped = (node: ES.Node): boolean =>
     dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
   for (const each of dropped) text.overwrite(...span(each), 'undefined')
