@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import cascade from '../playground/src/kernels/cascade.ts'
 import { highpass, lowpass } from '../playground/src/kernels/taps.ts'
-import { emptyFolder, node, ROOT } from './support/project.ts'
+import { createProject, emptyFolder, node, ROOT } from './support/project.ts'
 
 interface Format {
   bits: number
@@ -156,5 +156,71 @@ describe('refuses, and touches no file,', () => {
     expect(code).toBe(1)
     expect(fs.readdirSync(folder)).toEqual(['in.wav'])
     expect(fs.readFileSync(join(folder, 'in.wav')).equals(bytes)).toBe(true)
+  })
+})
+
+describe('the build script', () => {
+  const NPX = { npm_command: 'exec', npm_lifecycle_event: 'prepare' }
+  const RUN = { npm_command: 'run-script', npm_lifecycle_event: 'build' }
+
+  /** A small package that is built as this one is. Its configuration notes whether dist/ is usable meanwhile. */
+  async function built() {
+    const project = createProject(
+      {
+        'scripts/build.mjs': fs.readFileSync(join(ROOT, 'scripts/build.mjs')),
+        'src/index.ts': "export const load = () => import('./late.ts')",
+        'src/late.ts': 'export default 1',
+        'src/hot.ts': 'export default 0',
+        'tsup.config.ts': `
+          import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
+          const shared = { format: 'esm', splitting: true, silent: true }
+          writeFileSync('seen', String(existsSync('dist/runtime/hot.js')))
+          const onSuccess = async () => {
+            mkdirSync('dist', { recursive: true })
+            writeFileSync('dist/index.d.ts', '')
+          }
+          export default [
+            { ...shared, entry: ['src/index.ts'], onSuccess },
+            { ...shared, entry: ['src/hot.ts'], outDir: 'dist/runtime' },
+          ]`,
+      },
+      ['tsup'],
+    )
+    const build = (env: object, ...args: string[]) => node(['scripts/build.mjs', ...args], project.root, env)
+    expect(await build(RUN)).toMatchObject({ code: 0 })
+    fs.rmSync(project.path('seen'))
+    const chunks = () => project.list('dist').filter((file) => file.startsWith('late'))
+    return { project, build, chunks }
+  }
+
+  test('leaves dist/ usable as it works, and touches no file that stays the same', async () => {
+    const { project, build } = await built()
+    const times = () =>
+      ['index.js', 'runtime/hot.js'].map((file) => fs.statSync(project.path(`dist/${file}`)).mtimeMs)
+    const before = times()
+    await build(RUN)
+    expect([project.read('seen'), times()]).toEqual(['true', before])
+  })
+
+  test('builds for npx only after an edit, and then keeps the chunks that a server may yet import', async () => {
+    const { project, build, chunks } = await built()
+    const [old] = chunks()
+    expect(await build(NPX)).toMatchObject({ code: 0 })
+    expect(fs.existsSync(project.path('seen'))).toBe(false)
+
+    project.write({ 'src/late.ts': 'export default 2' })
+    await build(NPX)
+    const [fresh] = chunks().filter((file) => file !== old)
+    expect(chunks()).toContain(old)
+    expect(project.read('dist/index.js')).toContain(fresh)
+    await build(RUN)
+    expect(chunks()).toEqual([fresh])
+  })
+
+  test('keeps the last build when one fails, and does not take that for up to date', async () => {
+    const { project, build, chunks } = await built()
+    project.write({ 'src/late.ts': 'export default (' })
+    for (const args of [[], ['--if-stale']]) expect(await build(RUN, ...args)).toMatchObject({ code: 1 })
+    expect(chunks()).toHaveLength(1)
   })
 })
