@@ -148,6 +148,29 @@ for (const [mode, serve] of Object.entries(SERVERS)) {
       messages.length = 0
     })
 
+    test('does not call a state length that the import declares detected', async () => {
+      await choose('Convolution reverb')
+      await measured()
+      expect(await text('#state-detail')).toMatch(/^given;/)
+    })
+
+    test('leaves no worker behind, whether a measurement ends or is broken off', async () => {
+      await choose('FIR cascade')
+      await measured()
+      for (let i = 0; i < 4; i++) {
+        const lane = page.waitForEvent('worker', {
+          predicate: (worker) => worker.url().startsWith('blob:'),
+          timeout: 100_000,
+        })
+        await page.click('#again')
+        await lane
+        await page.click('#again')
+        await measured()
+      }
+      expect(await text('#verdict')).toBe('Identical')
+      await expect.poll(() => page.workers().map((each) => each.url()), { timeout: 30_000 }).toEqual([])
+    })
+
     test('the synthesiser plays from the keyboard, and shows both loads', async () => {
       const synth = await openPage(`${server.resolvedUrls!.local[0]}synth.html`)
       const { page } = synth

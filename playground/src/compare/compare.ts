@@ -1,4 +1,5 @@
 import type { Mt, St } from 'unplugin-unfold'
+import { askForLanes } from './ask.ts'
 import type { Comparison, Job, Stereo } from './protocol.ts'
 
 const WARM_UP_MS = 200
@@ -95,6 +96,7 @@ export async function compare<Args extends unknown[], Output>(
   const alone = [run(plain, calls, 0), run(st, calls, 0)]
   const before = alone.map(({ time }) => time(TIMING_MS / 2))
 
+  await askForLanes()
   const mt = subject.mt.create({ threads, repetition, state })
   try {
     await mt.start()

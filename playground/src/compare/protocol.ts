@@ -42,4 +42,5 @@ export interface Comparison {
   mtMs: number
 }
 
-export type Reply = { comparison: Comparison } | { error: string }
+/** The page sends a job, and one more message when the worker may start its lanes. */
+export type Reply = { wantsLanes: true } | { comparison: Comparison } | { error: string }

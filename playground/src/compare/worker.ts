@@ -2,7 +2,7 @@
 import type { Job, Reply } from './protocol.ts'
 import { COMPARISONS } from './subjects.ts'
 
-addEventListener('message', async ({ data: job }: MessageEvent<Job>) => {
+async function answer({ data: job }: MessageEvent<Job>): Promise<void> {
   try {
     const comparison = await COMPARISONS[job.kernel](job)
     const transfer = [comparison.st.buffer, comparison.mt.buffer, comparison.difference.buffer]
@@ -10,4 +10,6 @@ addEventListener('message', async ({ data: job }: MessageEvent<Job>) => {
   } catch (error) {
     postMessage({ error: error instanceof Error ? error.message : String(error) } satisfies Reply)
   }
-})
+}
+
+addEventListener('message', answer, { once: true })
