@@ -20,11 +20,13 @@ const lineOf = (source: string, text: string) =>
   source.split('\n').findIndex((line) => line.includes(text)) + 1
 const byName = ({ functions }: Profile) => Object.fromEntries(functions.map((each) => [each.name, each]))
 
+const PLAIN = ['--native', 'false']
+
 describe('unfold profile', () => {
   test("puts the cascade's time on its inner loop, in every lane", async () => {
     const project = createProject()
     cpSync(join(ROOT, 'playground/src/kernels'), project.path('src'), { recursive: true })
-    const flags = [...given('383'), '-f', '1,0,0', '--cpuprofile', 'out/run.cpuprofile']
+    const flags = [...given('383'), ...PLAIN, '-f', '1,0,0', '--cpuprofile', 'out/run.cpuprofile']
     const result = await profile(project, 'src/cascade.ts', ...flags)
     const line = lineOf(project.read('src/cascade.ts'), 'sum += taps')
     const shares = result.lines.map(({ share }) => share)
@@ -58,15 +60,6 @@ describe('unfold profile', () => {
     expect(hottest.positionTicks!.toSorted((a, b) => b.ticks - a.ticks)[0].line).toBe(line)
   })
 
-  test('gives each line of compiled methods its time', async () => {
-    const source = readFileSync(join(ROOT, 'playground/src/kernels/freeverb.ts'), 'utf8')
-    const result = await profile(createProject({ 'k.ts': source }), 'k.ts', ...given('0'))
-    expect(result).toMatchObject({ compiled: { whole: true } })
-    expect(result.functions[0].name).toBe('Comb.tick')
-    const expected = ['this.low = y', 'const delayed', 'output[n] ='].map((text) => lineOf(source, text))
-    expect(result.lines.map(({ line }) => line)).toEqual(expect.arrayContaining(expected))
-  })
-
   test('sees through inlining, joined lines, imports and top-level await', async () => {
     const library = `
       export function leaf(v: number): number {
@@ -94,6 +87,7 @@ describe('unfold profile', () => {
       createProject({ 'k.ts': kernel, 'lib/steps.ts': library }),
       'k.ts',
       ...given('0'),
+      ...PLAIN,
     )
     const at = (text: string) => ({ file: 'lib/steps.ts', line: lineOf(library, text) })
     const { leaf, middle, run, rare } = byName(result)
@@ -182,5 +176,102 @@ describe('unfold profile', () => {
     const flags = [...given('inf'), '--json', '--timeout', timeout]
     const result = await createProject({ 'k.ts': kernel }).unfold('profile', 'k.ts', ...flags)
     expect(result).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(message) })
+  })
+})
+
+describe('a profile of compiled code', () => {
+  const ALONE = ['-t', '1', '-s', '0', '--analyze', 'off']
+  const copyOf = (file: string) => readFileSync(join(ROOT, file), 'utf8')
+  const compiledIn = ({ lines }: Profile) => lines.filter(({ ranges }) => ranges)
+
+  /** From the line with a text to the brace that closes it. */
+  function rangeOf(source: string, text: string) {
+    const [lines, line] = [source.split('\n'), lineOf(source, text)]
+    const closing = `${/^ */.exec(lines[line - 1])![0]}}`
+    return { file: 'k.ts', line, last: lines.indexOf(closing, line) + 1 }
+  }
+
+  test('gives a loop of several lines one figure, in every form', async () => {
+    const source = copyOf('bench/kernels/yin.ts')
+    const project = createProject({ 'k.ts': source })
+    const range = rangeOf(source, 'for (let lag')
+    const where = `k.ts:${range.line}-${range.last}`
+    const result = await profile(project, 'k.ts', ...ALONE)
+    expect(compiledIn(result)[0]).toEqual({
+      file: 'k.ts',
+      line: range.line,
+      share: expect.any(Number),
+      ranges: [range],
+    })
+    expect(sum(result.lines.map(({ share }) => share))).toBeCloseTo(1)
+    expect(result.functions).toMatchObject([{ name: 'yin', timed: true, total: expect.closeTo(1) }])
+
+    const files = ['--html', 'k.html', '--cpuprofile', 'k.cpuprofile']
+    const { stdout } = await project.unfold('profile', 'k.ts', ...ALONE, ...files)
+    expect(stdout).toMatch(new RegExp(`% .* ${where} +\\(one figure\\) for \\(let lag`))
+    const page = project.read('k.html')
+    expect(page).toContain(`>${where}</a></td><td>(one figure)`)
+    expect(page).toContain(`% is one figure for ${where} and what it calls`)
+    for (let line = range.line; line <= range.last; line++)
+      expect(page).toMatch(new RegExp(`-L${line}" class="line" style="--heat:`))
+    const { nodes }: Profiler.Profile = JSON.parse(project.read('k.cpuprofile'))
+    const node = nodes.find(({ callFrame }) => callFrame.functionName === `(${where}: one figure)`)!
+    expect([node.hitCount! > 0, node.positionTicks]).toEqual([true, undefined])
+  })
+
+  // The bundler drops the braces around a single statement, and so the line that closes them.
+  test.each([
+    ['everyday/spectrum.ts', 'for (let start', 'Fft.forward', 1],
+    ['everyday/equaliser.ts', 'for (let n = 0; n < block', 'Biquad.process', 0],
+    ['styles/cepstrum.js', 'function fft', 'fft', 0],
+  ])('finds the hot range of %s, and the function that holds it', async (file, text, name, dropped) => {
+    const source = copyOf(`bench/kernels/${file}`)
+    const result = await profile(createProject({ 'k.ts': source }), 'k.ts', ...ALONE)
+    const range = rangeOf(source, text)
+    expect(compiledIn(result)[0].ranges).toEqual([{ ...range, last: range.last - dropped }])
+    expect(result.functions[0]).toMatchObject({ name, timed: true })
+  })
+
+  test('tells replay from computing, in every lane', async () => {
+    const project = createProject()
+    cpSync(join(ROOT, 'playground/src/kernels'), project.path('src'), { recursive: true })
+    const result = await profile(project, 'src/cascade.ts', ...given('383'), '-f', '1,0,0')
+    expect(compiledIn(result)[0].share).toBeGreaterThan(0.5)
+    expect(result.functions[0]).toMatchObject({ name: 'Fir.filter', calls: 2 * result.countedFrames })
+    expect(byName(result).cascade.total).toBeCloseTo(1)
+    expect(result.lanes.map(({ kernel, replay }) => kernel > replay)).toEqual([true, true])
+    expect(sum(result.lanes.map(({ replay }) => replay))).toBeGreaterThan(0)
+  })
+
+  test('prints no time for a function that is compiled into a loop', async () => {
+    const source = `const weights = Float64Array.from({ length: 64 }, (_, k) => 1 / (1 + k))
+      function weighted(x: Float64Array, at: number, k: number): number {
+        return weights[k] * x[at + k]
+      }
+      export default function run(x: Float64Array) {
+        const y = new Float64Array(x.length - 64)
+        for (let n = 0; n < y.length; n++) for (let k = 0; k < 64; k++) y[n] += weighted(x, n, k)
+        return y
+      }`
+    const project = createProject({ 'k.ts': source })
+    const { run, weighted } = byName(await profile(project, 'k.ts', ...ALONE))
+    expect([run.timed, weighted.timed]).toEqual([true, false])
+    const { stdout } = await project.unfold('profile', 'k.ts', ...ALONE)
+    expect(stdout).toMatch(/– +– +\d+ +weighted/)
+  })
+
+  test("has the README's kernel on one thread each time, while other profiles take the cores", async () => {
+    const source = /\/\/ src\/fcn\.ts[^`]*/.exec(copyOf('README.md'))![0]
+    const results = await Promise.all(
+      Array.from({ length: 6 }, () =>
+        profile(createProject({ 'k.ts': source }), 'k.ts', '-t', '1', '--analyze', 'off'),
+      ),
+    )
+    const line = lineOf(source, 'for (let n')
+    for (const result of results) {
+      expect(result.ticks).toBeGreaterThan(0)
+      expect(result.lines[0]).toMatchObject({ line, ranges: [{ line, last: line }] })
+      expect(result.functions.map(({ name }) => name)).toEqual(['fcn'])
+    }
   })
 })

@@ -3,7 +3,18 @@ import type { Analysis } from '../build/analysis.ts'
 import { compilerLines, describeLoop } from '../build/summary.ts'
 import { relativeTo } from '../paths.ts'
 import { profileAdvice } from '../profile/advice.ts'
-import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
+import {
+  callsPerFrame,
+  compiledNote,
+  headline,
+  lineRanges,
+  ONE_FIGURE,
+  percent,
+  perFrame,
+  rangesOf,
+  rangeText,
+  selfAndTotal,
+} from '../profile/format.ts'
 import { ACTIVITIES, type SourceLine, type Profile } from '../profile/types.ts'
 
 const MOST_ROWS = 12
@@ -30,12 +41,11 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
   const lines = profile.lines.map((each) => [
     percent(each.share),
     perFrame(each.share, profile),
-    `${each.file}:${each.line}`,
-    codeAt(analysis, root, each),
+    rangesOf(each).map(rangeText).join(', '),
+    `${each.ranges ? `(${ONE_FIGURE}) ` : ''}${codeAt(analysis, root, each)}`,
   ])
   const functions = profile.functions.map((each) => [
-    percent(each.self),
-    percent(each.total),
+    ...selfAndTotal(each),
     callsPerFrame(each, profile),
     each.name,
     each.file ? `${each.file}:${each.line}` : '',
@@ -56,13 +66,14 @@ export function profileAsText(profile: Profile, analysis: Analysis, root: string
     `${analysis.plan.name}: ${headline(profile)}`,
     table(2, ['time', 'a frame', 'line', ''], lines),
     table(3, ['self', 'total', 'calls a frame', 'function', ''], functions),
+    compiledNote(profile) ?? [],
     table(6, ['lane', 'frames', ...ACTIVITIES, ''], lanes),
     ...(loops.length ? [loops.join('\n')] : []),
     unused.length ? `Never ran: ${unused.slice(0, MOST_ROWS).join(', ')}${more}` : 'Every line ran.',
     ...profileAdvice(profile),
   ]
   // It quotes the kernel's source.
-  return stripVTControlCharacters(text.join('\n\n'))
+  return stripVTControlCharacters(text.flat().join('\n\n'))
 }
 
 export function profileAsJson(profile: Profile, analysis: Analysis, root: string): string {

@@ -1,6 +1,6 @@
 import type { Profiler } from 'node:inspector'
-import type { CompiledFunction } from '../analysis/native/types.ts'
 import { SOURCE_URL } from '../runtime/program.ts'
+import type { CompiledCode } from './compiled.ts'
 import { SLEEP } from './inspector.ts'
 import type { KernelFunction, Outline } from './outline.ts'
 import type { Activity, Callee, Tick } from './types.ts'
@@ -11,7 +11,7 @@ const REPLAY = 'replay'
 const WAITS = ['whileEqual', SLEEP]
 
 /** One way to read a node's ticks, with how many of them it accounts for. */
-export interface Reading extends Pick<Tick, 'activity' | 'stack' | 'place'> {
+export interface Reading extends Pick<Tick, 'activity' | 'stack' | 'place' | 'ranges'> {
   weight: number
 }
 
@@ -19,14 +19,14 @@ type Frame = Profiler.ProfileNode['callFrame']
 
 const isWasm = ({ url }: Frame): boolean => url.startsWith('wasm:')
 
-/** Turns the nodes of V8's call trees into the user's functions and lines. */
+/** Turns the nodes of V8's call trees into the user's functions and lines. Optimised code can be a line off. */
 export class Attribution {
   readonly #byLine = new Map<number, KernelFunction | undefined>()
   readonly #wasm = new Map<string, Callee>()
 
   constructor(
     private readonly outline: Outline,
-    private readonly compiled: CompiledFunction[],
+    private readonly compiled: CompiledCode,
   ) {}
 
   /** `path` runs from the root of the tree to the node. */
@@ -38,14 +38,11 @@ export class Attribution {
       return [{ activity, stack: [], weight: 1 }]
     }
     const activity: Activity = outside.includes(REPLAY) ? 'replay' : 'kernel'
-    const compiled = this.#compiledLines(path, activity)
-    if (compiled.length) return compiled
+    if (path.some((frame) => this.compiled.has(frame)))
+      return [{ activity, ...this.#inCompiled(path), weight: 1 }]
     const at = path.findLastIndex((frame) => this.#functionOf(frame))
     const last = at < 0 ? undefined : this.#functionOf(path[at])
-    // Compiled code outside its loops, such as the copying of arrays.
-    const owner = path.some((frame) => this.#compiledOf(frame)) && (last ?? this.outline.kernel)
-    const stack = path.flatMap((frame) => this.#functionOf(frame) ?? (owner ? [] : this.#wasmOf(frame)) ?? [])
-    if (owner) return [{ activity, stack: last ? stack : [owner], place: owner.place, weight: 1 }]
+    const stack = path.flatMap((frame) => this.#functionOf(frame) ?? this.#wasmOf(frame) ?? [])
     if (!last) return [{ activity, stack, weight: 1 }]
     const readings =
       at === path.length - 1 ? this.#ownLines(last, node) : this.#callSites(last, path.slice(at + 1))
@@ -69,31 +66,23 @@ export class Attribution {
   }
 
   #wasmOf(frame: Frame): Callee | undefined {
-    if (!isWasm(frame) || /^(js-to-wasm|wasm-to-js)/.test(frame.functionName) || this.#compiledOf(frame))
-      return
+    if (!isWasm(frame) || /^(js-to-wasm|wasm-to-js)/.test(frame.functionName)) return
     const key = `${frame.url} ${frame.functionName}`
     if (!this.#wasm.has(key)) this.#wasm.set(key, { name: `${frame.functionName} (WebAssembly)` })
     return this.#wasm.get(key)
   }
 
-  #compiledOf({ functionName }: Frame): CompiledFunction | undefined {
-    return this.compiled.find(({ name }) => name === functionName.replace(/^\$/, ''))
-  }
-
-  /** The time of a compiled function is measured. It is shared out among its lines by what their operations cost. */
-  #compiledLines(path: Frame[], activity: Activity): Reading[] {
-    const { lines = [] } =
-      path.map((frame) => this.#compiledOf(frame)).findLast((each) => each?.lines.length) ?? {}
-    const callers = path.flatMap((frame) => this.#functionOf(frame) ?? [])
-    return lines.flatMap(([line, weight]) => {
-      const [place, owner] = [this.outline.placeOf(line), this.outline.ownerOf(line)]
-      const from = callers.at(-1) ?? this.outline.kernel
-      const stack = [
-        ...(callers.length || !from ? callers : [from]),
-        ...(from ? this.#inlined(from, line) : owner?.place ? [owner] : []),
-      ]
-      return place ? { activity, stack, place, weight } : []
-    })
+  #inCompiled(path: Frame[]): Pick<Reading, 'stack' | 'place' | 'ranges'> {
+    const blocks = path.flatMap((frame) => this.compiled.blockOf(frame) ?? [])
+    const ranges = blocks.findLast((each) => each.ranges.length)?.ranges
+    // V8 can miss the caller of a helper that is just being entered.
+    if (!ranges) return { stack: [] }
+    const stack = path.flatMap((frame) => this.#functionOf(frame) ?? [])
+    // It can miss the whole call's own function too.
+    if (!stack.length && this.outline.kernel?.place) stack.push(this.outline.kernel)
+    for (const { holder } of blocks)
+      if (holder) stack.push(...(stack.length ? this.outline.path(stack.at(-1)!, holder) : [holder]))
+    return { stack, place: { file: ranges[0].file, line: ranges[0].line }, ranges }
   }
 
   #ownLines(fn: KernelFunction, node: Profiler.ProfileNode): [line: number, weight: number][] {

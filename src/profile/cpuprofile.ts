@@ -1,6 +1,7 @@
 import type { Profiler } from 'node:inspector'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { ONE_FIGURE, rangeText } from './format.ts'
 import type { Callee, Tick } from './types.ts'
 
 /** The format holds one thread, so the lanes follow one another, each under a node of its own. */
@@ -28,12 +29,14 @@ export function toCpuProfile(lanes: Tick[][], root: string): Profiler.Profile {
   let previous = 0
   let endTime = 0
   lanes.forEach((ticks, lane) => {
-    for (const { activity, stack, place, microseconds, isCollecting } of ticks) {
-      const path = [{ name: `lane ${lane}` }, { name: `(${activity})` }, ...stack]
+    for (const { activity, stack, place, ranges, microseconds, isCollecting } of ticks) {
+      const path: Callee[] = [{ name: `lane ${lane}` }, { name: `(${activity})` }, ...stack]
       if (isCollecting) path.push({ name: '(garbage collection)' })
+      // The format has no ranges, and ticks on their first line would pass for its own.
+      if (ranges) path.push({ name: `(${ranges.map(rangeText).join(', ')}: ${ONE_FIGURE})`, place })
       const node = path.reduce(child, top)
       node.hitCount!++
-      if (place && place.file === stack.at(-1)?.place?.file) {
+      if (place && !ranges && place.file === stack.at(-1)?.place?.file) {
         const lines = (node.positionTicks ??= [])
         const entry = lines.find(({ line }) => line === place.line)
         if (entry) entry.ticks++

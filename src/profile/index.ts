@@ -9,6 +9,7 @@ import { Exposure } from '../compile/state/index.ts'
 import { settle } from '../runtime/plan.ts'
 import { countCores } from '../runtime/platform.ts'
 import { Attribution } from './attribute.ts'
+import { CompiledCode } from './compiled.ts'
 import type { Decay } from './decay.ts'
 import { layOut } from './layout.ts'
 import { Outline } from './outline.ts'
@@ -44,6 +45,7 @@ export async function profileKernel(
   const cores = countCores()
   const layout = layOut(kernel, root)
   // Time is booked to the source as it is written, so the replay is trusted here, and no output is looked at.
+  // A profile thus shows neither snapshots nor the advancing of clocks.
   const plan = { ...settle(analysis.plan, cores), seams: undefined, guard: 'off' as const }
   const milliseconds = Math.min(SAMPLED_MS, TIMEOUT_SHARE * timeout)
   const log = new Log(options.name, givesWay ? false : options.verbose, logsToStderr)
@@ -80,9 +82,11 @@ export async function profileKernel(
     .finally(() => log.done())
 
   const outline = new Outline(layout)
-  const attribution = new Attribution(outline, functions)
+  const frames = recording.profiles.flatMap((each) => each?.nodes ?? []).map(({ callFrame }) => callFrame)
+  const attribution = new Attribution(outline, new CompiledCode(functions, outline, frames))
   const threads = recording.profiles.map((profile) => profile && new Samples(profile))
   const period = threads[0]!.periodOf(recording.marker)
   const lanes = threads.map((samples) => samples?.ticks(period, attribution) ?? [])
-  return { profile: tally(lanes, outline, recording, cores), lanes, decay: recording.decay }
+  const profile = tally(lanes, outline, recording, cores, analysis.native.compiled.whole)
+  return { profile, lanes, decay: recording.decay }
 }

@@ -2,7 +2,7 @@ import type * as ES from 'estree'
 import { kernelOf, unnumbered } from '../compile/kernel-ast.ts'
 import { isFunction, Module, propertyName, walk, type FunctionNode } from '../compile/ast.ts'
 import type { Layout } from './layout.ts'
-import type { Callee, SourceLine } from './types.ts'
+import type { Callee, LineRange, SourceLine } from './types.ts'
 
 export interface Call {
   /** The last name of what is called: `set` in `line.set(x)`. */
@@ -58,6 +58,8 @@ export class Outline {
   /** Where the source tells which function it is. */
   readonly kernel: KernelFunction | undefined
   readonly #owners: KernelFunction[] = []
+  /** By line, the last line of all that begins on it. */
+  readonly #ends: number[] = []
   readonly #byName = new Map<string | undefined, KernelFunction[]>()
 
   constructor(readonly layout: Layout) {
@@ -65,6 +67,7 @@ export class Outline {
     const byNode = new Map<unknown, KernelFunction>()
     walk(module.program, (node) => {
       const { start, end } = node.loc!
+      this.#ends[start.line] = Math.max(this.#ends[start.line] ?? 0, end.line)
       if (isFunction(node)) {
         const outer = byNode.get(module.functionOf(node))
         const names = outer ? namesOf(module, node) : { name: '(top level)', shortName: '' }
@@ -90,6 +93,16 @@ export class Outline {
 
   placeOf(line: number): SourceLine | undefined {
     return this.layout.places[line]
+  }
+
+  /** The original lines of the loop, the call or the function's body that begins on a line. */
+  rangeFrom(line: number): LineRange | undefined {
+    const owner = this.ownerOf(line)
+    const first = (owner?.node.body.loc!.start.line === line && owner.place) || this.placeOf(line)
+    if (!first) return
+    const inside = this.layout.places.slice(line, this.#ends[line] + 1)
+    const last = inside.findLast((place) => place?.file === first.file)?.line ?? 0
+    return { ...first, last: Math.max(first.line, last) }
   }
 
   named(name: string | undefined): KernelFunction[] {

@@ -43,18 +43,19 @@ export class Samples {
       const node = this.#nodes.get(id)!
       const name = node.callFrame.functionName
       if (name === COLLECTOR || name === UNKNOWN) {
-        // It interrupted whatever came before, and that cannot have been a wait.
+        // It interrupted whatever came before, and that cannot have been a wait. It counts on no line.
         const activity = ticks.findLast((each) => each.activity !== 'waiting')?.activity ?? 'copying'
         return void ticks.push({ microseconds, activity, isCollecting: name === COLLECTOR, stack: [] })
       }
       if (!dealers.has(id)) dealers.set(id, dealer(attribution.readingsOf(node, this.#pathTo(id))))
-      const { activity, stack, place } = dealers.get(id)!()
+      const { activity, stack, place, ranges } = dealers.get(id)!()
       ticks.push({
         microseconds,
         activity: name === '(idle)' ? 'waiting' : activity,
         isCollecting: false,
         stack,
         place,
+        ranges,
       })
     })
     return ticks

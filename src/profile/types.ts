@@ -4,12 +4,21 @@ export interface SourceLine {
   line: number
 }
 
+export interface LineRange extends SourceLine {
+  last: number
+}
+
 export const ACTIVITIES = ['kernel', 'replay', 'copying', 'waiting'] as const
 export type Activity = (typeof ACTIVITIES)[number]
 
 /** Shares, here and below, are from 0 to 1 of the time in the kernel's code, replay included. */
 export interface LineTime extends SourceLine {
   share: number
+  /**
+   * Of compiled code, where `line` is only the first: the share is one figure for all these lines and what they call,
+   * less the loops that have a figure of their own.
+   */
+  ranges?: LineRange[]
 }
 
 export interface FunctionTime {
@@ -21,6 +30,8 @@ export interface FunctionTime {
   calls: number | null
   self: number
   total: number
+  /** False if it is compiled into its callers, or no tick fell in the kernel. Those two are then not its time. */
+  timed: boolean
 }
 
 /** Each activity is a share of the lane's own time. */
@@ -60,4 +71,6 @@ export interface Tick {
   /** Outermost first; empty outside the kernel's code. */
   stack: Callee[]
   place?: SourceLine
+  /** In compiled code it is somewhere in these, and `place` is their first line. */
+  ranges?: LineRange[]
 }

@@ -3,13 +3,12 @@ import { percent } from '../profile/format.ts'
 import type { Entry, SourceFile } from './entry.ts'
 import { markup, type Content, type Html } from './html.ts'
 import { legend } from './plot.ts'
+import { LEAST_SHARE, shadingOf, type Shading } from './shading.ts'
 
 /** Of a longer file, only the lines around those of interest are shown. */
 const LONG_FILE = 1000
 const CONTEXT = 4
 const LONG_LINE = 400
-/** Less rounds to nothing. */
-const LEAST_SHARE = 0.0005
 
 export function shortened(line: string): string {
   return line.length > LONG_LINE
@@ -17,20 +16,18 @@ export function shortened(line: string): string {
     : line
 }
 
-interface Marks {
-  shares: Map<string | undefined, number>
+interface Marks extends Shading {
   unrun: Set<string | undefined>
   hottest: number
-  /** What the compiler has to say of a line. */
-  remarks: [anchor: string | undefined, text: string][]
 }
 
-function row(anchor: string, line: number, code: string, { shares, unrun, hottest, remarks }: Marks): Html {
-  const share = shares.get(anchor) ?? 0
-  const isTimed = share >= LEAST_SHARE
+function row(anchor: string, line: number, code: string, marks: Marks): Html {
+  const { shades, unrun, hottest, remarks } = marks
+  const shade = shades.get(anchor)
+  const isTimed = !!shade && shade.share >= LEAST_SHARE && !unrun.has(anchor)
   // The root keeps a warm line visible beside a very hot one.
-  const heat = isTimed && markup` style="--heat:${Math.sqrt(share / hottest).toFixed(2)}"`
-  const label = unrun.has(anchor) ? 'not run' : isTimed && percent(share)
+  const heat = isTimed && markup` style="--heat:${Math.sqrt(shade.share / hottest).toFixed(2)}"`
+  const label = unrun.has(anchor) ? 'not run' : isTimed && shade.label
   const below = remarks.map(
     ([at, text]) =>
       at === anchor && markup`<div class="line loop"><span></span><span></span><em>${text}</em></div>`,
@@ -71,10 +68,11 @@ function remarksOf(entry: Entry): Marks['remarks'] {
 /** The source, shaded by time. Call it after all that links to it. */
 export function source(entry: Entry): Content {
   const profile = entry.profiled?.profile
+  const shading = shadingOf(entry, profile?.lines ?? [])
   const marks = {
-    shares: new Map(profile?.lines.map((each) => [entry.anchor(each), each.share])),
+    ...shading,
     unrun: new Set(profile?.neverRan.map((each) => entry.anchor(each))),
-    remarks: remarksOf(entry),
+    remarks: [...shading.remarks, ...remarksOf(entry)],
     hottest: profile?.lines[0]?.share ?? 1,
   }
   const keys =

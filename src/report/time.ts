@@ -1,5 +1,16 @@
 import { shortName } from '../paths.ts'
-import { callsPerFrame, headline, lineRanges, percent, perFrame, rangeText } from '../profile/format.ts'
+import {
+  callsPerFrame,
+  compiledNote,
+  headline,
+  lineRanges,
+  ONE_FIGURE,
+  percent,
+  perFrame,
+  rangesOf,
+  rangeText,
+  selfAndTotal,
+} from '../profile/format.ts'
 import { ACTIVITIES, type Profile } from '../profile/types.ts'
 import type { Entry } from './entry.ts'
 import { markup, note, table, type Content, type Html } from './html.ts'
@@ -27,17 +38,20 @@ function lines(entry: Entry, profile: Profile): Html {
     .map((each) => [
       percent(each.share),
       perFrame(each.share, profile),
-      entry.link(each),
-      markup`<code>${entry.lineAt(each).trim().slice(0, CODE_WIDTH)}</code>`,
+      rangesOf(each).map((range, i) => [
+        i > 0 && ', ',
+        entry.link(range, rangeText({ ...range, file: range.file.replace(/.*\//, '') })),
+      ]),
+      markup`${each.ranges && `(${ONE_FIGURE}) `}<code>${entry.lineAt(each).trim().slice(0, CODE_WIDTH)}</code>`,
     ])
   return table(['>Time', '>A frame', 'Line', ''], rows)
 }
 
 function functions(entry: Entry, profile: Profile): Content {
   const rows = profile.functions.slice(0, MOST_FUNCTIONS).map((each) => {
-    const { name, file, line, self, total } = each
+    const { name, file, line } = each
     const where = file !== null && line !== null && entry.link({ file, line })
-    return [percent(self), percent(total), callsPerFrame(each, profile), markup`<code>${name}</code>`, where]
+    return [...selfAndTotal(each), callsPerFrame(each, profile), markup`<code>${name}</code>`, where]
   })
   const more = profile.functions.length - rows.length
   return [
@@ -59,11 +73,13 @@ function neverRan(entry: Entry, profile: Profile): Html {
 /** Where does the time go? */
 export function time(entry: Entry): Html {
   const { profile, error } = entry.profiled ?? {}
+  const howToRead = profile && compiledNote(profile)
   const body = profile
     ? [
         note(`${headline(profile)}.`),
         lines(entry, profile),
         functions(entry, profile),
+        howToRead && note(howToRead),
         lanes(profile),
         neverRan(entry, profile),
       ]

@@ -115,24 +115,6 @@ export const nativeCycles = (loop: CountedLoop): number => cyclesOf(loop, NATIVE
 /** How many times as long a trip waits for the one before as it works. */
 export const slackOf = (loop: Loop | CountedLoop): number => chain(loop) / (TRIP + work(loop.body, NATIVE))
 
-/** An index that wraps round is compared, and seldom divided. */
-const wraps = ({ op, args }: Term): boolean => op === 'rem' && args[0].op === 'add'
-
-/** By offset in the source, what some statements cost without their loops. */
-export function costsOf(
-  statements: Statement[],
-  share = 1,
-  costs = new Map<number, number>(),
-): Map<number, number> {
-  for (const each of statements) {
-    if (isLoop(each)) continue
-    const cost = termsOf(each).reduce((sum, term) => sum + (wraps(term) ? 1 : costOf(term, NATIVE)), 0)
-    if (each.at !== undefined) costs.set(each.at, (costs.get(each.at) ?? 0) + share * cost)
-    costsOf(childrenOf(each), each.kind === 'if' ? share / 2 : share, costs)
-  }
-  return costs
-}
-
 /** The engine looks keys up in a hash table, and fills or searches an array with vector code of its own. */
 export const discountFor = (builtin = ''): number =>
   /^(Map|Set)\./.test(builtin) ? 0 : /\.(fill|indexOf|includes|reverse)$/.test(builtin) ? 0.2 : 1

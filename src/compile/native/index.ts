@@ -2,10 +2,11 @@
 import type { Unit } from '../../runtime/native/contract.ts'
 import { SITE_STEP } from '../../runtime/state/hooks.ts'
 import { span } from '../ast.ts'
-import { costsOf, metered, priceScript } from './cost.ts'
+import { metered, priceScript } from './cost.ts'
 import { functionNameOf, toBytes, toText } from './emit.ts'
 import type { Hints } from './evaluate/evaluator.ts'
 import { Evaluation, type Subject } from './evaluate/index.ts'
+import { headsOf } from './heads.ts'
 import type { Samples } from './heap/heap.ts'
 import { prune } from './ir/flow.ts'
 import { allOf, isLoop, transform, type Origin, type Statement } from './ir/nodes.ts'
@@ -53,7 +54,7 @@ export interface Compiled {
   /** Of all its loops; in a trial, in the order of their counters. */
   origins: Origin[]
   verdicts: Verdicts
-  /** By the name of a function, the estimated cycles at each offset of the source. */
+  /** By the name of a function, the offsets at which its source begins. They share its time, so each weighs 1. */
   costs: Map<string, Map<number, number>>
 }
 
@@ -128,14 +129,7 @@ function passesFor(
     ],
     ...tidy,
     ...(avoids.has('check') ? [] : moving),
-    [
-      'script',
-      noting((all) =>
-        allOf(all).forEach(
-          (each) => isLoop(each) && origins.push(Object.assign(each.origin!, { costs: costsOf(each.body) })),
-        ),
-      ),
-    ],
+    ['script', noting((all) => allOf(all).forEach((each) => isLoop(each) && origins.push(each.origin!)))],
     ...instrumenting,
     ['machine', (all) => assignTypes(all, avoids.has('number'))],
     ['machine', numberValues],
@@ -154,15 +148,6 @@ function sitesOf({ layouts }: Unit): number[] {
     ...slots.flatMap(({ access, via }) => (access === 'private' ? via! : [])),
   ])
   return [...new Set(numbers.flatMap((each) => (each >= SITE_STEP ? Math.floor(each / SITE_STEP) - 1 : [])))]
-}
-
-function costsIn(statements: Statement[]): Map<number, number> {
-  const costs = new Map<number, number>()
-  const origins = allOf(statements).flatMap((each) => (isLoop(each) && each.origin) || [])
-  // The loops that one of the source's has become share its costs.
-  for (const [own, { counts }] of new Map(origins.map((each) => [each.costs, each])))
-    for (const [at, cost] of own ?? []) costs.set(at, (costs.get(at) ?? 0) + cost * counts.trips)
-  return costs
 }
 
 export function compile(evaluation: Evaluation, settings: Settings = {}): Compiled {
@@ -193,6 +178,9 @@ export function compile(evaluation: Evaluation, settings: Settings = {}): Compil
     script: 0,
     saving: 0,
   }
-  const costs = new Map(functions.map((body, index) => [functionNameOf(start, index), costsIn(body)]))
+  const heads = headsOf(functions, [evaluation.node, ...evaluation.procedures.called.map(({ fn }) => fn)])
+  const costs = new Map(
+    heads.map((each, i) => [functionNameOf(start, i), new Map(each.map((at) => [at, 1]))]),
+  )
   return { unit, sites: sitesOf(unit), origins, verdicts, costs }
 }

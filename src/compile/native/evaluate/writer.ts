@@ -2,7 +2,6 @@
 import type * as ES from 'estree'
 import * as is from '../../../runtime/native/contract.ts'
 import type { Bailout } from '../../../runtime/native/contract.ts'
-import type { Node } from '../../ast.ts'
 import { groupsOf, isOnly, isSingleValue, ofKinds, type Type } from '../heap/groups.ts'
 import type { Heap } from '../heap/heap.ts'
 import { get, number, set, variable } from '../ir/nodes.ts'
@@ -74,7 +73,6 @@ export class Writer {
   emit(statement: Statement): void {
     this.pass.hints.spent++
     if (++this.pass.size > 4 * MOST_STATEMENTS) throw new Refusal('TOO_LARGE')
-    statement.at = (this.node as Node).start
     this.statements.push(statement)
   }
 

@@ -57,8 +57,6 @@ export interface Origin {
   reusesMemory?: boolean
   /** Of one that stands for several loops of the source: those. */
   fused?: Origin[]
-  /** By offset in the source, the estimated cycles of a trip's own statements. */
-  costs?: Map<number, number>
 }
 
 export type Label = symbol
@@ -104,8 +102,7 @@ export interface If {
 /** Sums that a run reports: its cycles here, and those that JavaScript would have taken. */
 export type Account = 'native' | 'script'
 
-/** `at` is the offset in the source that it comes from. */
-export type Statement = { at?: number } & (
+export type Statement =
   | { kind: 'set'; variable: Variable; value: Term }
   | { kind: 'store'; value: Term }
   | { kind: 'tally'; account: Account; value: Term }
@@ -115,7 +112,6 @@ export type Statement = { at?: number } & (
   | If
   | Loop
   | CountedLoop
-)
 
 /** The first is the entry. The others are procedures, and loops that are cut out. */
 export interface Program {

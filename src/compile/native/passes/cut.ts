@@ -100,7 +100,7 @@ class Cutter {
       value: { op: 'call', args: [], value: index, region: EVERYTHING },
     }
     const body = [call, when(apply('i64.ne', access('load', isDone), integer(0)), [leave(label)])]
-    const calls: Statement = { kind: 'loop', label, body, origin: { ...loop.origin!, costs: undefined } }
+    const calls: Statement = { kind: 'loop', label, body, origin: loop.origin! }
     // A masked assignment reads a variable that may have no value yet.
     const given = inputs.filter((each) => this.assignments.get(each) !== own.get(each))
     return [...given.map(store), calls, ...outputs.filter((each) => loop.liveAfter!.has(each)).map(load)]

@@ -27,7 +27,7 @@ export function forwardStores(statements: Statement[]): Statement[] {
       const given = variable(region!.name, element === 'Handle' ? 'i64' : 'f64')
       store.holder = { ...given }
       result[store.at] = [
-        { ...set(given, args.at(-1)!), at: statement.at },
+        set(given, args.at(-1)!),
         set(store.holder, asStored(element!, get(given))),
         { ...statement, value: { ...statement.value, args: args.with(-1, get(given)) } },
       ]

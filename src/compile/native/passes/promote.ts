@@ -88,11 +88,7 @@ function promoteIn(loop: Loop, isCautious: boolean): Statement[] {
   const replace = (term: Term): Term => rewrite(term, (each) => variableFor(each) && get(variableFor(each)!))
   const body = transform(loop.body, (each) => {
     const promoted = each.kind === 'store' && variableFor(each.value)
-    if (promoted)
-      return {
-        ...set(promoted, asStored(each.value.element!, replace(each.value.args.at(-1)!))),
-        at: each.at,
-      }
+    if (promoted) return set(promoted, asStored(each.value.element!, replace(each.value.args.at(-1)!)))
     return 'value' in each ? { ...each, value: replace(each.value) } : each
   })
   return [

@@ -84,6 +84,6 @@ export function split(
     set(loop.trips, minus(minus(trips, length), get(rest))),
     withTrips({ ...loop, label: Symbol(), trips: rest }, 1),
   ]
-  const outer = { ...origin, trips: origin.trips / typical.trips, cycles: 0, costs: undefined }
+  const outer = { ...origin, trips: origin.trips / typical.trips, cycles: 0 }
   return [set(between, integer(0)), { kind: 'loop', label: loop.label, origin: outer, body: segments }]
 }
