@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { REASONS } from '../../src/compile/native/reasons.ts'
 import { ROOT } from '../support/project.ts'
 import { compileChosen } from './compile.ts'
@@ -61,4 +61,33 @@ test('a search of a long Set is not taken for a gain', async () => {
   const { compiled } = await compileChosen(source, () => [frame])
   expect(compiled).toMatchObject({ whole: false, share: 0 })
   expect(compiled.reasons[0].code).toBe('NO_GAIN')
+})
+
+describe('new Array(n)', () => {
+  const STORE =
+    'for (let n = 0; n < 200; n++) { let s = 0; for (let k = 0; k < 48; k++) s += x[n + k]; a[n] = s }'
+  /** `before` is on line 2 and `after` on line 4. */
+  async function withArray(place: string, made: string, before = '', after = '') {
+    const [state, local] = place === 'as state' ? [`const a = ${made}`, ''] : ['', `const a = ${made};`]
+    const source = `${state}\nreturn function (x) { ${local} ${before}\n${STORE}\n${after}\nreturn a[7] }`
+    return (await compileChosen(source, () => [frame])).compiled
+  }
+
+  describe.each(['as state', 'in the call'])('%s', (place) => {
+    test.each(['new Array(300)', 'new Array(300).fill(0)', 'Array(300).fill()'])(
+      '%s is compiled',
+      async (made) => {
+        expect(await withArray(place, made)).toEqual({ whole: true, share: 1, reasons: [] })
+        const beside = await withArray(place, made, 'Date.now()')
+        expect(beside.reasons.map(({ code }) => code)).toEqual(['BUILT_IN'])
+      },
+    )
+
+    test('is blamed for its holes where a method meets one', async () => {
+      const { reasons } = await withArray(place, 'new Array(300)', '', 'a.forEach((v) => (x[0] += v))')
+      expect(reasons).toMatchObject([
+        { code: 'INDEX', at: 'kernel:4', text: expect.stringContaining('hole') },
+      ])
+    })
+  })
 })
