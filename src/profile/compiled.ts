@@ -14,8 +14,8 @@ export interface Block {
 }
 
 function blockOf({ lines }: CompiledFunction, outline: Outline): Block {
-  const ranges = lines.flatMap(([line]) => outline.rangeFrom(line) ?? [])
-  const [holder, ...others] = new Set(lines.map(([line]) => outline.ownerOf(line)))
+  const ranges = lines.flatMap((line) => outline.rangeFrom(line) ?? [])
+  const [holder, ...others] = new Set(lines.map((line) => outline.ownerOf(line)))
   return {
     ranges: [...new Map(ranges.map((each) => [rangeText(each), each])).values()],
     holder: holder?.place && !others.length ? holder : undefined,

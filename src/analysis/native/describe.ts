@@ -146,13 +146,8 @@ export class Description {
     return [...reports.values()].sort((a, b) => a.at.localeCompare(b.at, 'en', { numeric: true }))
   }
 
-  #functions({ costs }: Compiled): CompiledFunction[] {
-    return [...costs].map(([name, byOffset]) => {
-      const lines = new Map<number, number>()
-      for (const [offset, cost] of byOffset)
-        lines.set(this.#lineOf(offset), (lines.get(this.#lineOf(offset)) ?? 0) + cost)
-      return { name, lines: [...lines].filter(([, cost]) => cost > 0) }
-    })
+  #functions({ heads }: Compiled): CompiledFunction[] {
+    return [...heads].map(([name, offsets]) => ({ name, lines: offsets.map((at) => this.#lineOf(at)) }))
   }
 }
 

@@ -38,10 +38,10 @@ export interface Summary {
   reasons: Reason[]
 }
 
-/** For the profile: a function of WebAssembly, and how its work is estimated to fall on the factory's lines. */
+/** For the profile: a function of WebAssembly, and the factory's lines at which its loops or functions begin. */
 export interface CompiledFunction {
   name: string
-  lines: [line: number, weight: number][]
+  lines: number[]
 }
 
 export interface NativeResult {

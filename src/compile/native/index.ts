@@ -54,8 +54,8 @@ export interface Compiled {
   /** Of all its loops; in a trial, in the order of their counters. */
   origins: Origin[]
   verdicts: Verdicts
-  /** By the name of a function, the offsets at which its source begins. They share its time, so each weighs 1. */
-  costs: Map<string, Map<number, number>>
+  /** By the name of a function, the offsets at which its source begins. */
+  heads: Map<string, number[]>
 }
 
 type Pass = [level: Level, run: (statements: Statement[]) => Statement[]]
@@ -179,8 +179,6 @@ export function compile(evaluation: Evaluation, settings: Settings = {}): Compil
     saving: 0,
   }
   const heads = headsOf(functions, [evaluation.node, ...evaluation.procedures.called.map(({ fn }) => fn)])
-  const costs = new Map(
-    heads.map((each, i) => [functionNameOf(start, i), new Map(each.map((at) => [at, 1]))]),
-  )
-  return { unit, sites: sitesOf(unit), origins, verdicts, costs }
+  const named = new Map(heads.map((each, i) => [functionNameOf(start, i), each]))
+  return { unit, sites: sitesOf(unit), origins, verdicts, heads: named }
 }
