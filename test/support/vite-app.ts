@@ -61,7 +61,11 @@ export async function inApp(url: string, name: string, ...args: unknown[]) {
     }
     // As text, since Playwright is slow to carry long arrays.
     const text = await page.evaluate(
-      async ([name, args]) => JSON.stringify(await window.app[name](...args)),
+      async ([name, args]) => {
+        // In the task that the debugger runs, eval is allowed under any policy.
+        await new Promise((resolve) => setTimeout(resolve))
+        return JSON.stringify(await window.app[name](...args))
+      },
       [name, args] as const,
     )
     return { ...JSON.parse(text), messages }

@@ -26,12 +26,13 @@ export const calls = {
     const fir = mt.create()
     if (starts) await fir.start()
     const outputs: Float64Array[] = []
+    const inputs = frames(5000)
     let count = 0
-    do {
-      fir.reset()
-      count += 200
-      outputs.splice(0, Infinity, ...frames(count).map((x) => fir(x)))
-    } while (untilShared && !fir.stats.framesByLane[1] && count < 5000)
+    while (count < 200 || (untilShared && !fir.stats.framesByLane[1] && count < inputs.length)) {
+      outputs.push(fir(inputs[count++]))
+      // The frames in flight are the workers' meanwhile.
+      if (count > 200) await new Promise((resolve) => setTimeout(resolve, 5))
+    }
     const lanes = fir.stats.framesByLane
     outputs.push(...fir.flush())
     fir.close()
