@@ -10,7 +10,7 @@ import type { Bench, Instance } from '../bench.ts'
 import { listNamed } from '../describe.ts'
 import { NOISE, type Sound } from '../signals.ts'
 import { Subject } from '../subject.ts'
-import { distinct, isSamples, placesOf, type Place } from './places.ts'
+import { distinct, isSamples, placesOf, type StatePlace } from './places.ts'
 
 const OTHER_SOUNDS: Sound[] = [['silence'], ['bursts'], ['negative', 4], ['positive', 1e-3], NOISE]
 /** What has met after so many samples, or frames, is left to the replay. */
@@ -27,7 +27,7 @@ export interface Clocks {
 }
 
 const valueAt = ({ state }: Instance, path: Path): unknown => state.find(path)[0]?.[0]
-const isAlike = (a: Instance, b: Instance, { path }: Place): boolean =>
+const isAlike = (a: Instance, b: Instance, { path }: StatePlace): boolean =>
   !difference(valueAt(a, path), valueAt(b, path))
 
 /** The calls that show a clock: the arguments are turned in every other, and one is short, as a period may divide the frame. */
@@ -39,11 +39,15 @@ function callsFor(bench: Bench, sound: Sound, turns: boolean): unknown[][] {
 }
 
 /** Undefined if the kernel refuses the calls. */
-async function findPlaces(bench: Bench, calls: unknown[][], isMadeUp: boolean): Promise<Place[] | undefined> {
+async function findPlaces(
+  bench: Bench,
+  calls: unknown[][],
+  isMadeUp: boolean,
+): Promise<StatePlace[] | undefined> {
   const [reference, twin, late] = [await bench.create(), await bench.create(), await bench.create()]
   const others = OTHER_SOUNDS.flatMap((sound, i) => bench.frames(isMadeUp ? sound : ['example'], 2, 14 + i))
   return bench.budget.attempt(() => {
-    let places: Place[] | undefined
+    let places: StatePlace[] | undefined
     for (const [i, args] of calls.entries()) {
       reference.call(args)
       twin.call(bench.signals.withSignals(args, others[i]))
@@ -54,7 +58,7 @@ async function findPlaces(bench: Bench, calls: unknown[][], isMadeUp: boolean): 
     }
     late.call(calls[0])
     late.state.jump(reference.state.frames, reference.state.samples)
-    const isApart = (place: Place): boolean => !isAlike(reference, late, place)
+    const isApart = (place: StatePlace): boolean => !isAlike(reference, late, place)
     for (let i = 0; places!.length && i < Math.max(FEWEST_FRAMES, bench.framesFor(SOON)); i++) {
       for (const { call } of [reference, late]) call(calls[0])
       if (!(i & (i + 1)) && !places!.some(isApart)) break
@@ -68,7 +72,7 @@ async function keepsTime(
   bench: Bench,
   subject: Subject,
   calls: unknown[][],
-  clocks: Place[],
+  clocks: StatePlace[],
 ): Promise<boolean> {
   const [reference, lane] = [await bench.create(), await bench.create(subject)]
   const { layout } = bench
@@ -88,7 +92,7 @@ async function keepsTime(
   return !!isRight
 }
 
-async function survivesCuts(bench: Bench, calls: unknown[][], clocks: Place[]): Promise<boolean> {
+async function survivesCuts(bench: Bench, calls: unknown[][], clocks: StatePlace[]): Promise<boolean> {
   const [whole, pieces] = [await bench.create(), await bench.create()]
   const holds = (args: unknown[], i: number): boolean => {
     whole.skip(args)

@@ -5,7 +5,7 @@ import type { Counter } from '../../runtime/state/state.ts'
 import { cutMarked, sampleCount } from '../../runtime/values/samples.ts'
 import type { Bench } from '../bench.ts'
 import type { Sound } from '../signals.ts'
-import { placesOf, type Place } from './places.ts'
+import { placesOf, type StatePlace } from './places.ts'
 
 /** The first frames may set things up. */
 const SETTLING = 2
@@ -48,7 +48,7 @@ function fit(readings: Reading[], bySample: boolean): Omit<Counter, 'path'> | un
 }
 
 /** A counter that every element of an array has stands for all of them, so that it holds for any number of channels. */
-function generalise(found: [Place, Counter][]): Counter[] {
+function generalise(found: [StatePlace, Counter][]): Counter[] {
   const keyOf = (counter: Counter): string => JSON.stringify(counter)
   const general = found.map(([{ elements }, counter]) => {
     const [step, length] = elements[0] ?? []
@@ -90,7 +90,7 @@ export async function findCounters(
   bench: Bench,
   longestArray: number,
   sounds: [Sound, Sound],
-): Promise<{ counters: Counter[]; places: Place[] } | undefined> {
+): Promise<{ counters: Counter[]; places: StatePlace[] } | undefined> {
   const { budget, signals } = bench
   const { frameSize } = signals
   const instances = [await bench.create(), await bench.create()]
@@ -101,7 +101,7 @@ export async function findCounters(
       .slice(0, count)
       .forEach(({ call }, i) => call(cutMarked(streams[i].next().value, inputs, 0, size)))
   }
-  let candidates: { place: Place; readings: Reading[] }[] = []
+  let candidates: { place: StatePlace; readings: Reading[] }[] = []
   const read = (size: number, count = 2): void => {
     advance(size, count)
     candidates = candidates.filter(({ place, readings }) => {
@@ -142,13 +142,13 @@ export async function findCounters(
     (_, i) => 1 + ((i % 2 ? random.below(frameSize) : i >> 1) % frameSize),
   )
   if (fixed.length && signals.signal >= 0) budget.attempt(() => sizes.forEach((size) => read(size, 1)))
-  const found = fixed.flatMap(({ place, readings }): [Place, Counter][] => {
+  const found = fixed.flatMap(({ place, readings }): [StatePlace, Counter][] => {
     const all = candidates.find((each) => each.place === place)?.readings ?? readings
     const counter =
       signals.signal < 0 ? fit(all, false) : (fit(all, true) ?? fit(all, false) ?? fit(readings, true))
     return counter ? [[place, { ...counter, path: place.path }]] : []
   })
-  const isEndless = ([, { period }]: [Place, Counter]): boolean => period === Infinity
+  const isEndless = ([, { period }]: [StatePlace, Counter]): boolean => period === Infinity
   const goesOn =
     !found.some(isEndless) ||
     (await stepsOnFarAhead(

@@ -2,10 +2,10 @@
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { closuresOf, distinct, isSamples, slotName, type Place } from './places.ts'
+import { closuresOf, distinct, isSamples, slotName, type StatePlace } from './places.ts'
 
 /** The numbers and arrays, without the objects that only hold them. */
-export function leavesOf(places: Place[]): Named[] {
+export function leavesOf(places: StatePlace[]): Named[] {
   return distinct(
     places.filter(({ value }) => isSamples(value) || !isObject(value) || value instanceof ArrayBuffer),
   )

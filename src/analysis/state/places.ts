@@ -14,7 +14,7 @@ const SHORT_ARRAY = 64
 /** Each takes a kilobyte or more in the analysis, so a state of more counts as hidden. */
 export const MOST_PLACES = 2 ** 17
 
-export interface Place extends Named {
+export interface StatePlace extends Named {
   path: Path
   value: unknown
   /** Each step of the path that picks an element of an array, with that array's length. */
@@ -49,9 +49,9 @@ export function slotName(
 }
 
 /** Breadth first. An object that is met again is listed once, a number each time. It stops one past the limit. */
-export function placesOf(state: State, exposure: Exposure): Place[] {
+export function placesOf(state: State, exposure: Exposure): StatePlace[] {
   const { root, slots, fixed } = state.census
-  const places: Place[] = [{ name: '', path: [], value: root, elements: [] }]
+  const places: StatePlace[] = [{ name: '', path: [], value: root, elements: [] }]
   const seen = new Set<unknown>()
   for (const place of places) {
     const { value: holder, path, elements } = place
@@ -119,7 +119,7 @@ export function differing(a: State, b: State, exposure: Exposure): Named[] {
   // A variable that still holds a constant table is no place.
   const paths = new Set(own.map(({ path }) => `${path}`))
   const missing = theirs.filter(({ path }) => path.length === 1 && !paths.has(`${path}`))
-  const differs = ({ path, value }: Place): boolean => {
+  const differs = ({ path, value }: StatePlace): boolean => {
     const other = others.get(`${path}`)
     if (isSamples(value)) return !isSamples(other) || !isSameSamples(value, other)
     return value instanceof ArrayBuffer && other instanceof ArrayBuffer

@@ -1,12 +1,12 @@
 // A state can be too large to look at. That is found out before the analysis has spent its memory on it.
 import type { Named } from '../../compile/state/index.ts'
 import type { Bench } from '../bench.ts'
-import { MOST_PLACES, placesOf, type Place } from './places.ts'
+import { MOST_PLACES, placesOf, type StatePlace } from './places.ts'
 
 const LIMIT = MOST_PLACES.toLocaleString('en')
 
 /** If there are too many places, the variable that holds the last of them: the list is breadth first. */
-export function excessOf(places: Place[]): Named | undefined {
+export function excessOf(places: StatePlace[]): Named | undefined {
   if (places.length <= MOST_PLACES) return
   const { name, at } = places.at(-1)!
   return { name: `over ${LIMIT} separate values, many in ${name.replace(/[.[].*/s, '')}`, at }

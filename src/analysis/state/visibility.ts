@@ -3,7 +3,7 @@ import { bufferOf, isMemory, isOpaque } from '../../runtime/state/buffers.ts'
 import { isObject } from '../../runtime/state/members.ts'
 import { FLAGS, HIDDEN } from '../../runtime/state/snapshot.ts'
 import type { State } from '../../runtime/state/state.ts'
-import { isSamples, MOST_PLACES, placesOf, type Place } from './places.ts'
+import { isSamples, MOST_PLACES, placesOf, type StatePlace } from './places.ts'
 import { excessOf } from './size.ts'
 
 /** The global object, its namespaces, and every built-in class with its prototype. No getter is run. */
@@ -34,7 +34,7 @@ export function watchGlobals(): () => string[] {
     )
 }
 
-function describeHidden({ value, isHidden }: Place, places: Place[]): string {
+function describeHidden({ value, isHidden }: StatePlace, places: StatePlace[]): string {
   if (isHidden && isSamples(value)) return 'the properties of a long array that may get any'
   if (typeof value === 'symbol') return 'a symbol that a call has made'
   if (isMemory(value as object))

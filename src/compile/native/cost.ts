@@ -1,4 +1,4 @@
-// What a trip of a loop costs, in cycles, as JavaScript and as WebAssembly. These are estimates from the form
+// What a trip of a loop costs, in cycles, as JavaScript and as WebAssembly. These are estimates from the IR
 // alone, so that a build always decides the same. docs/architecture.md says how they were fitted.
 import { writtenBy } from './ir/flow.ts'
 import { allOf, childrenOf, get, isLoop, keyOf, termsOf, withLists, type Account } from './ir/nodes.ts'

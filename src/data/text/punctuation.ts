@@ -72,12 +72,12 @@ export class Punctuation {
     return true
   }
 
-  private loneCell(sighting: Occurrence, semicolon: boolean): boolean {
+  private loneCell(occurrence: Occurrence, semicolon: boolean): boolean {
     if (this.decimalComma) return true
-    this.pair ??= sighting
+    this.pair ??= occurrence
     this.pairs++
-    if (sighting.text.startsWith('0,')) this.zeroPairs++
-    if (semicolon || ONE_NUMBER_LIKE.test(sighting.text)) this.oddPair ??= sighting
+    if (occurrence.text.startsWith('0,')) this.zeroPairs++
+    if (semicolon || ONE_NUMBER_LIKE.test(occurrence.text)) this.oddPair ??= occurrence
     return false
   }
 

@@ -133,7 +133,7 @@ class Jam {
     const kept = new Map(results.flatMap((each) => widener.copiesOf(each)).map((each) => [each, { ...each }]))
     const body = widener.statements(loop.body)
     if (!widener.mayLeave) kept.clear()
-    const keep = [...kept].map(([copy, keeper]) => set(keeper, get(copy)))
+    const keep = [...kept].map(([copy, saved]) => set(saved, get(copy)))
     const steps = loop.steps.flatMap(([cursor, step]) =>
       widener
         .copiesOf(cursor)
@@ -147,7 +147,7 @@ class Jam {
       set(this.#done, get(this.#common)),
       { ...loop, trips: this.#common, steps, body: [...body, ...keep] },
       set(this.#done, minus(get(this.#done), get(this.#common))),
-      ...[...kept].map(([copy, keeper]) => set(copy, get(keeper))),
+      ...[...kept].map(([copy, saved]) => set(copy, get(saved))),
       ...results.flatMap((each) => this.#scatter(each, widener)),
     ]
   }

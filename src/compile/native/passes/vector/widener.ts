@@ -152,16 +152,16 @@ export class Widener implements Lanes {
   #agreements(test: Term): Term[] {
     if (this.strides.of(test) === 0) return []
     if (test.op in ON_MASKS) return test.args.flatMap((each) => this.#agreements(each))
-    const [first, ...others] = this.#witnesses(test, /^i64\.l[te]_s$/)
+    const [first, ...others] = this.#testsByLane(test, /^i64\.l[te]_s$/)
     return others.map((each) => apply('i32.eq', first, each))
   }
 
   #holdsForAll(test: Term): Term {
-    return this.strides.of(test) === 0 ? test : this.#witnesses(test, /^i64\.l[te]_[su]$/).reduce(both)
+    return this.strides.of(test) === 0 ? test : this.#testsByLane(test, /^i64\.l[te]_[su]$/).reduce(both)
   }
 
   /** A test in each lane; or only in the first and the last, where those speak for the ones between. */
-  #witnesses(test: Term, ordered: RegExp): Term[] {
+  #testsByLane(test: Term, ordered: RegExp): Term[] {
     if (!ordered.test(test.op) || test.args.some((each) => this.isSpread(each)))
       return range(this.width).map((lane) => this.scalar(test, lane))
     return [
