@@ -60,7 +60,9 @@ describe('is exact for awkward values', () => {
 
   test.each([
     ...'-u ~u +!u'.split(' '),
-    ...['% 8', '/ 4', '/ 3', '* 0', '** 2', '& 255', '& -2', '>>> 1', '>>> 32'].map((rest) => `u ${rest}`),
+    ...['% 8', '% 1', '% 0.5', '/ 4', '/ 3', '* 0', '** 2', '& 255', '& -2', '>>> 1', '>>> 32'].map(
+      (rest) => `u ${rest}`,
+    ),
     ...'abs sqrt floor ceil trunc round sign fround clz32'.split(' ').map((name) => `Math.${name}(u)`),
   ])('%s', (expression) => expectSameOnAll(formsOf(expression), ALONE))
 
@@ -156,3 +158,24 @@ test.each(['Float64Array', 'Array'])(
     for (let frame = 0; frame < 30; frame++) expect(native(...callAt(frame))).toBe(plain(...callAt(frame)))
   },
 )
+
+test.each([
+  ['throws', "throw new RangeError('clips')"],
+  ['builds text', 'note = `clips at ${n}`'],
+  ['is not compiled', 'note = typeof Date.now()'],
+])('a loop whose first branch is switched off still takes a later one that %s', async (_, statement) => {
+  const { plain, native } = await compileForced(
+    `return function (x, y, gain) {
+      let note = ''
+      for (let n = 0; n < x.length; n++) {
+        if (gain > 0) y[n] = gain * x[n]
+        if (x[n] > 1) ${statement}
+      }
+      return note
+    }`,
+    () => [new Float64Array(32), new Float64Array(32), 1],
+    100,
+  )
+  const args = [new Float64Array(32).fill(2, 7, 8), new Float64Array(32), 0]
+  expect(firstDifference(outcomeOf(plain, args), outcomeOf(native, args))).toBeFalsy()
+})

@@ -166,7 +166,8 @@ export class Generator {
     ])
     return this.#scoped(() => {
       this.#counters.push(i)
-      return `${head} {\n${body()}\n}`
+      const text = body()
+      return `${head} {\n${this.chance(0.06) ? this.pick([`${this.#uncompiled()} ${text}`, `if (g > 0) { ${text} } ${this.#uncompiled()}`]) : text}\n}`
     })
   }
 
@@ -287,11 +288,19 @@ export class Generator {
           () => `[y[${this.#index()}], z[${this.#index()}]] = [${this.#float(0)}, ${this.#float(0)}];`,
           () => `if (${this.#float(0)} === Infinity) throw new RangeError('too large');`,
         ),
+      () => this.#uncompiled(),
+      depth &&
+        (() =>
+          `if (${this.pick(['g > 0', 'p & 1', 'M < 6'])}) {\n${this.#block(depth - 1)}\n} ${this.#uncompiled()}`),
       depth &&
         (() => `if ${this.#test()} {\n${this.#block(depth - 1)}\n} else {\n${this.#block(depth - 1)}\n}`),
       depth && (() => this.#loop('M', () => this.#block(depth - 1))),
     )
   }
+
+  /** A rare branch that is handed back, and leaves a trace. */
+  #uncompiled = () =>
+    `if (${this.pick('ab')}[${this.pick(this.#counters)} & 127] > 230) last = String(last).length;`
 
   /** What an inner loop adds to some sums. */
   #summing(sums: string[]): string {

@@ -83,8 +83,11 @@ class Counting {
     const [first, ...others] = body
     if (first?.kind !== 'if' || first.otherwise.length || !this.#isInvariant(first.value)) return [body]
     const { loop } = this
+    // A check of a number only guards the values that follow. Any other may stand for a branch that JavaScript must run.
     const isIdle = (each: Statement): boolean =>
-      each.kind === 'check' || (each.kind === 'set' && !!loop.liveAfter && !loop.liveAfter.has(each.variable))
+      each.kind === 'check'
+        ? each.bailout === 'number'
+        : each.kind === 'set' && !!loop.liveAfter && !loop.liveAfter.has(each.variable)
     return canMove(first.value) && isTest(loop.body[0], loop) && others.every(isIdle)
       ? [[...first.body, ...others], first.value]
       : [body]
