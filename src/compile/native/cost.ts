@@ -36,8 +36,15 @@ const rows = new Map<string, (typeof COSTS)[number]>()
 /** V8 calls these from WebAssembly as directly as from JavaScript. The others cost a call of JavaScript more. */
 const DIRECT = /^(a?(sin|cos|tan)|atan2|exp|log|pow)$/
 
-function costOf({ op, name, value }: Term, column: 1 | 2 | 3): number {
+/** JavaScript calls a routine for every remainder of fractions. */
+const FRACTIONAL_REMAINDER = 45
+
+function costOf({ op, name, value, args }: Term, column: 1 | 2 | 3): number {
   if (op === 'mathRun') return 40 + 25 * value!
+  const isFractional = op === 'rem' && args[1].op === 'number' && (args[1].value === 1 || args[1].value! % 1)
+  if (isFractional && column === SCRIPT) return FRACTIONAL_REMAINDER
+  // Compiled code calls it only where a value wraps round.
+  if (name === 'rem') return 0
   const cost = (rows.get(op) ??
     rows
       .set(

@@ -3,7 +3,19 @@
 import { SAVED, SLOTS } from '../../../runtime/native/contract.ts'
 import { assignmentsIn, exitsOf, liveBefore } from '../ir/flow.ts'
 import { integer, least, less, minus, not, plus } from '../ir/integers.ts'
-import { allOf, apply, EVERYTHING, get, isLoop, leave, set, variable, when, withLists } from '../ir/nodes.ts'
+import {
+  allOf,
+  apply,
+  EVERYTHING,
+  get,
+  isLoop,
+  leave,
+  set,
+  transform,
+  variable,
+  when,
+  withLists,
+} from '../ir/nodes.ts'
 import type { CountedLoop, Loop, Region, Statement, Term, Variable } from '../ir/nodes.ts'
 import { machineOp } from '../ir/operations.ts'
 
@@ -56,7 +68,6 @@ class Cutter {
   constructor(
     private readonly functions: Statement[][],
     private readonly instance: Variable,
-    private readonly assignments: Map<Variable, number>,
   ) {}
 
   /** `base` is where the slots begin that are free for these statements. */
@@ -101,15 +112,16 @@ class Cutter {
     }
     const body = [call, when(apply('i64.ne', access('load', isDone), integer(0)), [leave(label)])]
     const calls: Statement = { kind: 'loop', label, body, origin: loop.origin! }
-    // A masked assignment reads a variable that may have no value yet.
-    const given = inputs.filter((each) => this.assignments.get(each) !== own.get(each))
-    return [...given.map(store), calls, ...outputs.filter((each) => loop.liveAfter!.has(each)).map(load)]
+    return [...inputs.map(store), calls, ...outputs.filter((each) => loop.liveAfter!.has(each)).map(load)]
   }
 }
 
 /** The statements are pruned. The new functions are added to `functions`. */
-export const cutLoops = (
-  statements: Statement[],
-  functions: Statement[][],
-  instance: Variable,
-): Statement[] => new Cutter(functions, instance, assignmentsIn(statements)).list(statements, SAVED)
+export function cutLoops(statements: Statement[], functions: Statement[][], instance: Variable): Statement[] {
+  const cut = new Cutter(functions, instance).list(statements, SAVED)
+  const assigned = assignmentsIn(cut)
+  // A masked assignment reads a variable that may have no value yet, so there is none to pass.
+  const passesNothing = (each: Statement): boolean =>
+    each.kind === 'store' && each.value.region === PASSING && !assigned.has(each.value.args[1].variable!)
+  return transform(cut, (each) => (passesNothing(each) ? [] : each))
+}

@@ -33,6 +33,12 @@ const widened = (test: Term): Term => apply('i64.extend_i32_u', test)
 /** Adding it to a whole double of up to 51 bits leaves that in the low bits, far sooner than a conversion that saturates. */
 const SHIFT = double(1.5 * 2 ** 52)
 
+/** A constant, of either sign, whose reciprocal is exact. */
+function isPowerOfTwo({ op, value }: Term): boolean {
+  const exponent = /^(number|f64\.const)$/.test(op) ? Math.round(Math.log2(Math.abs(value!))) : NaN
+  return Math.abs(exponent) < 53 && Math.abs(value!) === 2 ** exponent
+}
+
 export class Terms {
   statements: Statement[] = []
 
@@ -230,12 +236,12 @@ export class Terms {
 
   /** Dividing by a power of two is multiplying by another, exactly. */
   #reciprocal({ op, args: [a, b] }: Term): Term | undefined {
-    const exponent = op === 'div' && b.op === 'number' ? Math.round(Math.log2(Math.abs(b.value!))) : NaN
-    const isPower = Math.abs(exponent) < 53 && Math.abs(b.value!) === 2 ** exponent
+    const isPower = op === 'div' && isPowerOfTwo(b)
     return isPower ? apply('f64.mul', this.double(a), double(1 / b.value!)) : undefined
   }
 
   #remainder([a, b]: Term[]): Term {
+    if (isPowerOfTwo(b) && b.value! >= 1) return this.#remainderOfPower(a, b)
     const isWithin = both(apply('f64.le', double(0), a), apply('f64.lt', a, b))
     const [dividend, divisor] = [a, b].map((each) => apply('i64.trunc_sat_f64_s', each))
     const isCount = (whole: Term, x: Term): Term =>
@@ -249,6 +255,13 @@ export class Terms {
       ),
     )
     return this.#branch(isWithin, 'f64', [[], a], outside)
+  }
+
+  /** Each step is exact, as in the `% 1` of a phase. A zero has the sign of the dividend. */
+  #remainderOfPower(a: Term, b: Term): Term {
+    const turns = apply('f64.trunc', apply('f64.mul', a, double(1 / b.value!)))
+    const rest = this.#bind(apply('f64.sub', a, apply('f64.mul', turns, b)), 'f64')
+    return apply('select', apply('f64.mul', a, double(0)), rest, apply('f64.eq', rest, double(0)))
   }
 
   #bitwise({ op, args }: Term): Term {
