@@ -158,7 +158,7 @@ describe('a state that does not end', () => {
     ['endless#counter', /samples \(endless\.ts:2\)/, 1024, true],
     ['endless#gainControl', /level \(endless\.ts:3\)/, 1024, true],
     ['ring', /rounding depends on a position/, 1024, true],
-    ['endless#oscillator', /clocks advanced in lfo\.phase \(endless\.ts:1\)/, 1024, true],
+    ['endless#oscillator', /clocks advanced: lfo\.phase \(endless\.ts:1\)/, 1024, true],
     ['endless#total', /One lane.*total \(endless\.ts:10\)/, 1024, false],
   ])('%s: Infinity, and why', async (spec, explanation, size, meets) => {
     const module = await detectOnly(`${spec}&repetition=4`)

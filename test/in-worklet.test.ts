@@ -156,7 +156,7 @@ test('no code for threads ships, and the log has the latency and the load', asyn
   const { code, log } = await built(PLAIN, 'workers=false')
   expect(code).not.toMatch(/Atomics\.(wait|notify)|new Worker|worker_threads/)
   expect(log).toMatch(
-    /latency 0 samples[^]*takes (under )?[\d.]+% of a quantum's time here, so workers=false will do/,
+    /latency 0 samples[^]*takes (under )?[\d.]+% of a quantum's time here, so it will keep up/,
   )
 })
 

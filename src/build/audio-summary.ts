@@ -36,7 +36,9 @@ export function loadLine({ measurement, prices, findings, options }: Analysis): 
   const figure = `${measurement ? '' : 'an estimated '}${peak < 0.001 ? 'under 0.1' : +(100 * peak).toPrecision(2)}% of a quantum's time`
   const verdict =
     peak <= COMFORTABLE
-      ? `workers=false ${workers ? 'would do, with no latency' : 'will do'}`
+      ? workers
+        ? 'workers=false would do, with no latency'
+        : 'it will keep up'
       : `workers=false ${workers ? 'would' : 'will'} ${peak < 1 ? 'leave little for other nodes' : 'not keep up'}`
   const remedy =
     peak <= COMFORTABLE || workers

@@ -85,9 +85,11 @@ export function seamsLine({ plan, findings, options }: Analysis): string {
   const { seams, replay, marked, threads, repetition } = settings
   if (replay === Infinity)
     return `one lane runs, so there are no seams${seams?.mayMeet ? '; process() tries more, with seams verified' : ''}`
-  const names = seams?.hasClocks ? `, with clocks advanced in ${listNamed(findings.parts!.clocks)}` : ''
+  const names = seams?.hasClocks ? `, with the clocks advanced: ${listNamed(findings.parts!.clocks)}` : ''
   const gains = threads < 2 || canGain(settings, threads, repetition)
-  const advice = gains ? '' : `; threads gain from repetition=${leastRepetition(settings, threads)}`
+  const advice = gains
+    ? ''
+    : `; threads gain from repetition=${leastRepetition(settings, threads)} (process() chooses its own)`
   const facts = `after a replay of ${describeState({ state: replay, marked })}${names}${advice}`
   if (seams) return `seams are verified, ${facts}`
   if (findings.verdict === 'too-short') return `seams are trusted, ${facts}`

@@ -28,7 +28,7 @@ test.each([...CLOCKED, { name: 'a down-converter', clock: 'phase', source: CONVE
   async ({ clock, source }) => {
     const { mt, plain, log } = await unfoldSource(source, QUERY)
     using _ = mt
-    expect(log).toMatch(new RegExp(`with clocks advanced in .*${clock}`))
+    expect(log).toMatch(new RegExp(`clocks advanced: .*${clock}`))
     expect(mt.info).toMatchObject({ parallel: true, verified: true, state: Infinity })
     takeTurns()
     await mt.start()
@@ -87,7 +87,7 @@ describe('a lane', () => {
       }`)
     const { mt, plain, log } = await unfoldSource(source, QUERY)
     using _ = mt
-    expect(log).toContain('with clocks advanced in phase')
+    expect(log).toContain('clocks advanced: phase')
     takeTurns()
     await mt.start()
     const calls = callsOf(300, () => 512).map(([x, knob], i) => [i % 23 ? x : x.with(0, 7), knob])
@@ -107,7 +107,7 @@ describe('a lane', () => {
       }`)
     const { mt, log } = await unfoldSource(source, QUERY)
     using _ = mt
-    expect(log).toContain('with clocks advanced in position')
+    expect(log).toContain('clocks advanced: position')
     takeTurns()
     await mt.start()
     const calls = callsOf(100, () => 512).map(([x, step], i) => [x, i < 60 || i % 3 ? step : 0])

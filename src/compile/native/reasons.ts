@@ -11,7 +11,7 @@ export const REASONS = {
   INDEX: 'uses a hole, or an index that is out of range or not whole',
   OVERLAP: 'writes to an array that overlaps another one that it uses',
   TOO_LARGE: 'is too large to compile',
-  NO_GAIN: 'would gain too little to pay for copying its arrays',
+  NO_GAIN: 'would gain too little by the estimate, which includes copying its arrays',
   NO_EXAMPLES: 'has no example inputs that it can run. Add export const args',
   FAILED: 'made the compiler fail, which is a bug',
 }
