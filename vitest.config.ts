@@ -20,7 +20,7 @@ const SLOW = `test/{${[
   'browser,live,edits,pages,playground,vite,watch,start,crowds,command',
   'detection,parameters,clocks/clocks,speech,faults,libraries,build,report,profile',
   'settings,projects,foreign,environments,long-sums,differential/built',
-  'hosts,output,packages,resolution,types,worklet,native/build,native/resident,native/nests',
+  'hosts,output,packages,resolution,types,worklet,native/build,native/resident,native/nests,native/order',
 ]}}.test.ts`
 
 // The tests use the built package, as a user's suite would. `npm test` builds it first.

@@ -166,7 +166,7 @@ function chain(e: Evaluator, node: ES.Node, mayBeMissing: boolean, then: (value:
     if (property.type === 'PrivateIdentifier')
       return optional
         ? b.handBack('SYNTAX')
-        : then(accessPrivate(e, owner, property, undefined, countedArguments(e, node.arguments)))
+        : then(accessPrivate(e, owner, property, undefined, () => countedArguments(e, node.arguments)))
     const method = (self: Value): Value => at(e, callee, () => member(e, callee, self, optional))
     if (optional || callee.computed) return calling(method(owner), owner)
     // Each class's method is inlined with its own `this`.

@@ -58,13 +58,13 @@ function classOf(e: Evaluator, object: Value, owner: ClassNode): Value {
 export const scopeOfClass = (e: Evaluator, value: Value, owner: ClassNode): Scope =>
   scopeOfLoaded(e, value, owner, e.source.slotsOf(owner))
 
-/** Reads a private member, writes it if there is a `value`, or calls it if there are `args`. */
+/** Reads a private member, writes it if there is a `value`, or calls it if there are `args`, which are evaluated after it is read. */
 export function accessPrivate(
   e: Evaluator,
   target: Value,
   key: ES.PrivateIdentifier,
   value?: Value,
-  args?: Value[],
+  args?: () => Value[],
 ): Value {
   const { b } = e
   const [owner, members] = declarationOf(e, key)
@@ -85,10 +85,10 @@ export function accessPrivate(
       const method =
         (members as ES.MethodDefinition[]).find((each) => each.kind === kind) ?? b.handBack('SYNTAX')
       const scope = scopeOfClass(e, classOf(e, object, owner), owner)
-      found = e.invoke(method.value, scope, object, kind === 'method' ? args! : value ? [value] : [])
+      found = e.invoke(method.value, scope, object, kind === 'method' ? args!() : value ? [value] : [])
       if (kind === 'method') return found
     }
-    return value ?? (args ? e.call(found, object, args) : found)
+    return value ?? (args ? e.call(found, object, args()) : found)
   })
 }
 
