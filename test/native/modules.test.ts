@@ -114,7 +114,11 @@ test.each(batches)(
   'compiled modules do what their source does, wherever they are handed back, from seed %i',
   async (first) => {
     const seen = { whole: 0, parts: 0, calls: 0, native: 0, forced: 0 }
-    for (let seed = first; seed < first + BATCH; seed++) await compare(seed, seen)
+    for (let seed = first; seed < first + BATCH; seed++) {
+      // A batch takes longer than a test may block its thread, on a busy machine.
+      await new Promise(setImmediate)
+      await compare(seed, seen)
+    }
     // Otherwise JavaScript was compared with itself.
     expect(seen.whole).toBeGreaterThan(0.7 * BATCH)
     expect(seen.parts).toBeGreaterThan(0.15 * BATCH)
