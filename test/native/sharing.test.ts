@@ -1,5 +1,7 @@
 // What both the caller and the kernel can reach stays one object, although the state is in the module's memory.
 import { expect, test } from 'vitest'
+import script from 'script:../../src/runtime/native/index.ts'
+import { Module } from '../../src/compile/ast.ts'
 import { thrownBy } from '../support/kernels.ts'
 import { compileForced, runsIn } from './compile.ts'
 import { firstDifference } from './outcome.ts'
@@ -24,6 +26,11 @@ async function expectSame(body: string, use: (call) => unknown) {
 test.each([
   ['a compiled call', 'if (mode === 1) return table', (result) => result],
   ['a call that is handed back', `${RARE} return { table } }`, (result) => result.table],
+  [
+    'a property that is not enumerable',
+    `${RARE} return Object.defineProperty({}, 'source', { value: table }) }`,
+    (result) => result.source,
+  ],
   ['a property of a list', `${RARE} const y = [1]; y.source = table; return y }`, (result) => result.source],
   [
     'a property of a typed array',
@@ -80,4 +87,26 @@ test("what a kernel keeps of a Buffer by slice() is still the caller's", async (
     return [2, 3, 4].map((level) => (buffer.fill(level), kernel(new Uint8Array(8))))
   }
   expect(sumsOf(native)).toEqual(sumsOf(plain))
+})
+
+test('an async function that a factory has made can change the state between calls', async () => {
+  const { plain, native } = await compileForced(
+    `return (() => {
+      let gain = 1
+      async function redesign(wanted) { await null; gain = wanted }
+      return (wanted) => { if (wanted) redesign(wanted); return gain }
+    })()`,
+    () => [0],
+  )
+  for (const kernel of [plain, native]) [0, 2, 0].forEach((wanted) => kernel(wanted))
+  await new Promise(setImmediate)
+  expect(native(0)).toBe(plain(0))
+})
+
+test("the runtime that kernels share uses no name that the first one's variables could hide", () => {
+  const names = new Module(script, 'script.js').scopes.globalScope!.through.map(
+    ({ identifier }) => identifier.name,
+  )
+  // A bundler renames a variable called NaN. Object is only read as the script loads, where a hidden one throws.
+  expect([...new Set(names)].sort()).toEqual(['NaN', 'Object', 'globalThis', 'unfold$runtime'])
 })

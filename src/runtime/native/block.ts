@@ -44,7 +44,7 @@ export class Block {
     if (total > MOST_BYTES) {
       // The next call may need less.
       Object.assign(sizes, this.#arranged ?? LEAST)
-      throw new RangeError()
+      throw new globalThis.RangeError()
     }
     if (total > this.#capacity) {
       this.release()

@@ -127,7 +127,7 @@ export class Image {
   handleOf(value: unknown): number {
     if (typeof value !== 'string') return LITERALS.indexOf(value)
     if (!this.#stringHandles.has(value)) {
-      if (contract.STRINGS + this.#strings.length === contract.HEAP) throw new RangeError()
+      if (contract.STRINGS + this.#strings.length === contract.HEAP) throw new globalThis.RangeError()
       this.#stringHandles.set(value, contract.STRINGS + this.#strings.push(value) - 1)
     }
     return this.#stringHandles.get(value)!

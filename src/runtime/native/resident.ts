@@ -31,8 +31,6 @@ export interface Direct {
   readResult(image: Image): boolean
 }
 
-declare const sampleRate: number
-
 // How an attempt ends, beside the codes of compiled code.
 const DONE = 0
 const UNFIT = -1
@@ -218,7 +216,8 @@ export class Resident implements Tenant {
     const { address } = image
     words[(address + ARGUMENTS) >> 2] = importer.record!.address
     words[(address + ROOT) >> 2] = this.#root!.address
-    if (this.loaded.unit.readsRate) doubles[(address + SAMPLE_RATE) >> 3] = sampleRate
+    if (this.loaded.unit.readsRate)
+      doubles[(address + SAMPLE_RATE) >> 3] = (globalThis as { sampleRate?: number }).sampleRate!
     if (!stays) return DONE
     this.#isFlushed = false
     this.#placement.noteInputs(importer, this.#undo!)

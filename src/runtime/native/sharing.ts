@@ -1,6 +1,6 @@
 // What the caller can reach of a kernel's state: arguments that it keeps, and results that are part of it.
 // Compiled calls tell that exactly. Of a call that JavaScript runs, all that goes in or out may have been kept.
-import { Array, ArrayBuffer, Math, Object, Set, WeakSet } from './globals.ts'
+import { Array, ArrayBuffer, Math, Object, Reflect, Set, WeakSet } from './globals.ts'
 import type { Twin } from './image.ts'
 import { itemAt } from './numbers.ts'
 
@@ -92,7 +92,7 @@ export class Sharing {
       for (let i = 0; i < value.length; i++) this.#walk(itemAt(value, i), depth + 1)
       return
     }
-    for (const key of Object.keys(value)) {
+    for (const key of Reflect.ownKeys(value)) {
       const property = Object.getOwnPropertyDescriptor(value, key)!
       this.#walk(property.value ?? property.get ?? property.set, depth + 1)
     }
