@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest'
 import script from 'script:../../src/runtime/native/index.ts'
 import { Module } from '../../src/compile/ast.ts'
+import { findOpenings } from '../../src/compile/native/openings.ts'
 import { thrownBy } from '../support/kernels.ts'
 import { compileForced, runsIn } from './compile.ts'
 import { firstDifference } from './outcome.ts'
@@ -101,6 +102,18 @@ test('an async function that a factory has made can change the state between cal
   for (const kernel of [plain, native]) [0, 2, 0].forEach((wanted) => kernel(wanted))
   await new Promise(setImmediate)
   expect(native(0)).toBe(plain(0))
+})
+
+test('so can one in a module that awaits as it loads', () => {
+  const source = `(async function () {
+    let gain = await 1
+    async function redesign(wanted) { await null; gain = wanted }
+    return (wanted) => { if (wanted) redesign(wanted); return gain }
+  })`
+  expect(findOpenings(new Module(source))).toEqual([undefined])
+  expect(findOpenings(new Module('(async function () { const gain = await 1; return () => gain })'))).toEqual(
+    [],
+  )
 })
 
 test("the runtime that kernels share uses no name that the first one's variables could hide", () => {

@@ -65,7 +65,7 @@ export function findOpenings(module: Module): (ES.Node | undefined)[] {
     found.add(isPlain && !isStoredTo(module, node) && !isUnderNew(module, node) ? node : undefined)
   }
   walk(factoryOf(module).body, (node, parent) => {
-    if (isFunction(node) && node.async && !factoryOf(module).async) found.add(undefined)
+    if (isFunction(node) && node.async) found.add(undefined)
     const target =
       node.type === 'MemberExpression' && isStoredTo(module, node)
         ? node.object
