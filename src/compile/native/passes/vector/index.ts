@@ -32,7 +32,7 @@ function tryLoop(loop: CountedLoop, allowsPieces: boolean): Statement[] | string
   const inside = allOf(loop.body)
   const isInnermost = !inside.some(isLoop)
   if (loop.origin!.trips < (isInnermost ? FEWEST_TRIPS : 2)) return 'it has too few trips'
-  if (isInnermost && (inside.some(isBulk) || loop.origin!.reusesMemory))
+  if (loop.origin!.reusesMemory || (isInnermost && inside.some(isBulk)))
     return 'it makes objects, or copies arrays'
   if (writtenBy(loop.body).has(EVERYTHING)) return 'it calls a function that is not inlined'
   try {
