@@ -1,5 +1,5 @@
 // What both the caller and the kernel can reach stays one object, although the state is in the module's memory.
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import script from 'script:../../src/runtime/native/index.ts'
 import { Module } from '../../src/compile/ast.ts'
 import { findOpenings } from '../../src/compile/native/openings.ts'
@@ -11,7 +11,7 @@ const RARE = 'if (mode === 1) { Date.now();'
 
 /** `use` is the caller. It gets a function that makes one call, and returns all that it has seen. */
 async function expectSame(body: string, use: (call) => unknown) {
-  const source = `const table = new Float64Array(4); let kept = new Float64Array(4)
+  const source = `const table = new Float64Array(4); let kept = new Float64Array(4), box
     return function (mode, x, list) { table[0]++; kept[0]++; ${body}; return table[0] + table[1] + kept[1] }`
   const argsFor = (mode: number) => [mode, new Float64Array(4), [1, 2]]
   const { compiled, plain, native, ledgers } = await compileForced(source, () => argsFor(0))
@@ -74,6 +74,63 @@ test('a part of a view that grows with its buffer grows too', () =>
     const part = call(1, new Float64Array(buffer))
     buffer.resize(64)
     return [part.length, call(), call()]
+  }))
+
+test('a detached array throws as it does in JavaScript', () =>
+  expectSame('kept[1] = x.map((v) => v).length', (call) => {
+    const x = new Float64Array(4)
+    structuredClone(x, { transfer: [x.buffer] })
+    expect(() => call(0, x)).toThrow(TypeError)
+    return [call(), call()]
+  }))
+
+test('a key that the caller adds to an object that the kernel keeps is seen', async () => {
+  const { plain, native, ledgers } = await compileForced(
+    `let current = null
+    return (gains) => { if (gains) current = gains; let g = 1; for (const v of Object.values(current)) g *= v; return g }`,
+    () => [{ a: 2, b: 3 }],
+  )
+  const productsOf = (kernel) => {
+    const gains: Record<string, number> = { a: 2, b: 3 }
+    return [kernel(gains), kernel(gains), ((gains.c = 5), kernel(gains))]
+  }
+  expect(runsIn(ledgers, () => expect(productsOf(native)).toEqual(productsOf(plain))).ended).toBeGreaterThan(
+    0,
+  )
+})
+
+test('state that a handed-back call puts in a list that it has kept stays shared once the caller takes it out', () =>
+  expectSame(`${RARE} box = list } if (mode === 2) { Date.now(); box.push(table) }`, (call) => {
+    const box: Float64Array[] = []
+    call(1, undefined, box)
+    call(2)
+    const table = box.pop()!
+    return [1, 2, 3].map((value) => [(table[1] = value), call(), table[0]])
+  }))
+
+test('an object that JavaScript takes from a list that it has kept stays shared', async () => {
+  const { plain, native, ledgers } = await compileForced(
+    `let inbox = null, voice = { gain: 1 }
+    return (queue) => { if (queue) inbox = queue; if (inbox.length) voice = inbox.shift(); return voice.gain }`,
+    (frame) => [frame ? undefined : [{ gain: 0.5 }, { gain: 0.25 }]],
+  )
+  const gainsOf = (kernel) => {
+    const [queue, note] = [[] as object[], { gain: 2 }]
+    const rest = vi.spyOn(ledgers[0], 'isDue').mockReturnValue(false)
+    kernel(queue)
+    queue.push(note)
+    kernel(undefined)
+    rest.mockRestore()
+    return [3, 4, 5].map((gain) => ((note.gain = gain), kernel(undefined)))
+  }
+  expect(runsIn(ledgers, () => expect(gainsOf(native)).toEqual(gainsOf(plain))).ended).toBe(3)
+})
+
+test('what the kernel keeps of the properties of an array stays shared', () =>
+  expectSame(`${RARE} kept = x.track }`, (call) => {
+    const track = new Float64Array(4)
+    call(1, Object.assign(new Float64Array(4), { track }))
+    return [1, 2, 3].map((value) => [(track[1] = value), call(), track[0]])
   }))
 
 test("what a kernel keeps of a Buffer by slice() is still the caller's", async () => {

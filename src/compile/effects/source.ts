@@ -5,6 +5,7 @@ import { ELEMENT } from '../../runtime/state/groups.ts'
 import { isFunction, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Analysis } from './analysis.ts'
+import { MEMBER_NAMES } from './builtins/index.ts'
 import { callKernel, POSITIONS } from './call.ts'
 import { Unproved } from './cell.ts'
 import { allocationsIn, framesOfCall, reachableFrom } from './lasting.ts'
@@ -13,11 +14,19 @@ import { Allocation, allOf, Builtin, Unknown, type Value, type Values } from './
 export interface SourceProofs extends Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> {
   /** The module's variables that hold a typed array which nothing changes once it has loaded. */
   tables: string[]
-  /** The names under which the kernel may put an object on an array. Absent if it may use any. */
+  /** The names under which the kernel may put an object on an array, or find one there. Absent if it may use any. */
   attached?: string[]
+  /** No plain array or object that it keeps can also be the caller's. */
+  sharesNoContainer: boolean
 }
 
-const NOTHING_PROVED: SourceProofs = { pooled: false, freshOutput: false, borrowed: [], tables: [] }
+const NOTHING_PROVED: SourceProofs = {
+  pooled: false,
+  freshOutput: false,
+  borrowed: [],
+  tables: [],
+  sharesNoContainer: false,
+}
 
 /** A fraction of a second. What it would prove only saves copies. */
 const MOST_STEPS = 3e5
@@ -39,9 +48,10 @@ function attachedIn({ allocations }: Analysis): string[] | undefined {
   const holdsObjects = ({ values }: Values): boolean => values.some((value) => typeof value === 'object')
   const lists = allocations.filter(({ isList }) => isList)
   if (lists.some(({ unnamed }) => holdsObjects(unnamed))) return
-  const names = lists.flatMap((list) =>
-    list.keys.values.filter((key) => key !== ELEMENT && holdsObjects(list.field(key))),
-  )
+  const names = lists.flatMap((list) => [
+    ...list.keys.values.filter((key) => key !== ELEMENT && holdsObjects(list.field(key))),
+    ...(list.isArgument ? [...list.names].filter((name) => name !== ELEMENT && !MEMBER_NAMES.has(name)) : []),
+  ])
   return names.some((name) => `${name as string}`.startsWith('Symbol('))
     ? undefined
     : ([...new Set(names)] as string[])
@@ -116,6 +126,11 @@ function prove(module: Module): SourceProofs {
     const { values } = analysis.variable(variable)
     return !!module.valueOf(variable) && values.length > 0 && values.every(isTable)
   }
+  const isKeptContainer = (value: Value): boolean =>
+    value instanceof Allocation
+      ? !/^(view|buffer)$/.test(value.kind) && lasting.has(value)
+      : value instanceof Unknown && returned.has(value)
+  const callers = [...args.flatMap(({ allocations }) => allocations), ...given, ...returned]
   const { variables } = module.scopes.acquire(factory, true)!
   return {
     pooled: !args.some(({ allocations }) =>
@@ -128,6 +143,7 @@ function prove(module: Module): SourceProofs {
     }),
     tables: variables.filter(holdsTable).map(({ name }) => name),
     attached: attachedIn(analysis),
+    sharesNoContainer: !callers.some(isKeptContainer),
   }
 }
 

@@ -28,13 +28,13 @@ const lastOf = (module: Module): ES.ReturnStatement =>
 export function entryOfKernel(module: Module, whole?: Unit): Insertion[] {
   const runtime = `globalThis[globalThis.Symbol.for("${SHARED}")] ??= ((unfold$runtime) => { ${script.trim()} return unfold$runtime })({})`
   const block = span(factoryOf(module).body)
-  const { tables, borrowed, freshOutput, attached } = proveFromSource(module)
+  const { tables, borrowed, freshOutput, attached, sharesNoContainer } = proveFromSource(module)
   const openings = (whole ? findOpenings(module) : []).map((node): Insertion =>
     node
       ? { around: span(node), before: `${NATIVE}.open(`, after: ')' }
       : { block, statement: `${NATIVE}.open();` },
   )
-  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached })}${whole ? `, ${literalOf(whole)}` : ''})`
+  const after = `, ${JSON.stringify({ borrowed, freshOutput, attached, sharesNoContainer })}${whole ? `, ${literalOf(whole)}` : ''})`
   return [
     { block, statement: `const ${NATIVE} = new (${runtime}).Instance(${HOOKS});` },
     ...(tables.length

@@ -174,8 +174,10 @@ export class Importer {
       length = layout.shape === 'DataView' ? (object as DataView).byteLength : items.length
       if (length !== (layout.length ?? length) || !this.#isOfClass(twin)) return false
     }
-    if (twin.address && length !== twin.length) return false
+    if (twin.address && !this.#isAsItWas(twin, length)) return false
     twin.length = length
+    // A detached array seems empty, but its methods throw, as this one then does.
+    if (kind === 'view' && !length && layout.shape !== 'DataView') Uint8Array.prototype.at.call(object, 0)
     if (kind === 'view' && !twin.address && !this.#addBuffer(twin)) return false
     if (elements) {
       if (layout.isWritten && !Object.isExtensible(object)) return false
@@ -191,6 +193,12 @@ export class Importer {
     if (!isThere && kind === 'buffer') this.cycles += PER_BYTE * length
     if (!layout.offset) this.needs[this.#headerAreaOf(area)] += layout.size
     return length < 2 ** 30
+  }
+
+  /** The caller may have added to an object that it shares. */
+  #isAsItWas({ object, layout, length: before }: Twin, length: number): boolean {
+    const needsKeys = layout.kind === 'object' && layout.isExact
+    return length === before && (!needsKeys || this.image.reader.shapeOf(object, 'object') === layout.shape)
   }
 
   #headerAreaOf(area: number): number {

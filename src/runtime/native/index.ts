@@ -19,8 +19,10 @@ type Kernel = (...args: unknown[]) => unknown
 interface Proofs {
   borrowed: number[]
   freshOutput: boolean
-  /** The names under which it may put an object on an array. Absent if it may use any. */
+  /** The names under which it may put an object on an array, or find one there. Absent if it may use any. */
   attached?: string[]
+  /** No plain array or object that it keeps can also be the caller's. */
+  sharesNoContainer: boolean
 }
 
 /** A dev server makes new units for as long as it runs. */
@@ -110,7 +112,8 @@ class Instance {
   }
 
   /** The kernel as the module exports it. Without a `text`, only parts of it are compiled. */
-  kernel(kernel: Kernel, { borrowed, freshOutput, attached }: Proofs, text?: string): Kernel {
+  kernel(kernel: Kernel, proofs: Proofs, text?: string): Kernel {
+    const { borrowed, freshOutput, attached, sharesNoContainer } = proofs
     const { hooks } = this
     const sharing = Object.assign(this.#sharing, { attached })
     const resident = text ? this.#resident(text, sharing) : undefined
@@ -125,6 +128,7 @@ class Instance {
       tables: this.#constants,
     }
     const share = (args: unknown[]): void => {
+      if (!sharesNoContainer) sharing.watch()
       for (let i = 0; i < args.length; i++)
         if (!borrowed.includes(i) || !isPlainView(args[i])) sharing.add(args[i])
     }
@@ -144,6 +148,7 @@ class Instance {
         sharing.add(thrown instanceof globalThis.Error ? contentsOf(thrown) : thrown)
         throw thrown
       } finally {
+        if (!sharesNoContainer) sharing.watch()
         for (let i = 0; i < args.length; i++)
           if (ArrayBuffer.isView(args[i])) sharing.addAttached(args[i] as object)
           else sharing.add(args[i])

@@ -23,7 +23,7 @@ const MOST_DEBT = 8000
 export class Sharing {
   /** The caller, or other code, may reach any of it. */
   isTotal = false
-  /** The names under which the kernel may put an object on an array. Without them, an array's keys are listed. */
+  /** The names under which the kernel may put an object on an array, or find one there. Without them, an array's keys are listed. */
   attached: string[] | undefined
   readonly #objects = new WeakSet<object>()
   readonly #containers = new Set<object>()
@@ -58,6 +58,14 @@ export class Sharing {
     this.#debt = 0
   }
 
+  /** Before and after a call that JavaScript makes. Either side may empty a container that the other has filled. */
+  watch(): void {
+    const containers = [...this.#containers]
+    const debt = this.#debt + containers.length
+    for (const each of containers) this.add(each)
+    if ((this.#debt = Math.max(this.#debt, debt)) > MOST_DEBT) this.isTotal = true
+  }
+
   /** Before the state moves in. */
   update(): void {
     const debt = this.#debt
@@ -84,6 +92,7 @@ export class Sharing {
     if (isList && value.length > LONGEST_LIST) return void (this.isTotal = true)
     const isLong = isList && value.length > LONG && typeof itemAt(value, 0) === 'number'
     const recent = isLong ? this.#longArrays : this.#containers
+    recent.delete(value)
     if (recent.add(value).size > (isLong ? REMEMBERED_LONG : REMEMBERED))
       recent.delete(recent.keys().next().value!)
     if (isList) {
