@@ -1,6 +1,6 @@
 // mt.with(options).
 import { beforeAll, describe, expect, test, vi } from 'vitest'
-import { collect, given, outputsOf, thrownBy, unfoldSource } from './support/kernels.ts'
+import { catchWarnings, collect, given, outputsOf, thrownBy, unfoldSource } from './support/kernels.ts'
 
 const ECHO = `const last = []
   export default (channels, gain = 1) => channels.map((x, c) => x.map((v) => { const y = v + gain * (last[c] ?? 0); last[c] = v; return y }))
@@ -250,6 +250,20 @@ test('process refuses a signal of objects where a frame is a list of them, and t
   const frame = [{ re: 1 }, { re: 2 }]
   await expect(mt.process(frame)).rejects.toMatchObject({ code: 'BAD_ARGUMENT' })
   expect(await mt.process([frame, frame])).toEqual([2, 2])
+})
+
+test.each([7, 9])('process warns that a second signal of %i samples for 8 is not cut', async (length) => {
+  const { mt } = await unfoldSource(
+    'export default (x, y) => x.map((v, n) => v + y[n])\nexport const args = [new Float64Array(2), new Float64Array(2)]',
+    given(0),
+  )
+  const warnings = catchWarnings()
+  await mt.process(ramp(1, 8), ramp(1, 3))
+  expect(warnings).toEqual([])
+  await mt.process(ramp(1, 8), ramp(1, length))
+  expect(warnings).toEqual([
+    expect.stringMatching(`argument 2 has ${length} samples.*each frame gets all of it`),
+  ])
 })
 
 test('process refuses a further list of objects that is as long as the signal', async () => {

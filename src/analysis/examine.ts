@@ -7,7 +7,7 @@ import { Budget } from './budget.ts'
 import { findMarks } from './cutting.ts'
 import { describeValue, zerosSource } from './describe.ts'
 import { stillApplies } from './earlier.ts'
-import { readExamples, runExamples } from './examples.ts'
+import { readExamples, runExamples, type FirstOutput } from './examples.ts'
 import { explainRandomness, hazardWarnings, isDeterministic } from './hazards.ts'
 import { markedBy, signalOf } from './marks.ts'
 import { checkOutArguments } from './out-arguments.ts'
@@ -111,18 +111,19 @@ export async function examine(
   const written = new Subject(job.kernel, beat)
   await written.create()
   let examples: Examples
-  let output: unknown
+  let first: FirstOutput
   try {
     // The examples are the user's code too.
     beat()
     examples = await readExamples(job.examples)
-    output = await runExamples(written, examples, job.advice)
+    first = await runExamples(written, examples, job.advice)
   } catch (error) {
     const needsArgs = isUnfoldError(error) && error.message.includes(job.advice)
     if (needsArgs && options.state !== 'auto' && !job.verify && options.frames !== 'auto')
       return withoutExamples(job, options.state)
     throw error
   }
+  const { output, lostKey } = first
   const marks = markedBy(options.frames, examples)
   const signals = new Signals(examples, signalOf(marks, examples))
   const prices = await priceKernel(exposure, signals, beat)
@@ -168,6 +169,8 @@ export async function examine(
     signals.examples[0].some((value, i) => typeof value === 'number' && !signals.carriers.includes(i))
   if (hasMadeUpNumbers && found.seams && found.whyNot) found.whyNot += ` ${REAL_NUMBERS}`
   const isAudioShaped = Array.isArray(signals.examples[0][0]) && Array.isArray(output)
+  // The proof names none on an argument, and none that a computed key makes.
+  const dropped = !attached.length && lostKey ? [lostKey] : attached
   const isLimited = budget.hurried && found.replay === Infinity && !!found.seams
   return {
     horizon: 0,
@@ -179,7 +182,7 @@ export async function examine(
     warnings: [
       ...lostResults,
       ...(isLate ? [LATE_WARNING] : []),
-      ...(attached.length ? [droppedWarning(attached)] : []),
+      ...(dropped.length ? [droppedWarning(dropped)] : []),
       ...(job.sampleRate && !isAudioShaped ? [AUDIO_SHAPE] : []),
       ...(heap && found.seams && found.replay < Infinity ? [heapWarning(heap, bench, found.state)] : []),
       ...(found.warnings ?? []),

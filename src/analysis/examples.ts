@@ -2,6 +2,7 @@ import { difference } from '../runtime/values/compare.ts'
 import { isUnfoldError, messageOf, UnfoldError } from '../runtime/errors.ts'
 import { loadExamples, type Examples } from '../runtime/analyzer/examples.ts'
 import type { ProgramText } from '../runtime/program.ts'
+import { findLost } from '../runtime/streams/arguments.ts'
 import { clone, measure } from '../runtime/values/values.ts'
 import { hasNumber } from './error-size.ts'
 import { describeThrown, quietProgram, type Subject } from './subject.ts'
@@ -29,13 +30,23 @@ export async function readDescriptors(text: ProgramText): Promise<unknown> {
   }
 }
 
-/** Runs the examples, and refuses a kernel that cannot be unfolded at all. Returns the first output. */
-export async function runExamples(subject: Subject, examples: Examples, advice: string): Promise<unknown> {
+export interface FirstOutput {
+  output: unknown
+  /** A property that its copy lacks. */
+  lostKey?: string
+}
+
+/** Runs the examples, and refuses a kernel that cannot be unfolded at all. */
+export async function runExamples(
+  subject: Subject,
+  examples: Examples,
+  advice: string,
+): Promise<FirstOutput> {
   const kernel = await subject.create()
   const unsuitable = (what: string): UnfoldError =>
     new UnfoldError('BAD_KERNEL', `the kernel ${what} on input made up from its annotations. ${advice}`)
   const before = clone(examples.at(0))
-  let first: unknown
+  let first!: FirstOutput
   for (let frame = 0; frame < FRAMES; frame++) {
     const args = examples.at(frame)
     let output: unknown
@@ -61,7 +72,7 @@ export async function runExamples(subject: Subject, examples: Examples, advice: 
         `the kernel's ${messageOf(error)}`,
       )
     }
-    if (frame === 0) first = clone(output)
+    if (frame === 0) first = { output: clone(output), lostKey: findLost(output)?.[1] }
     if (examples.areMadeUp && hasNumber(output, Number.isNaN)) throw unsuitable('gives NaN')
     const changed = examples.constants.find((i) => difference(before[i], args[i]))
     if (changed !== undefined) {

@@ -37,8 +37,13 @@ export function warnOfBytes(name: string, frame: unknown, floats: string | undef
 const MOST_LISTED = 2 ** 16
 
 /** The first property in a value that a copy lacks, and the path of its holder. */
-function findLost(value: unknown, path: string): [path: string, key: string] | undefined {
-  if (typeof value !== 'object' || value === null) return
+export function findLost(
+  value: unknown,
+  path = '',
+  seen = new Set<unknown>(),
+): [path: string, key: string] | undefined {
+  if (typeof value !== 'object' || value === null || seen.has(value)) return
+  seen.add(value)
   const isList = isTyped(value) || Array.isArray(value)
   if (isList && value.length > MOST_LISTED) return
   const keys = Object.keys(value)
@@ -51,7 +56,7 @@ function findLost(value: unknown, path: string): [path: string, key: string] | u
   const lost = others.find((key) => !isCopied(key) && !key.startsWith('__'))
   if (lost) return [path, lost]
   for (const key of isTyped(value) ? [] : keys) {
-    const found = findLost((value as Fields)[key], path + step(isList ? +key : key))
+    const found = findLost((value as Fields)[key], path + step(isList ? +key : key), seen)
     if (found) return found
   }
 }

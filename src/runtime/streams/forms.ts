@@ -2,6 +2,7 @@
 import { UnfoldError } from '../errors.ts'
 import { sampleCount, channelsOf } from '../values/samples.ts'
 import { measure } from '../values/values.ts'
+import { warnOfProperties } from './arguments.ts'
 import { blocksAhead } from './blocks.ts'
 import { framesOf } from './framer.ts'
 import { copyRest, mapFrames, transformStream, type Frames, type Job } from './map.ts'
@@ -70,9 +71,18 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
     )
   }
 
+  /** Before they are copied, which loses the properties that the first call warns of. */
   function checkRest(rest: unknown[]): unknown[] {
-    if (!args || !rest.length) return rest
-    throw new UnfoldError('BAD_ARGUMENT', 'the option args gives the further arguments, so pass none here.')
+    if (args && rest.length)
+      throw new UnfoldError('BAD_ARGUMENT', 'the option args gives the further arguments, so pass none here.')
+    if (!engine.hasRun) warnOfProperties(settings.name, [undefined, ...rest])
+    return rest
+  }
+
+  function checkFirst(first: unknown): unknown {
+    if (input) return bytesOf(first)
+    if (!engine.hasRun) warnOfProperties(settings.name, [first])
+    return first
   }
 
   function map(chunks: Frames, fixed: unknown[]): AsyncGenerator<unknown, void, undefined> {
@@ -87,10 +97,10 @@ export function createForms(engine: Engine, shapes: Shapes, options: Options = {
     map: (chunks, ...rest) => map(chunks, copyRest(checkRest(rest))),
     stream(...rest) {
       const fixed = copyRest(checkRest(rest))
-      return transformStream((chunks) => map(chunks, fixed), input && bytesOf, signal)
+      return transformStream((chunks) => map(chunks, fixed), checkFirst, signal)
     },
     process: async (whole, ...rest) =>
-      processSignal(engine, shapes.zeros, input ? bytesOf(whole) : whole, checkRest(rest), {
+      processSignal(engine, shapes.zeros, checkFirst(whole), checkRest(rest), {
         size,
         unit,
         isCut,

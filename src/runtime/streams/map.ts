@@ -143,7 +143,7 @@ export async function* mapFrames(
 /** A TransformStream whose outputs come as they finish, and whose error waits for the outputs before it. */
 export function transformStream(
   map: (chunks: Frames) => AsyncGenerator<unknown, void, undefined>,
-  admit = (chunk: unknown): unknown => chunk,
+  admit: (chunk: unknown) => unknown,
   signal?: AbortSignal,
 ): TransformStream {
   const { ReadableStream, TransformStream } = webStreams()

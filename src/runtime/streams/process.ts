@@ -1,5 +1,6 @@
 import { blocksFor, partsFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
+import { warnOnce } from '../log.ts'
 import { copyRest, mapFrames, type Job } from './map.ts'
 import { canGain } from '../plan.ts'
 import { hasThreads } from '../platform.ts'
@@ -66,10 +67,18 @@ export async function processSignal(
     )
   if (!Number.isInteger(length)) throw tornSample(sampleCount(signal) % unit, unit)
   const isCut = rest.map((value, i) => {
-    const isAsLong = sampleCount(value) === length
+    const own = sampleCount(value)
+    const isAsLong = own === length
+    const isConstant = settings.constants.includes(i + 1)
+    if (!isAsLong && !isConstant && !isScalar && own > size && (marked.includes(i + 1) || 2 * own > length))
+      warnOnce(
+        settings.name,
+        'uncut',
+        `argument ${i + 2} has ${own} samples and the signal ${length}, so each frame gets all of it. Make them equally long to have it cut, or mark it as constant().`,
+      )
     if (marked.includes(i + 1)) return isAsLong
     const isListAsLong = !isScalar && Array.isArray(value) && value.length === length
-    if (!(isAsLong || isListAsLong) || length <= size || settings.constants.includes(i + 1)) return false
+    if (!(isAsLong || isListAsLong) || length <= size || isConstant) return false
     throw new UnfoldError(
       'BAD_ARGUMENT',
       `argument ${i + 2} is as long as the signal. Mark it in frames to have it cut, or as constant() to pass it whole.`,

@@ -107,6 +107,7 @@ export class Stream {
     // First, so that nothing else walks a cycle.
     let words = measureArguments(args)
     this.#size = frameSizeOf(settings, args)
+    if (!this.engine.hasRun) warnOfProperties(settings.name, args)
     if (isFirst) this.#fitted = forCall((this.blocks ?? this.engine).settings, args)
     if (settings.constants.length) {
       if (isFirst) {
@@ -117,7 +118,6 @@ export class Stream {
       words = measureArguments(args)
     }
     if (isFirst) warnOfBytes(settings.name, args[0], this.engine.floats)
-    if (!this.engine.hasRun) warnOfProperties(settings.name, args)
     this.engine.hasRun = true
     return words
   }
