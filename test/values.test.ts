@@ -244,6 +244,11 @@ test.each([
   ],
   ["a function's property", 'const next = () => (next.seed = (5 * (next.seed ?? 1)) % 97)', {}],
   [
+    'a function that is passed on',
+    'function voice() {}\nconst draw = (f) => (f.seed = (5 * (f.seed ?? 1)) % 97)\nconst next = () => draw(voice)',
+    {},
+  ],
+  [
     'an import',
     "import { next } from './next.js'",
     { 'next.js': 'let seed = 1\nexport const next = () => (seed = (5 * seed) % 97)' },
@@ -336,6 +341,40 @@ describe('examples that import', () => {
     expect(st()).toBe(5 ** 3 % 97)
   })
 
+  test("a file that draws on the kernel's generator move it on, also if they are a function", async () => {
+    const { st } = await unfoldSource(
+      `import { next } from './seed.js'
+      import { made } from './noise.js'
+      export const args = () => [made]
+      export default () => next()`,
+      given(0),
+      files,
+    )
+    expect(st()).toBe(5 ** 3 % 97)
+  })
+
+  test("the kernel's generator by an alias of the host's move it on", async () => {
+    const project = createProject({
+      ...files,
+      'k.js': `import { next } from '~/seed.js'
+        import { next as draw } from '~/again.js'
+        export const args = [Float64Array.from({ length: 2 }, draw)]
+        export default () => next()`,
+      'src/main.js': `import st from '../k.js?unfold=st&native=false'\nconsole.log(st())`,
+    })
+    await buildWith('rolldown', project, { alias: { '~': project.root } })
+    expect((await project.runAlone('main.mjs')).output).toBe(`${5 ** 3 % 97}\n`)
+  })
+
+  test('nothing stay if a file of the kernel reads them', async () => {
+    const { st } = await unfoldSource(
+      "import { size } from './size.js'\nexport const args = [[1, 2]]\nexport default () => size()",
+      given(0),
+      { 'size.js': "import { args } from './kernel.ts'\nexport const size = () => args?.[0].length ?? 1" },
+    )
+    expect(st()).toBe(2)
+  })
+
   test('files of their own are left out', async () => {
     const project = createProject({
       ...files,
@@ -360,6 +399,33 @@ test.each([
   mt(make())
   expect(warnings).toEqual([expect.stringMatching(/argument 1\S* has the property gain/)])
   mt.close()
+})
+
+test.each([
+  ['process', (mt, marked) => mt.process(new Float64Array(4), marked)],
+  ['the signal of process', (mt, marked) => mt.process(marked, new Float64Array(1))],
+  ['map', (mt, marked) => collect(mt.map([new Float64Array(4)], marked))],
+  ['stream', (mt, marked) => collect(ReadableStream.from([marked]).pipeThrough(mt.stream(marked.slice())))],
+  ['a constant', (mt, marked) => mt(new Float64Array(4), marked)],
+])('a property of an array is warned of in %s too', async (_, use) => {
+  const { mt } = await unfoldSource(
+    `import { constant } from 'unplugin-unfold/kernel'
+    export default (x, w) => x.map((v) => v * w[0])
+    export const args = [new Float64Array(4), constant(new Float64Array(1))]`,
+    given(0),
+  )
+  const warnings = kernels.catchWarnings()
+  await use(mt, Object.assign(new Float64Array(1), { gain: 3 }))
+  expect(warnings).toEqual([expect.stringMatching(/argument \d has the property gain/)])
+  mt.close()
+})
+
+test('the build warns of a property on an argument that is returned', async () => {
+  const { log } = await kernels.unfoldSource(
+    'export default (x: Float64Array) => Object.assign(x, { peak: x[0] })',
+    'threads=2&native=false&analyze=off',
+  )
+  expect(log).toMatch(/warning: It may return an array with the property peak/)
 })
 
 test('examples that share a call of randn with the kernel move it on', async () => {

@@ -64,7 +64,8 @@ function isStateless(module: Module, variable: Variable): boolean {
   return variable.references.every(({ identifier }) => {
     const parent = module.parentOf(identifier)!
     return (
-      /^(CallExpression|ExportSpecifier|ExportDefaultDeclaration)$/.test(parent.type) ||
+      /^(ExportSpecifier|ExportDefaultDeclaration)$/.test(parent.type) ||
+      (parent.type === 'CallExpression' && parent.callee === identifier) ||
       Reflect.get(parent, 'id') === identifier
     )
   })
@@ -78,7 +79,7 @@ const initialisersOf = (module: Module): ES.Node[] =>
   })
 
 /** The parts of the value of `args` that nothing else in the module depends on. */
-function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
+function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
   const value = module.exported('args')
   const declared = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
   const isUsed = declared?.references.some(
@@ -91,9 +92,11 @@ function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
       : !/^(Variable|Function|Class)Declaration$/.test(node.type),
   )
   const sharesWithStatements = (): ((node: ES.Node) => boolean) => {
-    // A file that imports this one back can use all that it exports.
-    const origins = originsFrom(module, statements, filesOf, value).add(file)
-    return (node) => [...originsFrom(module, [node], filesOf)].some((each) => origins.has(each))
+    const origins = originsFrom(module, statements, filesOf, value)
+    // Nothing calls such a function. But TypeScript drops its imports with it, and those run as they load.
+    const runs = (node: ES.Node, origin: Origin): boolean => !isFunction(node) || typeof origin === 'string'
+    return (node) =>
+      [...originsFrom(module, [node], filesOf)].some((each) => origins.has(each) && runs(node, each))
   }
   // A declaration that nothing reads may still set the kernel up, and so may one that shares a variable with that.
   let setUps = initialisersOf(module).filter((node) => node !== value && !isFunction(node))
@@ -103,14 +106,13 @@ function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
     setUps = setUps.filter((node) => !statements.includes(node))
     touchesKernel = sharesWithStatements()
   }
-  const isUnused = (node: ES.Node): boolean => isFunction(node) || !touchesKernel(node)
-  if (isUnused(value)) return [value]
+  if (!touchesKernel(value)) return [value]
   return value.type === 'ArrayExpression'
-    ? value.elements.filter((each): each is ES.Expression => !!each && isUnused(each))
+    ? value.elements.filter((each): each is ES.Expression => !!each && !touchesKernel(each))
     : []
 }
 
-/** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */
+/** The same, where `loadFiles` tells what an import leads to. */
 export async function unusedExamples(
   module: Module,
   file: string,
@@ -121,9 +123,10 @@ export async function unusedExamples(
     specifiers.add(specifier)
     return [specifier]
   }
-  const unused = unusedWith(module, file, asWritten)
-  if (![...originsFrom(module, unused, asWritten)].some((each) => typeof each === 'string')) return unused
+  if (!unusedWith(module, asWritten).length) return []
   const files = new Map<string, string[]>()
   for (const specifier of specifiers) files.set(specifier, await loadFiles(specifier))
-  return unusedWith(module, file, (specifier) => files.get(specifier) ?? [specifier])
+  // A file that imports this one back can use all that it exports, the examples too.
+  if ([...files.values()].some((reached) => reached.includes(file))) return []
+  return unusedWith(module, (specifier) => files.get(specifier) ?? [specifier])
 }

@@ -11,7 +11,8 @@ export async function filesReached(
   importer: string,
   helpers: string,
 ): Promise<string[]> {
-  const resolved = await bundler.resolve(specifier, importer)
+  // The plugin that asks is also the one that knows the host's aliases.
+  const resolved = await bundler.resolve(specifier, importer, { skipSelf: false })
   if (!resolved || resolved.external) return [specifier]
   const files = new Set([resolved.id])
   for (const id of files) {
