@@ -1,7 +1,8 @@
 // Under each setting of its host, a kernel gives what a plain import gives in the same build, or the build warns.
 import { join } from 'node:path'
 import unfoldForEsbuild from 'unplugin-unfold/esbuild'
-import { expect, test } from 'vitest'
+import unfoldForRollup from 'unplugin-unfold/rollup'
+import { describe, expect, test } from 'vitest'
 import { DEFINITIONS } from './settings/definitions.ts'
 import { DROPS } from './settings/drops.ts'
 import { FILES } from './settings/files.ts'
@@ -91,4 +92,59 @@ test('a plugin that serves several builds follows the options of each, and an ed
   project.write({ 'tsconfig.json': '{ "compilerOptions": { "target": "es2020" } }' })
   expect(await results()).toEqual(['8', '8', '8'])
   expect(await results({ tsconfigRaw: {} })).toEqual(['4', '4', '4'])
+})
+
+describe('a plugin that serves several builds', () => {
+  const FILES = {
+    'src/k.js': "import gain from '#preset'\nexport default () => gain",
+    'src/main.js': main('k.js'),
+    'src/2.js': 'export default 2',
+    'src/3.js': 'export default 3',
+    'show.mjs': SHOW,
+  }
+  const resultsOf = async (host: Host, project, plugins: unknown[], more = {}) => {
+    await buildWith(host, project, { configure: (config) => Object.assign(config, { plugins }, more) })
+    return JSON.parse((await project.node('show.mjs')).output).join()
+  }
+
+  test('follows the files that imports lead to in each', async () => {
+    const project = createProject(FILES)
+    const plugins = [unfoldForEsbuild({ dts: false })]
+    for (const gain of [2, 3]) {
+      project.write({ 'package.json': JSON.stringify({ imports: { '#preset': `./src/${gain}.js` } }) })
+      expect(await resultsOf('esbuild', project, plugins)).toBe([gain, gain, gain].join())
+    }
+  })
+
+  test('follows the replacements of each, also beside one in the option plugins', async () => {
+    const project = createProject({ ...FILES, 'src/k.js': 'export default () => GAIN * SIGN' })
+    const replace = (name: string, value: number) => ({
+      name: 'replace',
+      transform: (code: string, id: string) => (id.endsWith('k.js') ? code.replace(name, `${value}`) : null),
+    })
+    const sign = replace('SIGN', 1)
+    const unfold = unfoldForRollup({ dts: false, plugins: [sign] })
+    for (const GAIN of [2, 3]) {
+      const plugins = [sign, replace('GAIN', GAIN), unfold]
+      expect(await resultsOf('rollup', project, plugins)).toBe([GAIN, GAIN, GAIN].join())
+    }
+  })
+
+  test('follows a file that one of the option plugins watches', async () => {
+    const project = createProject(FILES)
+    const preset = {
+      name: 'preset',
+      resolveId: (source: string) => (source === '#preset' ? '\0preset' : undefined),
+      load(id: string) {
+        if (id !== '\0preset') return
+        this.addWatchFile(project.path('gain.txt'))
+        return `export default ${project.read('gain.txt')}`
+      },
+    }
+    const plugins = [preset, unfoldForRollup({ dts: false, plugins: [preset] })]
+    for (const gain of [2, 30]) {
+      project.write({ 'gain.txt': `${gain}` })
+      expect(await resultsOf('rollup', project, plugins)).toBe([gain, gain, gain].join())
+    }
+  })
 })

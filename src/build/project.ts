@@ -22,8 +22,8 @@ import { compilerLines, logAnalysis, problemOf } from './summary.ts'
 
 /** What a front, the plugin or the command, adds to a request for a kernel. */
 export interface Surroundings extends HostView, Pick<BundleContext, 'watch'> {
-  /** Tells apart the bundles of one build, such as Vite's client and server, which resolve differently. */
-  environment?: string
+  /** Tells apart the bundles that one plugin serves, such as Vite's client and server. An object counts by its identity. */
+  environment?: string | object
 }
 
 /** How far a kernel got. The report shows one for each. */
@@ -35,9 +35,22 @@ export interface Outcome {
   error?: string
 }
 
+const identities = new WeakMap<object, number>()
+let identityCount = 0
+
+/** For a key, where an object cannot be told by its content. */
+function identityOf(value: unknown): unknown {
+  if (typeof value !== 'object' || !value) return value
+  if (!identities.has(value)) identities.set(value, ++identityCount)
+  return identities.get(value)
+}
+
+const hostKey = ({ settings, environment, definers = [] }: Surroundings): string =>
+  JSON.stringify([settings, [environment, ...definers].map(identityOf)])
+
 /** What a kernel's bundle depends on, beside its files. */
 const keyOf = (file: string, options: KernelOptions, around: Surroundings): string =>
-  JSON.stringify([file, options.export, options.name, around.settings, around.environment])
+  JSON.stringify([file, options.export, options.name, hostKey(around)])
 
 /** What its examples depend on too. */
 const examplesKey = ({ frameSize, sampleRate, workers }: KernelOptions): unknown[] => [
@@ -70,9 +83,9 @@ export class Project {
   }
 
   compile(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledKernel> {
-    return this.#kernels.get(keyOf(file, options, around), around.watch, (watch) => {
-      watch(file)
-      const context = this.#context(options, { ...around, watch })
+    return this.#kernels.get(keyOf(file, options, around), around, (around) => {
+      around.watch(file)
+      const context = this.#context(options, around)
       return compileKernel(file, options, context, (inputs, work) => this.#cache.remember(inputs, work))
     })
   }
@@ -81,9 +94,9 @@ export class Project {
   native(file: string, options: KernelOptions, around: Surroundings): Promise<Native> {
     if (!options.native) return this.compile(file, options, around).then(() => notCompiled())
     const key = JSON.stringify([keyOf(file, options, around), ...examplesKey(options)])
-    return this.#natives.get(key, around.watch, async (watch) => {
-      const kernel = await this.compile(file, options, { ...around, watch })
-      const examples = await this.#examples(file, options, { ...around, watch }).catch(() => undefined)
+    return this.#natives.get(key, around, async (around) => {
+      const kernel = await this.compile(file, options, around)
+      const examples = await this.#examples(file, options, around).catch(() => undefined)
       if (!examples) return notCompiled()
       const tools = this.#tools(options)
       const native = await this.#background.aside(() => compileNative(kernel, examples, options, tools))
@@ -105,11 +118,11 @@ export class Project {
   /** Logs what it finds. A mismatch is part of the result; `assertSound` makes it an error. */
   analyse(file: string, options: KernelOptions, around: Surroundings): Promise<Analysis> {
     const key = JSON.stringify([file, { ...options, state: `${options.state}` }])
-    const where = JSON.stringify([around.settings, around.environment])
-    return this.#analyses.get(key + where, around.watch, async (watch) => {
+    const where = hostKey(around)
+    return this.#analyses.get(key + where, around, async (around) => {
       const run = async (earlier?: Findings, signal?: AbortSignal): Promise<Analysis> => {
         try {
-          const analysis = await this.#analyse(file, options, { ...around, watch }, earlier, signal)
+          const analysis = await this.#analyse(file, options, around, earlier, signal)
           this.outcomes.set(key, { file, options, analysis })
           if (analysis.isProvisional) this.#background.add(key + where, followUp)
           else if (problemOf(analysis)) this.#earlier.delete(key + where)
@@ -170,8 +183,8 @@ export class Project {
 
   #examples(file: string, options: KernelOptions, around: Surroundings): Promise<CompiledExamples> {
     const key = JSON.stringify([keyOf(file, options, around), ...examplesKey(options)])
-    return this.#madeExamples.get(key, around.watch, (watch) =>
-      compileExamples(file, options, this.#context(options, { ...around, watch })),
+    return this.#madeExamples.get(key, around, (around) =>
+      compileExamples(file, options, this.#context(options, around)),
     )
   }
 

@@ -59,7 +59,13 @@ export class Loader {
     )
     const files: string[] = []
     const watch = (file: string): void => host.watch(files[files.push(file) - 1])
-    const around = { ...host, watch }
+    // Each stage that is kept from before asks again where its imports lead.
+    const answers = new Map<string, ReturnType<Host['resolve']>>()
+    const resolve: Host['resolve'] = (...question) => {
+      const key = JSON.stringify(question)
+      return answers.get(key) ?? answers.set(key, host.resolve(...question)).get(key)!
+    }
+    const around = { ...host, watch, resolve }
     const inFiles = this.options.worker === 'file'
     // All queries on one export share its program.
     const forProgram = { export: request.options.export, name: request.options.name }

@@ -128,9 +128,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
   }
   // The examples' bundle has the same files as the kernel's, so one of the two warns.
   const host = hostPlugins(job.helpers, context, job.dropArgs ? context.warn : () => {})
-  const nameOf = (plugin: unknown): unknown => (plugin as Plugin | undefined)?.name
-  const given = context.plugins.flat().map(nameOf)
-  const definers = context.definers?.filter((each) => !given.includes(nameOf(each))) ?? []
+  const definers = context.definers?.filter((each) => !context.plugins.flat().includes(each)) ?? []
   const build = await rolldown({
     input: ENTRY,
     cwd: context.root,
@@ -181,6 +179,8 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
   } catch (error) {
     throw own ?? explain(error, context.root)
   } finally {
+    // Those that the user's plugins have read.
+    for (const file of await build.watchFiles) if (isAbsolute(file)) context.watch(splitQuery(file)[0])
     await build.close()
   }
 }

@@ -43,7 +43,7 @@ export function viteHooks(core: Core, forWorkers: () => Plugin[]): Partial<Plugi
     const { environment } = context as unknown as { environment: Environment }
     return {
       ...host,
-      environment: environment.name,
+      environment,
       ...viteView(environment, define, 'rolldownVersion' in context.meta),
       resolve: viteResolve(context, environment, resolveFile),
       emitScript(name, source) {
