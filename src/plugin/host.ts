@@ -4,7 +4,7 @@ import type { EmitContext } from '../emit/modules.ts'
 /** What one call of a hook can ask of its bundler. Each host's file makes one. */
 export interface Host
   extends
-    Pick<Surroundings, 'watch' | 'environment' | 'settings' | 'treat' | 'definers'>,
+    Pick<Surroundings, 'watch' | 'environment' | 'settings' | 'treat' | 'typeWith' | 'definers'>,
     Required<Pick<EmitContext, 'emitScript'>> {
   resolve: NonNullable<Surroundings['resolve']>
 }

@@ -22,10 +22,11 @@ export function rolldownSettings(input: InputOptions, outputs: OutputOptions[], 
     inject,
     dropLabels: [...dropLabels, ...(minifier?.dropLabels ?? [])],
     dropConsole: minifier?.dropConsole,
+    ignoresAnnotations: input.treeshake === false,
     rolldown: {
       tsconfig: typeof input.tsconfig === 'string' ? resolve(root, input.tsconfig) : input.tsconfig,
       transform: { typescript, decorator, assumptions, jsx },
-      treeshake: { manualPureFunctions, annotations: input.treeshake === false ? false : annotations },
+      treeshake: { manualPureFunctions, annotations },
     },
   }
 }

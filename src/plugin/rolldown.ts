@@ -16,6 +16,7 @@ export function rolldownHooks(core: Core): Partial<Plugin> {
       ...rollupHost(context),
       settings: {
         ...settings,
+        isForNode: normalized?.platform === 'node',
         define: { ...browserDefinitions(normalized?.platform, output), ...settings.define },
       },
       // One plugin may serve several builds.

@@ -5,6 +5,18 @@ const DATA = {
   'src/taps.dat': '1é',
 }
 const manifest = (fields: object) => ({ 'node_modules/lib/package.json': JSON.stringify(fields) })
+const TWO_BUILDS = {
+  ...js('gain', "import gain from 'lib'"),
+  ...manifest({ type: 'module', exports: { node: './2.js', default: './1.js' } }),
+  'node_modules/lib/1.js': 'export default 1',
+  'node_modules/lib/2.js': 'export default 2',
+}
+const DENIED_EFFECT = {
+  ...js('shapes.soft ?? 1', "import { shapes } from './shapes.js'\nimport './soft.js'"),
+  'package.json': '{ "type": "module", "sideEffects": false }',
+  'src/shapes.js': 'export const shapes = {}',
+  'src/soft.js': "import { shapes } from './shapes.js'\nshapes.soft = 2",
+}
 
 export const FILES: Row[] = [
   {
@@ -48,6 +60,81 @@ export const FILES: Row[] = [
       [PACKS]: rules({ test: /\.txt$/, type: 'asset/inline' }),
     },
     warns: /taps\.txt is imported as a URL/,
+  },
+  {
+    name: 'text with a byte-order mark',
+    files: { ...js('data.length', "import data from './taps.dat'"), 'src/taps.dat': '\ufeff12' },
+    hosts: {
+      esbuild: { loader: { '.dat': 'text' } },
+      rolldown: { moduleTypes: { '.dat': 'text' } },
+      [PACKS]: rules({ test: /\.dat$/, type: 'asset/source' }),
+    },
+  },
+  {
+    name: 'a type that depends on the query',
+    files: { ...DATA, ...js('data[1]', "import data from './taps.dat?raw'") },
+    hosts: { [PACKS]: rules({ resourceQuery: /raw/, type: 'asset/bytes' }) },
+    gives: '195',
+  },
+  {
+    name: 'a type in an import attribute',
+    files: { ...js('data', "import data from './taps.json' with { type: 'text' }"), 'src/taps.json': '[1]' },
+    hosts: { esbuild: {} },
+    warns: /k\.js has with \{ type: 'text', but/,
+  },
+  {
+    name: "a rule's own alias",
+    files: {
+      ...js('gain', "import gain from 'preset'"),
+      'a.js': 'export default 1',
+      'b.js': 'export default 2',
+    },
+    hosts: {
+      [PACKS]: (_, root) => ({
+        resolve: { alias: { preset: `${root}/a.js` } },
+        ...rules({ test: /k\.js$/, resolve: { alias: { preset: `${root}/b.js` } } }),
+      }),
+    },
+    gives: '2',
+  },
+  {
+    name: 'a module that is replaced',
+    files: {
+      ...js('gain', "import gain from './a.js'"),
+      'src/a.js': 'export default 1',
+      'src/b.js': 'export default 2',
+    },
+    hosts: {
+      [PACKS]: (library) => ({ plugins: [new library.NormalModuleReplacementPlugin(/\/a\.js$/, './b.js')] }),
+    },
+    warns: /NormalModuleReplacementPlugin.*src\/a\.js/,
+  },
+  {
+    name: 'a package that is left to Node',
+    files: TWO_BUILDS,
+    hosts: {
+      esbuild: { platform: 'node', external: ['lib'] },
+      rolldown: { platform: 'node', external: ['lib'] },
+    },
+    gives: '2',
+  },
+  {
+    name: 'a package that is left to whoever runs the bundle',
+    files: TWO_BUILDS,
+    hosts: { rollup: { external: ['lib'] } },
+    warns: /kernels get \S*lib\/1\.js, but Node would load \S*lib\/2\.js/,
+  },
+  {
+    name: 'an import for its effects, which package.json denies',
+    files: DENIED_EFFECT,
+    hosts: { 'vite,esbuild': {} },
+    warns: /k\.js imports \.\/soft\.js for its effects/,
+  },
+  {
+    name: 'the same with annotations ignored',
+    files: DENIED_EFFECT,
+    hosts: { esbuild: { ignoreAnnotations: true }, rolldown: { treeshake: false } },
+    gives: '2',
   },
   {
     name: 'TypeScript in a .js file',

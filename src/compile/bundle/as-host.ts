@@ -1,24 +1,33 @@
 // Reads each file of a kernel as the host would, and warns where that cannot be done.
 import { isAbsolute } from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
-import { relativeTo, shortName } from '../../paths.ts'
+import { KERNEL_ENTRY, packageOf, relativeTo, shortName } from '../../paths.ts'
 import { typedModule } from './assets.ts'
 import { globalOptions, globalsPlugin } from './globals.ts'
+import { splitQuery } from './resolve.ts'
 import type { RewriteContext } from './rewrite.ts'
-import { EMPTY_MODULE, type HostView, type Treatment } from './settings.ts'
+import { EMPTY_MODULE, type Caveat, type HostView, type Treatment } from './settings.ts'
 import { substitute } from './substitutions.ts'
 import { compile, dependsOnOptions, findFoldedPower, languageOf, readTsconfig } from './typescript.ts'
+
+const BARE_IMPORT = /^import\s*['"](.+?)['"]/gm
 
 type Context = HostView & RewriteContext
 
 export function hostOptions({ settings }: HostView): InputOptions {
-  const { rolldown, dropLabels } = settings
+  const { rolldown, dropLabels, ignoresAnnotations } = settings
   return {
     ...rolldown,
+    ...(ignoresAnnotations && { treeshake: { annotations: false } }),
     // Where the host picks no file, `main` comes first, as in Node.
     resolve: { mainFields: ['main', 'module'] },
     transform: { ...rolldown?.transform, ...globalOptions(settings), dropLabels },
   }
+}
+
+const TYPE_ATTRIBUTE: Caveat = {
+  pattern: `(?<=['"]\\s*)with\\s*\\{\\s*type:\\s*['"](?!json\\b)\\w+['"]`,
+  reason: "that attribute does not reach a kernel. Give the type in your bundler's configuration.",
 }
 
 /** Why a file may mean something else in a kernel. Each goes on from the file's name. */
@@ -36,7 +45,7 @@ function doubtsAbout(code: string, file: string, treatment: Treatment, { setting
   const power = languageOf(file, treatment.type) && findFoldedPower(code, file)
   if (power)
     doubts.push(`:${power} has ** in an enum, which each compiler rounds in its own way. Write the number.`)
-  for (const { pattern, only = [''], reason } of settings.caveats ?? []) {
+  for (const { pattern, only = [''], reason } of [TYPE_ATTRIBUTE, ...(settings.caveats ?? [])]) {
     const filter = new RegExp(only[0], only[1])
     const found = code.match(new RegExp(pattern, 'g'))?.find((each) => each.search(filter) >= 0)
     if (found) doubts.push(` has ${found}, but ${reason}`)
@@ -57,17 +66,26 @@ export function hostPlugins(
     name: 'unfold:read',
     load(id) {
       if (id === EMPTY_MODULE) return 'module.exports = {}'
-      const type = isUsers(id) ? context.treat?.(id).type : undefined
+      const [file, query] = splitQuery(id)
+      if (!isUsers(file)) return
+      const type = query ? context.typeWith?.(file, query) : context.treat?.(file).type
       // The address of a WebAssembly module serves only to fetch it.
-      if (type === 'url' && !id.endsWith('.wasm'))
-        warnOf(id, ' is imported as a URL, which in a kernel is a data: URL of its own.')
-      return type && typedModule(id, type)
+      if (type === 'url' && !file.endsWith('.wasm'))
+        warnOf(file, ' is imported as a URL, which in a kernel is a data: URL of its own.')
+      return type && typedModule(file, type)
     },
-    transform(code, id, { moduleType }) {
+    async transform(code, id, { moduleType }) {
       if (!isUsers(id)) return
       const isCode = /^[jt]sx?$/.test(moduleType)
       for (const doubt of doubtsAbout(isCode ? code : '', id, context.treat?.(id) ?? {}, context))
         warnOf(id, doubt)
+      // As with esbuild's own warning, a package is taken to know what it may drop.
+      for (const [, source] of isCode && !packageOf(id) ? code.matchAll(BARE_IMPORT) : [])
+        if ((await this.resolve(source, id))?.moduleSideEffects === false && source !== KERNEL_ENTRY)
+          warnOf(
+            id,
+            ` imports ${source} for its effects, which sideEffects in package.json lets a kernel drop. List it there.`,
+          )
       return isCode ? substitute(code, id, context.settings) : undefined
     },
   }

@@ -62,6 +62,8 @@ export async function typedModule(file: string, type: FileType): Promise<SourceD
   if (type === 'empty') return { code: 'module.exports = {}', moduleType: 'js', map }
   if (type === 'url') return { code: await dataUrl(file), moduleType: 'text', map }
   if (type === 'base64') return { code: bytes.toString('base64'), moduleType: 'text', map }
+  if (type === 'verbatim')
+    return { code: `export default ${JSON.stringify(`${bytes}`)}`, moduleType: 'js', map }
   return { code: new TextDecoder().decode(bytes), moduleType: type }
 }
 

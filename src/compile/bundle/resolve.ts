@@ -22,6 +22,15 @@ async function moduleAt(bundler: PluginContext, file: string): Promise<Partial<R
   return { ...(await bundler.resolve(file)), id: resolve(file) }
 }
 
+/** For a package that the host leaves to whoever runs its bundle. */
+function warnOfBuilds(general: string, nodes: string | undefined): void {
+  if (!nodes || !packageOf(nodes) || packageOf(nodes) !== packageOf(general) || nodes === general) return
+  const [chosen, other] = [general, nodes].map((file) => shortName(toPosix(file)))
+  warnOnce(
+    `kernels get ${chosen}, but Node would load ${other}. A plain import may give other results. To have one build for both, import it by its path.`,
+  )
+}
+
 /** Whether the host's build of a package can run only on a page, unlike the general one. */
 function mustGiveWay(hosts: string, general: string): boolean {
   const name = packageOf(hosts)
@@ -61,9 +70,12 @@ export function resolveHook(
 
     const found = await this.resolve(path, importer, { kind })
     const general = found && !found.external ? found : undefined
-    const file = hosts ?? (!general && isFromFile ? resolveAsNode(...request) : undefined)
+    const nodes = !hosts && isFromFile ? resolveAsNode(...request) : undefined
+    const file = hosts ?? (general && !context.settings.isForNode ? undefined : nodes)
+    if (!file && general) warnOfBuilds(general.id, nodes)
     const isGeneral = !file || (general && (general.id === resolve(file) || mustGiveWay(file, general.id)))
     const chosen = isGeneral ? general : await moduleAt(this, file)
+    if (chosen && context.settings.ignoresAnnotations) chosen.moduleSideEffects = true
     return chosen && query ? `${chosen.id}?${query}` : chosen
   }
 }

@@ -26,6 +26,10 @@ export interface Settings {
   provide?: Record<string, string[]>
   dropLabels?: string[]
   dropConsole?: boolean
+  /** Neither `sideEffects` in package.json nor a comment lets code be dropped. */
+  ignoresAnnotations?: boolean
+  /** Node will load what the bundle leaves out. */
+  isForNode?: boolean
   /** From a host that is built on Rolldown. */
   rolldown?: Pick<InputOptions, 'tsconfig' | 'transform' | 'treeshake'>
   caveats?: Caveat[]
@@ -33,7 +37,8 @@ export interface Settings {
 
 export const FILE_TYPES = [
   ...(['js', 'jsx', 'ts', 'tsx', 'json'] as const),
-  ...(['text', 'base64', 'binary', 'empty', 'url'] as const),
+  // Only `verbatim` text keeps a byte-order mark.
+  ...(['text', 'verbatim', 'base64', 'binary', 'empty', 'url'] as const),
 ]
 export type FileType = (typeof FILE_TYPES)[number]
 
@@ -57,6 +62,8 @@ export const EMPTY_MODULE = '\0unfold_empty'
 export interface HostView {
   settings: Settings
   treat?(file: string): Treatment
+  /** Of a file that is imported with a query, where the host's configuration gives that a meaning. */
+  typeWith?(file: string, query: string): FileType | undefined
   /** Those of the host's plugins that only define names. */
   definers?: readonly unknown[]
   /** The file that the host picks for an import, by its aliases, main fields and conditions. */

@@ -91,6 +91,8 @@ export async function settingsOf(build: PluginBuild, root: string): Promise<Sett
     define,
     objects: objectsIn(define),
     inject,
+    ignoresAnnotations: build.initialOptions.ignoreAnnotations,
+    isForNode: build.initialOptions.platform === 'node',
   }
 }
 

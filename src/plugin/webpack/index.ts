@@ -1,7 +1,6 @@
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import type { UnpluginOptions } from 'unplugin'
 import type { Compiler, LoaderContext } from 'webpack'
-import { EMPTY_MODULE } from '../../compile/bundle/settings.ts'
 import { literal } from '../../emit/literal.ts'
 import { UNFOLD_LIKE } from '../../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../../options/query.ts'
@@ -10,19 +9,8 @@ import type { Host } from '../host.ts'
 import { isOwnModule } from '../own-modules.ts'
 import { webpackSettings } from './definitions.ts'
 import { ensureVirtualFile, plainId, unescaped } from './hash-sign.ts'
-import { webpackTreatments } from './loaders.ts'
-
-/** Rspack's resolver overlooks `byDependency`, which holds the field `module` and the condition `import`. */
-function resolveOptions({ options }: Compiler, dependencyType: string): object {
-  const general = options.resolve
-  const lists = (['mainFields', 'conditionNames', 'extensions', 'aliasFields'] as const).map((key) => [
-    key,
-    (general.byDependency?.[dependencyType]?.[key] ?? ['...']).flatMap((each) =>
-      each === '...' ? (general[key] ?? []) : [each],
-    ),
-  ])
-  return { ...general, ...Object.fromEntries(lists), dependencyType }
-}
+import { typeWith, webpackTreatments } from './loaders.ts'
+import { webpackResolve } from './resolve.ts'
 
 type Callback = (error?: null, result?: string) => void
 type External = (data: { request?: string; contextInfo?: { issuer: string } }, callback: Callback) => unknown
@@ -63,16 +51,7 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
         data.request = join(data.context, data.request)
     }),
   )
-  const resolve: Host['resolve'] = (source, importer, isRequire) =>
-    new Promise((done) => {
-      const resolver = compiler.resolverFactory.get(
-        'normal',
-        resolveOptions(compiler, isRequire ? 'commonjs' : 'esm'),
-      )
-      resolver.resolve({}, dirname(importer), source, {}, (error, file) =>
-        done(error ? undefined : file === false ? EMPTY_MODULE : file && unescaped(file)),
-      )
-    })
+  const resolve = webpackResolve(compiler)
   return {
     resolveId: {
       filter: { id: UNFOLD_LIKE },
@@ -102,6 +81,7 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
           emitScript,
           settings: webpackSettings(compiler, loaderContext._compilation!),
           treat: await webpackTreatments(compiler),
+          typeWith: (file, query) => typeWith(compiler, file, query),
         })
         return { code, map: map && { ...map, sourcesContent: map.sourcesContent.map((each) => each ?? '') } }
       },

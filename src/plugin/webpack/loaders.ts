@@ -9,7 +9,7 @@ import { effectsOn, type Use } from './rules.ts'
 
 const TYPES: Record<string, FileType> = {
   json: 'json',
-  'asset/source': 'text',
+  'asset/source': 'verbatim',
   'asset/bytes': 'binary',
   'asset/inline': 'url',
   'asset/resource': 'url',
@@ -74,6 +74,9 @@ function compilerTreatment(use: Use | undefined, file: string, root: string, rea
   return nameOf(use) === 'ts-loader' ? tscTreatment(use, file, root, read) : { unknownCompiler: nameOf(use) }
 }
 
+export const typeWith = ({ options }: Compiler, file: string, query: string): FileType | undefined =>
+  TYPES[effectsOn([file, `?${query}`], options.module.rules).type ?? '']
+
 /** Loads the compiler, so it is called only once a kernel is met. */
 export async function webpackTreatments({
   options,
@@ -81,7 +84,7 @@ export async function webpackTreatments({
 }: Compiler): Promise<(file: string) => Treatment> {
   const { readTsconfig } = await import('../../compile/bundle/typescript.ts')
   return (file) => {
-    const { type = '', loaders } = effectsOn(file, options.module.rules)
+    const { type = '', loaders } = effectsOn([file, ''], options.module.rules)
     const active = loaders.filter(({ loader }) => !NEUTRAL.test(loader))
     const isTypeScript = /\.[cm]?tsx?$/.test(file)
     // Loaders run from the last to the first, and something must compile TypeScript.

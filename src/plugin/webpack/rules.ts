@@ -9,7 +9,11 @@ export interface Use {
 export interface Effects {
   type?: string
   loaders: Use[]
+  /** The options for resolving its imports, in the order in which they apply. */
+  resolve: object[]
 }
+
+type Resource = [file: string, query: string]
 
 function holds(condition: unknown, value: string): boolean {
   if (typeof condition === 'string') return condition ? value.startsWith(condition) : !value
@@ -20,8 +24,8 @@ function holds(condition: unknown, value: string): boolean {
   return and.every((each) => holds(each, value)) && (!or || holds(or, value)) && !(not && holds(not, value))
 }
 
-/** For an ordinary import, with no query, attributes or layer. Who imports the file is not looked at. */
-function matches(rule: RuleSetRule, file: string): boolean {
+/** For an ordinary import, with no attributes or layer. Who imports the file is not looked at. */
+function matches(rule: RuleSetRule, [file, query]: Resource): boolean {
   const all = (conditions: unknown[], value: string): boolean =>
     conditions.every((each) => each === undefined || holds(each, value))
   return (
@@ -29,7 +33,8 @@ function matches(rule: RuleSetRule, file: string): boolean {
       [rule.test, rule.include, rule.resource, rule.realResource, rule.exclude && { not: rule.exclude }],
       file,
     ) &&
-    all([rule.resourceQuery, rule.resourceFragment, rule.scheme, rule.mimetype, rule.issuerLayer], '') &&
+    all([rule.resourceQuery], query) &&
+    all([rule.resourceFragment, rule.scheme, rule.mimetype, rule.issuerLayer], '') &&
     all([rule.dependency], 'esm') &&
     !rule.with &&
     !rule.assert
@@ -45,13 +50,18 @@ function usesIn(use: unknown, file: string): Use[] {
   return loader ? [{ loader, options: typeof options === 'object' ? options : {} }] : []
 }
 
-export function effectsOn(file: string, rules: unknown[] = [], effects: Effects = { loaders: [] }): Effects {
+export function effectsOn(
+  resource: Resource,
+  rules: unknown[] = [],
+  effects: Effects = { loaders: [], resolve: [] },
+): Effects {
   const matching = (list: unknown[] = []): RuleSetRule[] =>
-    list.filter((rule): rule is RuleSetRule => !!rule && typeof rule === 'object' && matches(rule, file))
+    list.filter((rule): rule is RuleSetRule => !!rule && typeof rule === 'object' && matches(rule, resource))
   for (const rule of matching(rules)) {
     effects.type = rule.type ?? effects.type
-    effects.loaders.push(...usesIn(rule.use ?? rule, file))
-    effectsOn(file, [...(rule.rules ?? []), ...matching(rule.oneOf).slice(0, 1)], effects)
+    effects.loaders.push(...usesIn(rule.use ?? rule, resource[0]))
+    if (rule.resolve) effects.resolve.push(rule.resolve)
+    effectsOn(resource, [...(rule.rules ?? []), ...matching(rule.oneOf).slice(0, 1)], effects)
   }
   return effects
 }
