@@ -375,6 +375,18 @@ describe('examples that import', () => {
     expect(st()).toBe(2)
   })
 
+  test('a package are left out with it, if it declares no effects', async () => {
+    const project = createProject({
+      'node_modules/lib/package.json': '{ "type": "module", "main": "index.js", "sideEffects": false }',
+      'node_modules/lib/index.js': "export const size = console.log('left out') ?? 2",
+      'k.js':
+        "import { size } from 'lib'\nexport const args = [new Float64Array(size)]\nexport default (x) => x",
+      'src/main.js': `export { default } from '../k.js?unfold=st&native=false'`,
+    })
+    await buildWith('rolldown', project)
+    expect(project.read('dist/main.mjs')).not.toContain('left out')
+  })
+
   test('files of their own are left out', async () => {
     const project = createProject({
       ...files,

@@ -101,9 +101,14 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
   let unparsed: unknown
   let data: string[] = []
   let isAsync = false
+  let isImportedBack = false
   const watcher: Plugin = {
     name: 'unfold:watch',
     load: { order: 'pre', handler: (id) => void (isAbsolute(id) && context.watch(splitQuery(id)[0])) },
+    moduleParsed({ id, importedIds, dynamicallyImportedIds }) {
+      const imported = [...importedIds, ...dynamicallyImportedIds].map(toPosix)
+      isImportedBack ||= id !== ENTRY && imported.includes(toPosix(job.file))
+    },
   }
   const wrapper: Plugin = {
     name: 'unfold:factory',
@@ -166,6 +171,9 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       comments: { legal: true, annotation: true, jsdoc: false },
     })
     if (own ?? unparsed) throw own ?? unparsed
+    // That file may read the examples.
+    if (job.dropArgs && isImportedBack)
+      return await bundle({ ...job, dropArgs: false }, { ...context, note: () => {} })
     const { mappings, names, sources, sourcesContent } = output[0].map!
     const absolute = sources.map((source) =>
       toPosix(resolve(context.root, String(source).replaceAll('\0', ''))),

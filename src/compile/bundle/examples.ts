@@ -79,7 +79,7 @@ const initialisersOf = (module: Module): ES.Node[] =>
   })
 
 /** The parts of the value of `args` that nothing else in the module depends on. */
-function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
+function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
   const value = module.exported('args')
   const declared = value && module.topLevel.find((variable) => module.valueOf(variable) === value)
   const isUsed = declared?.references.some(
@@ -92,7 +92,8 @@ function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
       : !/^(Variable|Function|Class)Declaration$/.test(node.type),
   )
   const sharesWithStatements = (): ((node: ES.Node) => boolean) => {
-    const origins = originsFrom(module, statements, filesOf, value)
+    // A file that imports this one back can use all that it exports.
+    const origins = originsFrom(module, statements, filesOf, value).add(file)
     // Nothing calls such a function. But TypeScript drops its imports with it, and those run as they load.
     const runs = (node: ES.Node, origin: Origin): boolean => !isFunction(node) || typeof origin === 'string'
     return (node) =>
@@ -112,7 +113,7 @@ function unusedWith(module: Module, filesOf: FilesOf): ES.Node[] {
     : []
 }
 
-/** The same, where `loadFiles` tells what an import leads to. */
+/** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */
 export async function unusedExamples(
   module: Module,
   file: string,
@@ -123,10 +124,9 @@ export async function unusedExamples(
     specifiers.add(specifier)
     return [specifier]
   }
-  if (!unusedWith(module, asWritten).length) return []
+  const unused = unusedWith(module, file, asWritten)
+  if (![...originsFrom(module, unused, asWritten)].some((each) => typeof each === 'string')) return unused
   const files = new Map<string, string[]>()
   for (const specifier of specifiers) files.set(specifier, await loadFiles(specifier))
-  // A file that imports this one back can use all that it exports, the examples too.
-  if ([...files.values()].some((reached) => reached.includes(file))) return []
-  return unusedWith(module, (specifier) => files.get(specifier) ?? [specifier])
+  return unusedWith(module, file, (specifier) => files.get(specifier) ?? [specifier])
 }

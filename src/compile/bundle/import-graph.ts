@@ -18,7 +18,9 @@ export async function filesReached(
   for (const id of files) {
     if (id === helpers || id.startsWith(BUILTIN_PREFIX)) files.delete(id)
     else if (id !== importer) {
-      const { importedIds, dynamicallyImportedIds } = await bundler.load({ id, resolveDependencies: true })
+      // The module is loaded for good, so it needs what its package.json says of it.
+      const request = { ...(id === resolved.id ? resolved : { id }), resolveDependencies: true }
+      const { importedIds, dynamicallyImportedIds } = await bundler.load(request)
       for (const each of [...importedIds, ...dynamicallyImportedIds]) files.add(each)
     }
   }
