@@ -91,6 +91,7 @@ export function call(
 export function framed(e: Evaluator, given: Partial<Frame>, scope: Scope, work: () => void): Value {
   const { b, frame: caller } = e
   const { site, node } = b
+  b.pass.calls++
   b.site = b.nextSite(given.fn ?? 'frame')
   const result = b.binding('a result', b.site)
   try {

@@ -16,7 +16,7 @@ import * as calls from './calls.ts'
 import type { Arguments, Evaluator, Frame, Hints, Key, Scope } from './evaluator.ts'
 import { expression } from './expressions.ts'
 import { instanceField, load, loadAs, store } from './memory.ts'
-import { readSlot } from './objects.ts'
+import { dispatch, readSlot } from './objects.ts'
 import { at } from './patterns.ts'
 import { Procedures } from './procedures.ts'
 import { withoutHoles } from './properties.ts'
@@ -177,6 +177,7 @@ export class Evaluation {
       instance: variable('instance', 'i64'),
       size: 0,
       loops: 0,
+      calls: 0,
       clock: 0,
     }
     heap.pass++
@@ -192,13 +193,8 @@ export class Evaluation {
     for (const each of procedures.called) {
       const body = (e: PartialEvaluator, [callee, self, ...args]: Value[]): Value => {
         e.b.node = each.fn
-        return e.invoke(
-          each.fn,
-          calls.codeOf(e, e.b.narrow(callee, heap.distinct(callee.type)))[1](),
-          self,
-          args,
-          {},
-        )
+        // A closure that a call makes is laid out otherwise than a loaded one.
+        return dispatch(e.b, callee, (one) => e.invoke(each.fn, calls.codeOf(e, one)[1](), self, args, {}))
       }
       functions.push(define(each.site, (e) => procedures.define(e.b, each, (values) => body(e, values))))
     }

@@ -10,9 +10,9 @@ import * as arrays from './arrays.ts'
 import { newTypedArray, newView } from './buffers.ts'
 import type { Evaluator } from './evaluator.ts'
 import { groupOf } from './memory.ts'
-import { builtin, checkInherited, getNamed } from './named.ts'
+import { builtin, checkInherited, getNamed, prototypeOf } from './named.ts'
 import { dispatch, kindOf } from './objects.ts'
-import { toNumber } from './operators.ts'
+import { areIdentical, toNumber } from './operators.ts'
 import type { Closure } from './scopes.ts'
 import { isOfKinds, logical, numeric, truthOf, UNDEFINED, type Value } from './values.ts'
 import { toInteger } from './views.ts'
@@ -49,7 +49,9 @@ function isIterable(object: Value, e: Evaluator): boolean {
     return true
   }
   // Only `{ length }` is known to be no iterator, and to have no elements.
-  return object.fresh && /^0\{(6:length)?\}$/.test(arrays.typeNameOf(object)) ? false : b.handBack('VALUE')
+  if (!object.fresh || !/^0\{(6:length)?\}$/.test(arrays.typeNameOf(object))) b.handBack('VALUE')
+  b.check(areIdentical(b, prototypeOf(b, object), builtin(b, 'Object.prototype')), 'VALUE')
+  return false
 }
 
 /** Whether `concat` takes its elements. */

@@ -141,6 +141,32 @@ function renew(e: Evaluator, variables: Variable[]): void {
   variables.forEach((each, i) => scopes.declare(e, each, values[i]))
 }
 
+/** A loop that is not unrolled has one cell for each variable, so no closure over them may outlive its trip. */
+function updateInPlace(e: Evaluator, captured: Variable[], update: ES.ForStatement['update']): void {
+  const { b } = e
+  const checkUnkept = (): void => {
+    if (captured.some((each) => e.scope.cells.get(each)!.fresh!.site.escapes)) b.handBack('KEPT')
+  }
+  checkUnkept()
+  if (!update) return
+  const site = b.nextSite('update')
+  if (!site.calls) {
+    const { calls } = b.pass
+    e.expression(update)
+    if (b.pass.calls > calls) b.heap.hasChanged = site.calls = true
+    return
+  }
+  // It may call a closure of the trip that has ended. It works on copies, though they hide a counter from the passes.
+  const assigned = captured.filter((each) => !scopes.isAssignedOnce(each))
+  const values = scopes.within(e, e.scope, () => {
+    renew(e, captured)
+    e.expression(update)
+    checkUnkept()
+    return assigned.map((each) => scopes.readVariable(e, each))
+  })
+  assigned.forEach((each, i) => scopes.initialise(e, each, values[i]))
+}
+
 function forLoop(
   e: Evaluator,
   { init, test, update, body }: ES.ForStatement,
@@ -152,8 +178,8 @@ function forLoop(
   const captured = variables.filter(scopes.isCaptured)
   if (captured.length) renew(e, captured)
   const step = (_: Target, isUnrolled: boolean): void => {
-    if (captured.length && isUnrolled) renew(e, captured)
-    else if (captured.some((each) => e.scope.cells.get(each)!.fresh!.site.escapes)) e.b.handBack('KEPT')
+    if (captured.length && !isUnrolled) return updateInPlace(e, captured, update)
+    if (captured.length) renew(e, captured)
     if (update) e.expression(update)
   }
   run(e, { labels, test: test ? () => condition(e, test) : undefined, body: () => e.statement(body), step })

@@ -105,8 +105,14 @@ export function storeSlot(b: Builder, object: Value, slot: Slot, value: Value): 
   store(b, slotAt(object.handle, slot), slot.type, value)
 }
 
+/** Whether code for it depends on which group it is in, as `dispatch` tells. */
+export const hasSeveralGroups = ({ fresh, type }: Value): boolean => !fresh && groupsOf(type).length > 1
+
 /** The one group of a value that is known to be an object of it. */
-export const groupOf = (value: Value): Group => (value.fresh?.site.group ?? value.type.groups[0]).root
+export function groupOf(value: Value): Group {
+  if (hasSeveralGroups(value)) throw new Error('A value of several groups is taken for one.')
+  return (value.fresh?.site.group ?? value.type.groups[0]).root
+}
 
 /** The object as any other, if it has escaped. */
 export function resolved(b: Builder, value: Value): Value {

@@ -39,6 +39,8 @@ function builtinMember(b: Builder, owner: Value, key: string): Value {
 export function prototypeOf(b: Builder, object: Value): Value {
   const kind = kindOf(object)
   const shape = arrays.typeNameOf(object)
+  // The library's stand-in has none.
+  if (shape === 'iterator') b.handBack('BUILT_IN')
   if (kind === 'builtin') {
     const prototype = Object.getPrototypeOf(groupOf(object).members[0]) as unknown
     return prototype ? builtin(b, pathOfBuiltin(prototype) ?? b.handBack('BUILT_IN')) : NULL
@@ -104,7 +106,9 @@ export function search<T extends Value | void>(e: Evaluator, holder: Value, key:
   if (mayBe(value, is.IS_ACCESSOR))
     return isOnly(value.type, is.IS_ACCESSOR) ? then.accessor(holder) : b.handBack('VALUE')
   const inherited = (): T =>
-    dispatch(b, prototypeOf(b, holder), (prototype) => search(e, prototype, key, then), then.missing)
+    shape === 'iterator'
+      ? then.missing()
+      : dispatch(b, prototypeOf(b, holder), (prototype) => search(e, prototype, key, then), then.missing)
   return b.branch(isOfKinds(value, is.IS_HOLE), inherited, () =>
     then.data(b.without(value, is.IS_HOLE), holder),
   )

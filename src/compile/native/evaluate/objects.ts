@@ -56,6 +56,7 @@ export function addField(
 
 /** It is a hole if the object lacks it. */
 export function readSlot(b: Builder, given: Value, path: Named): Value {
+  if (memory.hasSeveralGroups(given)) return dispatch(b, given, (each) => readSlot(b, each, path))
   const field = given.fresh?.fields.get(idOfPath(path))
   if (field?.value) return field.value
   const object = memory.resolved(b, given)
@@ -66,6 +67,7 @@ export function readSlot(b: Builder, given: Value, path: Named): Value {
 
 /** The object has the slot. */
 export function writeSlot(b: Builder, given: Value, path: Named, value: Value): void {
+  if (memory.hasSeveralGroups(given)) return dispatch(b, given, (each) => writeSlot(b, each, path, value))
   const object = memory.resolved(b, given)
   const field = given.fresh?.fields.get(idOfPath(path))
   if (object.fresh || (field && !field.variables)) b.assign(field!, value)

@@ -138,14 +138,13 @@ export function getProperty(e: Evaluator, value: Value, key: Value, isLenient = 
 export function setProperty(e: Evaluator, target: Value, key: Value, value: Value, isLenient = false): void {
   const { b } = e
   dispatch(b, target, (object) => {
-    const indexed = (index: Term): void =>
-      arrays.storeElement(
-        b,
-        object,
-        index,
-        kindOf(object) === 'view' ? numeric(toNumber(b, value)) : value,
-        isLenient,
-      )
+    const indexed = (index: Term): void => {
+      // Its length would not follow, as an array's does.
+      if (arrays.typeNameOf(object) === 'arguments')
+        b.check(arrays.isInside(index, arrays.lengthOf(b, object)), 'INDEX')
+      const stored = kindOf(object) === 'view' ? numeric(toNumber(b, value)) : value
+      arrays.storeElement(b, object, index, stored, isLenient)
+    }
     withKey(e, object, key, (name) => setNamed(e, object, name, value), indexed)
   })
 }

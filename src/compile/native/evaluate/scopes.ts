@@ -27,7 +27,7 @@ const contentOf = (holder: Value, key: Key): Reference => ({
 })
 
 /** Whether its one assignment comes before all that can read it. */
-function isAssignedOnce({ defs, references, scope }: Variable): boolean {
+export function isAssignedOnce({ defs, references, scope }: Variable): boolean {
   const isHoisted = defs[0]?.parent?.type === 'VariableDeclaration' && defs[0].parent.kind === 'var'
   return (
     defs.length <= 1 &&

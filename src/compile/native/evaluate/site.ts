@@ -18,6 +18,8 @@ export class Site {
   /** Of a loop: the types of the variables that it changes, and the objects that escape in it. */
   changes: Map<Site, { type: Type }> | undefined
   publishes: Set<Site> | undefined
+  /** Of a loop's update: it calls a function. */
+  calls = false
   /** Of a loop, on the examples. */
   entries = 0
   trips = 0

@@ -27,9 +27,10 @@ export interface Pass {
   hints: { spent: number }
   exits: Exit[]
   instance: Variable
-  /** Statements so far, and loops. */
+  /** Statements so far, loops and inlined calls. */
   size: number
   loops: number
+  calls: number
   /** Goes up as objects and bindings are made, and as loops begin. */
   clock: number
 }
