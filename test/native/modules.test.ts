@@ -53,8 +53,8 @@ function meddle(random: Random, histories, args) {
 async function compare(seed: number, seen) {
   const random = new Random(seed)
   const generator = new ModuleGenerator(random)
-  const source = generator.module(seed % 5 === 0)
-  const examples = Array.from({ length: 16 }, () => generator.args(0))
+  const source = generator.module(seed % 5 === 0, seed % 3 === 0)
+  const examples = Array.from({ length: 16 }, () => generator.args(0, false))
   const counter = { checks: 0 }
   const instrument = seed % 2 ? failing(counter) : undefined
   const fail = (what: string) =>

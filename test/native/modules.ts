@@ -28,6 +28,9 @@ const ZOO = `
   const sumTo = (list, n) => (n <= 0 || !list.length ? 0 : list[n % list.length] + sumTo(list, n - 1))
   const depthOf = (node) => (node ? node.value + Math.max(depthOf(node.left), depthOf(node.right)) : 0)
   function first(...items) { for (const item of items) if (item > 0) return item; return -1 }
+  const hold = (held) => ({ held, get: () => held, set(value) { held = this.held = value } })
+  const summer = (items) => { const upTo = (n) => (n < 0 ? 0 : (items[n] ?? 1) + upTo(n - 1)); return upTo }
+  const kept = hold(1), sumOfThree = summer([1, 2, 3])
   const leaf = (value) => ({ value, left: null, right: null })
 
   const stages = [new Stage(0.3), new Delay(5), new Clip(0.7), new Delay(3)]
@@ -45,7 +48,7 @@ const ZOO = `
   let total = 0, count = 0, isOn = false, mode = 'soft', maybe = null, lazy`
 
 export class ModuleGenerator {
-  #locals: Record<string, string[]> = { number: ['gain'], array: [], point: [] }
+  #locals: Record<string, string[]> = { number: ['gain'], array: [], point: [], holder: [] }
   #names = 0
 
   constructor(private readonly random: Random) {}
@@ -54,11 +57,13 @@ export class ModuleGenerator {
   pick = (choices) => choices[this.below(choices.length)]
   /** Fills in one of the templates. A letter after # stands for an expression or a block of that kind. */
   #fill = (depth: number, ...templates: string[]): string =>
-    this.pick(templates).replace(/#([NAPLBSVIDE])/g, (_, kind) => this[kind](depth - 1))
+    this.pick(templates).replace(/#([NAPLBSVIDEFHX])/g, (_, kind) => this[kind](depth - 1))
 
-  /** With `isPartial`, the call cannot be compiled whole. */
-  module(isPartial: boolean) {
-    const body = Array.from({ length: 2 + this.below(5) }, () => this.#statement(2)).join('\n')
+  /** With `isPartial`, the call cannot be compiled whole. With `isUnseen`, the examples skip some of it. */
+  module(isPartial: boolean, isUnseen = false) {
+    const statement = () =>
+      isUnseen && this.below(2) ? `if (options.isLive) ${this.E(2)}` : this.#statement(2)
+    const body = Array.from({ length: 2 + this.below(5) }, statement).join('\n')
     const result = this.#fill(
       2,
       '#N',
@@ -81,7 +86,7 @@ export class ModuleGenerator {
     return `${ZOO}\nreturn function (x, list, options, gain = 0.5) {\n${isPartial ? parts : `${body}\nreturn ${result}`}\n}`
   }
 
-  args(awkwardness: number) {
+  args(awkwardness: number, isLive = true) {
     const odd = () => this.random.uniform() < awkwardness
     const sample = () => (odd() ? this.pick(AWKWARD) : this.random.gaussian())
     const x = (odd() ? Float32Array : Float64Array).from(
@@ -92,6 +97,7 @@ export class ModuleGenerator {
     const options = {
       re: sample(),
       im: sample(),
+      isLive,
       ...(odd() && { extra: 2 }),
       mode: this.pick(['soft', 'hard', 'soft', 'other']),
     }
@@ -135,6 +141,12 @@ export class ModuleGenerator {
           'counters[1].now',
           'filter(#N)',
           'filters[#I % 3](#N)',
+          '#F(#I)',
+          '#F(#I)',
+          '(+#H.get() || 0)',
+          '(+#H.held || 0)',
+          '(#X[#I] ?? 2)',
+          '#X.length',
           'new Pair(#N).norm',
           'new Delay(2).step(#N)',
           '#A.reduce((sum, v) => sum + v * #N, 0)',
@@ -272,6 +284,44 @@ export class ModuleGenerator {
       ...(depth > 0 ? ['(#B ? #S : "soft")', 'typeof #V'] : []),
     )
 
+  /** Numbers in any kind of array. */
+  X = (depth: number) =>
+    this.#fill(
+      depth,
+      '#A',
+      '#L',
+      'singles',
+      'words',
+      ...(depth > 0 ? ['(#B ? #X : #X)', 'Int8Array.from(#X)', '#X.slice(1)'] : []),
+    )
+
+  /** A function of an index, made at any time. */
+  F = (depth: number) =>
+    this.#fill(
+      depth,
+      'filter',
+      'sumOfThree',
+      ...(depth > 0
+        ? [
+            'summer(#X)',
+            'smoother(#N)',
+            '(#B ? #F : #F)',
+            '(#B ? #F : #F)',
+            '[#F, #F][#I & 1]',
+            'counter(#N, 2).next',
+          ]
+        : []),
+    )
+
+  /** What `hold` makes. */
+  H = (depth: number) =>
+    this.#fill(
+      depth,
+      'kept',
+      ...this.#locals.holder,
+      ...(depth > 0 ? ['hold(#V)', 'hold(#N)', '(#B ? #H : #H)', '(#B ? hold(#V) : #H)'] : []),
+    )
+
   /** Of any type. */
   V = (depth: number) =>
     this.#fill(
@@ -308,6 +358,7 @@ export class ModuleGenerator {
           ['number', '#N'],
           ['array', '#A'],
           ['point', '#P'],
+          ['holder', '#H'],
         ]),
         3,
       )
@@ -324,6 +375,7 @@ export class ModuleGenerator {
         'switch (#S) { case "soft": #E case "x": #E break; default: #E }',
         `${label}: for (var i${label} = 0; i${label} < 20; i${label}++) for (const v of list.slice()) { if (v > #N) continue ${label}; if (#B) break ${label}; #E }`,
         '{ let k = 2; do #E while (k--) }',
+        'for (let n = 0, read; n < list.length; n++, total += read(), read = null) { read = () => n + #N; #E }',
         'try #E catch { count = 7 }',
         '{ const steps = [0, 1].map((k) => () => (total += k + #N)); steps[#I & 1]() }',
       )
@@ -338,6 +390,8 @@ export class ModuleGenerator {
       'mode = #S;',
       'maybe = #B ? #P : null;',
       'holes[#I] = #N;',
+      '#H.set(#V);',
+      '#X[0] = #N;',
       'stages[0].gain = #N;',
       'counters[0].reset(#N);',
       '#A[#I] = #N;',
