@@ -59,5 +59,6 @@ test.each([
     Taps.prototype = { [Symbol.iterator]: () => [5, 6].values() }`,
     'return Array.from(new Taps())[1] ?? 0',
   ],
+  ['an entry that is a string', '', `try { return Object.fromEntries(['ab']).a } catch { return -1 }`],
   ["an iterator's prototypes", '', 'return [v].values() instanceof Object'],
 ])('%s is left to JavaScript', async (_, setUp, body) => expect(await compiledCalls(setUp, body)).toBe(0))

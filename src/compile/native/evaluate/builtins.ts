@@ -102,6 +102,7 @@ const FUNCTIONS: Record<string, Handler> = {
     const entries = spreadOf(e, e.library('spread', [list]))
     const made = properties.newPlainObject(e)
     for (const each of Array.isArray(entries) ? entries : b.handBack('SHAPE')) {
+      dispatch(b, each, () => {})
       const [key, value] = [0, 1].map((index) => properties.getProperty(e, each, numeric(index)))
       properties.defineProperty(e, made, String((b.constantOf(key) ?? b.handBack('SHAPE'))[0]), value)
     }
