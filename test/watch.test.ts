@@ -112,6 +112,25 @@ test.each([
   },
 )
 
+test('rollup: a build from a cache reads data files again, and types the imports of cached modules', async () => {
+  const project = createProject({
+    'src/fcn.js': 'export const args = [1]; export default (v) => v',
+    'src/main.js': "export { default as st } from './fcn.js?unfold=st'; import './gain.js'",
+    'src/gain.js': "import { load } from 'unplugin-unfold/kernel'; console.log(load('./gain.csv').data[0])",
+  })
+  const [{ rollup: build }, { default: unfold }] = [await import('rollup'), await import('../dist/rollup.js')]
+  let cache
+  for (const gain of [1, 5]) {
+    project.write({ 'src/gain.csv': `${gain}` })
+    const plugins = [unfold({ cacheDir: false, verbose: false, dts: project.path(`${gain}.d.ts`) })]
+    const bundle = await build({ input: project.path('src/main.js'), plugins, cache })
+    await bundle.write({ file: project.path('dist/main.mjs') })
+    cache = bundle.cache
+    expect((await project.node('dist/main.mjs')).output).toBe(`${gain}\n`)
+    expect(project.read(`${gain}.d.ts`)).toContain('fcn.js?unfold=st')
+  }
+})
+
 test.each(['webpack', 'rspack'])(
   '%s: a module that a server loads anew stops its old workers, but not its stream',
   async (host) => {

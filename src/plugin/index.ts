@@ -7,7 +7,7 @@ import { Core } from './core.ts'
 import { setUpEsbuild } from './esbuild/index.ts'
 import { MENTIONS_UNFOLD, SCRIPT_FILE } from './host.ts'
 import { rolldownHooks } from './rolldown.ts'
-import { kernelEntryHooks, rollupHooks } from './rollup.ts'
+import { kernelEntryHooks, REWRITTEN, rollupHooks } from './rollup.ts'
 import { viteHooks } from './vite/index.ts'
 import { packageHooks } from './vite/packages.ts'
 import { webpackHooks } from './webpack/index.ts'
@@ -52,8 +52,9 @@ function pluginsFor(core: Core, meta: UnpluginContextMeta): UnpluginOptions[] {
     enforce: compiler ? 'post' : undefined,
     transform: {
       filter: { id: { include: SCRIPT_FILE, exclude: UNFOLD_QUERY }, code: [KERNEL_ENTRY, MENTIONS_UNFOLD] },
-      handler(code, id) {
-        return core.transform(code, id, (file) => this.addWatchFile(file))
+      async handler(code, id) {
+        const result = await core.transform(code, id, (file) => this.addWatchFile(file))
+        return result && { ...result, meta: REWRITTEN }
       },
     },
     rollup: kernelEntryHooks,

@@ -54,6 +54,9 @@ export function keepingOwn(options: InputOptions): InputOptions | undefined {
   }
 }
 
+/** The `meta` of an ordinary module that the plugin has changed. */
+export const REWRITTEN = { unfold: true }
+
 /** The hooks of Rollup, which Rolldown and Vite share. */
 export function sharedHooks(core: Core, hostOf: (context: PluginContext) => Host): Partial<Plugin> {
   return {
@@ -75,6 +78,9 @@ export function sharedHooks(core: Core, hostOf: (context: PluginContext) => Host
         return { code, map: map ? JSON.stringify(map) : { mappings: '' }, moduleType: 'js' }
       },
     },
+    // Rollup's cache goes by a module's own text. It would keep old data, and hide the imports that need types.
+    shouldTransformCachedModule: ({ meta, resolvedSources }) =>
+      !!meta.unfold || Object.keys(resolvedSources).some((each) => UNFOLD_QUERY.test(each)) || undefined,
   }
 }
 
