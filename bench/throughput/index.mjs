@@ -86,14 +86,14 @@ export function report(job, runs) {
   if (runs['mt-4']) console.log(`4 threads against 2: ${spread(against('mt', 'mt-4'))}×`)
   if (job.id === 'cheap')
     console.log(`mt adds ${spread(runs.mt.map((run, i) => run.micros - runs.plain[i].micros))} µs a call`)
-  if (job.frames)
+  if (job.frames && runs.process)
     console.log(
       `event loop delay, 99th percentile: ${spread(
         runs.process.map((run) => run.delay),
         1,
       )} ms`,
     )
-  if (job.frames)
+  if (job.frames && runs.process)
     console.log(
       `frames by lane: ${runs.process[0].stats.framesByLane}; repairs: ${runs.process[0].stats.repairs}`,
     )
