@@ -197,3 +197,20 @@ test('bytes for a kernel of floats give the same result, and one warning', async
     expect.stringMatching(/each byte is taken for a sample.*with\({ input: { format: .f64le/),
   ])
 })
+
+test("a worker's kernel reads the program's command line", async () => {
+  const { node, unfold: command } = createProject({
+    'gain.js': `const gain = +(process.argv[2] ?? 1)
+      export const args = [1]
+      export default (v) => gain * v`,
+    'main.js': `import mt from './gain_mt.js'
+      await mt.start()
+      const outputs = new Set()
+      // A pause leaves each block to a worker.
+      while (!mt.stats.framesByLane[1]) mt(1), await new Promise((resolve) => setTimeout(resolve, 5))
+      for (const y of mt.flush()) outputs.add(y)
+      console.log(...outputs)`,
+  })
+  await command('gain.js', '-t', '2', '--analyze', 'off')
+  expect((await node('main.js', '3')).output).toBe('3\n')
+})

@@ -144,6 +144,7 @@ export function spawn<ToWorker, FromWorker>(
     const worker = new (runtime.getBuiltinModule('worker_threads').Worker)(script, {
       eval: true,
       execArgv: [],
+      argv: runtime.argv?.slice(2),
       resourceLimits: addressLimit() < Infinity ? { codeRangeSizeMb: CODE_RANGE_MB } : undefined,
     })
     starting.add(worker)
