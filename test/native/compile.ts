@@ -1,8 +1,13 @@
 // The compiler without the build around it.
+import { setFlagsFromString } from 'node:v8'
 import { compileKernel } from '../../src/analysis/native/index.ts'
 import { expose } from '../../src/compile/state/expose.ts'
 import { hooks } from '../../src/runtime/state/hooks.ts'
 import { makeVisible, textOf } from '../support/visible.ts'
+
+/** V8 optimises only what has run for long, so a short test would never meet the code that users run. */
+export const optimiseAtOnce = (isOn: boolean) => setFlagsFromString(isOn ? '--no-liftoff' : '--liftoff')
+optimiseAtOnce(true)
 
 /** `body` is a module's text that ends by returning the kernel. The compiler decides what pays, and validates each pass. */
 export const compileChosen = (body: string, args: (frame: number) => unknown[], policy = {}) =>

@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest'
 import { allOf } from '../../src/compile/native/ir/nodes.ts'
 import { print } from '../../src/compile/native/ir/print.ts'
 import { Random } from '../../src/kernel/random.ts'
-import { compileChosen, runsIn } from './compile.ts'
+import { compileChosen, optimiseAtOnce, runsIn } from './compile.ts'
 import { Generator } from './nests.ts'
 import { firstDifference, outcomeOf } from './outcome.ts'
 
@@ -50,6 +50,7 @@ async function compare(first: number, isSideBySide: boolean) {
     // A batch takes longer than a test may block its thread, on a busy machine.
     await new Promise(setImmediate)
     costs.areEager = seed % 4 > 0
+    optimiseAtOnce(seed % 5 > 0)
     const passes = new Set<string>()
     const inspect = (functions) => {
       const text = functions.map(print).join()

@@ -68,7 +68,8 @@ export class Generator {
   #isTame = false
 
   constructor(private readonly random: Random) {
-    this.types = [0, 1, 2, 3].map(() => this.pick(TYPES))
+    const common = this.chance(0.25) && this.pick([Float32Array, Float32Array, Float64Array])
+    this.types = [0, 1, 2, 3].map(() => common || this.pick(TYPES))
   }
 
   below = (count: number) => Math.floor(this.random.uniform() * count)
@@ -406,6 +407,7 @@ export class Generator {
         this.pick([
           `y[${tap()}] = a[${n} & 127] + 0.5 * y[${tap()}];`,
           `s = 0.5 * s + y[${tap()}];`,
+          `{ const old = y[q]; y[q] = ${this.pick([`a[${n} & 127]`, 'g'])}; z[${n} & 127] = old; }`,
           `z[${n} & 127] = y[${tap()}] - b[${tap()}];`,
           `if (${n} ${this.pick(['<', '===', '!==', '>='])} ${this.pick(['M', '2 * N', '0', 'q'])}) last = ${tap()}; else z[${tap()}] = g;`,
         ])
@@ -425,7 +427,7 @@ export class Generator {
         `${this.pick('yyyz')}[${MIDDLE} + ${this.chance(0.9) ? stride : ''}${n} ${this.pick(['', '', '+ 1', '+ M', '- p', '+ 8', '+ N'])}]`
       const [u, v] = [place(), place()]
       const other = () => this.pick([place(), `a[${n} * (p & 3) + 9]`, `y[${MIDDLE} + M]`, 'g'])
-      return `const u = ${u} * ${other()}, v = ${v}; ${u} = v - u; ${this.pick([`${v} += u;`, `${place()} = u;`, ''])}`
+      return `const u = ${u} * ${other()}, v = ${v}; ${u} = v - u; ${this.pick([`${v} += u;`, `${place()} = u;`, `${place()} = v;`, ''])}`
     })
 
   /** Recursions in a row over the same samples. */

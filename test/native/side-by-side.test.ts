@@ -35,6 +35,31 @@ const FILTER = `class Filter {
 }
 const [a, b] = [new Filter(0.1), new Filter(0.2)]`
 
+test.each([
+  [
+    'a delay line',
+    'for (let n = 0; n < x.length; n++) { const old = line[at]; line[at] = x[n]; y[n] = old; at = (at + 1) % 300 }',
+  ],
+  [
+    'reading and clearing',
+    'for (let n = 0; n < x.length; n++) { const old = line[n]; line[n] = 0; y[n] = old + x[n] } line.set(x)',
+  ],
+  ['a reversal', 'y.set(x); y.reverse()'],
+  [
+    'two channels in place',
+    `for (let n = 0; n + 1 < x.length; n += 2) {
+      const l = line[n], r = line[n + 1]
+      line[n] = left; line[n + 1] = right
+      y[n] = left = left * 0.5 + l * 0.1 + x[n]; y[n + 1] = right = right * 0.5 + r * 0.1 + x[n + 1]
+    }`,
+  ],
+])('singles that are read, overwritten and then used have their old values: %s', async (_, loop) => {
+  const source = `const line = new Float32Array(300)
+    let at = 0, left = 0, right = 0
+    return (x) => { const y = new Float32Array(x.length); ${loop}; return y }`
+  expect((await compiled(source)).text).toContain('promote_low_f32x4')
+})
+
 describe('fusion', () => {
   const isFused = ({ origin }) => !!origin?.fused
 

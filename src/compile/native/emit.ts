@@ -16,11 +16,6 @@ const ACCOUNTS: [Account, address: number][] = [
   ['script', SCRIPT],
 ]
 const SWAP = '8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7'
-const LANES: Partial<Record<Term['op'], number>> = {
-  'v128.load64_lane': 1,
-  'v128.load32_lane': 1,
-  'v128.store64_lane': 0,
-}
 
 function literal(value: number): string {
   if (Number.isFinite(value)) return Object.is(value, -0) ? '-0' : `${value}`
@@ -79,9 +74,18 @@ class Writer {
         const held = this.#local(this.#swapped)
         return `(i8x16.shuffle ${SWAP} (local.tee ${held} ${first}) (local.get ${held}))`
       }
+      case 'v128.load64_lane':
+      case 'v128.load32_lane':
+        return `(${op} offset=${value ?? 0} 1 ${first} ${rest[0]})`
+      case 'v128.store64_lane':
+      case 'v128.store32_lane': {
+        // Node 20's optimiser overlooks that these instructions write, and moves an earlier load past them.
+        const [type, shape] = op === 'v128.store64_lane' ? ['f64', 'f64x2'] : ['f32', 'f32x4']
+        return `(${type}.store offset=${value ?? 0} ${first} (${shape}.extract_lane ${lane ?? 0} ${rest[0]}))`
+      }
       default:
         return region
-          ? `(${op} offset=${value ?? 0} ${lane ?? LANES[op] ?? ''} ${first} ${rest.join(' ')})`
+          ? `(${op} offset=${value ?? 0} ${first} ${rest.join(' ')})`
           : `(${op} ${value ?? ''} ${operands.join(' ')})`
     }
   }
