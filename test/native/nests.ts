@@ -85,6 +85,7 @@ export class Generator {
       ? this.any(
           this.#delays,
           this.#butterflies,
+          this.#exchanges,
           this.#stages,
           this.#stages,
           this.#voices,
@@ -429,6 +430,39 @@ export class Generator {
       const other = () => this.pick([place(), `a[${n} * (p & 3) + 9]`, `y[${MIDDLE} + M]`, 'g'])
       return `const u = ${u} * ${other()}, v = ${v}; ${u} = v - u; ${this.pick([`${v} += u;`, `${place()} = u;`, `${place()} = v;`, ''])}`
     })
+
+  /** Loads and stores in any order. A value is often used just once, after its element is overwritten. */
+  #exchanges = () => {
+    const places = [...'yza'].map((array) => `${array}[${this.pick(['n', 'n', 'n', '2 * n', '299 - n'])}]`)
+    const unused: string[] = []
+    const value = () => unused.splice(this.below(unused.length), 1)[0] ?? this.pick(['g', '0', 'b[n]'])
+    const computed = () =>
+      this.pick([
+        ...[
+          '#',
+          '#',
+          '#',
+          '# + #',
+          '# - #',
+          '# * #',
+          '# / #',
+          '-#',
+          '# > # ? # : #',
+          '# | 0',
+          '# & #',
+          '# >> 3',
+        ],
+        `Math.${this.pick(['abs', 'sqrt', 'floor', 'trunc', 'round', 'sign', 'fround'])}(#)`,
+        `Math.${this.pick(['min', 'max', 'imul'])}(#, #)`,
+      ]).replaceAll('#', value)
+    const steps = Array.from({ length: 2 + this.below(4) }, (_, i) => {
+      const place = this.pick(places)
+      const store = this.chance(0.8) ? `${place} = ${computed()};` : ''
+      unused.push(`v${i}`)
+      return `const v${i} = ${place}; ${store}`
+    })
+    return `for (let n = 0; n < 4 * N; n++) { ${steps.join('\n')} b[n] = ${computed()} }`
+  }
 
   /** Recursions in a row over the same samples. */
   #stages = () => {
