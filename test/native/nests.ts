@@ -129,7 +129,7 @@ export class Generator {
       rows,
       o,
       odd(0.1) ? o : { sum: 1 },
-      odd(0.02) ? '1' : sample(),
+      odd(0.02) ? '1' : odd(0.4) ? this.pick(AWKWARD) : sample(),
       count(35),
       count(12),
       start,
@@ -410,7 +410,7 @@ export class Generator {
           `s = 0.5 * s + y[${tap()}];`,
           `{ const old = y[q]; y[q] = ${this.pick([`a[${n} & 127]`, 'g'])}; z[${n} & 127] = old; }`,
           `z[${n} & 127] = y[${tap()}] - b[${tap()}];`,
-          `if (${n} ${this.pick(['<', '===', '!==', '>='])} ${this.pick(['M', '2 * N', '0', 'q'])}) last = ${tap()}; else z[${tap()}] = g;`,
+          `if (${n} ${this.pick(['<', '<=', '===', '!==', '>='])} ${this.pick(['M', '2 * N', '0', 'q', 'g', 'o.gain'])}) last = ${tap()}; else z[${tap()}] = g;`,
         ])
       return [statement(), step('q'), statement(), this.chance(0.5) ? step('o.at') : '', statement()].join(
         '\n',

@@ -60,6 +60,20 @@ test.each([
   expect((await compiled(source)).text).toContain('promote_low_f32x4')
 })
 
+test.each(['<', '<=', '>', '>='])(
+  'a loop that tests whether n %s a limit runs for any limit',
+  async (operator) => {
+    const source = `let level = 0
+    return (x, limit) => {
+      const y = new Float64Array(x.length)
+      for (let n = 0; n < x.length; n++) { level += 0.1 * (x[n] - level); if (n ${operator} limit) y[n] = level }
+      return y
+    }`
+    const limits = [100.5, Infinity, 1e30, 2 ** 63, 2 ** 31, NaN].flatMap((each) => [[each], [-each]])
+    expect((await compiled(source, limits)).text).toContain('between')
+  },
+)
+
 describe('fusion', () => {
   const isFused = ({ origin }) => !!origin?.fused
 

@@ -8,7 +8,6 @@ import {
   inIntegers,
   INT32,
   integer,
-  least,
   less,
   minus,
   most,
@@ -201,7 +200,8 @@ export class Segment {
     if (!step) return
     const distance = this.#hold(step > 0 ? minus(integer(-1), start) : start)
     const further = Math.abs(step) === 1 ? distance : apply('i64.div_s', distance, integer(Math.abs(step)))
-    const shorten = set(this.length, least(get(this.length), plus(further, ONE)))
+    // Once a requirement has failed the probe's values may be any, so the sum must not come before the test.
+    const shorten = when(less(further, get(this.length)), [set(this.length, plus(further, ONE))])
     this.probe.push(when(not(less(distance, ZERO)), [shorten]))
     this.gains++
   }
