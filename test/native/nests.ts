@@ -91,6 +91,7 @@ export class Generator {
           this.#voices,
           this.#pairs,
           this.#calls,
+          this.#calls,
         )
       : this.#isTame
         ? this.any(this.#reduction, this.#reduction, this.#reduction, this.#elementwise, this.#recursions)
