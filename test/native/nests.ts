@@ -439,20 +439,7 @@ export class Generator {
     const value = () => unused.splice(this.below(unused.length), 1)[0] ?? this.pick(['g', '0', 'b[n]'])
     const computed = () =>
       this.pick([
-        ...[
-          '#',
-          '#',
-          '#',
-          '# + #',
-          '# - #',
-          '# * #',
-          '# / #',
-          '-#',
-          '# > # ? # : #',
-          '# | 0',
-          '# & #',
-          '# >> 3',
-        ],
+        ...'#,#,#,# + #,# - #,# * #,# / #,-#,# > # ? # : #,# | 0,# & #,# >> 3'.split(','),
         `Math.${this.pick(['abs', 'sqrt', 'floor', 'trunc', 'round', 'sign', 'fround'])}(#)`,
         `Math.${this.pick(['min', 'max', 'imul'])}(#, #)`,
       ]).replaceAll('#', value)
