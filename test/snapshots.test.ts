@@ -51,3 +51,16 @@ test.each([
   expect(other.state.load(truth.state.capture())).toBe(true)
   expect(other.kernel(4)).toBe(2 + 8)
 })
+
+test("a tagged template's strings are not copied into another instance, whose template has its own", async () => {
+  const { create } = await makeVisible(
+    textOf(
+      'const key = () => ((s) => s)`a`, seen = new Set()\nreturn (v) => (v && seen.add(key()), seen.has(key()))',
+    ),
+  )
+  const [first, second] = [create(), create()]
+  first.kernel(1)
+  const snapshot = first.state.capture()
+  expect(snapshot[FLAGS] & LOCAL).toBe(LOCAL)
+  expect(second.state.load(snapshot)).toBe(false)
+})

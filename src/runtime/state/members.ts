@@ -141,8 +141,9 @@ export function membersOf(object: object, known: ArrayKeys): Members | undefined
       const privateFields = classes.flatMap(([get]) => get(object))
       members.push(...privateFields)
       const extendsBuiltin = base !== prototype && !isPlain(base)
-      // Only its constructor can make such an object, so a snapshot with a new one is local.
-      if (extendsBuiltin || privateFields.length) members[SITE] = 0
+      const isTemplate = members[LOCK] && Object.hasOwn(object, 'raw') && Array.isArray(object)
+      // Only its constructor or its tagged template can make such an object, so a snapshot with a new one is local.
+      if (extendsBuiltin || privateFields.length || isTemplate) members[SITE] = 0
     }
     members[PROPERTIES] = members.length
     for (const key of keysOf(object, count, known)) {
