@@ -61,4 +61,14 @@ test.each([
   ],
   ['an entry that is a string', '', `try { return Object.fromEntries(['ab']).a } catch { return -1 }`],
   ["an iterator's prototypes", '', 'return [v].values() instanceof Object'],
+  [
+    'an inherited property that a call has made read-only',
+    'function Tap() { this.gain = 2 }; Tap.prototype.gain = 1',
+    'if (v === 2) Object.freeze(Tap.prototype); try { return new Tap().gain } catch { return 0 }',
+  ],
+  ...['-1', '2 ** 32'].map((key) => [
+    `an array that a call has given the property ${key}`,
+    'const list = [1, 2]',
+    `if (v === 2) list[${key}] = 7; return list[${key}]`,
+  ]),
 ])('%s is left to JavaScript', async (_, setUp, body) => expect(await compiledCalls(setUp, body)).toBe(0))

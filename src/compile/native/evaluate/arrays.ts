@@ -106,7 +106,7 @@ export function loadElement(b: Builder, given: Value, at: Term, isLenient: boole
 /** A plain array could have a property named -1, so the runtime must look for that. */
 function outside(b: Builder, array: Value, index: Term): Value {
   const group = kindOf(array) === 'array' && !array.fresh ? groupOf(array) : undefined
-  if (group && valueOf(index) !== Math.abs(Math.trunc(valueOf(index)!))) b.heap.flag(group, 'exact')
+  if (group && valueOf(index) !== (valueOf(index)! & 0x7fffffff)) b.heap.flag(group, 'exact')
   return UNDEFINED
 }
 

@@ -142,14 +142,13 @@ export function setNamed(e: Evaluator, object: Value, key: string, value: Value)
   if (kindOf(object) === 'builtin' || measureOf(b, object, key)) b.handBack('BUILT_IN')
   const define = (): void => objects.defineSlot(b, object, own(e, key), value)
   search(e, object, key, {
-    // An inherited property may be read-only, which is not known here.
-    data: (_, holder) => {
+    data: (held, holder) => {
       if (holder === object) return objects.writeSlot(b, object, own(e, key), value)
-      if (
-        kindOf(holder) !== 'builtin' &&
-        !groupOf(holder).members.every((each) => b.heap.reader.isWritable(each, own(e, key)))
-      )
+      if (kindOf(holder) === 'builtin') return define()
+      if (!groupOf(holder).members.every((each) => b.heap.reader.isWritable(each, own(e, key))))
         b.handBack('THROWS')
+      // It may become read-only later, which the runtime looks for only in a slot that is written.
+      objects.writeSlot(b, holder, own(e, key), held)
       define()
     },
     accessor: (holder) => void e.call(readSlot(b, holder, own(e, key, 'set')), object, [value]),
