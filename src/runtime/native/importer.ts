@@ -24,6 +24,8 @@ export const TABLES = 4
  */
 type Mode = 'state' | 'call' | 'all' | 'pattern'
 
+const MOST_ELEMENTS = 2 ** 24
+
 // In cycles.
 const PER_OBJECT = 90
 const PER_SLOT = 50
@@ -179,11 +181,15 @@ export class Importer {
     // A detached array seems empty, but its methods throw, as this one then does.
     if (kind === 'view' && !length && layout.shape !== 'DataView') Uint8Array.prototype.at.call(object, 0)
     if (kind === 'view' && !twin.address && !this.#addBuffer(twin)) return false
-    if (kind === 'array' && layout.isExact && (length > 2 ** 24 || hasNamedKey(object))) return false
+    const needsKeys = kind === 'array' && layout.isExact
+    if ((needsKeys || elements) && length > MOST_ELEMENTS) return false
+    if (needsKeys) {
+      this.cycles += PER_KEY * length
+      if (hasNamedKey(object)) return false
+    }
     if (elements) {
       if (layout.isWritten && !Object.isExtensible(object)) return false
-      if (length > 2 ** 24) return false
-      this.cycles += (layout.isExact ? PER_KEY : PER_ELEMENT) * length
+      this.cycles += PER_ELEMENT * length
       if (!holdsNumbers(layout))
         for (let i = 0; i < length; i++) if (!this.#note(elementOf(items, i), elements)) return false
     }

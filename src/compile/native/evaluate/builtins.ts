@@ -10,7 +10,7 @@ import type { Arguments, Evaluator } from './evaluator.ts'
 import { asking, isArray, isList, isTyped, type Handler } from './intrinsics.ts'
 import { groupOf } from './memory.ts'
 import { builtin } from './named.ts'
-import { dispatch, kindOf } from './objects.ts'
+import { dispatch, kindOf, requireObject } from './objects.ts'
 import { areIdentical, toNumber } from './operators.ts'
 import { copyProperties } from './patterns.ts'
 import * as properties from './properties.ts'
@@ -102,7 +102,7 @@ const FUNCTIONS: Record<string, Handler> = {
     const entries = spreadOf(e, e.library('spread', [list]))
     const made = properties.newPlainObject(e)
     for (const each of Array.isArray(entries) ? entries : b.handBack('SHAPE')) {
-      dispatch(b, each, () => {})
+      requireObject(b, each)
       const [key, value] = [0, 1].map((index) => properties.getProperty(e, each, numeric(index)))
       properties.defineProperty(e, made, String((b.constantOf(key) ?? b.handBack('SHAPE'))[0]), value)
     }
@@ -110,7 +110,7 @@ const FUNCTIONS: Record<string, Handler> = {
   },
   'Object.prototype.toString': tagOf,
   'Object.assign'(e, [target = UNDEFINED, ...sources]) {
-    dispatch(e.b, target, () => {})
+    requireObject(e.b, target)
     for (const each of sources)
       copyProperties(e, each, (key, value) => properties.setProperty(e, target, e.b.literal(key), value()))
     return target

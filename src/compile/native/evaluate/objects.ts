@@ -128,3 +128,6 @@ export function dispatch<T extends Value | void>(
   const primitive = (): T => otherwise(b.narrow(value, { kinds: type.kinds, groups: [] }))
   return groupsOf(type).length ? b.branch(isObject(value), asObject, primitive) : otherwise(value)
 }
+
+/** Hands the call back if the value is a primitive. */
+export const requireObject = (b: Builder, value: Value): void => dispatch(b, value, () => {})

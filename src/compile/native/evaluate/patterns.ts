@@ -3,7 +3,7 @@ import type * as ES from 'estree'
 import { IS_STRING, IS_UNDEFINED } from '../../../runtime/native/contract.ts'
 import { keyName } from '../../ast.ts'
 import type { Evaluator } from './evaluator.ts'
-import { dispatch } from './objects.ts'
+import { dispatch, requireObject } from './objects.ts'
 import { accessPrivate } from './privates.ts'
 import { defineProperty, getProperty, keysOf, newPlainObject, setProperty } from './properties.ts'
 import { assignVariable, initialise, readVariable } from './scopes.ts'
@@ -102,7 +102,7 @@ export function bindPattern(e: Evaluator, pattern: ES.Node, value: Value, declar
     }
     case 'ObjectPattern': {
       const taken: unknown[] = []
-      dispatch(b, value, () => {})
+      requireObject(b, value)
       for (const each of pattern.properties) {
         if (each.type === 'RestElement') {
           const rest = newPlainObject(e)
