@@ -230,7 +230,7 @@ export class ModuleGenerator {
           'queue.splice(#I, 1)',
           '[...#L].sort((a, b) => b - a)',
           'Object.values(gains)',
-          'rows.flat()',
+          'rows.flat().slice(-9)',
           '[...#L.keys()]',
         )
 
