@@ -1,6 +1,7 @@
 // Small packages in the shapes of real ones. scripts/check-libraries.mjs tries the real ones.
+import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { createProject, type Project } from './support/project.ts'
+import { createProject, node, ROOT, type Project } from './support/project.ts'
 import { createCounterModule } from './support/wasm.ts'
 
 type Files = Record<string, string | Uint8Array>
@@ -65,6 +66,17 @@ describe('sloppy CommonJS', () => {
           strict(), { package, interface }, 010, '\\101', shared > 3, [1].map(function () { return this === root })]
       }`
     await expectAsInNode(withLibrary({ 'index.js': library }, USING), ...UNTESTED)
+  })
+
+  test.each([
+    '(function (root) { root.RATE = 48000 })(globalThis)',
+    'Object.assign(globalThis, { RATE: 48000 })',
+    `Object.assign(globalThis, JSON.parse('{ "RATE": 48000 }'))`,
+  ])('sees a global that was set by %s', async (setUp) => {
+    const library = `require('./set-up.js')
+      if (typeof RATE === 'undefined') RATE = 44100
+      module.exports = function (x) { return x / RATE }`
+    await expectAsInNode(withLibrary({ 'index.js': library, 'set-up.js': setUp }, USING), ...UNTESTED)
   })
 
   test('keeps its undeclared variables as state of the instance, and its objects visible', async () => {
@@ -167,6 +179,12 @@ describe('a file beside a module', () => {
       "import { createRequire } from 'node:module'",
       "createRequire(import.meta.url)('./gain.json')",
     ],
+    [
+      'readdirSync',
+      "import { readdirSync } from 'node:fs'; import { join } from 'node:path'",
+      "readdirSync(join(import.meta.dirname, '../..'))",
+    ],
+    ['resolve', '', "import.meta.resolve('lib/gain.json')"],
     ['a computed import', 'const name = globalThis.name ?? "./gain.json"', 'await import(name)'],
     ['a computed require', "import load from './load.cjs'", 'load()'],
   ])('that is sought by %s does not pass for absent in silence', async (_, head, look) => {
@@ -181,15 +199,46 @@ describe('a file beside a module', () => {
     expect((await project.runAlone('main.mjs')).stderr).toMatch(/\[unfold\].*the kernel's bundle/)
   })
 
-  test('is found through a destructured import.meta', async () => {
-    const library = `import { existsSync } from 'node:fs'
-      const { url } = import.meta
-      export default existsSync(new URL('gain.txt', url))`
-    const files = { 'package.json': '{ "type": "module" }', 'gain.txt': '2', 'index.js': library }
+  test('is found however the module comes by its address, or by fs', async () => {
+    const ways = [
+      "const { url } = import.meta; export default existsSync(new URL('a.txt', url))",
+      "const meta = import.meta; export default existsSync(new URL('a.txt', meta.url))",
+      "export default existsSync(new URL(import.meta.resolve('./a.txt')))",
+      "export default globalThis.process?.getBuiltinModule?.('fs').existsSync(new URL('a.txt', import.meta.url))",
+      "const require = createRequire(import.meta.url); export default existsSync(require.resolve('./a.txt'))",
+      "export { default } from './old.cjs'",
+    ]
+    const head = "import { existsSync } from 'node:fs'; import { createRequire } from 'node:module';"
+    const files = {
+      'package.json': '{ "type": "module" }',
+      'index.js': ways.map((_, i) => `export { default as way${i} } from './${i}/way.js'`).join('\n'),
+    }
+    ways.forEach((way, i) =>
+      Object.assign(files, {
+        [`${i}/way.js`]: head + way,
+        [`${i}/a.txt`]: '2',
+        [`${i}/old.cjs`]:
+          "try { module.exports = require('fs').existsSync(require.resolve('./a.txt')) } catch {}",
+      }),
+    )
     await expectAsInNode(
-      withLibrary(files, "import lib from 'lib'\nexport default (x) => [x, lib]"),
+      withLibrary(files, "import * as lib from 'lib'\nexport default (x) => [x, { ...lib }]"),
       ...UNTESTED,
     )
+  })
+
+  test("is found above the project's root", async () => {
+    const project = createProject({
+      'shared/gain.txt': '2',
+      'apps/one/package.json': '{ "type": "module" }',
+      'apps/one/k.js': `import { existsSync } from 'node:fs'
+        const gain = existsSync(new URL('../../shared/gain.txt', import.meta.url)) ? 2 : 1
+        export default (x) => gain * x
+        export const args = [1]`,
+      'apps/one/main.js': "import st from './k_st.js'\nconsole.log(st(3))",
+    })
+    await node([join(ROOT, 'dist/cli.js'), 'k.js', ...UNTESTED], project.path('apps/one'))
+    expect((await project.node('apps/one/main.js')).stdout).toBe('6\n')
   })
 
   test('is fetched by a loader for browsers', async () => {

@@ -144,6 +144,29 @@ export const TYPESCRIPT: Row[] = [
     gives: '8',
   },
   {
+    name: 'a variable that a namespace exports',
+    files: {
+      'src/k.ts': 'namespace Meter {\n  export let level = 0\n  level++ }\nexport default () => Meter.level',
+    },
+    hosts: { rspack: {} },
+    warns: /src\/k\.ts:2: Namespaces exporting non-const/,
+  },
+  {
+    name: 'a namespace in two parts',
+    files: {
+      'src/k.ts': `const gain = 1; namespace M { export const gain = 3 }
+        namespace M { export const f = () => gain }; export default M.f`,
+    },
+    hosts: { rspack: {} },
+    warns: /src\/k\.ts:2 continues a namespace/,
+  },
+  {
+    name: 'a direct eval',
+    files: { 'src/k.ts': "const gain = 2\nexport default () => eval('gain')" },
+    hosts: { esbuild: {} },
+    warns: /src\/k\.ts:2: eval may find the wrong variable/,
+  },
+  {
     name: 'a JSX factory',
     files: {
       'src/k.ts': "export { default } from './view.tsx'",

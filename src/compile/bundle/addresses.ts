@@ -2,12 +2,13 @@
 // that it names are embedded at theirs.
 import { readdirSync, statSync } from 'node:fs'
 import { basename, dirname, posix, resolve } from 'node:path'
+import type * as ES from 'estree'
 import type MagicString from 'magic-string'
 import { relativeTo } from '../../paths.ts'
-import { propertyName, span, walk, type Module } from '../ast.ts'
+import { isStoredTo, propertyName, span, walk, withoutTypes, type Module } from '../ast.ts'
 import { FILES } from './assets.ts'
 import { literalText } from './rewrite.ts'
-import { ROOT } from './virtual-root.ts'
+import { PROJECT, urlOf } from './virtual-root.ts'
 
 export interface NamedFile {
   file: string
@@ -20,42 +21,52 @@ export interface NamedFile {
 const FILE_NAME = /^[^\0\n:*?]{1,200}\.\w{1,10}$/
 const CODE = /\.([cm]?[jt]sx?|node|map)$/
 
-/** Each `..` becomes a folder, so that files outside the project stay under ROOT, and apart. */
+/** Each `..` becomes a folder, so that files outside the project have as many above them, and stay apart. */
 const addressOf = (root: string, file: string): string =>
-  `${ROOT}/${relativeTo(root, file).replace(/(?<=^|\/)\.\.(?=\/)/g, '_')}`
+  `${PROJECT}/${relativeTo(root, file).replace(/(?<=^|\/)\.\.(?=\/)/g, '_')}`
+
+/** What a module gets for `import.meta` as a whole. It is a function, so that it can be declared at the end. */
+const META = 'unfoldOwnMeta'
+
+const isImportMeta = (node: ES.Node): boolean => node.type === 'MetaProperty' && node.meta.name === 'import'
 
 /** Gives the module its address. Returns whether it asks for it. */
 function placeModule(module: Module, text: MagicString, address: string): boolean {
+  const folder = JSON.stringify(posix.dirname(address))
   const values: Record<string, string> = {
-    url: `file://${address.split('/').map(encodeURIComponent).join('/')}`,
-    dirname: posix.dirname(address),
-    filename: address,
+    url: JSON.stringify(urlOf(address)),
+    dirname: folder,
+    filename: JSON.stringify(address),
+    resolve: `${FILES}.resolveUrl.bind(null, ${folder})`,
   }
-  let asks = false
+  const valueOf = (node: ES.Node): string | undefined => {
+    if (isImportMeta(node)) return `${META}()`
+    if (module.isGlobal(node, /^__(dir|file)name$/)) return values[node.name.slice(2)]
+    if (node.type !== 'MemberExpression') return
+    const [owner, key = ''] = [withoutTypes(node.object), propertyName(node)]
+    if (module.isGlobal(owner, /^require$/) && key === 'resolve')
+      return `${FILES}.resolve.bind(null, ${folder})`
+    if (isImportMeta(owner) && Object.hasOwn(values, key)) return values[key]
+  }
+  const given = new Set<string>()
   walk(module.program, (node, parent) => {
-    if (
-      node.type === 'MetaProperty' &&
-      node.meta.name === 'import' &&
-      parent?.type === 'VariableDeclarator' &&
-      parent.id.type === 'ObjectPattern'
-    ) {
-      text.overwrite(...span(node), `{ ...import.meta, ...${JSON.stringify(values)} }`)
-      asks = true
+    const value = valueOf(node)
+    if (value && !isStoredTo(module, node)) {
+      const isShorthand = parent?.type === 'Property' && parent.shorthand
+      text.overwrite(...span(node), (isShorthand ? `${module.code.slice(...span(node))}: ` : '') + value)
+      given.add(value)
     }
-    const isMeta =
-      node.type === 'MemberExpression' &&
-      node.object.type === 'MetaProperty' &&
-      node.object.meta.name === 'import'
-    const key = isMeta
-      ? propertyName(node)
-      : module.isGlobal(node, /^__(dir|file)name$/) && node.name.slice(2)
-    const isAssigned = parent?.type === 'AssignmentExpression' && parent.left === node
-    if (!key || !Object.hasOwn(values, key) || isAssigned) return
-    const label = parent?.type === 'Property' && parent.shorthand ? `__${key}: ` : ''
-    text.overwrite(...span(node), label + JSON.stringify(values[key]))
-    asks = true
+    // Any other member, such as `env`, is the host's to define.
+    return (
+      !value &&
+      !(node.type === 'MemberExpression' && propertyName(node) && isImportMeta(withoutTypes(node.object)))
+    )
   })
-  return asks
+  if (given.has(`${META}()`)) {
+    const members = Object.entries(values).map(([key, value]) => `${key}: ${value}`)
+    text.append(`\n;function ${META}() { return { ...import.meta, ${members.join(', ')} } }`)
+  }
+  return given.size > 0
 }
 
 /** What may be a path from the module's folder, with the text that gives it. */

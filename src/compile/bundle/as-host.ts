@@ -8,7 +8,14 @@ import { splitQuery } from './resolve.ts'
 import type { RewriteContext } from './rewrite.ts'
 import { EMPTY_MODULE, type Caveat, type HostView, type Treatment } from './settings.ts'
 import { substitute } from './substitutions.ts'
-import { compile, dependsOnOptions, findFoldedPower, languageOf, readTsconfig } from './typescript.ts'
+import {
+  compile,
+  dependsOnOptions,
+  findFoldedPower,
+  findMergedNamespace,
+  languageOf,
+  readTsconfig,
+} from './typescript.ts'
 
 const BARE_IMPORT = /^import\s*['"](.+?)['"]/gm
 
@@ -45,6 +52,12 @@ function doubtsAbout(code: string, file: string, treatment: Treatment, { setting
   const power = languageOf(file, treatment.type) && findFoldedPower(code, file)
   if (power)
     doubts.push(`:${power} has ** in an enum, which each compiler rounds in its own way. Write the number.`)
+  const isByOxc = languageOf(file, treatment.type) && typeof treatment.compiler !== 'function'
+  const merged = isByOxc && findMergedNamespace(code, file)
+  if (merged)
+    doubts.push(
+      `:${merged} continues a namespace, but does not see what its first part exports. Join the two.`,
+    )
   for (const { pattern, only = [''], reason } of [TYPE_ATTRIBUTE, ...(settings.caveats ?? [])]) {
     const filter = new RegExp(only[0], only[1])
     const found = code.match(new RegExp(pattern, 'g'))?.find((each) => each.search(filter) >= 0)
@@ -96,7 +109,7 @@ export function hostPlugins(
       if (!language) return
       const { compiler, tsconfig } = context.treat?.(id) ?? {}
       for (const file of readTsconfig(id, tsconfig)?.tsconfigFilePaths ?? []) context.watch(file)
-      const compiled = compiler && (await compile(code, id, language, compiler))
+      const compiled = compiler && (await compile(code, id, language, compiler, (log) => this.warn(log)))
       return compiled && { ...compiled, moduleType: 'js' }
     },
   }

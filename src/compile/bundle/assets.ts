@@ -7,10 +7,11 @@ export const BUILTIN_PREFIX = '\0unfold_builtin_'
 
 /** The name under which a bundle has the script in file-system.ts. */
 export const FILES = 'unfoldFiles'
+export const HAS_STAND_IN = /^(node:)?(fs|fs\/promises|module|url)$/
 
 /** A browser build must hold no `node:` import, so the module is fetched where there is one. */
 export function builtinModule(name: string): string {
-  const provider = /^node:(fs|fs\/promises|module|url)$/.test(name) ? FILES : 'globalThis.process'
+  const provider = HAS_STAND_IN.test(name) ? FILES : 'globalThis.process'
   return `module.exports = ${provider}?.getBuiltinModule?.(${JSON.stringify(name)}) ?? {}`
 }
 

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute, resolve } from 'node:path'
-import { stripVTControlCharacters } from 'node:util'
-import { rolldown, type Plugin, type RolldownLog, type RolldownPluginOption } from 'rolldown'
+import { rolldown, type Plugin, type RolldownPluginOption } from 'rolldown'
 import { KERNEL_ENTRY, relativeTo, toPosix } from '../../paths.ts'
-import { messageOf, UnfoldError } from '../../runtime/errors.ts'
+import { UnfoldError } from '../../runtime/errors.ts'
 import { hostOptions, hostPlugins } from './as-host.ts'
 import { filesReached } from './import-graph.ts'
 import { assetModule, BUILTIN_PREFIX, builtinModule, dataUrl, pathProof } from './assets.ts'
@@ -11,9 +10,9 @@ import { wrapInFactory, type Wrapped } from './factory.ts'
 import { ENTRY, resolveHook, splitQuery } from './resolve.ts'
 import { longSums } from './long-sums.ts'
 import { librariesPlugin } from './libraries.ts'
+import { explain, warningFor } from './logs.ts'
 import { rewrite, type RewriteContext } from './rewrite.ts'
 import type { HostView } from './settings.ts'
-import { explainSloppySyntax } from './sloppy.ts'
 
 /** What bundling a kernel needs from its host. */
 export interface BundleContext extends RewriteContext, HostView {
@@ -74,20 +73,6 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
   }
 }
 
-function explain(error: unknown, root: string): UnfoldError {
-  const logs = (error as { errors?: RolldownLog[] }).errors ?? [{ message: messageOf(error) }]
-  const lines = logs.slice(0, 3).map(({ message, id, loc, code }) => {
-    const text = messageOf(stripVTControlCharacters(message))
-      .trim()
-      .replace(/^\[[A-Z_]+\] /, '')
-    const where = id && loc && isAbsolute(id) ? `${relativeTo(root, id)}:${loc.line}:${loc.column + 1}: ` : ''
-    return `${where}${code === 'PARSE_ERROR' ? 'syntax error: ' : ''}${text}`
-  })
-  const { code, id } = logs[0]
-  const advice = code === 'PARSE_ERROR' && id && /\.c?js$/.test(id) ? explainSloppySyntax(id) : ''
-  return new UnfoldError('BAD_KERNEL', lines.join('\n') + advice, { cause: logs[0].code })
-}
-
 /**
  * Bundles a module with all its imports into the text of one factory. Rolldown does it in every host, so
  * that what is analysed is what ships, and because it keeps `const`, which V8 optimises.
@@ -132,7 +117,8 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
     },
   }
   // The examples' bundle has the same files as the kernel's, so one of the two warns.
-  const host = hostPlugins(job.helpers, context, job.dropArgs ? context.warn : () => {})
+  const warn = job.dropArgs ? context.warn : () => {}
+  const host = hostPlugins(job.helpers, context, warn)
   const definers = context.definers?.filter((each) => !context.plugins.flat().includes(each)) ?? []
   const build = await rolldown({
     input: ENTRY,
@@ -152,8 +138,12 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       ...(definers as RolldownPluginOption[]),
       wrapper,
     ],
-    onLog(_, { code, exporter, id }) {
-      if (code !== 'UNRESOLVED_IMPORT') return
+    onLog(level, log) {
+      const { code, exporter, id } = log
+      if (code !== 'UNRESOLVED_IMPORT') {
+        const warning = level === 'warn' && warningFor(log, context.root)
+        return warning ? warn(warning) : undefined
+      }
       const message = `${relativeTo(context.root, id ?? job.file)} imports ${exporter}, which cannot be found.`
       own ??= new UnfoldError(
         'BAD_KERNEL',

@@ -2,12 +2,12 @@ import type * as ES from 'estree'
 import MagicString from 'magic-string'
 import { parse } from 'acorn'
 import { isFunction, Module, span, walk } from '../ast.ts'
-import { ROOT } from './virtual-root.ts'
+import { PROJECT, urlOf } from './virtual-root.ts'
 
 const DATA = 'unfoldData'
 const META = 'unfoldMeta'
-/** A kernel has none: it is text in a worker. Under ROOT, looking for a file beside it is an error. */
-const ADDRESS = { url: `file://${ROOT}/kernel.js`, dirname: ROOT, filename: `${ROOT}/kernel.js` }
+/** A kernel has none: it is text in a worker. Looking for a file beside this one is an error. */
+const ADDRESS = { url: urlOf(`${PROJECT}/kernel.js`), dirname: PROJECT, filename: `${PROJECT}/kernel.js` }
 /** From this length on, a string is kept out of the factory. */
 const LONG_STRING = 2048
 

@@ -3,12 +3,17 @@
 import type * as NodeFs from 'node:fs'
 import type * as NodeModule from 'node:module'
 import type * as NodeUrl from 'node:url'
-import { ROOT } from './virtual-root.ts'
+import { fromProject, ROOT, urlOf } from './virtual-root.ts'
 
 interface Files {
   /** A file's content, by its path under ROOT. A function, so that snapshots of the state leave the text out. */
   dataUrl(path: string): string | undefined
   getBuiltinModule(name: string): unknown
+  /** What to ask for one of Node's modules, in place of `process`. */
+  insteadOf(owner: unknown): unknown
+  /** `require.resolve` and `import.meta.resolve`, for a module in `folder`. */
+  resolve(folder: string, name: string): string
+  resolveUrl(folder: string, name: string): string
   /** For a name that the bundler could not follow. */
   require(real: ((name: string) => unknown) | undefined, name: string): unknown
   /** For the failure of such an `import()`. */
@@ -46,7 +51,7 @@ function refuse(message: string): never {
   throw new Error(message)
 }
 
-const nameOf = (path: string): string => (path.includes(BASE64) ? 'a file' : path.slice(ROOT.length + 1))
+const nameOf = (path: string): string => (path.includes(BASE64) ? 'a file' : fromProject(path))
 
 /** In base64. */
 function contentOf(path: string): string {
@@ -117,7 +122,11 @@ const STAND_INS: Record<string, (real: never) => object> = {
   }),
   module: (real: typeof NodeModule) => ({
     ...real,
-    createRequire: either(real.createRequire, () => (name: string) => unfoldFiles.require(undefined, name)),
+    createRequire: either(real.createRequire, (path) =>
+      Object.assign((name: string) => unfoldFiles.require(undefined, name), {
+        resolve: (name: string) => unfoldFiles.resolve(`${path}/..`, name),
+      }),
+    ),
   }),
 }
 
@@ -131,6 +140,16 @@ unfoldFiles.require = (real, name) => {
     return refuse(`${ownPath(name) ? nameOf(ownPath(name)!) : name} ${UNBUNDLED}`)
   }
 }
+
+unfoldFiles.resolve = (folder, name) => {
+  const path = /^\.\.?\//.test(name) && ownPath(`${folder}/${name}`)
+  return path && unfoldFiles.dataUrl(path) !== undefined ? path : refuse(`${name} ${UNBUNDLED}`)
+}
+
+unfoldFiles.resolveUrl = (folder, name) => urlOf(unfoldFiles.resolve(folder, name))
+
+unfoldFiles.insteadOf = (owner) =>
+  owner && owner === globalThis.process && 'getBuiltinModule' in globalThis.process ? unfoldFiles : owner
 
 unfoldFiles.warn = (error) => {
   globalThis.console?.warn(`[unfold] A module ${UNBUNDLED} ${error}`)

@@ -7,26 +7,22 @@ import { relativeTo, shortName } from '../../paths.ts'
 import { Module, parseFile } from '../ast.ts'
 import { embedFiles, type NamedFile } from './addresses.ts'
 import { dataUrl, FILES, pathProof } from './assets.ts'
+import { onGlobalObject } from './global-names.ts'
 import { fixStacks } from './kept-errors.ts'
 import {
   bundleRequires,
   dropAsmDirectives,
   dropProcessHandlers,
+  routeBuiltinModules,
   routeComputedImports,
 } from './node-habits.ts'
 import type { RewriteContext } from './rewrite.ts'
 import { declareImplicit, spellOutSloppyMode, undeclaredIn } from './sloppy.ts'
 import { ownTemporaries } from './temporaries.ts'
 
-/** What a module needs at the top of the factory. */
-interface Needs {
-  implicit: string[]
-  files: NamedFile[]
-}
-
 /** An ES module with none of these is not worth parsing. */
 const SIGNS =
-  /__(dir|file)name|import(\.meta|\s*\()|use asm|\.wasm\b|uncaughtException|unhandledRejection|[:=]\s*new \w*Error\(/
+  /__(dir|file)name|import(\.meta|\s*\()|getBuiltinModule|use asm|\.wasm\b|uncaughtException|unhandledRejection|[:=]\s*new \w*Error\(/
 
 /** Undefined if there is nothing to do, or if it does not parse, which is for the bundler to report. */
 function parse(code: string, file: string): Module | undefined {
@@ -57,7 +53,9 @@ async function filesPrologue(files: NamedFile[], context: RewriteContext): Promi
 
 /** `helpers` is this package's own module, which needs nothing. */
 export function librariesPlugin(helpers: string, context: RewriteContext): Plugin {
-  const needs = new Map<string, Needs>()
+  const named = new Map<string, NamedFile[]>()
+  // The names that sloppy code, by module, and strict code assign without declaring them.
+  const assigned = new Map<string, string[]>()
   const slips = new Set<string>()
   return {
     name: 'unfold:libraries',
@@ -70,11 +68,10 @@ export function librariesPlugin(helpers: string, context: RewriteContext): Plugi
       fixStacks(module, text, shortName(relativeTo(context.root, id)))
       if (code.includes('createRequire')) bundleRequires(module, text, id)
       routeComputedImports(module, text)
+      routeBuiltinModules(module, text)
       for (const name of undeclaredIn(module, true)) slips.add(name)
-      needs.set(id, {
-        implicit: spellOutSloppyMode(module, text),
-        files: embedFiles(module, text, id, context.root),
-      })
+      assigned.set(id, spellOutSloppyMode(module, text))
+      named.set(id, embedFiles(module, text, id, context.root))
       if (!text.hasChanged()) return
       return {
         code: text.toString(),
@@ -82,23 +79,35 @@ export function librariesPlugin(helpers: string, context: RewriteContext): Plugi
       }
     },
     async intro({ modules }) {
-      const kept = Object.entries(modules).map(([id, { code }]) => ({ code: code ?? '', ...needs.get(id) }))
-      const all = kept.map(({ code }) => code).join('\n')
-      const implicit = new Set(
-        kept.flatMap(({ code, implicit = [] }) => implicit.filter((name) => code.includes(name))),
-      )
+      const kept = Object.entries(modules).map(([id, { code }]) => ({
+        code: code ?? '',
+        files: named.get(id),
+      }))
       const files = kept.flatMap(({ code, files = [] }) =>
         files.filter(({ mention }) => code.includes(mention)),
       )
-      return [
-        ...[...implicit].map((name) => declareImplicit(name, all)),
-        ...(all.includes(FILES) ? [await filesPrologue(files, context)] : []),
-      ].join(' ')
+      return kept.some(({ code }) => code.includes(FILES)) ? filesPrologue(files, context) : ''
     },
     // Only the whole bundle shows every use of a global.
-    renderChunk(code) {
-      const text = slips.size ? ownTemporaries(code, [...slips].sort()) : undefined
-      if (!text?.hasChanged()) return
+    renderChunk(code, { modules }) {
+      const implicit = new Set(
+        Object.entries(modules).flatMap(
+          ([id, kept]) => assigned.get(id)?.filter((name) => kept.code?.includes(name)) ?? [],
+        ),
+      )
+      if (!slips.size && !implicit.size) return
+      const module = new Module(code, 'bundle.js')
+      const text = new MagicString(code)
+      const names = [...new Set([...slips, ...implicit])].filter((name) => module.namesGlobal(name)).sort()
+      const globals = onGlobalObject(module, names)
+      for (const name of names.filter((each) => implicit.has(each)))
+        text.prepend(declareImplicit(name, globals.has(name)))
+      ownTemporaries(
+        module,
+        text,
+        names.filter((name) => !implicit.has(name) && !globals.has(name)),
+      )
+      if (!text.hasChanged()) return
       return { code: text.toString(), map: text.generateMap({ hires: 'boundary' }).toString() }
     },
   }

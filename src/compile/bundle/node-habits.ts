@@ -2,8 +2,8 @@
 import { createRequire, isBuiltin } from 'node:module'
 import type * as ES from 'estree'
 import type MagicString from 'magic-string'
-import { propertyName, span, walk, type Module } from '../ast.ts'
-import { FILES } from './assets.ts'
+import { isStoredTo, propertyName, span, walk, type Module } from '../ast.ts'
+import { FILES, HAS_STAND_IN } from './assets.ts'
 import { literalText } from './rewrite.ts'
 
 /** Bundlers and minifiers respell asm.js so that it no longer validates. As plain JavaScript it gives the same results. */
@@ -33,6 +33,16 @@ export function routeComputedImports(module: Module, text: MagicString): void {
     const isRequire = node.type === 'CallExpression' && module.isGlobal(node.callee, /^require$/)
     if (isRequire && literalText(node.arguments[0]) === undefined)
       text.update(...span(node.callee), `${FILES}.require.bind(null, require)`)
+  })
+}
+
+/** Node's own `fs` would not find the files that are embedded. */
+export function routeBuiltinModules(module: Module, text: MagicString): void {
+  walk(module.program, (node, parent) => {
+    if (node.type !== 'MemberExpression' || propertyName(node) !== 'getBuiltinModule') return
+    const name = parent?.type === 'CallExpression' ? literalText(parent.arguments[0]) : undefined
+    if (isStoredTo(module, node) || node.object.type === 'Super' || (name && !HAS_STAND_IN.test(name))) return
+    text.appendRight(span(node.object)[0], `${FILES}.insteadOf(`).prependLeft(span(node.object)[1], ')')
   })
 }
 

@@ -155,29 +155,12 @@ export function undeclaredIn(module: Module, isStrict: boolean): string[] {
     .filter((name) => !/^(module|exports|require)$/.test(name))
 }
 
-/** Those that a browser or Node provides, and that are not told by being unlisted on the global object. */
-const PROVIDED =
-  /^(window|self|global|document|navigator|location|performance|crypto|fetch|atob|btoa|structuredClone|queueMicrotask|(set|clear)(Timeout|Interval|Immediate)|sampleRate|currentTime|currentFrame)$/
-
-/** Whether the platform or some of `code` knows a name as a property of the global object. */
-export function isOnGlobalObject(name: string, code: string): boolean {
-  const isProvided =
-    PROVIDED.test(name) || Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false
-  const asProperty = new RegExp(
-    `\\b(globalThis\\)?|global|window|self)(\\.|\\[["'])${name.replaceAll('$', '\\$')}(?![\\w$])`,
-  )
-  return isProvided || asProperty.test(code)
-}
-
 /**
  * A statement for a name that sloppy code assigns without declaring it. It becomes a variable of the factory, so that
- * instances do not share it, unless it is known to be on the global object.
+ * instances do not share it, unless it may be on the global object.
  */
-export function declareImplicit(name: string, code: string): string {
-  return isOnGlobalObject(name, code)
-    ? `if (!("${name}" in globalThis)) globalThis.${name} = undefined;`
-    : `var ${name};`
-}
+export const declareImplicit = (name: string, isGlobal: boolean): string =>
+  isGlobal ? `if (!("${name}" in globalThis)) globalThis.${name} = undefined; ` : `var ${name}; `
 
 /** For a file that the bundler finds a syntax error in: the cause and the remedy, if Node would load it. */
 export function explainSloppySyntax(file: string): string {

@@ -1,9 +1,8 @@
 // Strict code that assigns a name which nothing declares throws, unless the program happens to have such a global.
 // Libraries have such slips in functions that few call. As a write to a global, one would cost the kernel its threads.
 import type * as ES from 'estree'
-import MagicString from 'magic-string'
-import { Module, span } from '../ast.ts'
-import { isOnGlobalObject } from './sloppy.ts'
+import type MagicString from 'magic-string'
+import { span, type Module } from '../ast.ts'
 
 /** The statement `name = …` whose target this is. */
 function assignmentTo(module: Module, use: ES.Node): ES.Node | undefined {
@@ -36,11 +35,9 @@ function assignmentsOfTemporary(module: Module, uses: ES.Node[]): ES.Node[] {
 }
 
 /** Makes variables of a bundle out of those of `names` that are only temporaries. Each assignment throws as before. */
-export function ownTemporaries(code: string, names: string[]): MagicString {
-  const module = new Module(code, 'bundle.js')
-  const text = new MagicString(code)
+export function ownTemporaries(module: Module, text: MagicString, names: string[]): void {
   const free = module.scopes.globalScope!.through.map(({ identifier }) => identifier as ES.Identifier)
-  for (const name of names.filter((each) => !isOnGlobalObject(each, code))) {
+  for (const name of names) {
     const uses = free.filter((use) => use.name === name)
     const assignments = assignmentsOfTemporary(module, uses)
     if (!assignments.length) continue
@@ -55,5 +52,4 @@ export function ownTemporaries(code: string, names: string[]): MagicString {
     for (const assignment of assignments) text.appendRight(span(assignment)[1], `, ${name}`)
     text.prepend(`var ${own}; `)
   }
-  return text
 }

@@ -1,5 +1,6 @@
 // The same TypeScript means different things under different options, so it is compiled as the host compiles it.
 import type * as ES from 'estree'
+import type { RolldownLog } from 'rolldown'
 import { resolveTsconfig } from 'rolldown/experimental'
 import { transformSync, TsconfigCache } from 'rolldown/utils'
 import { parseFile, span, walk, type Module } from '../ast.ts'
@@ -28,6 +29,7 @@ export async function compile(
   file: string,
   lang: Language,
   compiler: NonNullable<Treatment['compiler']>,
+  warn: (log: RolldownLog) => void,
 ): Promise<Rewritten | undefined> {
   if (transformSync(file, code, { lang, tsconfig: false }).errors.length) return
   if (typeof compiler === 'function') return compiler(code)
@@ -35,10 +37,12 @@ export async function compile(
   const typescript = { optimizeEnums: true, ...compiler.typescript }
   const {
     errors,
+    warnings,
     map,
     code: compiled,
   } = transformSync(file, code, { ...compiler, typescript, lang, sourcemap: true })
   if (errors.length) throw errors[0]
+  for (const warning of warnings) warn(warning)
   return { code: compiled, map: JSON.stringify(map) }
 }
 
@@ -80,6 +84,22 @@ export function findFoldedPower(code: string, file: string): number | undefined 
       if (node.type === 'BinaryExpression' && node.operator === '**' && !isExactPower(node))
         line ??= node.loc!.start.line
     })
+  })
+  return line
+}
+
+/** The line of a namespace that continues another. Oxc does not let it see what the other exports. */
+export function findMergedNamespace(code: string, file: string): number | undefined {
+  const module = /\b(namespace|module)\s+[\w$]/.test(code) && tryToParse(code, file)
+  if (!module) return
+  const names = new Set<string>()
+  let line: number | undefined
+  walk(module.program, (node) => {
+    if (`${node.type}` !== 'TSModuleDeclaration') return
+    if (Reflect.get(node, 'declare')) return false
+    const { name } = Reflect.get(node, 'id') as ES.Identifier
+    if (names.has(name)) line ??= node.loc!.start.line
+    names.add(name)
   })
   return line
 }
