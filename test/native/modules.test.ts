@@ -44,7 +44,8 @@ function meddle(random: Random, histories, args) {
   histories.forEach((history, side) => {
     const { result, args: [x, list, options] = [] } = history[at] ?? {}
     if (choice === 0 && x) [x[0], list[0], options.re] = [7, 8, 9]
-    if (choice === 1 && result?.length) result[0] = ArrayBuffer.isView(result[0]) ? result[0].fill(4) : 5
+    if (choice === 1 && typeof result === 'object' && result?.length)
+      result[0] = ArrayBuffer.isView(result[0]) ? result[0].fill(4) : 5
     if (choice === 2 && x) args[side][0] = x
     if (choice === 3 && result instanceof Float64Array && result.length < 50) args[side][0] = result
   })

@@ -1,5 +1,5 @@
 // What must hold of the IR after every pass. The tests run this between passes.
-import { assignedBy } from './flow.ts'
+import { assignedBy, exitsOf } from './flow.ts'
 import { childrenOf, type Label, type Statement, type Term, type Variable } from './nodes.ts'
 import { MACHINE_OPERATIONS, SCRIPT_OPERATIONS, type Op, type Signature } from './operations.ts'
 import { print } from './print.ts'
@@ -27,6 +27,8 @@ class Validator {
         throw new Error(`${(error as Error).message}, in: ${print([each]).split('\n')[0]}`)
       }
       this.list(childrenOf(each), 'label' in each ? [...labels, each.label] : labels)
+      // What follows a loop that is never left cannot run, so what only it would read has been pruned.
+      if (each.kind === 'loop' && !exitsOf(each.body).includes(each.label)) return
     }
   }
 
