@@ -127,6 +127,35 @@ describe('is compared', () => {
   })
 })
 
+describe("is compared, as it is written through what only a newer engine than the build's has", () => {
+  const forEach = function (visit, items = this) {
+    for (const each of items) visit(each)
+  }
+  const ADDED = [
+    [Object.getPrototypeOf([].values()), 'newer', forEach],
+    [Object, 'newer', forEach],
+    [globalThis, 'Float128Array', Float64Array],
+  ]
+
+  test.each([
+    't.values().newer((row) => put(row, v))',
+    'for (const each of [{ newer() {} }, t.values()]) each.newer((row) => put(row, v))',
+    't.values()[`new${"er"}`]((row) => put(row, v))',
+    'const { newer } = Object; newer((row) => put(row, v), t)',
+    'new Float128Array(t[1].buffer)[0] = v',
+  ])('%s', async (body) => {
+    const { kernel, state } = await instanceOf(ROWS, body)
+    const before = state.capture().slice()
+    for (const [owner, key, value] of ADDED) Object.defineProperty(owner, key, { value, configurable: true })
+    try {
+      kernel(7)
+    } finally {
+      for (const [owner, key] of ADDED) delete owner[key]
+    }
+    expect(isSameState(before, state.capture())).toBe(false)
+  })
+})
+
 test('a row that many paths lead to is looked at once', async () => {
   const shared = 'const t = [0, 1, 2].reduce((inner) => Array(3000).fill(inner), make())'
   expect((await instanceOf(shared, 'return t[v][v][v][v]')).state.capture().length).toBeLessThan(SIZE)

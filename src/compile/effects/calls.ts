@@ -38,8 +38,8 @@ export class Calls {
       }
       if (object) selves.get(callee)!.add(object)
     })
-    if (access.member)
-      analysis.finalChecks.push(() => selves.size || this.#invokeMissing(objects, args, access, result))
+    if (access.member && this.onMissing)
+      analysis.finalChecks.push(() => selves.size || this.onMissing!(objects.values, args))
     return result
   }
 
@@ -66,18 +66,6 @@ export class Calls {
         this.construct(targets, all, point, newTarget),
       )
     })
-  }
-
-  /** A built-in class may have this method in a newer engine than the build's. */
-  #invokeMissing(objects: Values, args: Arguments, point: Point, result: Values): void {
-    const { analysis } = this
-    this.onMissing?.(objects.values, args)
-    const isSpecial = (value: Value): boolean =>
-      value instanceof Allocation && !/^(object|function|array)$/.test(value.kind) && !value.isArgument
-    const special = objects.values.filter(isSpecial)
-    if (!special.length && !objects.values.some((value) => value instanceof Builtin)) return
-    const { unknowns } = analysis
-    result.include(unknowns.give(unknowns.at(point), point, analysis.cell(...special), ...allOf(args)))
   }
 
   #enter(callee: Value, self: Values, args: Arguments, point: Point, newTarget?: Values): Values | undefined {

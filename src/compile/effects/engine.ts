@@ -45,6 +45,7 @@ export class Engine {
     if (name === 'eval') analysis.leak('eval', point.node)
     // Any other may be another thing where the code runs.
     if (!GLOBALS.test(name)) found.add(analysis.unknowns.outside)
+    else if (!(name in globalThis)) found.add(analysis.unknowns.at(point))
     const { value, get } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {}
     // Some of Node's getters print a warning.
     const isRead = GLOBALS.test(name) || name === 'process'

@@ -3,6 +3,7 @@ import type * as ES from 'estree'
 import { ELEMENT } from '../../runtime/state/groups.ts'
 import type { Analysis } from './analysis.ts'
 import { Inheritance } from './inherited.ts'
+import { mayBeNewer } from './newer.ts'
 import {
   Accessor,
   Allocation,
@@ -170,10 +171,12 @@ export class Properties {
       if (key === ELEMENT || key === 'description' || typeof key !== 'string') emit(TEXT)
       return this.#readBase(analysis.engine.builtin(String.prototype), object, key, access, emit)
     }
-    if (object instanceof Builtin)
+    if (object instanceof Builtin) {
+      if (mayBeNewer(analysis.module, object, object, key, access)) emit(analysis.unknowns.at(access))
       return analysis.engine.lookup(object, key, access, (value) =>
         this.#resolve(value, object, access, emit),
       )
+    }
     if (!(object instanceof Allocation)) return this.#readBase(object, object, key, access, emit)
     if (object.isList && typeof key === 'string') object.names.add(key)
     if (key === TEXT) object.slot('prototype').each((each) => each instanceof Allocation && emit(each))
@@ -192,6 +195,8 @@ export class Properties {
       const found = this.#inheritance.find(objects, key, origin)
       if (found) emit(found)
     }
+    if (base instanceof Builtin && mayBeNewer(analysis.module, base, object, key, access))
+      emit(analysis.unknowns.at(access))
     if (base instanceof Unknown) {
       emit(base)
       if (object !== base) base.given.add(object)
