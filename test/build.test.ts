@@ -236,3 +236,27 @@ describe('load()', () => {
     expect(run.stderr).toContain('did not go through the plugin')
   })
 })
+
+test('randn gives a kernel what it gives its plain import, though two files have one name', async () => {
+  const kernel = `import { randn } from 'unplugin-unfold/kernel'
+    const taps = randn(1)
+    export default (x) => x * taps[0]
+    export const args = [1]`
+  const project = createProject(
+    {
+      'left/k.js': kernel,
+      'right/k.js': kernel,
+      'main.js': `import left from './left/k.js'
+        import right from './right/k.js'
+        import st from './right/k.js?unfold=st'
+        console.log(JSON.stringify([right(1), st(1), left(1)]))`,
+      'build.js': `import { build } from 'esbuild'
+        import unfold from 'unplugin-unfold/esbuild'
+        await build({ entryPoints: ['main.js'], bundle: true, format: 'esm', outdir: 'dist', plugins: [unfold()] })`,
+    },
+    ['esbuild'],
+  )
+  await project.node('build.js')
+  const [plain, unfolded] = JSON.parse((await project.node('dist/main.js')).stdout)
+  expect(unfolded).toBe(plain)
+})

@@ -455,6 +455,17 @@ test('examples that share a call of randn with the kernel move it on', async () 
   expect(first).toBe(second)
 })
 
+test('an example that sets the kernel up keeps those that it shares a generator with', async () => {
+  const { st } = await unfoldSource(
+    `let count = 0, level = 0
+    const next = () => ++count
+    export default (x, gain) => level
+    export const args = [next(), (level = next())]`,
+    given(0),
+  )
+  expect(st(0, 0)).toBe(2)
+})
+
 test('a kernel may put another in its place', async () => {
   const { st, mt } = await unfoldSource(
     `const muted = (x) => (x === 7 && (kernel = open), 0)

@@ -2,6 +2,9 @@ import { UnfoldError } from '../runtime/errors.ts'
 import { MAX_FRAME_BYTES } from '../runtime/limits.ts'
 import { Random } from './random.ts'
 
+/** Sites that differ by a multiple of this give the same numbers, but are counted apart. */
+export const SEEDS = 0x8000000
+
 const uses = /* @__PURE__ */ new Map<unknown, number>()
 
 /** `length` Gaussian samples of mean 0 and variance 1. They differ on each use, and are the same in each run. */
@@ -16,6 +19,6 @@ export function randn(length: number, site = 0): Float64Array<ArrayBuffer> {
   }
   const use = uses.get(site) ?? 0
   uses.set(site, use + 1)
-  const random = new Random(site).fork(use)
+  const random = new Random(site % SEEDS).fork(use)
   return new Float64Array(length).map(() => random.gaussian())
 }

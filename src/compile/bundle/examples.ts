@@ -100,17 +100,16 @@ function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
       [...originsFrom(module, [node], filesOf)].some((each) => origins.has(each) && runs(node, each))
   }
   // A declaration that nothing reads may still set the kernel up, and so may one that shares a variable with that.
-  let setUps = initialisersOf(module).filter((node) => node !== value && !isFunction(node))
+  // So may one example, which then needs the others that it shares one with.
+  const examples = value.type === 'ArrayExpression' ? value.elements.flatMap((each) => each ?? []) : []
+  let setUps = [...initialisersOf(module).filter((node) => node !== value && !isFunction(node)), ...examples]
   let touchesKernel = sharesWithStatements()
   for (let found; (found = setUps.filter(touchesKernel)).length;) {
     statements.push(...found)
     setUps = setUps.filter((node) => !statements.includes(node))
     touchesKernel = sharesWithStatements()
   }
-  if (!touchesKernel(value)) return [value]
-  return value.type === 'ArrayExpression'
-    ? value.elements.filter((each): each is ES.Expression => !!each && !touchesKernel(each))
-    : []
+  return touchesKernel(value) ? examples.filter((each) => setUps.includes(each)) : [value]
 }
 
 /** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */

@@ -3,6 +3,7 @@ import { basename, dirname, resolve } from 'node:path'
 import type * as ES from 'estree'
 import MagicString from 'magic-string'
 import { dataPath, embed, readDataFile } from '../../data/index.ts'
+import { SEEDS } from '../../kernel/randn.ts'
 import { KERNEL_ENTRY, relativeTo } from '../../paths.ts'
 import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
 import { exportedName, parseFile, propertyName, span, walk, withoutTypes, type Module } from '../ast.ts'
@@ -87,6 +88,14 @@ function assetUrls(module: Module, file: string): [literal: ES.Node, file: strin
   return found
 }
 
+/** The file's name seeds its calls of `randn`. Its path keeps their uses from being counted with a namesake's. */
+function firstSiteOf(file: string, root: string): number {
+  const [name, path] = [basename(file), relativeTo(root, file)].map((each) =>
+    createHash('sha256').update(each).digest(),
+  )
+  return path.readUIntBE(0, 3) * SEEDS + name.readUInt16BE() * 1024
+}
+
 export interface KernelRewrites {
   /** Leaves the examples out. */
   dropArgs: boolean
@@ -117,7 +126,7 @@ export async function rewrite(
   const isDropped = (node: ES.Node): boolean =>
     dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
   for (const each of dropped) text.overwrite(...span(each), 'undefined')
-  let site = createHash('sha256').update(basename(file)).digest().readUInt16BE() * 1024
+  let site = firstSiteOf(file, context.root)
   for (const [name, use] of helperUses(module)) {
     const parent = module.parentOf(use)
     const call = parent?.type === 'CallExpression' && parent.callee === use ? parent : undefined
