@@ -7,6 +7,7 @@ import { asFile, type Core } from './core.ts'
 import { pureCaveats } from './esbuild/settings.ts'
 import type { Host } from './host.ts'
 import { isOwnModule } from './own-modules.ts'
+import { queryOf, warnOfSuffix } from './suffix.ts'
 
 /** Rolldown reads `kind`, and Rollup's resolver plugin and Vite 7 read `custom`. */
 export function resolveOptions(isRequire = false): {
@@ -31,8 +32,10 @@ export function rollupHost(context: PluginContext): Host {
     watch: (file) => context.addWatchFile(file),
     async resolve(source, importer, isRequire) {
       const found = await context.resolve(source, importer, resolveOptions(isRequire))
+      if (isEmptied(found?.id)) return EMPTY_MODULE
+      warnOfSuffix(source, queryOf(found?.id))
       // A file that the rest of the bundle leaves out is still the one that a kernel needs.
-      return isEmptied(found?.id) ? EMPTY_MODULE : asFile(found?.id)
+      return asFile(found?.id)
     },
     emitScript: (name, source) => ({
       url: `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'asset', name, source })}`,

@@ -18,6 +18,18 @@ const SHIM = { 'src/shim.js': 'export const GAIN = 3' }
 
 export const DEFINITIONS: Row[] = [
   {
+    name: 'a definition that is pasted into an expression',
+    files: js('96 / RATE'),
+    hosts: { webpack: defining({ RATE: '48 * 1000' }) },
+    warns: /k\.js has RATE, but DefinePlugin may paste/,
+  },
+  {
+    name: 'definitions that bind as one term',
+    files: js('[96 / RATE, 2 * SMALL, TEXT]'),
+    hosts: { webpack: defining({ RATE: '(48 * Math.abs(-2))', SMALL: '-1e-3', TEXT: '"a-b"' }) },
+    gives: "[ 1, -0.002, 'a-b' ]",
+  },
+  {
     name: "DefinePlugin's forms of value",
     files: js('[NESTED, ZERO, BIG, PATTERN, LIST, TWICE(2), NONE, OBJECT, OBJECT.inner.a, typeof KIND]'),
     hosts: {

@@ -110,6 +110,24 @@ export const FILES: Row[] = [
     warns: /NormalModuleReplacementPlugin.*src\/a\.js/,
   },
   {
+    name: 'a package that an external replaces',
+    files: TWO_BUILDS,
+    hosts: { [PACKS]: { externals: { lib: 'var 3' } } },
+    warns: /externals does not reach a kernel's import of lib/,
+  },
+  {
+    name: 'a second copy of a module, by a hash',
+    files: { ...js('count', "import count from './a.js#left'"), 'src/a.js': 'export default 1' },
+    hosts: { esbuild: {} },
+    warns: /a\.js#left leads to a file with the suffix #left/,
+  },
+  {
+    name: 'a second copy of a module, by an alias',
+    files: { ...js('count', "import count from 'left'"), 'src/a.js': 'export default 1' },
+    hosts: { vite: { resolve: { alias: { left: '/src/a.js?left' } } } },
+    warns: /left leads to a file with the suffix \?left/,
+  },
+  {
     name: 'a package that is left to Node',
     files: TWO_BUILDS,
     hosts: {

@@ -8,6 +8,7 @@ import { messageOf } from '../../runtime/errors.ts'
 import type { Core } from '../core.ts'
 import type { Host } from '../host.ts'
 import { isInRuntime } from '../own-modules.ts'
+import { warnOfSuffix } from '../suffix.ts'
 import { compilerKey, settingsOf, treatmentOf } from './view.ts'
 
 const NAMESPACE = 'unfold'
@@ -54,6 +55,7 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
       kind: isRequire ? 'require-call' : 'import-statement',
     })
     if (found.errors.length || found.external || found.namespace !== 'file') return
+    warnOfSuffix(source, found.suffix)
     // esbuild names the file even where it would leave it empty.
     const { isLeftOutOfBrowsers } = await import('../../compile/bundle/node-resolution.ts')
     return platform === 'browser' && isLeftOutOfBrowsers(source, importer) ? EMPTY_MODULE : found.path

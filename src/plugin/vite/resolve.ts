@@ -5,6 +5,7 @@ import { packageOf } from '../../paths.ts'
 import { asFile } from '../core.ts'
 import type { Host } from '../host.ts'
 import { isEmptied, resolveOptions } from '../rollup.ts'
+import { queryOf, warnOfSuffix } from '../suffix.ts'
 import { isLeftToNode } from './externals.ts'
 
 /** The file that an import leads to in one environment. `byConfig` is Vite's resolver without the plugins. */
@@ -22,6 +23,7 @@ export function viteResolve(
         ? await environment.pluginContainer.resolveId(source, importer, asScan)
         : await context.resolve(source, importer, options)
     if (isEmptied(found?.id)) return EMPTY_MODULE
+    warnOfSuffix(source, queryOf(found?.id))
     const file = found && !found.external ? asFile(found.id) : undefined
     const isServer = environment.config.consumer === 'server'
     const isByName = file && `${source}/`.startsWith(`${packageOf(file)}/`)

@@ -11,6 +11,9 @@ interface Defining {
   defaultValues?: Values
 }
 
+const PASTED =
+  'DefinePlugin may paste its value without parentheses, which a kernel adds. Put them in the value.'
+
 const isObject = (value: unknown): value is Values =>
   typeof value === 'object' && value !== null && !(value instanceof RegExp)
 
@@ -67,6 +70,13 @@ function listedDefinitions(compiler: Compiler): Values[] {
   ]
 }
 
+/** Whether code has an operator outside its brackets, other than a sign. */
+function isCompound(code: string): boolean {
+  let rest = code.replace(/(["'`])(\\.|(?!\1).)*\1|\de[-+]|^\s*-/gis, '')
+  for (let last; last !== rest;) [last, rest] = [rest, rest.replace(/[([{][^()[\]{}]*[)\]}]/g, '')]
+  return /[-+*/%<>=&|^?,]/.test(rest)
+}
+
 function reasonAgainst(key: string, value: unknown): string | undefined {
   if (isComputed(value))
     return 'a runtimeValue of DefinePlugin does not reach a kernel. Give it a plain value.'
@@ -86,6 +96,8 @@ export function webpackSettings(compiler: Compiler, compilation: Compilation): S
   const caveats: Caveat[] = []
   for (const [key, value] of values) {
     const reason = reasonAgainst(key, value)
+    if (typeof value === 'string' && isCompound(value))
+      caveats.push({ pattern: namePattern(key), reason: PASTED })
     if (reason) caveats.push({ pattern: namePattern(key), reason })
     // A property that is no name is reached through its object.
     else if (

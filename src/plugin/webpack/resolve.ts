@@ -42,6 +42,21 @@ function warnIfReplaced({ options }: Compiler, source: string, file: string): vo
   }
 }
 
+/** An external that is required or imported by its own name is the package that the kernel gets. */
+function warnIfExternal({ options }: Compiler, source: string, importer: string): void {
+  for (const rule of [options.externals ?? []].flat()) {
+    const value = typeof rule === 'object' && new Map(Object.entries(rule)).get(source)
+    if (
+      value &&
+      value !== true &&
+      String(value).replace(/^(node-)?(commonjs|module|import)\S* /, '') !== source
+    )
+      warnOnce(
+        `externals does not reach a kernel's import of ${source} in ${importer}, which gets the installed package. A plain import may give other results.`,
+      )
+  }
+}
+
 export function webpackResolve(compiler: Compiler): Host['resolve'] {
   return (source, importer, isRequire) =>
     new Promise((done) => {
@@ -50,6 +65,7 @@ export function webpackResolve(compiler: Compiler): Host['resolve'] {
         .get('normal', options)
         .resolve({}, dirname(importer), source, {}, (error, file) => {
           warnIfReplaced(compiler, source, file || source)
+          warnIfExternal(compiler, source, importer)
           done(error ? undefined : file === false ? EMPTY_MODULE : file && unescaped(file))
         })
     })
