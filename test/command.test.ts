@@ -135,3 +135,16 @@ test('a build runs where Node reports each import to a watcher', async () => {
   const { code, output } = await node(command, project.path(''), { WATCH_REPORT_DEPENDENCIES: '1' })
   expect(code, output).toBe(0)
 })
+
+test("it warns where Node would load another of the project's own files", async () => {
+  const { output } = await createProject({
+    'package.json': JSON.stringify({
+      type: 'module',
+      imports: { '#gain': { node: './for-node.js', default: './general.js' } },
+    }),
+    'for-node.js': 'export default 1',
+    'general.js': 'export default 2',
+    'k.js': "import gain from '#gain'\nexport default (x) => gain * x\nexport const args = [1]",
+  }).unfold('k.js', '--analyze', 'off', '-s', '0')
+  expect(output).toContain('kernels get general.js, but Node would load for-node.js')
+})

@@ -41,7 +41,7 @@ export const DEFINITIONS: Row[] = [
         LIST: [{ a: '"b"' }, null],
         TWICE: (v: number) => 2 * v,
         NONE: undefined,
-        OBJECT: { inner: { a: '1 + 1' }, 'a-b': true },
+        OBJECT: { inner: { a: '(1 + 1)' }, 'a-b': true },
         'typeof KIND': '"number"',
       }),
     },

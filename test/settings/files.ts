@@ -110,6 +110,12 @@ export const FILES: Row[] = [
     warns: /NormalModuleReplacementPlugin.*src\/a\.js/,
   },
   {
+    name: "a rule's own parser",
+    files: { ...js('gain', "import gain from './gain.json'"), 'src/gain.json': '1' },
+    hosts: { webpack: rules({ test: /gain/, type: 'json', parser: { parse: () => 2 } }) },
+    warns: /gain\.json goes through a rule's parser/,
+  },
+  {
     name: 'a package that an external replaces',
     files: TWO_BUILDS,
     hosts: { [PACKS]: { externals: { lib: 'var 3' } } },

@@ -22,10 +22,10 @@ async function moduleAt(bundler: PluginContext, file: string): Promise<Partial<R
   return { ...(await bundler.resolve(file)), id: resolve(file) }
 }
 
-/** For a package that the host leaves to whoever runs its bundle. */
-function warnOfBuilds(general: string, nodes: string | undefined): void {
-  if (!nodes || !packageOf(nodes) || packageOf(nodes) !== packageOf(general) || nodes === general) return
-  const [chosen, other] = [general, nodes].map((file) => shortName(toPosix(file)))
+/** For an import that is left to whoever runs the bundle. */
+function warnOfBuilds(general: string, nodes: string | undefined, root: string): void {
+  if (!nodes || resolve(nodes) === resolve(general)) return
+  const [chosen, other] = [general, nodes].map((file) => shortName(relativeTo(root, file)))
   warnOnce(
     `kernels get ${chosen}, but Node would load ${other}. A plain import may give other results. To have one build for both, import it by its path.`,
   )
@@ -72,7 +72,7 @@ export function resolveHook(
     const general = found && !found.external ? found : undefined
     const nodes = !hosts && isFromFile ? resolveAsNode(...request) : undefined
     const file = hosts ?? (general && !context.settings.isForNode ? undefined : nodes)
-    if (!file && general) warnOfBuilds(general.id, nodes)
+    if (!file && general) warnOfBuilds(general.id, nodes, context.root)
     const isGeneral = !file || (general && (general.id === resolve(file) || mustGiveWay(file, general.id)))
     const chosen = isGeneral ? general : await moduleAt(this, file)
     if (chosen && context.settings.ignoresAnnotations) chosen.moduleSideEffects = true

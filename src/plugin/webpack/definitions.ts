@@ -70,9 +70,9 @@ function listedDefinitions(compiler: Compiler): Values[] {
   ]
 }
 
-/** Whether code has an operator outside its brackets, other than a sign. */
+/** Whether code has an operator outside its brackets, other than a sign. A regular expression has none. */
 function isCompound(code: string): boolean {
-  let rest = code.replace(/(["'`])(\\.|(?!\1).)*\1|\de[-+]|^\s*-/gis, '')
+  let rest = code.replace(/(["'`])(\\.|(?!\1).)*\1|\de[-+]|^\s*-|^\/.*/gis, '')
   for (let last; last !== rest;) [last, rest] = [rest, rest.replace(/[([{][^()[\]{}]*[)\]}]/g, '')]
   return /[-+*/%<>=&|^?,]/.test(rest)
 }

@@ -84,16 +84,17 @@ export async function webpackTreatments({
 }: Compiler): Promise<(file: string) => Treatment> {
   const { readTsconfig } = await import('../../compile/bundle/typescript.ts')
   return (file) => {
-    const { type = '', loaders } = effectsOn([file, ''], options.module.rules)
+    const { type = '', loaders, hasOwnParser } = effectsOn([file, ''], options.module.rules)
     const active = loaders.filter(({ loader }) => !NEUTRAL.test(loader))
     const isTypeScript = /\.[cm]?tsx?$/.test(file)
     // Loaders run from the last to the first, and something must compile TypeScript.
     const compiler =
       active.findLast(({ loader }) => COMPILERS.test(loader)) ?? (isTypeScript ? active.at(-1) : undefined)
+    const skipped = active.filter((use) => use !== compiler && !COMPILERS.test(use.loader)).map(nameOf)
     return {
       ...(isTypeScript && compilerTreatment(compiler, file, context, readTsconfig)),
       type: TYPES[type],
-      skipped: active.filter((use) => use !== compiler && !COMPILERS.test(use.loader)).map(nameOf),
+      skipped: hasOwnParser ? [...skipped, "a rule's parser"] : skipped,
     }
   }
 }

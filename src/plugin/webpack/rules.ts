@@ -9,6 +9,7 @@ export interface Use {
 export interface Effects {
   type?: string
   loaders: Use[]
+  hasOwnParser?: boolean
   /** The options for resolving its imports, in the order in which they apply. */
   resolve: object[]
 }
@@ -60,6 +61,7 @@ export function effectsOn(
   for (const rule of matching(rules)) {
     effects.type = rule.type ?? effects.type
     effects.loaders.push(...usesIn(rule.use ?? rule, resource[0]))
+    if (rule.parser && 'parse' in rule.parser) effects.hasOwnParser = true
     if (rule.resolve) effects.resolve.push(rule.resolve)
     effectsOn(resource, [...(rule.rules ?? []), ...matching(rule.oneOf).slice(0, 1)], effects)
   }
