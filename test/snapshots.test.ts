@@ -24,6 +24,8 @@ test.each(places)('a state in %s can be loaded, whatever the instance has been t
     const [past, otherPast, future] = [inputs(round ? 12 : 1), inputs(round % 2 ? 12 : 1), [0, ...inputs(6)]]
     const snapshot = after(past).state.capture()
     const other = after(otherPast)
+    // As a lane has, whose later snapshots then refill these.
+    for (let i = 0; i < round % 3; i++) other.state.capture()
     const isLoaded = other.state.load(snapshot)
     if (!isLoaded && snapshot[FLAGS] & (LOCAL | HIDDEN)) continue
     expect(isLoaded, `after ${past}, into one after ${otherPast}`).toBe(true)
@@ -63,4 +65,20 @@ test("a tagged template's strings are not copied into another instance, whose te
   const snapshot = first.state.capture()
   expect(snapshot[FLAGS] & LOCAL).toBe(LOCAL)
   expect(second.state.load(snapshot)).toBe(false)
+})
+
+test('a snapshot after a load has the keys that were loaded, though they are as many as before', async () => {
+  const { create } = await makeVisible(
+    textOf(`const peaks = {}
+      return (v) => (v === 1 && (peaks.high = 1), v === 2 && (peaks.low = 1), Object.keys(peaks))`),
+  )
+  const [truth, other, next] = [create(), create(), create()]
+  for (const v of [1, 2]) truth.kernel(v)
+  for (const v of [2, 1]) other.kernel(v)
+  // Each of its two writers has now seen the other order.
+  other.state.capture()
+  other.state.capture()
+  expect(other.state.load(truth.state.capture())).toBe(true)
+  next.state.load(other.state.capture())
+  expect(next.kernel(0)).toEqual(['high', 'low'])
 })

@@ -38,6 +38,11 @@ export class SnapshotWriter {
     return this.#refill() ? this.#snapshot! : this.#capture()
   }
 
+  /** A refill relies on what a call can change, but loading a snapshot can change more, such as the order of keys. */
+  forget(): void {
+    this.#refills = undefined
+  }
+
   #refill(): boolean {
     try {
       return !!this.#refills?.every((refill) => refill(this.#snapshot!))

@@ -98,11 +98,14 @@ export class State {
   /** True if the state is now the snapshot's, false if it is unchanged, and undefined if it is neither. */
   load(snapshot: Snapshot): boolean | undefined {
     this.#resident?.evict()
+    let isWhole = true
     try {
       if (!load(snapshot, this.census, this.keys)) return false
     } catch {
-      return // A subclass of a built-in has refused.
+      isWhole = false // A subclass of a built-in has refused.
     }
+    for (const writer of this.#writers) writer.forget()
+    if (!isWhole) return
     this.frames = snapshot[FRAMES]
     this.samples = snapshot[SAMPLES]
     // Loading is verified like any other way to a state.
