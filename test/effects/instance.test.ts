@@ -138,6 +138,29 @@ test.each([
     /an async function/,
   ],
   [
+    'the private field of a function',
+    `class Callable { constructor(f) { return Object.setPrototypeOf(f, new.target.prototype) } }
+    const count = new (class extends Callable { #n = 0; constructor() { super(() => this.#n++) } })()`,
+    'return count()',
+    /private fields/,
+  ],
+  [
+    'the private field of an object that has lost its class',
+    'const box = Object.setPrototypeOf(new (class { #n = 0; count = () => this.#n++ })(), null)',
+    'return box.count()',
+    /private fields/,
+  ],
+  ...[
+    ['const box = new Box()', 'box'],
+    ['let box', '(box ??= new Box())'],
+  ].map(([declaration, box]) => [
+    `the private field of a proxy, after ${declaration}`,
+    `class Watched { constructor() { return new Proxy(this, {}) } }
+    class Box extends Watched { #n = 0; count() { return this.#n++ } }; ${declaration}`,
+    `return ${box}.count()`,
+    /private fields/,
+  ]),
+  [
     'an object that instances share',
     'const box = (Math.abs.box ??= { n: 0 })',
     'box.n++',

@@ -5,7 +5,7 @@ import { proveFromInstance } from '../../compile/effects/instance.ts'
 import type { Exposure, Named } from '../../compile/state/index.ts'
 import { learnBuiltins } from '../../runtime/state/builtins.ts'
 import { groupObjects } from '../../runtime/state/groups.ts'
-import { closureOf, OUTSIDE } from '../../runtime/state/hooks.ts'
+import { closureOf, hooks, OUTSIDE } from '../../runtime/state/hooks.ts'
 import { ArrayKeys } from '../../runtime/state/keys.ts'
 import { Subject, type Beat } from '../subject.ts'
 import { assumeChanged } from './assume.ts'
@@ -27,7 +27,9 @@ export async function proveEffects(
 ): Promise<Effects> {
   const subject = new Subject(exposure.program(exposure.codes.marks), beat)
   learnBuiltins(subject.text.visible!.globals)
-  const kernel = await subject.create()
+  const branding: object[] = []
+  hooks.onFields = (prototype) => branding.push(prototype)
+  const kernel = await subject.create().finally(() => (hooks.onFields = undefined))
   const found = objectsOf(kernel)
   if (typeof found === 'string') return { leak: { name: found } }
   const { names } = found
@@ -36,7 +38,7 @@ export async function proveEffects(
   const objects = groupObjects(kernel, [], keys)
   const others = groupObjects(await subject.create(), [], keys)
   const shared = [...objects.keys()].filter((each) => others.has(each) && closureOf(each)?.site !== OUTSIDE)
-  const instance = { kernel, objects, constants, names, planted, shared }
+  const instance = { kernel, objects, constants, names, planted, shared, branding }
   try {
     const { attached, ...proofs } = proveFromInstance(exposure.module, exposure.codes, instance)
     exposure.proofs = proofs

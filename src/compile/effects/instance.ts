@@ -11,7 +11,7 @@ import { callKernel, POSITIONS } from './call.ts'
 import { isIndex, type Checks } from './checks.ts'
 import { allocationsIn, reachableFrom } from './lasting.ts'
 import { LoadedHeap } from './loaded.ts'
-import { isPrivate, type Allocation, type Key, type Value, type Values } from './values.ts'
+import { isPrivate, Allocation, Unknown, type Key, type Value, type Values } from './values.ts'
 
 /** An instance whose state is visible, before its first call. */
 export interface Instance {
@@ -25,6 +25,8 @@ export interface Instance {
   planted: string[]
   /** The objects that another instance on the same thread has too. */
   shared: object[]
+  /** The prototypes of the classes with private members that loading has defined. */
+  branding: object[]
 }
 
 /** A few seconds. */
@@ -38,8 +40,8 @@ const inherits = (object: Allocation, prototypes: Value[], seen = new Set<Value>
     return allocationsIn([each]).some((link) => inherits(link, prototypes, seen))
   })
 
-/** A snapshot finds an object's private fields, and what a built-in class keeps in it, by its prototype. */
-function findDisguised(analysis: Analysis, lasting: Allocation[], { objects }: Instance): void {
+/** A snapshot finds an object's private fields, and what a built-in class keeps in it, by its prototype. A function or a proxy shows none. */
+function findDisguised(analysis: Analysis, lasting: Allocation[], { objects, branding }: Instance): void {
   const { classes } = analysis.functions
   const isLasting = new Set(lasting)
   const unseen = (node?: ES.Node): void =>
@@ -48,14 +50,17 @@ function findDisguised(analysis: Analysis, lasting: Allocation[], { objects }: I
     const prototypes = allocationsIn(analysis.functions.objectsOf(node).values).flatMap(
       (each) => each.field('prototype').values,
     )
-    if (allocationsIn(instances.values).some((each) => isLasting.has(each) && !inherits(each, prototypes)))
-      unseen(node)
+    const isDisguised = (each: Value): boolean =>
+      each instanceof Allocation
+        ? isLasting.has(each) && (each.kind === 'function' || !inherits(each, prototypes))
+        : each instanceof Unknown
+    if (instances.values.some(isDisguised)) unseen(node)
   }
-  for (const prototype of objects.keys()) {
-    const has = privateFields.get(prototype)?.[2]
-    if (has)
-      for (const object of objects.keys())
-        if (has(object) && !Object.prototype.isPrototypeOf.call(prototype, object)) unseen()
+  for (const prototype of branding) {
+    const [, , has] = privateFields.get(prototype)!
+    for (const object of objects.keys())
+      if (has(object) && (closureOf(object) || !Object.prototype.isPrototypeOf.call(prototype, object)))
+        unseen()
   }
   for (const each of lasting) {
     const hasMore = !/^(object|function|array|view)$/.test(each.kind) || each.keys.values.some(isPrivate)

@@ -91,7 +91,10 @@ export const hooks = {
     arrayKeys.set(kernel, Object.assign(keys, { isLoaded: true })),
     kernel
   ),
-  fields: (prototype: object, ...fields: PrivateFields): void => void privateFields.set(prototype, fields),
+  fields(prototype: object, ...fields: PrivateFields): void {
+    privateFields.set(prototype, fields)
+    hooks.onFields?.(prototype)
+  },
 
   bind(site: number, target: { bind(...args: unknown[]): object }, ...args: unknown[]): object {
     const bound = target.bind(...args)
@@ -103,6 +106,9 @@ export const hooks = {
 
   /** While this is set, a call advances only the kernel's clocks. */
   skips: false,
+
+  /** The build lists the classes with private fields, also those that no object leads to. */
+  onFields: undefined as ((prototype: object) => void) | undefined,
 
   /** The build watches the compiled code of each new instance. */
   onCompiled: undefined as ((instance: object) => void) | undefined,
