@@ -482,6 +482,14 @@ test('a kernel may put another in its place', async () => {
   mt.close()
 })
 
+test('import.meta is one object each time that it is named', async () => {
+  const { st } = await unfoldSource(
+    'const count = (meta) => (meta.n = (meta.n ?? 0) + 1)\nexport default () => count(import.meta)\nexport const args = []',
+    'state=inf&analyze=off',
+  )
+  expect([st(), st()]).toEqual([1, 2])
+})
+
 test('what a kernel stores on import.meta stays there', async () => {
   const { st } = await unfoldSource(
     'export default () => (import.meta.count = (import.meta.count ?? 0) + 1)',

@@ -64,7 +64,9 @@ function placeModule(module: Module, text: MagicString, address: string): boolea
   })
   if (given.has(`${META}()`)) {
     const members = Object.entries(values).map(([key, value]) => `${key}: ${value}`)
-    text.append(`\n;function ${META}() { return { ...import.meta, ${members.join(', ')} } }`)
+    text.append(
+      `\n;var ${META}$; function ${META}() { return ${META}$ ??= { ...import.meta, ${members.join(', ')} } }`,
+    )
   }
   return given.size > 0
 }

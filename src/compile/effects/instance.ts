@@ -40,7 +40,10 @@ const inherits = (object: Allocation, prototypes: Value[], seen = new Set<Value>
     return allocationsIn([each]).some((link) => inherits(link, prototypes, seen))
   })
 
-/** A snapshot finds an object's private fields, and what a built-in class keeps in it, by its prototype. A function or a proxy shows none. */
+/**
+ * A snapshot finds an object's private fields, and what a built-in class keeps in it, by its prototype. It finds
+ * none on a function or a proxy.
+ */
 function findDisguised(analysis: Analysis, lasting: Allocation[], { objects, branding }: Instance): void {
   const { classes } = analysis.functions
   const isLasting = new Set(lasting)
