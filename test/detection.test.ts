@@ -264,10 +264,27 @@ test('a side chain is cut with the signal, and process() refuses one that is not
       x.map((v, n) => ((hold = Math.abs(key[n]) > 0.1 ? 100 : Math.max(0, hold - 1)) ? v / 4 : v))`
   const x = unseen(1, 5000)[0]
   const key = x.map((_, n) => +(n % 1500 === 1200))
+  const warnings = catchWarnings()
+  const marked = await unfoldSource(ducker, 'threads=2&analyze=off&frames=1,1')
+  expect(await marked.mt.process(x, key)).toEqual((await marked.plain())(x, key))
+  expect(warnings).toEqual([])
   const { mt, plain } = await unfoldSource(ducker, 'threads=2&analyze=off')
   expect(await mt.process(x, key)).toEqual((await plain())(x, key))
   const inFrames = await unfoldSource(ducker, kernels.given(1))
   await expect(inFrames.mt.process(x, key)).rejects.toThrow('argument 2 is as long as the signal. Mark it')
+})
+
+test('process() warns before it cuts a table that only the examples made look like a signal', async () => {
+  const shaper = `let last = 0
+    export default (x: Float64Array, curve: Float64Array, wet = 0) =>
+      x.map((v) => { const y = last + wet * curve[Math.floor(Math.abs(v) * 100) % curve.length]; last = v; return y })`
+  const { mt } = await unfoldSource(shaper, 'threads=2&analyze=off')
+  const [x, curve] = unseen(2, 5000)
+  const warnings = catchWarnings()
+  await mt.process(x.subarray(0, 1024), curve.subarray(0, 1024), 1)
+  expect(warnings).toEqual([])
+  await mt.process(x, curve, 1)
+  expect(warnings).toEqual([expect.stringMatching(/argument 2 is cut .* frames=1,1,0\b.* constant\(\)/)])
 })
 
 test('a kernel that is too slow for the time limit builds all the same', async () => {

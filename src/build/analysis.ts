@@ -68,6 +68,7 @@ function planFor({ options, kernel }: Inputs, findings: Findings): Plan {
     replay,
     marked,
     ...(findings.marksAll && { marksAll: true }),
+    ...(options.frames === 'auto' && marked.some((i) => i > 0) && { areMarksDetected: true }),
     constants,
     signal,
     frameSize,

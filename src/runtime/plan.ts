@@ -36,6 +36,8 @@ export interface Plan {
   marked: number[]
   /** `frames=true` had no examples to go by, so a stream's first call tells which those are. */
   marksAll?: boolean
+  /** `frames=auto` chose them, from the examples alone. */
+  areMarksDetected?: boolean
   constants: number[]
   /** The argument whose length is the frame size, or -1. */
   signal: number

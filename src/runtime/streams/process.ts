@@ -2,7 +2,7 @@ import { blocksFor, partsFor } from './blocks.ts'
 import { UnfoldError } from '../errors.ts'
 import { warnOnce } from '../log.ts'
 import { copyRest, mapFrames, type Job } from './map.ts'
-import { canGain } from '../plan.ts'
+import { canGain, type Plan } from '../plan.ts'
 import { hasThreads } from '../platform.ts'
 import { tornSample } from './pcm.ts'
 import { channelsOf, cut, sampleCount } from '../values/samples.ts'
@@ -22,6 +22,16 @@ function cannotCut(signal: unknown): UnfoldError {
       ? `process() got channels of ${lengths!.slice(0, 8).join(', ')} samples. Make them equally long.`
       : 'process() cuts a first argument that is an array, or equally long channels. Use map().'
   return new UnfoldError('BAD_ARGUMENT', message)
+}
+
+/** Seams verify a detected mark for a replay, but nothing can tell whether the caller means a signal or a table. */
+function warnOfCut({ name, marked }: Plan, position: number, count: number): void {
+  const marks = Array.from({ length: count }, (_, i) => +marked.includes(i))
+  warnOnce(
+    name,
+    `cut ${position}`,
+    `argument ${position + 1} is cut into frames with the signal, as the examples suggest. If that is meant, say frames=${marks}. If each frame needs all of it, mark it as constant().`,
+  )
 }
 
 interface Cutting {
@@ -76,7 +86,10 @@ export async function processSignal(
         'uncut',
         `argument ${i + 2} has ${own} samples and the signal ${length}, so each frame gets all of it. Make them equally long to have it cut, or mark it as constant().`,
       )
-    if (marked.includes(i + 1)) return isAsLong
+    if (marked.includes(i + 1)) {
+      if (isAsLong && length > size && settings.areMarksDetected) warnOfCut(settings, i + 1, rest.length + 1)
+      return isAsLong
+    }
     const isListAsLong = !isScalar && Array.isArray(value) && value.length === length
     if (!(isAsLong || isListAsLong) || length <= size || isConstant) return false
     throw new UnfoldError(
