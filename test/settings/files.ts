@@ -71,6 +71,12 @@ export const FILES: Row[] = [
     },
   },
   {
+    name: 'raw text with a byte-order mark',
+    files: { ...js('data.length', "import data from './taps.txt?raw'"), 'src/taps.txt': '\ufeff12' },
+    hosts: { esbuild: {} },
+    gives: '2',
+  },
+  {
     name: 'a type that depends on the query',
     files: { ...DATA, ...js('data[1]', "import data from './taps.dat?raw'") },
     hosts: { [PACKS]: rules({ resourceQuery: /raw/, type: 'asset/bytes' }) },

@@ -91,6 +91,8 @@ export function setUpEsbuild(core: Core, build: PluginBuild): void {
         settings: await (settings ??= settingsOf(build, root)),
         environment: compilerKey(build),
         treat: (file) => treatmentOf(build, root, file),
+        // To esbuild it is text like any other, which loses a byte-order mark.
+        typeWith: (_, query) => (query === 'raw' ? 'text' : undefined),
       })
       return {
         contents: withMap(code, map && JSON.stringify(map)),
