@@ -24,6 +24,12 @@ export const DEFINITIONS: Row[] = [
     warns: /k\.js has RATE, but DefinePlugin may paste/,
   },
   {
+    name: 'a pasted definition that begins with a regular expression',
+    files: js('96 * RATE'),
+    hosts: { webpack: defining({ RATE: '/a/.source.length + 1' }) },
+    warns: /k\.js has RATE, but DefinePlugin may paste/,
+  },
+  {
     name: 'definitions that bind as one term',
     files: js('[96 / RATE, 2 * SMALL, TEXT]'),
     hosts: { webpack: defining({ RATE: '(48 * Math.abs(-2))', SMALL: '-1e-3', TEXT: '"a-b"' }) },

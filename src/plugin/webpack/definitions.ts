@@ -70,11 +70,19 @@ function listedDefinitions(compiler: Compiler): Values[] {
   ]
 }
 
-/** Whether code has an operator outside its brackets, other than a sign. A regular expression has none. */
-function isCompound(code: string): boolean {
-  let rest = code.replace(/(["'`])(\\.|(?!\1).)*\1|\de[-+]|^\s*-|^\/.*/gis, '')
-  for (let last; last !== rest;) [last, rest] = [rest, rest.replace(/[([{][^()[\]{}]*[)\]}]/g, '')]
-  return /[-+*/%<>=&|^?,]/.test(rest)
+/** Whether code has an operator between two operands, outside its brackets. */
+async function isCompound(code: string): Promise<boolean> {
+  const { parseExpressionAt } = await import('acorn')
+  try {
+    const { type } = parseExpressionAt(code, 0, {
+      ecmaVersion: 'latest',
+      sourceType: 'module',
+      preserveParens: true,
+    })
+    return /^(Binary|Logical|Conditional|Sequence|Assignment|ArrowFunction)Expression$/.test(type)
+  } catch {
+    return true
+  }
 }
 
 function reasonAgainst(key: string, value: unknown): string | undefined {
@@ -85,7 +93,7 @@ function reasonAgainst(key: string, value: unknown): string | undefined {
     return 'its definition does not reach a kernel, which runs where there is no page.'
 }
 
-export function webpackSettings(compiler: Compiler, compilation: Compilation): Settings {
+export async function webpackSettings(compiler: Compiler, compilation: Compilation): Promise<Settings> {
   const applied =
     appliedInRspack(compiler, 'DefinePlugin') ??
     appliedInWebpack(compiler, compilation) ??
@@ -96,7 +104,7 @@ export function webpackSettings(compiler: Compiler, compilation: Compilation): S
   const caveats: Caveat[] = []
   for (const [key, value] of values) {
     const reason = reasonAgainst(key, value)
-    if (typeof value === 'string' && isCompound(value))
+    if (typeof value === 'string' && (await isCompound(value)))
       caveats.push({ pattern: namePattern(key), reason: PASTED })
     if (reason) caveats.push({ pattern: namePattern(key), reason })
     // A property that is no name is reached through its object.

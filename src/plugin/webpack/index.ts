@@ -79,7 +79,7 @@ export function webpackHooks(core: Core, compiler: Compiler): Partial<UnpluginOp
           watch: (file) => this.addWatchFile(file),
           resolve,
           emitScript,
-          settings: webpackSettings(compiler, loaderContext._compilation!),
+          settings: await webpackSettings(compiler, loaderContext._compilation!),
           treat: await webpackTreatments(compiler),
           typeWith: (file, query) => typeWith(compiler, file, query),
         })
