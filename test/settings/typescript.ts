@@ -161,6 +161,15 @@ export const TYPESCRIPT: Row[] = [
     warns: /src\/k\.ts:2 continues a namespace/,
   },
   {
+    name: 'namespaces of one name in two others',
+    files: {
+      'src/k.ts': `namespace A { export namespace X { export const gain = 3 } }
+        namespace B { export namespace X { export const gain = 4 } }; export default () => A.X.gain * B.X.gain`,
+    },
+    hosts: { rspack: {} },
+    gives: '12',
+  },
+  {
     name: 'a direct eval',
     files: { 'src/k.ts': "const gain = 2\nexport default () => eval('gain')" },
     hosts: { esbuild: {} },

@@ -92,12 +92,18 @@ export function findFoldedPower(code: string, file: string): number | undefined 
 export function findMergedNamespace(code: string, file: string): number | undefined {
   const module = /\b(namespace|module)\s+[\w$]/.test(code) && tryToParse(code, file)
   if (!module) return
+  const isNamespace = (node: ES.Node): boolean => `${node.type}` === 'TSModuleDeclaration'
+  const fullName = (node?: ES.Node): string =>
+    node
+      ? fullName(module.parentOf(node)) +
+        (isNamespace(node) ? `.${(Reflect.get(node, 'id') as ES.Identifier).name}` : '')
+      : ''
   const names = new Set<string>()
   let line: number | undefined
   walk(module.program, (node) => {
-    if (`${node.type}` !== 'TSModuleDeclaration') return
+    if (!isNamespace(node)) return
     if (Reflect.get(node, 'declare')) return false
-    const { name } = Reflect.get(node, 'id') as ES.Identifier
+    const name = fullName(node)
     if (names.has(name)) line ??= node.loc!.start.line
     names.add(name)
   })
