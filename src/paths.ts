@@ -6,6 +6,11 @@ export const toPosix = (path: string): string => path.split(sep).join('/')
 /** For messages and for anything stored, which must not depend on where the project is. */
 export const relativeTo = (root: string, file: string): string => toPosix(relative(root, file))
 
+export function splitQuery(id: string): [path: string, query: string] {
+  const at = id.indexOf('?')
+  return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
+}
+
 /** A folder, and those that it is in. */
 export const ancestors = (folder: string): string[] =>
   folder === dirname(folder) ? [folder] : [folder, ...ancestors(dirname(folder))]

@@ -1,10 +1,9 @@
 // Reads each file of a kernel as the host would, and warns where that cannot be done.
 import { isAbsolute } from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
-import { KERNEL_ENTRY, packageOf, relativeTo, shortName } from '../../paths.ts'
+import { KERNEL_ENTRY, packageOf, relativeTo, shortName, splitQuery } from '../../paths.ts'
 import { typedModule } from './assets.ts'
 import { globalOptions, globalsPlugin } from './globals.ts'
-import { splitQuery } from './resolve.ts'
 import type { RewriteContext } from './rewrite.ts'
 import { EMPTY_MODULE, type Caveat, type HostView, type Treatment } from './settings.ts'
 import { substitute } from './substitutions.ts'

@@ -2,7 +2,7 @@ import { isBuiltin } from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
 import type { Plugin, PluginContext, ResolvedId } from 'rolldown'
 import { UNFOLD_QUERY } from '../../options/query.ts'
-import { KERNEL_ENTRY, packageOf, relativeTo, shortName, toPosix } from '../../paths.ts'
+import { KERNEL_ENTRY, packageOf, relativeTo, shortName, splitQuery, toPosix } from '../../paths.ts'
 import { UnfoldError } from '../../runtime/errors.ts'
 import { warnOnce } from '../../warn.ts'
 import { BUILTIN_PREFIX } from './assets.ts'
@@ -11,11 +11,6 @@ import { pageGlobalIn } from './page-only.ts'
 import { EMPTY_MODULE, type HostView } from './settings.ts'
 
 export const ENTRY = '\0unfold_entry'
-
-export function splitQuery(id: string): [path: string, query: string] {
-  const at = id.indexOf('?')
-  return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at + 1)]
-}
 
 /** The file with what its package.json says of it, but under its own path: the host may preserve links. */
 async function moduleAt(bundler: PluginContext, file: string): Promise<Partial<ResolvedId> & { id: string }> {
