@@ -73,7 +73,10 @@ export async function checkGuide(folder, files, tarball) {
   wav.fromScratch(1, 48_000, '32f', x)
   writeFileSync(join(folder, 'in.wav'), wav.toBuffer())
   writeFileSync(join(folder, 'in.f32'), x)
-  assert.match(run(folder, 'npx', 'unfold', 'analyze', 'src/phone.ts'), /SIMD[^]*512 samples, with clocks/)
+  assert.match(
+    run(folder, 'npx', 'unfold', 'analyze', 'src/phone.ts'),
+    /SIMD[^]*512 samples, with the clocks/,
+  )
   for (const command of [
     'vite build --ssr src/convert.ts --outDir tool',
     'vite build --ssr src/plain.js --outDir plain',
