@@ -222,3 +222,11 @@ export function parseFile(code: string, file: string): Module {
   parsed.set(key, new WeakRef(module))
   return module
 }
+
+export function tryToParse(code: string, file: string): Module | undefined {
+  try {
+    return parseFile(code, file)
+  } catch {
+    return // The bundler will report it.
+  }
+}

@@ -3,27 +3,14 @@
 import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { KERNEL_ENTRY } from '../../paths.ts'
-import { isFunction, propertyName, walk, type Module } from '../ast.ts'
+import { isFunction, walk, type Module } from '../ast.ts'
+import { outsideOf, sourceOf } from './outside.ts'
 
-/** Where code may keep state that other code sees: a variable, a file, a call of `randn`, or `OUTSIDE`. */
-type Origin = Variable | string | ES.Node | typeof OUTSIDE
-/** Whatever the module's scopes do not show: what is put on the global object, and TypeScript's namespaces. */
-const OUTSIDE = Symbol()
+/** Where code may keep state that other code sees: a variable, a call of `randn`, or by its name a file or what is outside all. */
+type Origin = Variable | ES.Node | string
 
-/** The files that importing a module loads. */
+/** The files that importing a module loads, and what those reach outside. */
 type FilesOf = (specifier: string) => string[]
-
-const sourceOf = ({ defs }: Variable): string | undefined =>
-  (defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value as string | undefined
-
-function reachesOutside(module: Module, node: ES.Node): boolean {
-  if (/^TS(Module|ImportEquals)Declaration$/.test(node.type)) return !Reflect.get(node, 'declare')
-  // A module may have put a seeded generator in its place.
-  if (node.type === 'MemberExpression')
-    return module.isGlobal(node.object, /^Math$/) && propertyName(node) === 'random'
-  if (!module.isGlobal(node, /./) || node.name === 'arguments') return false
-  return /^(globalThis|global|self)$/.test(node.name) || !(node.name in globalThis)
-}
 
 /** What the nodes lead to, also through the declarations of the module's variables. */
 function originsFrom(module: Module, starts: ES.Node[], filesOf: FilesOf, skipped?: ES.Node): Set<Origin> {
@@ -46,8 +33,8 @@ function originsFrom(module: Module, starts: ES.Node[], filesOf: FilesOf, skippe
       if (node === skipped) return false
       const variable = module.variableOf(node)
       if (variable && topLevel.has(variable)) addVariable(node, variable)
-      else if (reachesOutside(module, node)) origins.add(OUTSIDE)
       else if ('source' in node) addFiles((node.source as ES.Literal | null)?.value)
+      for (const name of outsideOf(module, node)) origins.add(name)
     })
   }
   return origins
@@ -112,7 +99,7 @@ function unusedWith(module: Module, file: string, filesOf: FilesOf): ES.Node[] {
   return touchesKernel(value) ? examples.filter((each) => setUps.includes(each)) : [value]
 }
 
-/** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples import something. */
+/** The same, where `loadFiles` tells what an import leads to. It is asked only if the examples reach beyond their file. */
 export async function unusedExamples(
   module: Module,
   file: string,

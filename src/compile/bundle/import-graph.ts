@@ -1,9 +1,10 @@
 import type { PluginContext } from 'rolldown'
 import { BUILTIN_PREFIX } from './assets.ts'
+import { outsideOfFile } from './outside.ts'
 
 /**
  * All that an import leads to, but for Node's modules and `helpers`, which hold none of a kernel's state. The importer
- * is listed if it is reached again, but not loaded, as it is waiting for this.
+ * is listed if it is reached again, but not loaded, as it is waiting for this. So is what the files reach outside themselves.
  */
 export async function filesReached(
   bundler: Pick<PluginContext, 'resolve' | 'load'>,
@@ -15,14 +16,16 @@ export async function filesReached(
   const resolved = await bundler.resolve(specifier, importer, { skipSelf: false })
   if (!resolved || resolved.external) return [specifier]
   const files = new Set([resolved.id])
+  const outside: string[] = []
   for (const id of files) {
     if (id === helpers || id.startsWith(BUILTIN_PREFIX)) files.delete(id)
     else if (id !== importer) {
       // The module is loaded for good, so it needs what its package.json says of it.
       const request = { ...(id === resolved.id ? resolved : { id }), resolveDependencies: true }
-      const { importedIds, dynamicallyImportedIds } = await bundler.load(request)
+      const { code, importedIds, dynamicallyImportedIds } = await bundler.load(request)
       for (const each of [...importedIds, ...dynamicallyImportedIds]) files.add(each)
+      outside.push(...outsideOfFile(id, code ?? ''))
     }
   }
-  return [...files]
+  return [...files, ...outside]
 }

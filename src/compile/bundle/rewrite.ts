@@ -6,7 +6,16 @@ import { dataPath, embed, readDataFile } from '../../data/index.ts'
 import { SEEDS } from '../../kernel/randn.ts'
 import { KERNEL_ENTRY, relativeTo } from '../../paths.ts'
 import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
-import { exportedName, parseFile, propertyName, span, walk, withoutTypes, type Module } from '../ast.ts'
+import {
+  exportedName,
+  isFunction,
+  propertyName,
+  span,
+  tryToParse,
+  walk,
+  withoutTypes,
+  type Module,
+} from '../ast.ts'
 import { unusedExamples } from './examples.ts'
 
 export interface RewriteContext {
@@ -88,6 +97,11 @@ function assetUrls(module: Module, file: string): [literal: ES.Node, file: strin
   return found
 }
 
+function mayRunAgain(module: Module, node: ES.Node): boolean {
+  const parent = module.parentOf(node)
+  return !!parent && (isFunction(parent) || parent.type === 'ClassBody' || mayRunAgain(module, parent))
+}
+
 /** The file's name seeds its calls of `randn`. Its path keeps their uses from being counted with a namesake's. */
 function firstSiteOf(file: string, root: string): number {
   const [name, path] = [basename(file), relativeTo(root, file)].map((each) =>
@@ -115,12 +129,8 @@ export async function rewrite(
   context: RewriteContext,
   inKernel?: KernelRewrites,
 ): Promise<Rewritten | undefined> {
-  let module: Module
-  try {
-    module = parseFile(code, file)
-  } catch {
-    return
-  }
+  const module = tryToParse(code, file)
+  if (!module) return
   const text = new MagicString(code)
   const dropped = inKernel?.dropArgs ? await unusedExamples(module, file, inKernel.loadFiles) : []
   const isDropped = (node: ES.Node): boolean =>
@@ -141,7 +151,8 @@ export async function rewrite(
       )
       text.overwrite(...span(call!), data)
     } else if (call) {
-      text.appendLeft(span(call)[0], '/* @__PURE__ */ ')
+      // A function may draw again, and what it gets then depends on this draw.
+      if (name !== 'randn' || !mayRunAgain(module, call)) text.appendLeft(span(call)[0], '/* @__PURE__ */ ')
       if (name === 'randn' && call.arguments.length === 1) {
         const trailingComma = /,\s*$/.test(code.slice(span(call.arguments[0])[1], span(call)[1] - 1))
         text.appendRight(span(call)[1] - 1, `${trailingComma ? '' : ', '}${site}`)

@@ -3,7 +3,7 @@ import type * as ES from 'estree'
 import type { RolldownLog } from 'rolldown'
 import { resolveTsconfig } from 'rolldown/experimental'
 import { transformSync, TsconfigCache } from 'rolldown/utils'
-import { parseFile, span, walk, type Module } from '../ast.ts'
+import { tryToParse, span, walk, type Module } from '../ast.ts'
 import type { Rewritten } from './rewrite.ts'
 import type { FileType, Treatment } from './settings.ts'
 
@@ -44,14 +44,6 @@ export async function compile(
   if (errors.length) throw errors[0]
   for (const warning of warnings) warn(warning)
   return { code: compiled, map: JSON.stringify(map) }
-}
-
-function tryToParse(code: string, file: string): Module | undefined {
-  try {
-    return parseFile(code, file)
-  } catch {
-    return // The bundler will report it.
-  }
 }
 
 /** A field for which it can matter whether it is defined or assigned. */
