@@ -141,6 +141,23 @@ describe('a bad kernel ends the build with its file and the cause', () => {
   })
 })
 
+test('the analysis of effects gives up before it runs out of memory', async () => {
+  // Where `at` is a name, any method of a typed array may be stored as `slice`.
+  const source = `const line = new Int32Array(600), other = new Int8Array(512), bands = [{ z: 0 }, { z: 1 }]
+    export default (x, at) => {
+      const y = new Float64Array(512)
+      for (let i = 0; i < x.length; i++) line[i + at] = y[at]
+      for (const band of bands) band.z = x[0]
+      return { y, line: line.slice(), other: other.slice(), z: bands.map(({ z }) => z) }
+    }
+    export const args = [new Float64Array(96).fill(1), 3]`
+  const project = createProject({
+    'src/fcn.ts': source,
+    'src/main.js': importing('&native=false&analyze=off'),
+  })
+  expect(await buildWith('rollup', project)).toMatch(/One lane runs.* too intricate to follow/)
+})
+
 describe('what is not imported is not in the bundle', () => {
   const source = `${FCN}\nexport const args = [Float64Array.of(1, 2, 0.31415926)]`
   const MARKS = {

@@ -11,6 +11,9 @@ export class Unproved extends Error {
   }
 }
 
+/** A listener and its closure take most of the memory, which must not run out before the steps do. */
+const LISTENER_STEPS = 2
+
 export class Worklist {
   readonly #pending = new Set<{ flush(): void }>()
 
@@ -21,8 +24,8 @@ export class Worklist {
     this.#pending.add(cell)
   }
 
-  spend(): void {
-    if (--this.steps < 0) throw new Unproved('all of it, as its code is too intricate to follow')
+  spend(steps = 1): void {
+    if ((this.steps -= steps) < 0) throw new Unproved('all of it, as its code is too intricate to follow')
   }
 
   run(): void {
@@ -54,6 +57,7 @@ export class Cell<T> {
 
   /** Calls back once for each value that it has or will get, and never before it returns. */
   each(listen: (value: T) => void): void {
+    this.worklist.spend(LISTENER_STEPS)
     this.#listeners.push({ listen, seen: 0 })
     if (this.values.length) this.worklist.add(this)
   }

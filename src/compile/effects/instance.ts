@@ -29,8 +29,8 @@ export interface Instance {
   branding: object[]
 }
 
-/** A few seconds. */
-const MOST_STEPS = 4e6
+/** A few seconds, and well within the memory of the sandbox. */
+const MOST_STEPS = 5e6
 
 const inherits = (object: Allocation, prototypes: Value[], seen = new Set<Value>()): boolean =>
   object.slot('prototype').values.some((each) => {

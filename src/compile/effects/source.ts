@@ -29,7 +29,7 @@ const NOTHING_PROVED: SourceProofs = {
 }
 
 /** A fraction of a second. What it would prove only saves copies. */
-const MOST_STEPS = 3e5
+const MOST_STEPS = 6e5
 
 /** A store to an element changes the buffer, and not the view. */
 const hasProperties = (view: Allocation): boolean => view.writers.size > 0
