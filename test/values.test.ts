@@ -270,6 +270,19 @@ test('the build warns of a property on an argument that is returned', async () =
   expect(log).toMatch(/warning: It may return an array with the property peak/)
 })
 
+test.each(['undefined', 'null', 'x[0] > 0', 'x[0] < 0'])(
+  'what a call stores on its input under the key %s is gone in the next',
+  async (key) => {
+    const { mt } = await unfoldSource(
+      `export default (x: Float64Array) => { const key = ${key}, found = x[key] ?? -1; x[key] = 0; return found }`,
+      'threads=2&analyze=off',
+    )
+    const frames = Array.from({ length: 8 }, () => Float64Array.of(1))
+    expect(await collect(mt.map(frames))).toEqual(frames.map(() => -1))
+    mt.close()
+  },
+)
+
 test('a kernel may put another in its place', async () => {
   const { st, mt } = await unfoldSource(
     `const muted = (x) => (x === 7 && (kernel = open), 0)

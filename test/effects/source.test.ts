@@ -65,6 +65,10 @@ test.each([
   '[growing] = [store]; growing.set(x)',
   'for (const each of [store]) each.set(x)',
   'kept = class { v = x[0] }',
+  'let index; line[index] = x',
+  'x.buffer.seen = true',
+  "x['01'] = 1",
+  'x[2n ** 64n] = 1',
 ])('an argument may be kept: %s', (body) => {
   expect(proveFromSource(moduleWith(body)).borrowed).toEqual([])
 })

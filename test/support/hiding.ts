@@ -37,6 +37,10 @@ export const PLACES = {
     'const map$ = new (class extends Map { #bind(v) { return [v] } set(k, v) { return super.set(k, this.#bind(v)) } })(); const get$ = () => map$.get(0)?.[0] ?? 0, set$ = (v) => map$.set(0, v)',
   'a promise that a call makes':
     'let p$; const get$ = () => p$?.n ?? 0, set$ = (v) => { p$ = Object.assign(Promise.resolve(), { n: v }) }',
+  'a key of digits on a typed array': `const line$ = new Float64Array(99)
+    const get$ = () => line$['01'] ?? 0, set$ = (v) => { line$['01'] = v }`,
+  'a large bigint key on a typed array': `const line$ = new Float64Array(99), key$ = 2n ** 64n
+    const get$ = () => line$[key$] ?? 0, set$ = (v) => { line$[key$] = v }`,
   'a field': at('box$.inner.n', 'const box$ = { inner: { n: 0 } }'),
   'a field that comes and goes':
     "const box$ = {}; const get$ = () => +(Object.keys(box$)[0]?.slice(1) ?? 0), set$ = (v) => { for (const k in box$) delete box$[k]; box$['k' + v] = 1 }",

@@ -1,6 +1,6 @@
 // What the source cannot prove of a key is checked as the code runs. runtime/state/keys.ts has the checks.
 import type * as ES from 'estree'
-import { span, type Module, type Span } from '../ast.ts'
+import { span, walk, type Module, type Span } from '../ast.ts'
 import { HOOKS, type Around, type Insertion } from '../edits.ts'
 import { factoryOf } from '../kernel-ast.ts'
 
@@ -31,6 +31,16 @@ export function isIndex(module: Module, node: ES.Node): boolean {
     isSmall(declarator.init) &&
     variable.references.every((use) => !use.isWrite() || use.init || isCounting(use.identifier))
   )
+}
+
+/** Whether the source can make an integer key that no number has. A typed array takes that for a name. */
+export function hasLongKeys(module: Module): boolean {
+  let found = false
+  walk(module.program, (node) => {
+    if (node.type !== 'Literal') found ||= module.isGlobal(node, /^Big(Int|Uint)/)
+    else found ||= 'bigint' in node || (typeof node.value === 'string' && /^-?\d{16,}$/.test(node.value))
+  })
+  return found
 }
 
 export function wrappingsOf({ indices, names, own }: Checks): Around[] {

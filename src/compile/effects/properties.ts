@@ -249,11 +249,7 @@ export class Properties {
     if (isView && (key === ELEMENT || key === NUMERAL || key === TEXT)) {
       this.convert(values)
       this.changeBytes(object, access)
-      // A key such as `null` makes a property. An argument's elements are taken for numbers, or every copy would keep it.
-      if (key === ELEMENT)
-        return values.each(
-          (each) => each instanceof Allocation && !each.isArgument && object.field(key).add(each),
-        )
+      if (key === ELEMENT) return this.#putElement(object, values, access)
     }
     const target = analysis.change(object, access)
     if (!target) return
@@ -264,6 +260,17 @@ export class Properties {
     if (member?.computed) analysis.keyedStores.push({ key: member.property, target, isText: key !== ELEMENT })
     else if (typeof key === 'string' && !key.startsWith('Symbol(')) target.names.add(key)
     else target.hasAnyKeys = true
+  }
+
+  /** A key such as `null` makes a property. An argument's elements are taken for numbers, or every copy would keep it. */
+  #putElement(view: Allocation, values: Values, { member }: Access): void {
+    values.each((value) => {
+      if (!(value instanceof Allocation)) return
+      if (value.isArgument) value.isStoredInView = true
+      else view.field(ELEMENT).add(value)
+    })
+    if (member?.computed && this.analysis.hasLongKeys)
+      this.analysis.keyedStores.push({ key: member.property, target: view, isText: false })
   }
 
   show(buffers: Values): Values {

@@ -36,6 +36,12 @@ const hasProperties = (view: Allocation): boolean => view.writers.size > 0
 
 const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').values]
 
+/** Whether an array that is filled anew may still show what a call did to it. The runtime looks for keys such as `null`. */
+const keepsMarks = (analysis: Analysis, view: Allocation): boolean => {
+  const { isShown, writers } = analysis.bufferOf(view)
+  return hasProperties(view) || (writers.size > 0 && (isShown || analysis.hasLongKeys))
+}
+
 /** A typed array on a buffer of its own, with no property. */
 const isPlainView = (analysis: Analysis, view: Value): view is Allocation =>
   view instanceof Allocation &&
@@ -139,7 +145,9 @@ function prove(module: Module): SourceProofs {
     freshOutput: result.values.every(isFresh),
     borrowed: [...args.keys()].slice(0, Math.min(count, POSITIONS)).filter((position) => {
       const { view } = args[position]
-      return !hasProperties(view) && !memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
+      const isKept =
+        view.isStoredInView || memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
+      return !isKept && !keepsMarks(analysis, view)
     }),
     tables: variables.filter(holdsTable).map(({ name }) => name),
     attached: attachedIn(analysis),

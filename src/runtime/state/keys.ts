@@ -6,8 +6,9 @@ const OF_PRIMITIVES = ['undefined', 'null', 'true', 'false', 'NaN', 'Infinity']
 /** With more, listing is as fast. */
 const MOST_NAMES = 64
 
+/** Whether a number, a bigint, a boolean, `null` or `undefined` turns into this key. */
 export const isPrimitiveKey = (key: string): boolean =>
-  `${+key}` === key || /^-?\d+$/.test(key) || OF_PRIMITIVES.includes(key)
+  `${+key}` === key || /^-?[1-9]\d*$/.test(key) || OF_PRIMITIVES.includes(key)
 
 const isBuiltinPrototype = (object: object): boolean =>
   object === globalThis.Buffer?.prototype ||

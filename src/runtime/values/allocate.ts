@@ -4,11 +4,17 @@ import { allocateOwn, CONSTRUCTORS, kindOf, type Allocate, type Typed } from './
 /** How to allocate the argument at a position, if it is a typed array; for any other, the position is -1. */
 export type AllocatorFor = (position: number) => Allocate
 
+/** A store by an index that is no number makes a property, which the build cannot rule out. */
+const hasStrayKey = (array: Typed): boolean =>
+  'undefined' in array || 'null' in array || 'true' in array || 'false' in array
+
 /** Hands out the same array again, not zeroed. For code that is done with it by then. */
 export function refilling(): Allocate {
   let last: Typed | undefined
   return (kind, length) =>
-    last?.length === length && kindOf(last) === kind ? last : (last = allocateOwn(kind, length))
+    last?.length === length && kindOf(last) === kind && !hasStrayKey(last)
+      ? last
+      : (last = allocateOwn(kind, length))
 }
 
 /** The same for a value with several arrays. Each call of the result begins a value. */
