@@ -105,6 +105,18 @@ test.each([
   ['return x.map((v) => v * line[0])', true],
   ["x.set('taps', line)", false],
   ["x.knobs.set('taps', { line })", false],
+  ['(x ?? sum)(line)', false],
+  ['(x ?? sum).call(null, line)', false],
+  ['({ edit: x }).edit(line)', false],
+  ['({ edit: x, line }).edit()', false],
+  ['new x(line)', false],
+  ['kept ??= { edit: null }; kept.edit?.(line); return kept', false],
+  ['kept ??= { probe: null }; if (kept.probe) kept.probe.taps = line; return { kept }', false],
+  ['kept ??= { level: 0 }; kept.level = x[0] * line[0]; return kept', true],
+  ["x.get('probe').taps = line", false],
+  ['x().taps = line', false],
+  ['class Clip extends Error { repair() { line.fill(1) } }; throw new Clip()', false],
+  ['class Clip extends Error {}; throw new Clip(`${line[0]}`)', true],
 ])('a table is out of the reach of the caller: %s: %s', (body, isTable) => {
   expect(proveFromSource(moduleWith(body)).tables.includes('line')).toBe(isTable)
 })

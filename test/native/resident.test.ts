@@ -83,6 +83,24 @@ test('a throw half way leaves the state that the plain function leaves', async (
   }
 })
 
+test('a method of what was thrown changes the state, also after compiled calls', async () => {
+  const source = kernelWith('').replace('new RangeError', 'new Clip')
+  const { st, plain, log } = await unfoldSource(
+    `class Clip extends RangeError { mute() { gain /= 2 } }\n${source}`,
+    QUERY,
+  )
+  expect(log).toContain('the whole call is compiled')
+  const outputsWith = (fn) => {
+    let clip
+    return callsWith((i) => (i === 20 ? 3e3 : 0)).map(([x], i) => {
+      if (i === 20) return void (clip = thrownBy(() => fn(x)))
+      if (i % 50 === 49) clip.mute()
+      return fn(x)[99]
+    })
+  }
+  expect(outputsWith(st)).toStrictEqual(outputsWith(await plain()))
+})
+
 test('a view of a constant() follows it, though a call in JavaScript made the view', async () => {
   const source = `import { constant, randn } from 'unplugin-unfold/kernel'
     let [taps, preset] = [new Float64Array(16).fill(0.5), 0]

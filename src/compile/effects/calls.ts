@@ -7,8 +7,8 @@ import { Allocation, allOf, Builtin, Inherited, Unknown } from './values.ts'
 import type { Arguments, Point, Value, Values } from './values.ts'
 
 export class Calls {
-  /** Told of each call that reaches no function, with what it would have been called on or with. */
-  onMissing?: (values: Value[], args: Arguments) => void
+  /** What a function does that comes as or in an argument. Without this, arguments are only data. */
+  callersOwn?: (self: Values, args: Arguments) => Values
   /** Told of each call of a method. */
   onInvoke?: (objects: Values, args: Arguments) => void
 
@@ -17,10 +17,6 @@ export class Calls {
   call(callees: Values, self: Values, args: Arguments, point: Point): Values {
     const result = this.analysis.cell()
     callees.each((callee) => result.include(this.#enter(callee, self, args, point)))
-    if (this.onMissing)
-      this.analysis.finalChecks.push(() =>
-        this.onMissing!(callees.values.some(isCallable) ? [] : callees.values, args),
-      )
     return result
   }
 
@@ -31,15 +27,19 @@ export class Calls {
     this.onInvoke?.(objects, args)
     const selves = new Map<Value, Values>()
     analysis.properties.eachLoaded(objects, keys, access, (callee, object) => {
-      if (!isCallable(callee)) return
+      // Any member of an argument may be data. Whether it is a method of the caller's is decided below.
+      if (!isCallable(callee) && !(isArgument(callee) && !isArgument(object))) return
       if (!selves.has(callee)) {
         selves.set(callee, analysis.cell())
         result.include(this.#enter(callee, selves.get(callee)!, args, access))
       }
       if (object) selves.get(callee)!.add(object)
     })
-    if (access.member && this.onMissing)
-      analysis.finalChecks.push(() => selves.size || this.onMissing!(objects.values, args))
+    if (access.member && this.callersOwn)
+      analysis.finalChecks.push(() => {
+        const isKnown = [...selves.values()].some(({ values }) => values.some(isArgument))
+        if (!isKnown && objects.values.some(isArgument)) result.include(this.callersOwn!(analysis.none, args))
+      })
     return result
   }
 
@@ -74,6 +74,7 @@ export class Calls {
       const builtins = analysis.cell(...callee.objects.map((each) => analysis.engine.builtin(each)))
       return newTarget ? this.construct(builtins, args, point) : this.call(builtins, self, args, point)
     } else if (callee instanceof Unknown) return this.#enterUnknown(callee, self, args, point, newTarget)
+    else if (isArgument(callee)) return this.callersOwn?.(self, args)
     else if (callee instanceof Allocation) {
       const { code, behaviours } = callee.open()
       if (code) return analysis.functions.enter(code, self, args, point, newTarget)
@@ -107,6 +108,8 @@ export class Calls {
     return analysis.unknowns.give(unknown, point, own, ...allOf(args))
   }
 }
+
+const isArgument = (value?: Value): boolean => value instanceof Allocation && value.isArgument
 
 function isCallable(value: Value): boolean {
   if (value instanceof Allocation) return value.isCallable

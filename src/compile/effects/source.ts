@@ -6,10 +6,11 @@ import { isFunction, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Analysis } from './analysis.ts'
 import { MEMBER_NAMES } from './builtins/index.ts'
-import { callKernel, POSITIONS } from './call.ts'
+import { POSITIONS } from './call.ts'
+import { Caller, type Reach } from './caller.ts'
 import { Unproved } from './cell.ts'
-import { allocationsIn, framesOfCall, reachableFrom } from './lasting.ts'
-import { Allocation, allOf, Builtin, Unknown, type Value, type Values } from './values.ts'
+import { allocationsIn, framesOfCall } from './lasting.ts'
+import { Allocation, Builtin, Unknown, type Value, type Values } from './values.ts'
 
 export interface SourceProofs extends Pick<ProgramText, 'pooled' | 'freshOutput' | 'borrowed'> {
   /** The module's variables that hold a typed array which nothing changes once it has loaded. */
@@ -63,6 +64,36 @@ function attachedIn({ allocations }: Analysis): string[] | undefined {
     : ([...new Set(names)] as string[])
 }
 
+/** Whether code may run that the analysis has not followed. */
+function hasLooseEnds(analysis: Analysis, { given, returned, lasting }: Reach): boolean {
+  const frames = framesOfCall(analysis)
+  return (
+    // Not every form of the kernel has the checks of keys.
+    analysis.checkedKeys.size > 0 ||
+    allocationsIn(lasting).some(({ isGenerator }) => isGenerator) ||
+    analysis.functions.async.some((frame) => frames.has(frame)) ||
+    allocationsIn([...given, ...returned]).some(({ kind }) => kind === 'function')
+  )
+}
+
+/** It comes last, as it adds to the analysis. */
+function findTables(analysis: Analysis, caller: Caller): string[] {
+  const { module } = analysis
+  const reach = caller.reachAfterStores()
+  if (hasLooseEnds(analysis, reach)) return []
+  const frames = framesOfCall(analysis)
+  const isChanged = (value: Value): boolean =>
+    [reach.given, reach.offered, reach.returned].some((values) => values.has(value)) ||
+    [...(value as Allocation).writers].some((frame) => frames.has(frame))
+  const isTable = (value: Value): boolean => isPlainView(analysis, value) && !memoryOf(value).some(isChanged)
+  const holdsTable = (variable: Variable): boolean => {
+    const { values } = analysis.variable(variable)
+    return !!module.valueOf(variable) && values.length > 0 && values.every(isTable)
+  }
+  const { variables } = module.scopes.acquire(factoryOf(module), true)!
+  return variables.filter(holdsTable).map(({ name }) => name)
+}
+
 function prove(module: Module): SourceProofs {
   const analysis = new Analysis(module, MOST_STEPS)
   const factory = factoryOf(module)
@@ -71,53 +102,13 @@ function prove(module: Module): SourceProofs {
   data.field(ELEMENT).include(analysis.text)
   const load = (): Values =>
     analysis.functions.enter(factory, analysis.none, { fixed: [analysis.cell(data)] }, loading)!
-  // `st` takes any argument, and so a function of the caller's too.
-  const handedOut = analysis.cell()
-  analysis.calls.onMissing = (values, args) =>
-    values.some((value) => (value as Allocation).isArgument) && handedOut.include(...allOf(args))
-  // What looks like an array's method may be a Map's, or the caller's own, which keeps what it is given.
-  const offered = analysis.cell()
-  analysis.calls.onInvoke = (objects, args) =>
-    objects.each((value) => (value as Allocation).isArgument && offered.include(...allOf(args)))
-  const { kernel, result, args } = callKernel(analysis, load)
-  analysis.solve()
-
-  const frames = framesOfCall(analysis)
-  // What the kernel has put in its arguments.
-  const held = args.flatMap(({ view, allocations }) =>
-    allocations.flatMap(({ all }) =>
-      all.values.filter((each) => each === view || !allocations.includes(each as Allocation)),
-    ),
-  )
-  // The methods of an error's class are of no use to the caller.
-  const thrown = analysis.thrown.values.flatMap((each) =>
-    each instanceof Allocation && each.kind === 'object' ? each.all.values : each,
-  )
-  const given = reachableFrom(analysis, [...held, ...handedOut.values, ...thrown, analysis.unknowns.outside])
-  const returned = reachableFrom(analysis, result.values)
-  const lasting = reachableFrom(analysis, [
-    ...kernel.values,
-    ...given,
-    ...analysis.functions.classes.privateMethods,
-  ])
-  const seen = allocationsIn([...given, ...returned])
-  const runsLater =
-    allocationsIn(lasting).some(({ isGenerator }) => isGenerator) ||
-    analysis.functions.async.some((frame) => frames.has(frame))
-  const isUnknown = !kernel.values.every((each) => each instanceof Allocation)
-  // Not every form of the kernel has the checks of keys.
-  if (analysis.checkedKeys.size || runsLater || isUnknown || seen.some(({ kind }) => kind === 'function'))
+  const caller = new Caller(analysis, load)
+  const { kernel, result, args } = caller
+  const reach = caller.reach()
+  const { given, returned, lasting } = reach
+  if (hasLooseEnds(analysis, reach) || !kernel.values.every((each) => each instanceof Allocation))
     return NOTHING_PROVED
 
-  const mayBeKept = reachableFrom(
-    analysis,
-    offered.values.filter((value) => (value as Allocation).kind !== 'function'),
-  )
-  const isChanged = (value: Value): boolean =>
-    given.has(value) ||
-    mayBeKept.has(value) ||
-    returned.has(value) ||
-    [...(value as Allocation).writers].some((frame) => frames.has(frame))
   const count = Math.max(
     ...allocationsIn(kernel.values).map(({ code }) => (isFunction(code) ? code.params.length : 0)),
   )
@@ -127,17 +118,11 @@ function prove(module: Module): SourceProofs {
         !value.isArgument &&
         !memoryOf(value).some((each) => lasting.has(each))
       : !(value instanceof Unknown || value instanceof Builtin)
-  const isTable = (value: Value): boolean => isPlainView(analysis, value) && !memoryOf(value).some(isChanged)
-  const holdsTable = (variable: Variable): boolean => {
-    const { values } = analysis.variable(variable)
-    return !!module.valueOf(variable) && values.length > 0 && values.every(isTable)
-  }
   const isKeptContainer = (value: Value): boolean =>
     value instanceof Allocation
       ? !/^(view|buffer)$/.test(value.kind) && lasting.has(value)
       : value instanceof Unknown && returned.has(value)
   const callers = [...args.flatMap(({ allocations }) => allocations), ...given, ...returned]
-  const { variables } = module.scopes.acquire(factory, true)!
   return {
     pooled: !args.some(({ allocations }) =>
       allocations.some((each) => each.kind === 'buffer' && (each.isShown || lasting.has(each))),
@@ -149,9 +134,9 @@ function prove(module: Module): SourceProofs {
         view.isStoredInView || memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
       return !isKept && !keepsMarks(analysis, view)
     }),
-    tables: variables.filter(holdsTable).map(({ name }) => name),
     attached: attachedIn(analysis),
     sharesNoContainer: !callers.some(isKeptContainer),
+    tables: findTables(analysis, caller),
   }
 }
 

@@ -2,7 +2,7 @@
 import { RESIDENT, type Hooks, type Residence } from '../state/hooks.ts'
 import { Builtins } from './builtins.ts'
 import type { Unit } from './contract.ts'
-import { ArrayBuffer, Map, Math, Object, Set, Symbol, Uint8Array } from './globals.ts'
+import { ArrayBuffer, Map, Math, Object, Reflect, Set, Symbol, Uint8Array } from './globals.ts'
 import { Memory } from './memory.ts'
 import { instantiate } from './module.ts'
 import { Part } from './part.ts'
@@ -59,9 +59,15 @@ const TYPED = Object.getPrototypeOf(Uint8Array.prototype) as object
 const isPlainView = (value: unknown): value is ArrayBufferView =>
   ArrayBuffer.isView(value) && Object.getPrototypeOf(Object.getPrototypeOf(value)) === TYPED
 
-/** An error's own properties are all that the kernel can have given it. */
-const contentsOf = (error: Error): unknown[] =>
-  Object.getOwnPropertyNames(error).map((key) => key !== 'stack' && error[key as keyof Error])
+/** All that the kernel can have given an error, or its class. A constructor is of no use to the caller. */
+function contentsOf(error: object | null, skipped = 'stack'): unknown[] {
+  if (!error || error === globalThis.Error.prototype) return []
+  const own = Reflect.ownKeys(error).map((key) => {
+    const { value, get, set } = Object.getOwnPropertyDescriptor(error, key)!
+    return key !== skipped && (value ?? get ?? set)
+  })
+  return [...own, ...contentsOf(Object.getPrototypeOf(error) as object | null, 'constructor')]
+}
 
 /** Whether a copy of the arguments would make no difference: none is written or kept, and only what a copy has is read. */
 function onlyReadsArguments({ layouts }: Unit): boolean {
