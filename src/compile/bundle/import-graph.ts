@@ -3,8 +3,8 @@ import { BUILTIN_PREFIX } from './assets.ts'
 import { outsideOfFile } from './outside.ts'
 
 /**
- * All that an import leads to, but for Node's modules and `helpers`, which hold none of a kernel's state. The importer
- * is listed if it is reached again, but not loaded, as it is waiting for this. So is what the files reach outside themselves.
+ * The files that an import leads to, and the state outside that they reach. Node's modules and `helpers` hold none of a
+ * kernel's state. The importer is listed if it is reached again, but not loaded, as it is waiting for this.
  */
 export async function filesReached(
   bundler: Pick<PluginContext, 'resolve' | 'load'>,
