@@ -42,6 +42,20 @@ test.each([
   expect(st()).toBe(5 ** 3 % 97)
 })
 
+test.each(['count!++', '(count as unknown as number) += 1'])(
+  'examples move on a counter whose store has a type: %s',
+  async (store) => {
+    const { st } = await unfoldSource(
+      `let count = 0
+      const next = () => ((${store}), count)
+      export const args = [next()]
+      export default () => next()`,
+      given(0),
+    )
+    expect(st()).toBe(2)
+  },
+)
+
 test('examples move on a generator that only a set-up whose result is unused draws on', async () => {
   const { st } = await unfoldSource(
     `let seed = 1

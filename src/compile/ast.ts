@@ -107,6 +107,7 @@ export class Module {
     const parser = isJsx || /\.[cm]?ts$/.test(file) ? SafeParser.extend(tsPlugin({ jsx: isJsx })) : SafeParser
     this.program = parser.parse(code, { ...OPTIONS, sourceType }) as unknown as ES.Program
     walk(this.program, (node, parent) => this.#parents.set(node, parent))
+    this.#unwrapTargets()
     this.scopes = analyze(this.program, {
       ecmaVersion: 2022,
       sourceType,
@@ -117,6 +118,17 @@ export class Module {
       for (const reference of scope.references) this.#references.set(reference.identifier, reference)
       for (const variable of scope.variables)
         for (const name of variable.identifiers) this.#declarations.set(name, variable)
+    }
+  }
+
+  /** The analysis of scopes would take `count!++` or `(seed as number) = 1` for a read. */
+  #unwrapTargets(): void {
+    for (const [node, parent] of this.#parents) {
+      const bare = withoutTypes(node)
+      if (bare === node || !isStoredTo(this, node)) continue
+      for (const holder of [parent!, ...Object.values(parent!).filter(Array.isArray)])
+        for (const [key, child] of Object.entries(holder)) if (child === node) Reflect.set(holder, key, bare)
+      this.#parents.set(bare, parent)
     }
   }
 
