@@ -41,6 +41,11 @@ export const PLACES = {
     const get$ = () => line$['01'] ?? 0, set$ = (v) => { line$['01'] = v }`,
   'a large bigint key on a typed array': `const line$ = new Float64Array(99), key$ = 2n ** 64n
     const get$ = () => line$[key$] ?? 0, set$ = (v) => { line$[key$] = v }`,
+  "a field whose name Array's map takes from a typed array": `const box$ = { low: { n: 0 } }, order$ = new Uint8Array(1)
+    const get$ = () => box$.low.n, set$ = (v) => { box$[[].map.call(order$, () => 'low')[0]].n = v }`,
+  'a field whose name is in a subclass of Array, beside one of a typed array': `const box$ = { low: { n: 0 } }
+    const lists$ = [new (class extends Float64Array {})(1), new (class extends Array {})(0, 0)]
+    const get$ = () => box$.low.n, set$ = (v) => { lists$[1][0] = 'low'; box$[lists$[1][0]].n = v; lists$[1][0] = 0 }`,
   'a field': at('box$.inner.n', 'const box$ = { inner: { n: 0 } }'),
   'a field that comes and goes':
     "const box$ = {}; const get$ = () => +(Object.keys(box$)[0]?.slice(1) ?? 0), set$ = (v) => { for (const k in box$) delete box$[k]; box$['k' + v] = 1 }",

@@ -82,7 +82,16 @@ function shapeOf(object: object, members: Members | undefined): string {
     labels.add(labelOf(members[i] as string))
   labels.delete(ELEMENT)
   if (isList) labels.delete('length')
-  return `${[typeof object, isList, members[SITE], builtinIds.get(members[PROTOTYPE]), ...[...labels].sort()]}`
+  // Subclasses of two built-ins must not be one group, which is of one kind.
+  const base = closureOf(object) ? undefined : classesOf(object)[0]
+  const kind = [
+    typeof object,
+    isList,
+    isTyped(object),
+    builtinIds.get(base),
+    builtinIds.get(members[PROTOTYPE]),
+  ]
+  return `${[...kind, members[SITE], ...[...labels].sort()]}`
 }
 
 /** All that the kernel and its constant arguments lead to, breadth first. */

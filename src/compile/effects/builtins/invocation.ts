@@ -11,6 +11,12 @@ export type Model = (call: Invocation) => Values | void
 /** Whose members, their names with blanks between or a pattern, and what each does. `@@name` is a well-known symbol. */
 export type Row = [owners: (object | undefined)[], names: string | RegExp, model: Model]
 
+const ARRAY_METHODS = new Set(
+  Object.values(Object.getOwnPropertyDescriptors(Array.prototype as object)).map(
+    ({ value }): unknown => value,
+  ),
+)
+
 export class Invocation {
   readonly point: Point
 
@@ -122,9 +128,12 @@ export class Invocation {
     const { analysis, point } = this
     const made = analysis.cell()
     const lists = analysis.cell()
+    // Array's methods make a plain array of a typed one too.
+    const isArrays = ARRAY_METHODS.has(this.callee.object)
     this.self.each((receiver) => {
-      if (receiver instanceof Allocation && receiver.isList) lists.add(receiver)
-      if (!(receiver instanceof Allocation) || receiver.kind !== 'view') {
+      if (receiver instanceof Allocation && receiver.kind === (isArrays ? 'array' : 'view'))
+        lists.add(receiver)
+      if (isArrays || !(receiver instanceof Allocation) || receiver.kind !== 'view') {
         if (!buffers) made.include(this.array(analysis.none))
         return
       }
@@ -135,7 +144,7 @@ export class Invocation {
     })
     const subclasses = analysis.cell()
     this.load(this.load(lists, 'constructor'), String(Symbol.species)).each(
-      (each) => each instanceof Builtin || subclasses.add(each),
+      (each) => (each instanceof Builtin && (!isArrays || each.object === Array)) || subclasses.add(each),
     )
     made.include(analysis.calls.construct(subclasses, { fixed: [buffers ?? analysis.none] }, point))
     return buffers ? made : this.writes(elements, made)
