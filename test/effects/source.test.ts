@@ -113,6 +113,7 @@ test.each([
   ['kept ??= { edit: null }; kept.edit?.(line); return kept', false],
   ['kept ??= { probe: null }; if (kept.probe) kept.probe.taps = line; return { kept }', false],
   ['kept ??= { level: 0 }; kept.level = x[0] * line[0]; return kept', true],
+  ['kept ??= new Float64Array(1); if (kept.probe) kept.probe.taps = line; return kept', false],
   ["x.get('probe').taps = line", false],
   ['x().taps = line', false],
   ['class Clip extends Error { repair() { line.fill(1) } }; throw new Clip()', false],

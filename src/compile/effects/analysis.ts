@@ -6,7 +6,6 @@ import { span, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Calls } from './calls.ts'
 import { Cell, Unproved, Worklist } from './cell.ts'
-import { hasLongKeys } from './checks.ts'
 import { Engine } from './engine.ts'
 import { Functions } from './functions.ts'
 import { Properties } from './properties.ts'
@@ -35,7 +34,6 @@ export class Analysis {
   /** Asked once nothing grows any more, as they are about what was not found. They may set it growing again. */
   readonly finalChecks: (() => void)[] = []
 
-  readonly hasLongKeys: boolean
   readonly engine: Engine
   readonly properties: Properties
   readonly calls: Calls
@@ -53,7 +51,6 @@ export class Analysis {
     isPlanted: (key: string, value: unknown) => boolean = () => false,
   ) {
     this.worklist = new Worklist(steps)
-    this.hasLongKeys = hasLongKeys(module)
     this.none = this.cell()
     this.text = this.cell(TEXT)
     this.thrown = this.cell()

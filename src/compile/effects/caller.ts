@@ -85,7 +85,7 @@ export class Caller {
       const shared = allocationsIn([...reach.given, ...reach.returned]).filter(
         (each) =>
           reach.lasting.has(each) &&
-          /^(object|array)$/.test(each.kind) &&
+          /^(object|array|view)$/.test(each.kind) &&
           !each.isArgument &&
           !filled.has(each),
       )

@@ -3,6 +3,7 @@ import type * as ES from 'estree'
 import { ELEMENT } from '../../runtime/state/groups.ts'
 import type { Analysis } from './analysis.ts'
 import { Inheritance } from './inherited.ts'
+import { hasLongKeys, isArithmetic } from './keys.ts'
 import { mayBeNewer } from './newer.ts'
 import {
   Accessor,
@@ -26,6 +27,8 @@ export interface Access extends Point {
   member?: ES.MemberExpression
   /** A check of its key can also be given its object. */
   canCheck?: boolean
+  /** A method of arrays stores under an index. */
+  isIndexed?: boolean
   /** Of a `super` member: the object that an accessor gets. */
   receivers?: Values
 }
@@ -262,15 +265,13 @@ export class Properties {
     else target.hasAnyKeys = true
   }
 
-  /** A key such as `null` makes a property. An argument's elements are taken for numbers, or every copy would keep it. */
-  #putElement(view: Allocation, values: Values, { member }: Access): void {
-    values.each((value) => {
-      if (!(value instanceof Allocation)) return
-      if (value.isArgument) value.isStoredInView = true
-      else view.field(ELEMENT).add(value)
-    })
-    if (member?.computed && this.analysis.hasLongKeys)
-      this.analysis.keyedStores.push({ key: member.property, target: view, isText: false })
+  /** A typed array converts what is stored under a number, and keeps what is stored under a key such as `null`. */
+  #putElement(view: Allocation, values: Values, { member, isIndexed }: Access): void {
+    const { module, keyedStores } = this.analysis
+    const key = member?.computed ? member.property : undefined
+    if (key && hasLongKeys(module)) keyedStores.push({ key, target: view, isText: false })
+    else if (isIndexed || isArithmetic(module, key)) return
+    view.field(ELEMENT).include(values)
   }
 
   show(buffers: Values): Values {

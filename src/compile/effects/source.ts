@@ -9,6 +9,7 @@ import { MEMBER_NAMES } from './builtins/index.ts'
 import { POSITIONS } from './call.ts'
 import { Caller, type Reach } from './caller.ts'
 import { Unproved } from './cell.ts'
+import { hasLongKeys } from './keys.ts'
 import { allocationsIn, framesOfCall } from './lasting.ts'
 import { Allocation, Builtin, Unknown, type Value, type Values } from './values.ts'
 
@@ -40,7 +41,7 @@ const memoryOf = (view: Allocation): Value[] => [view, ...view.slot('buffer').va
 /** Whether an array that is filled anew may still show what a call did to it. The runtime looks for keys such as `null`. */
 const keepsMarks = (analysis: Analysis, view: Allocation): boolean => {
   const { isShown, writers } = analysis.bufferOf(view)
-  return hasProperties(view) || (writers.size > 0 && (isShown || analysis.hasLongKeys))
+  return hasProperties(view) || (writers.size > 0 && (isShown || hasLongKeys(analysis.module)))
 }
 
 /** A typed array on a buffer of its own, with no property. */
@@ -76,7 +77,6 @@ function hasLooseEnds(analysis: Analysis, { given, returned, lasting }: Reach): 
   )
 }
 
-/** It comes last, as it adds to the analysis. */
 function findTables(analysis: Analysis, caller: Caller): string[] {
   const { module } = analysis
   const reach = caller.reachAfterStores()
@@ -123,21 +123,21 @@ function prove(module: Module): SourceProofs {
       ? !/^(view|buffer)$/.test(value.kind) && lasting.has(value)
       : value instanceof Unknown && returned.has(value)
   const callers = [...args.flatMap(({ allocations }) => allocations), ...given, ...returned]
-  return {
+  const proofs = {
     pooled: !args.some(({ allocations }) =>
       allocations.some((each) => each.kind === 'buffer' && (each.isShown || lasting.has(each))),
     ),
     freshOutput: result.values.every(isFresh),
     borrowed: [...args.keys()].slice(0, Math.min(count, POSITIONS)).filter((position) => {
       const { view } = args[position]
-      const isKept =
-        view.isStoredInView || memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
+      const isKept = memoryOf(view).some((each) => lasting.has(each) || returned.has(each))
       return !isKept && !keepsMarks(analysis, view)
     }),
     attached: attachedIn(analysis),
     sharesNoContainer: !callers.some(isKeptContainer),
-    tables: findTables(analysis, caller),
   }
+  // Last, as it adds to the analysis.
+  return { ...proofs, tables: findTables(analysis, caller) }
 }
 
 const proved = new WeakMap<Module, SourceProofs>()

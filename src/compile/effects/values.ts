@@ -90,8 +90,6 @@ export class Allocation {
   isOpened = false
   /** It is, or is in, an argument of the kernel. */
   isArgument = false
-  /** Of such an argument: it is stored as an element of a typed array, which keeps it if the index is no number. */
-  isStoredInView = false
   /** It keeps all the variables of its function alive. */
   isGenerator = false
 

@@ -4,7 +4,7 @@ import { allocateOwn, CONSTRUCTORS, kindOf, type Allocate, type Typed } from './
 /** How to allocate the argument at a position, if it is a typed array; for any other, the position is -1. */
 export type AllocatorFor = (position: number) => Allocate
 
-/** A store by an index that is no number makes a property, which the build cannot rule out. */
+/** A store by an index that is no number makes a property, which the build cannot rule out. No loop, as each frame asks. */
 const hasStrayKey = (array: Typed): boolean =>
   'undefined' in array || 'null' in array || 'true' in array || 'false' in array
 

@@ -63,7 +63,8 @@ export class Invocation {
 
   /** It stores these among the elements, and may move those. */
   writes(values?: Values, lists = this.self): Values {
-    this.analysis.properties.store(lists, ELEMENT, values ?? this.analysis.none, this.point)
+    const { properties, none } = this.analysis
+    properties.store(lists, ELEMENT, values ?? none, { ...this.point, isIndexed: true })
     // It may delete them too, which only an array's length shows.
     lists.each((each) => each instanceof Allocation && !each.isList && each.loosen())
     return lists
