@@ -259,6 +259,14 @@ test.each<[string, Record<string, string>]>([
     },
   ],
   [
+    'Math.random under another name',
+    {
+      ...drawingOn('./noise.js'),
+      'noise.js':
+        'export function noise() { const { random } = Math; return Float64Array.from({ length: 1 }, random) }',
+    },
+  ],
+  [
     'Math.random in their file',
     { ...drawingOn('./noise.js'), 'noise.js': `export const noise = () => ${DRAW}` },
   ],

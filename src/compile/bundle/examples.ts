@@ -4,7 +4,8 @@ import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { KERNEL_ENTRY } from '../../paths.ts'
 import { isFunction, walk, type Module } from '../ast.ts'
-import { outsideOf, sourceOf } from './outside.ts'
+import { sourceOf } from './helpers.ts'
+import { outsideOf } from './outside.ts'
 
 /** Where code may keep state that other code sees: a variable, a call of `randn`, or by its name a file or what is outside all. */
 type Origin = Variable | ES.Node | string

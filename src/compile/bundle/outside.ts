@@ -1,8 +1,8 @@
 // State that two pieces of code can share although no variable and no file joins them.
-import type { Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { KERNEL_ENTRY, packageOf } from '../../paths.ts'
-import { propertyName, tryToParse, walk, type Module } from '../ast.ts'
+import { keyName, propertyName, tryToParse, walk, type Module } from '../ast.ts'
+import { helperUseAt } from './helpers.ts'
 
 /** What is put on the global object, and TypeScript's namespaces. */
 const GLOBALS = '\0globals'
@@ -11,18 +11,20 @@ const RANDOM = '\0Math.random'
 /** The one generator of those uses of `randn` that are no direct calls, and so get no number. */
 const RANDN = '\0randn'
 
-export const sourceOf = (variable?: Variable): string | undefined =>
-  (variable?.defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value as string | undefined
-
 function mayHandOnRandn(module: Module, node: ES.Node): boolean {
   if ('source' in node)
     return node.type !== 'ImportDeclaration' && (node.source as ES.Literal | null)?.value === KERNEL_ENTRY
-  const variable = module.variableOf(node)
-  if (sourceOf(variable) !== KERNEL_ENTRY) return false
-  const isNamespace = variable!.defs[0].node.type === 'ImportNamespaceSpecifier'
-  const helper = isNamespace ? module.parentOf(node)! : node
-  const isNamed = !isNamespace || (helper.type === 'MemberExpression' && !!propertyName(helper))
-  return !isNamed || (module.parentOf(helper) as ES.CallExpression).callee !== helper
+  const found = helperUseAt(module, node)
+  return !!found && !found.call
+}
+
+const mayBeRandom = (name = 'random'): boolean => name === 'random'
+
+function mayReachRandom(module: Module, math: ES.Node): boolean {
+  const member = module.parentOf(math)!
+  if (member.type === 'VariableDeclarator' && member.id.type === 'ObjectPattern')
+    return member.id.properties.some((each) => each.type !== 'Property' || mayBeRandom(keyName(each)))
+  return member.type !== 'MemberExpression' || mayBeRandom(propertyName(member))
 }
 
 /** Names for such state that a node reaches by itself. */
@@ -30,9 +32,8 @@ export function outsideOf(module: Module, node: ES.Node): string[] {
   if (mayHandOnRandn(module, node)) return [RANDN]
   if (/^TS(Module|ImportEquals)Declaration$/.test(node.type))
     return Reflect.get(node, 'declare') ? [] : [GLOBALS]
-  if (node.type === 'MemberExpression')
-    return module.isGlobal(node.object, /^Math$/) && propertyName(node) === 'random' ? [RANDOM, GLOBALS] : []
   if (!module.isGlobal(node, /./) || node.name === 'arguments') return []
+  if (node.name === 'Math') return mayReachRandom(module, node) ? [RANDOM, GLOBALS] : []
   return /^(globalThis|global|self)$/.test(node.name) || !(node.name in globalThis) ? [GLOBALS] : []
 }
 

@@ -4,19 +4,11 @@ import type * as ES from 'estree'
 import MagicString from 'magic-string'
 import { dataPath, embed, readDataFile } from '../../data/index.ts'
 import { SEEDS } from '../../kernel/randn.ts'
-import { KERNEL_ENTRY, relativeTo } from '../../paths.ts'
+import { relativeTo } from '../../paths.ts'
 import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
-import {
-  exportedName,
-  isFunction,
-  propertyName,
-  span,
-  tryToParse,
-  walk,
-  withoutTypes,
-  type Module,
-} from '../ast.ts'
+import { isFunction, span, tryToParse, walk, withoutTypes, type Module } from '../ast.ts'
 import { unusedExamples } from './examples.ts'
+import { helperUses } from './helpers.ts'
 
 export interface RewriteContext {
   root: string
@@ -27,27 +19,6 @@ export interface RewriteContext {
 export interface Rewritten {
   code: string
   map: string
-}
-
-/** Where a module uses each export of `unplugin-unfold/kernel`, under whatever name. */
-function helperUses(module: Module): [name: string, use: ES.Node][] {
-  const uses: [string, ES.Node][] = []
-  for (const node of module.program.body) {
-    if (!('source' in node) || node.source?.value !== KERNEL_ENTRY) continue
-    if (node.type === 'ExportNamedDeclaration') {
-      uses.push(...node.specifiers.map((each): [string, ES.Node] => [exportedName(each.local), each]))
-    }
-    if (node.type !== 'ImportDeclaration') continue
-    for (const specifier of node.specifiers) {
-      for (const { identifier } of module.scopes.getDeclaredVariables(specifier)[0].references) {
-        const parent = module.parentOf(identifier)
-        if (specifier.type === 'ImportSpecifier')
-          uses.push([exportedName(specifier.imported), identifier as ES.Node])
-        else if (parent?.type === 'MemberExpression') uses.push([propertyName(parent) ?? '', parent])
-      }
-    }
-  }
-  return uses.sort(([, a], [, b]) => span(a)[0] - span(b)[0])
 }
 
 export function literalText(argument: ES.Node | undefined): string | undefined {
@@ -137,9 +108,7 @@ export async function rewrite(
     dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
   for (const each of dropped) text.overwrite(...span(each), 'undefined')
   let site = firstSiteOf(file, context.root)
-  for (const [name, use] of helperUses(module)) {
-    const parent = module.parentOf(use)
-    const call = parent?.type === 'CallExpression' && parent.callee === use ? parent : undefined
+  for (const { name, use, call } of helperUses(module)) {
     if (name === 'randn') site++
     if (isDropped(use)) continue
     if (name === 'load') {
@@ -153,7 +122,7 @@ export async function rewrite(
     } else if (call) {
       // A function may draw again, and what it gets then depends on this draw.
       if (name !== 'randn' || !mayRunAgain(module, call)) text.appendLeft(span(call)[0], '/* @__PURE__ */ ')
-      if (name === 'randn' && call.arguments.length === 1) {
+      if (name === 'randn') {
         const trailingComma = /,\s*$/.test(code.slice(span(call.arguments[0])[1], span(call)[1] - 1))
         text.appendRight(span(call)[1] - 1, `${trailingComma ? '' : ', '}${site}`)
       }

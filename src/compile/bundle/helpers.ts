@@ -1,0 +1,47 @@
+// Where a module uses the exports of `unplugin-unfold/kernel`, under whatever name.
+import type { Variable } from 'eslint-scope'
+import type * as ES from 'estree'
+import { KERNEL_ENTRY } from '../../paths.ts'
+import { exportedName, propertyName, span, type Module } from '../ast.ts'
+
+export interface HelperUse {
+  /** Absent where the source does not show which it is. */
+  name?: string
+  use: ES.Node
+  /** Of a direct call, which can be rewritten. `randn` takes one argument, as a second would be its number. */
+  call?: ES.CallExpression
+}
+
+export const sourceOf = (variable?: Variable): string | undefined =>
+  (variable?.defs[0]?.parent as ES.ImportDeclaration | null)?.source?.value as string | undefined
+
+/** Undefined unless the node is a name that is imported from there. */
+export function helperUseAt(module: Module, node: ES.Node): HelperUse | undefined {
+  const variable = module.variableOf(node)
+  if (sourceOf(variable) !== KERNEL_ENTRY) return
+  const specifier = variable!.defs[0].node as ES.Node
+  const member = module.parentOf(node)
+  const [name, use] =
+    specifier.type === 'ImportSpecifier'
+      ? [exportedName(specifier.imported), node]
+      : member?.type === 'MemberExpression'
+        ? [propertyName(member), member]
+        : [undefined, node]
+  const call = module.parentOf(use)
+  if (!name || call?.type !== 'CallExpression' || call.callee !== use) return { name, use }
+  return name === 'randn' && call.arguments.length !== 1 ? { name, use } : { name, use, call }
+}
+
+/** In the order of the source. */
+export function helperUses(module: Module): HelperUse[] {
+  const uses = module.program.body.flatMap((node): HelperUse[] => {
+    if (!('source' in node) || node.source?.value !== KERNEL_ENTRY) return []
+    if (node.type === 'ExportNamedDeclaration')
+      return node.specifiers.map((use) => ({ name: exportedName(use.local), use }))
+    return module.scopes
+      .getDeclaredVariables(node)
+      .flatMap(({ references }) => references)
+      .flatMap(({ identifier }) => helperUseAt(module, identifier as ES.Node) ?? [])
+  })
+  return uses.sort((a, b) => span(a.use)[0] - span(b.use)[0])
+}
