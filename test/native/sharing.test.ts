@@ -38,6 +38,26 @@ test.each([
     `${RARE} return Object.assign(new Float64Array(2), { source: table }) }`,
     (result) => result.source,
   ],
+  ...['Array', 'Float64Array', 'ArrayBuffer'].map((base) => [
+    `a method of a subclass of ${base}`,
+    `${RARE} return new (class extends ${base} { source() { return table } })(2) }`,
+    (result) => result.source(),
+  ]),
+  [
+    'a prototype that has none',
+    `${RARE} return Object.create({ __proto__: null, source: table }) }`,
+    (result) => result.source,
+  ],
+  [
+    'a getter of a typed array',
+    `${RARE} return Object.defineProperty(new Float64Array(2), 'source', { get: () => table }) }`,
+    (result) => result.source,
+  ],
+  [
+    'a property of a buffer',
+    `${RARE} const y = new Float64Array(2); y.buffer.source = table; return y }`,
+    (result) => result.buffer.source,
+  ],
 ])('state that the caller gets through %s stays shared', (_, body, find) =>
   expectSame(body, (call) => {
     const table = find((call(), call(1)))

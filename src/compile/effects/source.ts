@@ -55,7 +55,9 @@ const isPlainView = (analysis: Analysis, view: Value): view is Allocation =>
 function attachedIn({ allocations }: Analysis): string[] | undefined {
   const holdsObjects = ({ values }: Values): boolean => values.some((value) => typeof value === 'object')
   const lists = allocations.filter(({ isList }) => isList)
-  if (lists.some(({ unnamed }) => holdsObjects(unnamed))) return
+  const buffers = allocations.filter(({ kind }) => kind === 'buffer')
+  if (lists.some(({ unnamed }) => holdsObjects(unnamed)) || buffers.some(({ all }) => holdsObjects(all)))
+    return
   const names = lists.flatMap((list) => [
     ...list.keys.values.filter((key) => key !== ELEMENT && holdsObjects(list.field(key))),
     ...(list.isArgument ? [...list.names].filter((name) => name !== ELEMENT && !MEMBER_NAMES.has(name)) : []),

@@ -1,5 +1,6 @@
 // What the caller can reach of a kernel's state: arguments that it keeps, and results that are part of it.
 // Compiled calls tell that exactly. Of a call that JavaScript runs, all that goes in or out may have been kept.
+import { isNative } from './builtins.ts'
 import { Array, ArrayBuffer, Math, Object, Reflect, Set, WeakSet } from './globals.ts'
 import type { Twin } from './image.ts'
 import { itemAt } from './numbers.ts'
@@ -19,6 +20,23 @@ const BYTES_AN_OBJECT = 2048
 const KEYS_AN_OBJECT = 8
 const OBJECTS_A_CALL = 4
 const MOST_DEBT = 8000
+
+const isName = (key: PropertyKey): boolean => !/^\d{1,9}$/.test(key.toString())
+
+/** Those of plain objects, arrays and buffers, in any realm. */
+const enginePrototypes = new WeakSet<object>([globalThis.Buffer?.prototype ?? Object.prototype])
+
+/** Through a function, or what a class has, the caller may get at anything. */
+function isData(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null
+  if (!prototype || enginePrototypes.has(prototype)) return typeof value === 'object'
+  const type = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value as
+    ObjectConstructor | undefined
+  const isEngines =
+    type?.prototype === prototype && /^Object$|Array|DataView/.test(type.name) && isNative(type, type.name)
+  if (isEngines) enginePrototypes.add(prototype)
+  return isEngines && typeof value === 'object'
+}
 
 export class Sharing {
   /** The caller, or other code, may reach any of it. */
@@ -43,9 +61,8 @@ export class Sharing {
     const { length = 0 } = array as []
     if (!this.attached && (this.#debt += length / KEYS_AN_OBJECT) > MOST_DEBT) this.isTotal = true
     if (this.isTotal) return
-    for (const name of this.attached ??
-      Reflect.ownKeys(array).filter((key) => !/^\d{1,9}$/.test(key.toString())))
-      this.#walk(Object.getOwnPropertyDescriptor(array, name)?.value, depth + 1)
+    this.#walkProperties(array, this.attached ?? Reflect.ownKeys(array).filter(isName), depth)
+    if (!this.attached && ArrayBuffer.isView(array)) this.addAttached(array.buffer, depth)
   }
 
   /** After a compiled call. */
@@ -77,17 +94,13 @@ export class Sharing {
 
   #walk(value: unknown, depth: number): void {
     if (this.isTotal || !value || (typeof value !== 'object' && typeof value !== 'function')) return
-    if (depth > MOST_DEPTH || ++this.#debt > MOST_DEBT) return void (this.isTotal = true)
+    if (depth > MOST_DEPTH || ++this.#debt > MOST_DEBT || !isData(value)) return void (this.isTotal = true)
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
       this.#debt = Math.max(0, this.#debt - value.byteLength / BYTES_AN_OBJECT)
       this.addAttached(value, depth)
       return void this.#objects.add((value as ArrayBufferView).buffer ?? value)
     }
-    const prototype = Object.getPrototypeOf(value) as object | null
     const isList = Array.isArray(value)
-    // Through a function or a method, the caller may get at anything.
-    const isData = typeof value === 'object' && (isList || !prototype || !Object.getPrototypeOf(prototype))
-    if (!isData) return void (this.isTotal = true)
     this.#objects.add(value)
     if (isList && value.length > LONGEST_LIST) return void (this.isTotal = true)
     const isLong = isList && value.length > LONG && typeof itemAt(value, 0) === 'number'
@@ -101,9 +114,13 @@ export class Sharing {
       for (let i = 0; i < value.length; i++) this.#walk(itemAt(value, i), depth + 1)
       return
     }
-    for (const key of Reflect.ownKeys(value)) {
-      const property = Object.getOwnPropertyDescriptor(value, key)!
-      this.#walk(property.value ?? property.get ?? property.set, depth + 1)
+    this.#walkProperties(value, Reflect.ownKeys(value), depth)
+  }
+
+  #walkProperties(object: object, keys: PropertyKey[], depth: number): void {
+    for (const key of keys) {
+      const property = Object.getOwnPropertyDescriptor(object, key)
+      if (property) this.#walk(property.value ?? property.get ?? property.set, depth + 1)
     }
   }
 }
