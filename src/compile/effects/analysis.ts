@@ -83,6 +83,13 @@ export class Analysis {
     return made
   }
 
+  /** One that the engine or the platform throws, with a `stack`, a `code` or any other text. */
+  allocateError(): Allocation {
+    const error = this.allocate('object', Error.prototype)
+    error.field(TEXT).add(TEXT)
+    return error
+  }
+
   /** The same for each `role` at one place in the source, so that there are only so many. */
   make(place: object, role: unknown, create: () => Allocation): Allocation {
     const made = this.#made.get(place) ?? this.#made.set(place, new Map()).get(place)!

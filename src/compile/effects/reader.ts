@@ -60,7 +60,7 @@ export class Reader {
       case 'ThrowStatement':
         return void analysis.thrown.include(this.value(node.argument))
       case 'CatchClause':
-        analysis.thrown.add(analysis.make(node, 'error', () => analysis.allocate('object', Error.prototype)))
+        analysis.thrown.add(analysis.make(node, 'error', () => analysis.allocateError()))
         if (node.param) this.assign(node.param, analysis.thrown)
         return this.statement(node.body)
       case 'ForInStatement':

@@ -96,7 +96,7 @@ export const ARRAYS: Row[] = [
   [
     [globalThis],
     'ArrayBuffer SharedArrayBuffer',
-    (call) => call.analysis.cell(call.converts().make('buffer')),
+    (call) => call.analysis.cell(call.converts().consults(1).make('buffer')),
   ],
   [[Array, TypedArray], 'from', from],
   [[Array, TypedArray], 'of', (call) => collect(call, call.argumentsFrom(0))],
@@ -113,8 +113,13 @@ export const ARRAYS: Row[] = [
   [LISTS, 'indexOf lastIndexOf includes', (call) => void call.converts(1).elements()],
   [
     LISTS,
-    'join toLocaleString',
+    'join',
     (call) => (call.converts().analysis.properties.convert(call.elements()), call.analysis.text),
+  ],
+  [
+    LISTS,
+    'toLocaleString',
+    (call) => (call.consults().analysis.properties.convert(call.elements()), call.analysis.text),
   ],
   [
     LISTS,
@@ -164,7 +169,7 @@ export const ARRAYS: Row[] = [
     /^(set[A-Z]|write|swap|fill)/,
     (call) => call.converts().changes(),
   ],
-  [BUFFERS, 'slice', (call) => call.analysis.cell(call.converts().make('buffer', ArrayBuffer.prototype))],
+  [BUFFERS, 'slice', (call) => call.delegates().add(call.converts().make('buffer', ArrayBuffer.prototype))],
   [BUFFERS, 'resize grow', (call) => void call.converts().changes()],
   [[Atomics], /./, (call) => (call.converts(1).changes(call.argument(0)), call.analysis.text)],
 

@@ -2,7 +2,7 @@
 import { ELEMENT } from '../../../runtime/state/groups.ts'
 import type { Analysis } from '../analysis.ts'
 import type { Keys } from '../properties.ts'
-import { Allocation, Builtin, Unknown } from '../values.ts'
+import { Allocation, Builtin, isText, Unknown } from '../values.ts'
 import type { Arguments, Kind, Point, Slot, Values } from '../values.ts'
 
 /** Returns what the built-in may return, unless that is only numbers and their like. */
@@ -45,6 +45,25 @@ export class Invocation {
     return this
   }
 
+  /** It looks into its arguments from here on, as into options. */
+  consults(position = 0): this {
+    this.unknown(this.argumentsFrom(position))
+    return this
+  }
+
+  /** It calls other members of its receiver, which the kernel may have replaced. Returns what those give. */
+  delegates(): Values {
+    const results = this.analysis.cell()
+    this.self.each((receiver) => {
+      if (!(receiver instanceof Allocation)) return
+      this.analysis.union(receiver.slot('prototype'), receiver.all).each((each) => {
+        const isEngines = each instanceof Builtin && typeof each.object !== 'function'
+        if (!isText(each) && !isEngines) results.include(this.unknown(this.analysis.cell(receiver)))
+      })
+    })
+    return results
+  }
+
   load(objects: Values, keys: Keys): Values {
     return this.analysis.properties.load(objects, keys, this.point)
   }
@@ -65,8 +84,12 @@ export class Invocation {
   writes(values?: Values, lists = this.self): Values {
     const { properties, none } = this.analysis
     properties.store(lists, ELEMENT, values ?? none, { ...this.point, isIndexed: true })
-    // It may delete them too, which only an array's length shows.
-    lists.each((each) => each instanceof Allocation && !each.isList && each.loosen())
+    lists.each((each) => {
+      if (!(each instanceof Allocation) || each.isList) return
+      // It may delete them too, which only an array's length shows.
+      each.loosen()
+      properties.store(this.analysis.cell(each), 'length', none, this.point)
+    })
     return lists
   }
 
@@ -139,7 +162,12 @@ export class Invocation {
         return
       }
       const view = buffers ? this.make('view') : this.view()
-      view.slot('prototype').include(receiver.slot('prototype'))
+      receiver.slot('prototype').each((prototype) => {
+        view.slot('prototype').add(prototype)
+        // Some methods, and a subclass's species, make one of the built-in class.
+        if (!(prototype instanceof Builtin))
+          view.slot('prototype').add(analysis.engine.builtin(Float64Array.prototype))
+      })
       view.slot('buffer').include(buffers)
       made.add(view)
     })
@@ -147,6 +175,7 @@ export class Invocation {
     this.load(this.load(lists, 'constructor'), String(Symbol.species)).each(
       (each) => (each instanceof Builtin && (!isArrays || each.object === Array)) || subclasses.add(each),
     )
+    if (buffers) subclasses.each(() => analysis.properties.show(buffers))
     made.include(analysis.calls.construct(subclasses, { fixed: [buffers ?? analysis.none] }, point))
     return buffers ? made : this.writes(elements, made)
   }

@@ -5,8 +5,16 @@ import type { Invocation, Model, Row } from './invocation.ts'
 
 const ERRORS = 'Error RangeError TypeError SyntaxError ReferenceError EvalError URIError'
 
+const PROTOTYPES = [String, Number, Boolean, BigInt, Symbol, Date, RegExp].map(({ prototype }) => prototype)
+
 const number: Model = (call) => void call.converts()
 const text: Model = (call) => (call.analysis.properties.convert(call.self), call.converts().analysis.text)
+
+/** It asks whether what it looks for is a regular expression. */
+const search: Model = (call) => {
+  for (const key of [String(Symbol.match), 'flags']) call.load(call.argument(0), key)
+  text(call)
+}
 
 /** A match: an array of strings, with its groups. */
 function pieces(call: Invocation): [match: Values, groups: Values] {
@@ -24,6 +32,7 @@ function pieces(call: Invocation): [match: Values, groups: Values] {
 /** The pattern's own method does the work, unless it is a string. */
 const withPattern: Model = (call) => {
   const { analysis, callee, self, point } = call
+  search(call)
   const symbol = String(Reflect.get(Symbol, callee.name === 'replaceAll' ? 'replace' : callee.name))
   const results = analysis.calls.invoke(call.argument(0), symbol, { fixed: [self, call.argument(1)] }, point)
   return analysis.union(results, matches(call) as Values)
@@ -80,6 +89,9 @@ const stringify: Model = (call) => {
   const values = analysis.cell().include(call.argument(0))
   const all = readDeeply(call, values)
   values.include(analysis.calls.invoke(all, 'toJSON', { fixed: [analysis.text] }, point))
+  all.each(
+    (each) => (each as Allocation).kind === 'special' && analysis.properties.convert(analysis.cell(each)),
+  )
   // A replacer, or a list of keys.
   call.argument(1).each((each) => isText(each) || call.unknown(call.argumentsFrom(0)))
   return call.converts(1).analysis.text
@@ -112,24 +124,23 @@ export const PRIMITIVES: Row[] = [
     'Symbol encodeURI encodeURIComponent decodeURI decodeURIComponent escape unescape atob btoa',
     text,
   ],
-  [[String, Symbol], /^(?!prototype$)/, text],
+  [[String, Symbol], /^(?!(prototype|raw)$)/, text],
   [[String.prototype], 'match matchAll replace replaceAll search split', withPattern],
   [[String.prototype], '@@iterator', (call) => call.iterator(call.analysis.text, ARRAY_ITERATOR)],
-  [[String.prototype], 'charCodeAt codePointAt indexOf lastIndexOf includes startsWith endsWith', number],
+  [[String.prototype], 'charCodeAt codePointAt indexOf lastIndexOf includes startsWith endsWith', search],
   [[Number.prototype, Boolean.prototype, BigInt.prototype, Date.prototype], /^(valueOf|get)/, number],
   [[Date.prototype], /^set/, (call) => void call.converts().changes()],
-  [[RegExp.prototype], 'test', (call) => void call.converts().changes()],
+  [[RegExp.prototype], 'test', (call) => void (call.converts().changes(), call.delegates())],
   [
     [RegExp.prototype],
     'exec @@match @@matchAll @@replace @@search @@split',
-    (call) => (call.changes(), matches(call)),
+    (call) => (call.changes(), call.delegates().include(matches(call) as Values)),
   ],
   [[RegExp.prototype], 'compile', (call) => call.unknown(call.self, call.argumentsFrom(0))],
-  [
-    [String, Number, Boolean, BigInt, Symbol, Date, RegExp].map(({ prototype }) => prototype),
-    /^(?!constructor$)/,
-    text,
-  ],
+  [[Date.prototype], 'toJSON', (call) => call.delegates().include(text(call) as Values)],
+  [[RegExp.prototype], 'flags toString', (call) => call.delegates().include(text(call) as Values)],
+  [PROTOTYPES, /[lL]ocale/, (call) => text(call.consults())],
+  [PROTOTYPES, /^(?!constructor$)/, text],
   [[RegExp], '@@species', (call) => call.self],
   [
     [RegExp],
@@ -137,7 +148,11 @@ export const PRIMITIVES: Row[] = [
     ({ analysis, point }) => analysis.leak('the last match, which RegExp keeps', point.node),
   ],
   [[globalThis], 'Date', special],
-  [[globalThis], 'RegExp', (call) => call.analysis.union(call.argument(0), special(call) as Values)],
+  [
+    [globalThis],
+    'RegExp',
+    (call) => call.analysis.union(call.argument(0), special(call.consults()) as Values),
+  ],
   [[globalThis], ERRORS, error],
   [[Error], 'captureStackTrace', captureStack],
   [
