@@ -181,7 +181,31 @@ test('an async function that a factory has made can change the state between cal
   expect(native(0)).toBe(plain(0))
 })
 
-test('so can one in a module that awaits as it loads', () => {
+test.each([
+  'WebAssembly.compile(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0))',
+  "crypto.subtle.digest('SHA-256', new Uint8Array(1))",
+])('so can what follows %s', async (promise) => {
+  const { plain, native } = await compileForced(
+    `let gain = 1
+    return (wanted) => { if (wanted) ${promise}.then(() => (gain = wanted)); return gain }`,
+    () => [0],
+  )
+  for (const kernel of [plain, native]) [0, 2, 0].forEach((wanted) => kernel(wanted))
+  await vi.waitFor(() => expect([plain(0), native(0)]).toEqual([2, 2]))
+})
+
+test.each([
+  ['const { fromAsync } = Array', true],
+  ['const { instantiate } = WebAssembly', true],
+  ['const env = process.env', true],
+  ['const { DEBUG } = process.env, level = process.env.LEVEL', false],
+  ['new WebAssembly.Instance(new WebAssembly.Module(crypto.getRandomValues(new Uint8Array(8))))', false],
+])('other code may reach the state after %s: %s', (statement, isOpen) => {
+  const module = new Module(`(function () { ${statement}; return () => 0 })`)
+  expect(findOpenings(module).length > 0).toBe(isOpen)
+})
+
+test('an async function opens the state of a module that awaits as it loads', () => {
   const source = `(async function () {
     let gain = await 1
     async function redesign(wanted) { await null; gain = wanted }

@@ -6,18 +6,40 @@ import { isFunction, isStoredTo, propertyName, walk, type Module } from '../ast.
 import { GLOBALS, NUMBER_GLOBALS } from '../effects/builtins/index.ts'
 import { factoryOf } from '../kernel-ast.ts'
 
-/** Beside the globals that every host has: they keep nothing that they are given, and call nothing later. */
-const HARMLESS = /^(crypto|URL)$/
 /** Of those that every host has, these can run code later, or share memory. */
-const OPENING = /^(Function|Promise|SharedArrayBuffer|Atomics)$/
+const OPENING = /^(Function|Promise|SharedArrayBuffer|Atomics|WebAssembly)$/
+/** These keep nothing that they are given, call nothing later, and give nothing that others can change. */
+const HARMLESS = [
+  /^URL\b/,
+  /^crypto\.(getRandomValues|randomUUID)\b/,
+  /^process\.(env\.|versions\.|(version|platform|arch|hrtime)\b)/,
+  /^Function\.prototype\b/,
+  /^WebAssembly\.(Module|Instance|Memory|Table|Global|validate|\w+Error)\b/,
+]
 const REFLECTIVE =
   /^(assign|define(Property|Properties)|set|deleteProperty|setPrototypeOf|preventExtensions|seal)$/
-const HARMLESS_MEMBERS = /^(process\.(env|versions?|platform|arch|hrtime)|Function\.prototype)$/
 
 const rootOf = (node: ES.Node): ES.Node => (node.type === 'MemberExpression' ? rootOf(node.object) : node)
 
-const isHarmless = (name: string): boolean =>
-  NUMBER_GLOBALS.test(name) || HARMLESS.test(name) || (GLOBALS.test(name) && !OPENING.test(name))
+/** How far the code reads into a global, as `process.env.DEBUG`. A `*` stands for a key that the source does not show. */
+function pathFrom(module: Module, node: ES.Node, path: string): string {
+  const parent = module.parentOf(node)!
+  if (parent.type === 'MemberExpression' && parent.object === node)
+    return pathFrom(module, parent, `${path}.${propertyName(parent) ?? '*'}`)
+  return parent.type === 'VariableDeclarator' && parent.id.type === 'ObjectPattern' ? `${path}.*` : path
+}
+
+const isHarmless = (module: Module, node: ES.Identifier): boolean =>
+  NUMBER_GLOBALS.test(node.name) ||
+  (GLOBALS.test(node.name) && !OPENING.test(node.name)) ||
+  HARMLESS.some((each) => each.test(pathFrom(module, node, node.name)))
+
+/** It may run the kernel's code after the call. `Array` is harmless but for one method. */
+const isDeferring = (node: ES.Node): boolean =>
+  isFunction(node)
+    ? !!node.async
+    : node.type === 'ImportExpression' ||
+      Reflect.get(node, node.type === 'Literal' ? 'value' : 'name') === 'fromAsync'
 
 /** The value of which a declaration's pattern gives the variable a part. */
 function takenApartFor(variable: Variable | undefined): ES.Node | undefined {
@@ -65,16 +87,14 @@ export function findOpenings(module: Module): (ES.Node | undefined)[] {
     found.add(isPlain && !isStoredTo(module, node) && !isUnderNew(module, node) ? node : undefined)
   }
   walk(factoryOf(module).body, (node, parent) => {
-    if (isFunction(node) && node.async) found.add(undefined)
+    if (isDeferring(node)) found.add(undefined)
     const target =
       node.type === 'MemberExpression' && isStoredTo(module, node)
         ? node.object
         : reflectiveTarget(module, node)
     if (isOfGlobal(module, target)) add(rootOf(target!))
-    if (!module.isGlobal(node, /./) || (isHarmless(node.name) && !isStoredTo(module, node))) return
-    const member = parent!.type === 'MemberExpression' ? `${node.name}.${propertyName(parent!)}` : ''
-    const isTested = parent!.type === 'UnaryExpression' && parent!.operator === 'typeof'
-    if (!isTested && !HARMLESS_MEMBERS.test(member)) add(node)
+    if (!module.isGlobal(node, /./) || (isHarmless(module, node) && !isStoredTo(module, node))) return
+    if (parent!.type !== 'UnaryExpression' || parent!.operator !== 'typeof') add(node)
   })
   return found.has(undefined) ? [undefined] : [...found]
 }
