@@ -224,3 +224,32 @@ test("the runtime that kernels share uses no name that the first one's variables
   // A bundler renames a variable called NaN. Object is only read as the script loads, where a hidden one throws.
   expect([...new Set(names)].sort()).toEqual(['NaN', 'Object', 'globalThis', 'unfold$runtime'])
 })
+
+const PUT = 'all instanceof Set ? all.add(key) : all.set(key, key)'
+
+test.each(
+  ['new Map([[1, 1], [2, 2], [3, 3]])', 'new Set([1, 2, 3])'].flatMap((all) =>
+    [
+      PUT,
+      'all.delete(key)',
+      `all.delete(key), ${PUT}`,
+      `all.delete(1), all.delete(3), ${PUT}`,
+      `all.clear(), ${PUT}`,
+    ].map((change) => [all, change]),
+  ),
+)('an iterator over %s goes on as it would after %s', async (all, change) => {
+  const { instantiate } = await compileForced(
+    `const all = ${all}, turn = all.keys()
+    return (key) => { if (!key) return turn.next().value; ${change}; return all.size }`,
+    () => [2],
+  )
+  for (const steps of [0, 1, 2, 3]) {
+    for (const keys of [[1], [3], [4], [4, 4, 2], [3, 2, 3]]) {
+      const { plain, native, ledgers } = instantiate()
+      const calls = [...Array(steps).fill(0), ...keys, 0, ...keys, 0, 0, 0, 0]
+      const outputsOf = (kernel) => calls.map((key) => kernel(key))
+      const { ended } = runsIn(ledgers, () => expect(outputsOf(native)).toEqual(outputsOf(plain)))
+      expect(ended).toBe(2 * keys.length)
+    }
+  }
+})

@@ -74,6 +74,8 @@ export const LENGTH = 12
 /** Of a plain array. A view has its buffer's address here. */
 export const CAPACITY = 16
 export const BUFFER = 16
+/** Of a Map or a Set: how many of its first items have been in it since it moved in. */
+export const STAYED = 20
 export const ARRAY_HEADER = 24
 
 /** How a slot is reached from its object. */

@@ -1,7 +1,7 @@
 // Writes what compiled code has changed back to JavaScript, and makes the objects that it has made.
 import type { Typed } from '../values/values.ts'
 import { builtinAt } from './builtins.ts'
-import { BASE, BUFFER, HEAP, LENGTH, NUMBER, TWIN, type Layout, type Type } from './contract.ts'
+import { BASE, BUFFER, HEAP, LENGTH, NUMBER, STAYED, TWIN, type Layout, type Type } from './contract.ts'
 import { Map, Object, Reflect, Set } from './globals.ts'
 import { type Image, type Twin } from './image.ts'
 import { arrayOfNumbers, holdsNumbers, narrowed, writeNumbers } from './numbers.ts'
@@ -200,13 +200,18 @@ export class Exporter {
     if (shape === 'array' && array.length !== length) array.length = length
   }
 
-  #writeCollection({ object, base, length }: Twin, type: Type): void {
+  /** Entries that have stayed are not added anew, which would move them past an iterator that JavaScript holds. */
+  #writeCollection({ object, address, base, length }: Twin, type: Type): void {
     const itemAt = (index: number): unknown => this.#value(base + 8 * index, type)
-    const { prototype } = object instanceof Map ? Map : Set
-    prototype.clear.call(object)
-    if (object instanceof Map)
-      for (let i = 0; i < length; i += 2) Map.prototype.set.call(object, itemAt(i), itemAt(i + 1))
-    else for (let i = 0; i < length; i++) Set.prototype.add.call(object, itemAt(i))
+    const collection = object as Map<unknown, unknown> & Set<unknown>
+    const stride = object instanceof Map ? 2 : 1
+    const { forEach, delete: remove, set, add } = (stride > 1 ? Map : Set).prototype as typeof collection
+    const stayed = new Set()
+    for (let i = 0; i < this.image.memory.words[(address + STAYED) >> 2]; i += stride) stayed.add(itemAt(i))
+    forEach.call(collection, (_, key) => stayed.has(key) || remove.call(collection, key))
+    for (let i = 0; i < length; i += stride)
+      if (stride > 1) set.call(collection, itemAt(i), itemAt(i + 1))
+      else add.call(collection, itemAt(i))
   }
 }
 

@@ -9,7 +9,7 @@ import { holdsNumbers, readHoles, readNumbers } from './numbers.ts'
 import { mayOverlap } from './overlap.ts'
 import { elementOf, isTable, itemsOf, kindsOf, tagOf } from './reader.ts'
 
-const { BASE, BOXED, BUFFER, CAPACITY, LENGTH, TWIN } = contract
+const { BASE, BOXED, BUFFER, CAPACITY, LENGTH, STAYED, TWIN } = contract
 
 /** Where a twin goes. An instance has an area for each. */
 export const WRITTEN = 0
@@ -284,6 +284,7 @@ export class Importer {
     words[(address + LENGTH) >> 2] = length
     if (kind === 'buffer') this.#storeContent(twin)
     if (!elements) return true
+    words[(address + STAYED) >> 2] = length
     if (holdsNumbers(layout)) return this.#storeNumbers(object as unknown[], base, length, elements)
     for (let i = 0; i < length; i++) this.#put(base + 8 * i, this.#take())
     return true

@@ -220,6 +220,20 @@ export function dropFirst(b: Builder, given: Value): boolean {
   return true
 }
 
+/** The items in this range are about to leave a Map or a Set. One in variables has no twin that must know. */
+export function noteRemoval(b: Builder, given: Value, start: Term, end: Term): void {
+  if (inVariables(b, given)) return
+  const collection = inMemory(b, given)
+  const stayed = wordOf(b, collection, is.STAYED)
+  const lost = compute('sub', compute('min', stayed, end), compute('min', stayed, start))
+  storeAs(
+    b,
+    headerOf(collection.handle, groupOf(collection), is.STAYED),
+    'Handle',
+    compute('sub', stayed, lost),
+  )
+}
+
 function fillWithHoles(b: Builder, array: Value, from: Term, to: Term): void {
   const slot = b.heap.elementsOf(groupOf(array))
   b.heap.widen(slot, HOLE.type)
@@ -289,7 +303,8 @@ export function newArray(b: Builder, length: Term, fills: boolean, name: string,
   b.charge(30)
   const array = { ...reference(ofGroup(group), memory.allocate(b, group)), born: ++b.pass.clock }
   const base = memory.reserve(b, group, memory.roomFor(b, compute('mul', size, 8)))
-  const words = { [is.BASE]: base, [is.LENGTH]: size, [is.CAPACITY]: size }
+  const words: Record<number, Term> = { [is.BASE]: base, [is.LENGTH]: size, [is.CAPACITY]: size }
+  if (/^(Map|Set)$/.test(shape)) words[is.STAYED] = number(0)
   for (const [offset, term] of Object.entries(words))
     storeAs(b, headerOf(array.handle, group, +offset), 'Handle', term)
   if (fills && count !== 0) fillWithHoles(b, array, number(0), size)

@@ -127,6 +127,9 @@ const INTRINSICS: Record<string, Handler> = {
       UNDEFINED
     ),
   ),
+  $leave: onEach(
+    ({ b }, list, [start, end]) => (arrays.noteRemoval(b, list, start.number, end.number), UNDEFINED),
+  ),
   $isView: asking(isTyped),
   $isArray: asking(isArray),
   $isSpreadable: asking(isSpreadable),

@@ -43,11 +43,13 @@ export function deleteIn(this: List, stride: number, key: Item): boolean {
   const position = positionIn(this, stride, key)
   if (position < 0) return false
   const size = $size(this) - stride
+  $leave(this, position, position + stride)
   for (let i = position; i < size; i++) $store(this, i, $present(this, i + stride))
   $resize(this, size)
   return true
 }
 
 export function clearIn(this: List): void {
+  $leave(this, 0, $size(this))
   $resize(this, 0)
 }

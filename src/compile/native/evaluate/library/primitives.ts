@@ -18,6 +18,7 @@ declare global {
   function $present(list: List, index: number): Item
   function $size(collection: List): number
   function $store(collection: List, index: number, item: Item): void
+  function $leave(collection: List, start: number, end: number): void
   function $isView(value: unknown): boolean
   function $isArray(value: unknown): value is List
   function $isSpreadable(value: unknown): value is List
