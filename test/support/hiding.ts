@@ -46,6 +46,12 @@ export const PLACES = {
   'a field whose name is in a subclass of Array, beside one of a typed array': `const box$ = { low: { n: 0 } }
     const lists$ = [new (class extends Float64Array {})(1), new (class extends Array {})(0, 0)]
     const get$ = () => box$.low.n, set$ = (v) => { lists$[1][0] = 'low'; box$[lists$[1][0]].n = v; lists$[1][0] = 0 }`,
+  "a property of a table's buffer": `const table$ = new Float64Array(4)
+    const get$ = () => table$.buffer.n ?? 0, set$ = (v) => { table$.buffer.n = v }`,
+  "an object on a table's buffer": at(
+    'table$.buffer.box.n',
+    'const table$ = new Float64Array(4); table$.buffer.box = { n: 0 }',
+  ),
   'a field': at('box$.inner.n', 'const box$ = { inner: { n: 0 } }'),
   'a field that comes and goes':
     "const box$ = {}; const get$ = () => +(Object.keys(box$)[0]?.slice(1) ?? 0), set$ = (v) => { for (const k in box$) delete box$[k]; box$['k' + v] = 1 }",

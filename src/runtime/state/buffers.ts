@@ -15,6 +15,12 @@ export const offsetOf = (memory: Memory): number => (memory as ArrayBufferView).
 export const allBytesOf = (buffer: ArrayBufferLike): Uint8Array<ArrayBufferLike> =>
   buffer.byteLength ? new Uint8Array(buffer) : new Uint8Array()
 
+/** Whether a buffer is as the engine makes one, with nothing of the kernel's on it. */
+export const isBare = (buffer: ArrayBufferLike): boolean =>
+  Object.getPrototypeOf(buffer) === ArrayBuffer.prototype &&
+  Object.isExtensible(buffer) &&
+  !Reflect.ownKeys(buffer).length
+
 /** The buffers that are state as a whole: those whose views overlap, or all if the kernel can make other views. */
 export function wholeBuffers(memories: Memory[], looksAtBuffers: boolean): Set<ArrayBufferLike> {
   const whole = new Set<ArrayBufferLike>()

@@ -1,6 +1,15 @@
 import { MAX_STATE_OBJECTS } from '../limits.ts'
 import type { Typed } from '../values/values.ts'
-import { allBytesOf, bufferOf, isMemory, isOpaque, offsetOf, wholeBuffers, type Memory } from './buffers.ts'
+import {
+  allBytesOf,
+  bufferOf,
+  isBare,
+  isMemory,
+  isOpaque,
+  offsetOf,
+  wholeBuffers,
+  type Memory,
+} from './buffers.ts'
 import { builtinIds } from './builtins.ts'
 import type { Census } from './census.ts'
 import type { Proof } from './groups.ts'
@@ -54,6 +63,7 @@ export class SnapshotWriter {
   #capture(): format.Snapshot {
     const numbers = (this.#numbers = new Map([[this.census.root, 0]]))
     const objects: Captured[] = []
+    const bare = new Set<ArrayBufferLike>()
     this.#length = format.HEADER
     this.#flags = this.census.isProved ? 0 : format.HIDDEN
     this.#refills = undefined
@@ -61,6 +71,11 @@ export class SnapshotWriter {
       const members = !(this.#flags & format.HIDDEN) && membersOf(object, this.keys)
       if (members) objects.push(this.#addObject(object, members))
       else this.#flags |= format.HIDDEN
+      // No member leads from a view to its buffer, which is usually only bytes.
+      const buffer = ArrayBuffer.isView(object) && object.buffer
+      if (!buffer || numbers.has(buffer)) continue
+      if (!isBare(buffer)) numbers.set(buffer, numbers.size)
+      else if (this.proof?.looksAtBuffers) bare.add(buffer)
     }
     const memories = objects.map(({ object }) => object).filter(isMemory)
     const contents = this.#flags & format.HIDDEN ? [] : this.#addMemories(memories)
@@ -78,6 +93,7 @@ export class SnapshotWriter {
     this.#refills = [
       ...objects.map((each) => refillOfObject(each, this.keys, this.proof!.redefines)),
       ...copies,
+      ...[...bare].map((buffer) => () => isBare(buffer)),
     ]
     return snapshot
   }

@@ -151,6 +151,10 @@ export function load(snapshot: format.Snapshot, census: Census, keys: ArrayKeys)
   const isConstant = ({ object }: Entry): boolean =>
     census.fixed.has(object) || census.fixed.has(bufferOf(object!))
   if (!bind(entries, census, keys) || entries.some(isConstant)) return false
+  // A buffer that has properties is an entry, and gets them back.
+  for (const { object } of entries)
+    if (ArrayBuffer.isView(object))
+      for (const key of Reflect.ownKeys(object.buffer)) Reflect.deleteProperty(object.buffer, key)
   for (const { object, members, owner, content } of entries) {
     setMembers(object!, members.map(resolve), keys)
     if (!content?.length) continue
