@@ -82,3 +82,13 @@ test('a snapshot after a load has the keys that were loaded, though they are as 
   next.state.load(other.state.capture())
   expect(next.kernel(0)).toEqual(['high', 'low'])
 })
+
+test('a function keeps the name that its place gives it', async () => {
+  const { create, createPlain } = await makeVisible(
+    textOf(`const kind = 'hard', tag = Symbol('tag')
+    const curves = { 'soft-clip': () => 0, 2: () => 0, [kind]: () => 0, [tag]: function () {}, [(0, [kind, 2])]: () => 0 }
+    const box = new (class { #own = () => 0; 'a b' = () => 0; [kind] = () => 0; own = this.#own })()
+    return () => [curves, box].flatMap((all) => Reflect.ownKeys(all).map((key) => all[key].name))`),
+  )
+  expect(create().kernel()).toEqual(createPlain()())
+})

@@ -48,15 +48,23 @@ function closureArguments(site: Site, number: number): string {
   return `${number}, "${assigned}", () => [${slots.map(({ name }) => name).join(', ')}]${set}`
 }
 
-/** The name that an anonymous function gets from its place, which it would lose as an argument. */
-function inferredName(module: Module, fn: FunctionNode): string | undefined {
+/** The text around an anonymous function that keeps the name of its place, which it would lose as an argument. */
+function naming(module: Module, edits: Edits, fn: FunctionNode): [before: string, after: string] {
   const parent = module.parentOf(fn)!
   const holder = ['id', 'left', 'key']
     .map((key) => Reflect.get(parent, key) as ES.Node | undefined)
     .find(Boolean)
-  const isNamed =
-    /^(VariableDeclarator|Assignment|Property)/.test(parent.type) && !Reflect.get(parent, 'computed')
-  return isNamed && holder?.type === 'Identifier' && holder.name !== '__proto__' ? holder.name : undefined
+  if (!/^(VariableDeclarator|Assignment|Property)/.test(parent.type) || holder === fn) return ['', '']
+  if (parent.type === 'Property' && parent.computed) {
+    edits.wrap(parent.key, `${HOOKS}.keep((`, '))')
+    return [`{ [${HOOKS}.key]: `, ` }[${HOOKS}.key]`]
+  }
+  const name =
+    holder!.type === 'Literal'
+      ? String(holder!.value)
+      : 'name' in holder! && `${holder.type === 'PrivateIdentifier' ? '#' : ''}${holder.name}`
+  if (name === false || name === '__proto__') return ['', '']
+  return [`{ ${JSON.stringify(name)}: `, ` }[${JSON.stringify(name)}]`]
 }
 
 function exposeClass(edits: Edits, node: ClassNode, number: number, closure: string): void {
@@ -110,8 +118,7 @@ function exposeSite(module: Module, edits: Edits, site: Site, number: number): v
       `${HOOKS}.close(${node.id.name}, ${closure});`,
     )
   } else {
-    const name = inferredName(module, node)
-    const [before, after] = name ? [`{ ${name}: `, ` }.${name}`] : ['', '']
+    const [before, after] = naming(module, edits, node)
     edits.wrap(node, `(${HOOKS}.close(${before}`, `${after}, ${closure}))`)
   }
 }

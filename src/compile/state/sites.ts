@@ -80,7 +80,10 @@ export function findSites(module: Module): Site[] {
       if (methods.length) sites.push(siteOf(module, node, methods))
     } else if (isFunction(node)) {
       const isMember = parent!.type === 'MethodDefinition' || isMethod(parent!)
-      if (!isMember && parent!.type !== 'SwitchCase' && !isReplaced(module, node))
+      // The rewriting has no place for the one, and could not keep the name of the other.
+      const isLeft =
+        parent!.type === 'SwitchCase' || (parent!.type === 'PropertyDefinition' && parent!.computed)
+      if (!isMember && !isLeft && !isReplaced(module, node))
         sites.push(siteOf(module, node, [node], escaping.has(node)))
     }
   })

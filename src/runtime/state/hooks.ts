@@ -104,6 +104,10 @@ export const hooks = {
   outside: <T extends object | undefined>(object: T): T =>
     object && methods(close(object, OUTSIDE, '', Array), OUTSIDE, object),
 
+  /** The computed key of the property that is being made, after which its function is named. */
+  key: '' as PropertyKey,
+  keep: (key: PropertyKey): PropertyKey => (hooks.key = Reflect.ownKeys({ [key]: 0 })[0]),
+
   /** While this is set, a call advances only the kernel's clocks. */
   skips: false,
 
