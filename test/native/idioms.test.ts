@@ -30,6 +30,13 @@ test('a memo that is keyed by integers is a table', async () => {
   expect(await compiledCalls(source, calls)).toBeGreaterThanOrEqual(6)
 })
 
+test('functions under computed keys, and a class whose only private member is a method, are compiled', async () => {
+  const source = `const SOFT = 'soft', curves = { [SOFT]: (v) => v / 2, [1 + 1]: (v) => v * v }
+    const box = new (class { n = 0; #step() { return ++this.n } next() { return this.#step() } })()
+    return (v) => curves.soft(v) + curves[2](v) + box.next()`
+  expect(await compiledCalls(source, [[3], [4]])).toBe(2)
+})
+
 test('a table with any other key is left to JavaScript', async () => {
   const table = Object.fromEntries(listOf(100).entries())
   const calls = [table, { ...table, '01': 9 }, { ...table, [-1]: 7 }, { 1: 2 }].map((each) => [each, 1])

@@ -52,6 +52,9 @@ export const PLACES = {
     'table$.buffer.box.n',
     'const table$ = new Float64Array(4); table$.buffer.box = { n: 0 }',
   ),
+  'an object with a private method that a call makes': `class Cell$ { #read() { return this.n } get() { return this.#read() } }
+    let cell$; const get$ = () => cell$?.get() ?? 0, set$ = (v) => { cell$ = Object.assign(new Cell$(), { n: v }) }`,
+  'the name of a function': `let fn$; const get$ = () => +(fn$?.name ?? 0), set$ = (v) => { fn$ = { [v]: () => {} }[v] }`,
   'a field': at('box$.inner.n', 'const box$ = { inner: { n: 0 } }'),
   'a field that comes and goes':
     "const box$ = {}; const get$ = () => +(Object.keys(box$)[0]?.slice(1) ?? 0), set$ = (v) => { for (const k in box$) delete box$[k]; box$['k' + v] = 1 }",

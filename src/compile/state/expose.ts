@@ -7,7 +7,7 @@ import { classesOf } from '../../runtime/state/members.ts'
 import { isFunction, propertyName, span, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
 import { Edits, HOOKS, type Insertion } from '../edits.ts'
-import { isMethod, type Captured, type ClassNode, type Site } from './sites.ts'
+import { hasComputedName, isMethod, NAME, type Captured, type ClassNode, type Site } from './sites.ts'
 
 const SLOTS = `${HOOKS}slots`
 export const tokenOf = (scope: ES.Node): string => `${HOOKS}${span(scope)[0]}`
@@ -27,7 +27,9 @@ export function privateFieldsOf(node: ClassNode, isStatic: boolean): string[] {
 
 /** In the order of an object's slots. They are read off the getters that `exposeClass` has written. */
 export const privateNamesOf = (object: object): string[] =>
-  classesOf(object)[1].flatMap(([get]) => (get(object).length && `${get}`.match(/(?<=o\.)#[^,\]]+/g)) || [])
+  classesOf(object)[1].flatMap(([get]) =>
+    get(object).length ? (`${get}`.match(/(?<=o\.)#[^,\]]+/g) ?? '#') : [],
+  )
 
 /** All the slots of a site's closure, in the runtime's order. */
 export function slotsOf({ node, slots, scopes }: Site): Captured[] {
@@ -49,16 +51,12 @@ function closureArguments(site: Site, number: number): string {
 }
 
 /** The text around an anonymous function that keeps the name of its place, which it would lose as an argument. */
-function naming(module: Module, edits: Edits, fn: FunctionNode): [before: string, after: string] {
+function naming(module: Module, fn: FunctionNode): [before: string, after: string] {
   const parent = module.parentOf(fn)!
   const holder = ['id', 'left', 'key']
     .map((key) => Reflect.get(parent, key) as ES.Node | undefined)
     .find(Boolean)
   if (!/^(VariableDeclarator|Assignment|Property)/.test(parent.type) || holder === fn) return ['', '']
-  if (parent.type === 'Property' && parent.computed) {
-    edits.wrap(parent.key, `${HOOKS}.keep((`, '))')
-    return [`{ [${HOOKS}.key]: `, ` }[${HOOKS}.key]`]
-  }
   const name =
     holder!.type === 'Literal'
       ? String(holder!.value)
@@ -78,7 +76,8 @@ function exposeClass(edits: Edits, node: ClassNode, number: number, closure: str
     'key' in member && member.key.type === 'PrivateIdentifier' && !member.static ? `#${member.key.name}` : [],
   )
   if (brand) {
-    const get = `(o) => ${brand} in o ? [${fields.map((name) => `o.${name}`).join(', ')}] : []`
+    // With only private methods it still needs a slot, which tells that the class has made the object.
+    const get = `(o) => ${brand} in o ? [${fields.map((name) => `o.${name}`).join(', ') || true}] : []`
     const set = `(o, slots) => { ${fields.map((name, i) => `o.${name} = slots[${i}]`).join('; ')} }`
     statements.push(`${HOOKS}.fields(this.prototype, ${get}, ${set}, (o) => ${brand} in o)`)
   }
@@ -117,8 +116,11 @@ function exposeSite(module: Module, edits: Edits, site: Site, number: number): v
       module.functionOf(block) === owner ? owner : block,
       `${HOOKS}.close(${node.id.name}, ${closure});`,
     )
+  } else if (hasComputedName(module, node)) {
+    edits.wrap((module.parentOf(node) as ES.Property).key, `${HOOKS}.keep((`, '))')
+    edits.wrap(node, `((${NAME}) => ${HOOKS}.close({ [${NAME}]: `, ` }[${NAME}], ${closure}))(${HOOKS}.key)`)
   } else {
-    const [before, after] = naming(module, edits, node)
+    const [before, after] = naming(module, node)
     edits.wrap(node, `(${HOOKS}.close(${before}`, `${after}, ${closure}))`)
   }
 }

@@ -3,6 +3,7 @@ import type { Reference, Variable } from 'eslint-scope'
 import type * as ES from 'estree'
 import { isFunction, walk, type FunctionNode, type Module } from '../ast.ts'
 import { factoryOf } from '../kernel-ast.ts'
+import { HOOKS } from '../edits.ts'
 import { escapingFunctions } from '../escapes.ts'
 
 export type ClassNode = ES.ClassDeclaration | ES.ClassExpression
@@ -32,6 +33,14 @@ export interface Site {
 
 export const isMethod = (node: ES.Node): node is ES.Property =>
   node.type === 'Property' && (node.method || node.kind !== 'init')
+
+/** The slot for the computed key after which a function is named. */
+export const NAME = `${HOOKS}key`
+
+export function hasComputedName(module: Module, node: ES.Node): boolean {
+  const parent = module.parentOf(node)!
+  return isFunction(node) && parent.type === 'Property' && parent.computed && parent.value === node
+}
 
 /** Whether a closure assigns it. */
 export const isAssigned = ({ references, scope }: Variable): boolean =>
@@ -66,6 +75,7 @@ function siteOf(module: Module, node: Site['node'], parts: ES.Node[], escapes = 
     return { name: variable.name, isAssigned: assigned, declaration: variable.identifiers[0], variable }
   })
   if (node.type === 'ArrowFunctionExpression' && usesThis(node)) slots.push({ name: 'this' })
+  if (hasComputedName(module, node)) slots.push({ name: NAME })
   return { node, slots, scopes: [...scopes], escapes }
 }
 
