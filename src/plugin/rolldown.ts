@@ -1,9 +1,10 @@
 import type { InputOptions, NormalizedInputOptions, OutputOptions, Plugin } from 'rolldown'
 import type { InputOptions as RollupOptions, PluginContext } from 'rollup'
 import type { Core } from './core.ts'
+import { definersAmong } from './definers.ts'
 import type { Host } from './host.ts'
 import { browserDefinitions, rolldownSettings, rolldownTreatment } from './rolldown-settings.ts'
-import { definersAmong, keepingOwn, rollupHost, sharedHooks } from './rollup.ts'
+import { keepingOwn, rollupHost, sharedHooks } from './rollup.ts'
 
 export function rolldownHooks(core: Core): Partial<Plugin> {
   let input: InputOptions = {}

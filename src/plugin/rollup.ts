@@ -4,6 +4,7 @@ import { UNFOLD_LIKE } from '../options/misspelling.ts'
 import { UNFOLD_QUERY } from '../options/query.ts'
 import { distFile, KERNEL_ENTRY } from '../paths.ts'
 import { asFile, type Core } from './core.ts'
+import { definersAmong, warnOfSecondPass } from './definers.ts'
 import { pureCaveats } from './esbuild/settings.ts'
 import type { Host } from './host.ts'
 import { isOwnModule } from './own-modules.ts'
@@ -18,10 +19,6 @@ export function resolveOptions(isRequire = false): {
   const kind = isRequire ? 'require-call' : 'import-statement'
   return { skipSelf: true, kind, custom: { 'node-resolve': { isRequire } } }
 }
-
-/** Rollup has no `define` or `inject` but these plugins, which work as well in a kernel's bundle. */
-export const definersAmong = (plugins: readonly { name: string }[]): unknown[] =>
-  plugins.filter(({ name }) => /^(builtin:)?(replace|inject)$/.test(name))
 
 /** The ids that Rolldown and Vite give a module which they leave empty. */
 export const isEmptied = (id = ''): boolean => /^(\0rolldown\/empty\.js|__vite-browser-external$)/.test(id)
@@ -77,7 +74,9 @@ export function sharedHooks(core: Core, hostOf: (context: PluginContext) => Host
       filter: { id: UNFOLD_QUERY },
       async handler(id) {
         if (!UNFOLD_QUERY.test(id)) return
-        const { code, map } = await core.load(id, hostOf(this))
+        const host = hostOf(this)
+        const { code, map } = await core.load(id, host)
+        await warnOfSecondPass(this, host.definers ?? [], code, id)
         return { code, map: map ? JSON.stringify(map) : { mappings: '' }, moduleType: 'js' }
       },
     },

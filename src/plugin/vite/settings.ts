@@ -11,7 +11,7 @@ import {
 } from '../../compile/bundle/settings.ts'
 import { objectsIn, pureCaveats, sharedSettings } from '../esbuild/settings.ts'
 import { rolldownSettings, rolldownTreatment } from '../rolldown-settings.ts'
-import { definersAmong } from '../rollup.ts'
+import { definersAmong } from '../definers.ts'
 import { definitions, ownDefinitions } from './define.ts'
 
 type Config = Environment['config']
