@@ -3,14 +3,16 @@ import { escapeUnit } from './quote.ts'
 import type { DataRecord, DataValue, NumericArray } from './value.ts'
 
 /**
- * `d(Type, length, [byteOffset, base64, …])` makes a typed array; bytes that no piece covers are zero.
+ * `d(Type, length, [byteOffset, base64, …], hash)` makes a typed array; bytes that no piece covers are zero.
+ * The hash is of the digits, among which a plugin that replaces words may find one.
  * It is text because a function's own source changes with whatever compiled this package.
  */
 const DECODER =
-  '(T,n,p)=>{let m=new ArrayBuffer(n*T.BYTES_PER_ELEMENT),a=new T(m),b=new Uint8Array(m);' +
+  '(T,n,p,x)=>{let y=0,m=new ArrayBuffer(n*T.BYTES_PER_ELEMENT),a=new T(m),b=new Uint8Array(m);' +
   'for(let k=0;k<p.length;k+=2)for(let o=p[k],s=p[k+1],i=0,v=0,h=0;i<s.length;i++){' +
-  'let c=s.charCodeAt(i);v=v<<6|(c>96?c-71:c>64?c-65:c>47?c+4:c>43?63:62);' +
-  'if((h+=6)>7)b[o++]=v>>(h-=8)}return a}'
+  'let c=s.charCodeAt(i);y=(y<<5)-y+c|0;v=v<<6|(c>96?c-71:c>64?c-65:c>47?c+4:c>43?63:62);' +
+  'if((h+=6)>7)b[o++]=v>>(h-=8)}' +
+  'if(y!=x)throw Error("[unfold] another plugin has changed the data of load(). Give its replacements longer names.");return a}'
 
 /** Up to this many elements, literals are about as short as base64 with its decoder. */
 const LITERAL_LENGTH = 16
@@ -27,7 +29,9 @@ export function embed(value: DataValue): string {
     if (fitsLiterals(data)) return `new ${name}([${Array.from<number | bigint, string>(data, literal)}])`
     needsDecoder = true
     const stored = narrowest(data)
-    const decoded = `d(${typeOf(stored).name},${data.length},[${pieces(bytesOf(stored))}])`
+    const found = pieces(bytesOf(stored))
+    const list = found.map(([start, digits]) => `${start},"${digits}"`)
+    const decoded = `d(${typeOf(stored).name},${data.length},[${list}],${hashOf(found)})`
     return stored === data ? decoded : `new ${name}(${decoded})`
   }
 
@@ -49,7 +53,7 @@ export function embed(value: DataValue): string {
 
   const body = expression(value)
   // A leading parenthesis would continue the previous line in code without semicolons.
-  return `/* @__PURE__ */ Reflect.apply(d=>(${body}),null,[${needsDecoder ? DECODER : ''}])`
+  return `Reflect.apply(d=>(${body}),null,[${needsDecoder ? DECODER : ''}])`
 }
 
 /** Also escapes what could end a script element, a comment or a template around the code. */
@@ -83,15 +87,24 @@ function narrowest(data: NumericArray): NumericArray {
   return data
 }
 
+type Piece = [start: number, digits: string]
+
+function hashOf(found: Piece[]): number {
+  let hash = 0
+  for (const [, digits] of found)
+    for (let i = 0; i < digits.length; i++) hash = (31 * hash + digits.charCodeAt(i)) | 0
+  return hash
+}
+
 /** Leaves out runs of zeros, so an expanded sparse matrix stays small. */
-function pieces(bytes: Buffer): string[] {
-  const found: string[] = []
+function pieces(bytes: Buffer): Piece[] {
+  const found: Piece[] = []
   for (let start = 0; start < bytes.length; start++) {
     if (bytes[start] === 0) continue
     const run = bytes.indexOf(ZERO_RUN, start)
     const end = run < 0 ? bytes.length : run
     const digits = Math.ceil(((end - start) * 4) / 3)
-    found.push(`${start},"${bytes.toString('base64', start, end).slice(0, digits)}"`)
+    found.push([start, bytes.toString('base64', start, end).slice(0, digits)])
     start = end
   }
   return found

@@ -61,7 +61,7 @@ test('names and strings stay data, also when minified', () => {
 })
 
 test('it is dropped when unused, and can start a statement after a line with no semicolon', () => {
-  expect(minify(`const unused = ${embed(EXPECTED)}; export {}`)).toBe('export{};\n')
+  expect(minify(`const unused = /* @__PURE__ */ ${embed(EXPECTED)}; export {}`)).toBe('export{};\n')
   expect(new Function(`let a = 1\n${embed('x')}\nreturn a`)()).toBe(1)
 })
 
@@ -90,4 +90,9 @@ test('the summary is short and escapes control characters', () => {
     '  "a\\u001b": array of 1 item',
     '    [0]: "\\u009b\\u202e"',
   ])
+})
+
+test('data whose text another plugin has changed is refused', () => {
+  const code = embed({ data: Float64Array.from({ length: 20 }, (_, n) => Math.cos(n + 1)), shape: [1, 20] })
+  expect(() => evaluate(code.replace(/(?<=,")\w\w/, '48'))).toThrow(/another plugin has changed/)
 })

@@ -47,7 +47,12 @@ export interface Bundle {
 }
 
 /** Runs after the user's plugins, so that they can resolve and load what they know. */
-function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unknown) => never): Plugin {
+function kernelPlugin(
+  job: BundleJob,
+  context: BundleContext,
+  warn: BundleContext['warn'],
+  fail: (error: unknown) => never,
+): Plugin {
   const inline = async (file: string): Promise<string | undefined> => {
     context.watch(file)
     return existsSync(file) ? pathProof(await dataUrl(file)) : undefined
@@ -68,7 +73,7 @@ function kernelPlugin(job: BundleJob, context: BundleContext, fail: (error: unkn
       if (!dropArgs && !code.includes(KERNEL_ENTRY) && !code.includes('import.meta.url')) return
       const loadFiles = (specifier: string): Promise<string[]> =>
         filesReached(this, specifier, id, job.helpers)
-      return rewrite(code, id, context, { dropArgs, loadFiles, inline }).catch(fail)
+      return rewrite(code, id, context, { dropArgs, loadFiles, inline, warn }).catch(fail)
     },
   }
 }
@@ -132,7 +137,7 @@ export async function bundle(job: BundleJob, context: BundleContext): Promise<Bu
       ...(context.plugins as RolldownPluginOption[]),
       longSums,
       ...host.reading,
-      kernelPlugin(job, context, fail),
+      kernelPlugin(job, context, warn, fail),
       librariesPlugin(job.helpers, context),
       ...host.compiling,
       ...(definers as RolldownPluginOption[]),

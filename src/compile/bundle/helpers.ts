@@ -45,3 +45,27 @@ export function helperUses(module: Module): HelperUse[] {
   })
   return uses.sort((a, b) => span(a.use)[0] - span(b.use)[0])
 }
+
+/** Where TypeScript may put a class's code: its fields in the constructor, and its static ones after it all. */
+const RANKS = { field: 0, constructor: 1, method: 2, static: 3 }
+
+function rankOf(member: ES.Node): number {
+  if (member.type === 'MethodDefinition')
+    return member.kind === 'constructor' ? RANKS.constructor : RANKS.method
+  return member.type === 'StaticBlock' || Reflect.get(member, 'static') ? RANKS.static : RANKS.field
+}
+
+/** A call of `randn` that may change places with an earlier one. A host numbers them once it has compiled the file. */
+export function findMovedDraw(module: Module, uses: HelperUse[]): ES.Node | undefined {
+  const ranksByClass = new Map<ES.Node, Set<number>>()
+  for (const { use } of uses.filter(({ name }) => name === 'randn')) {
+    for (let node = use, parent; (parent = module.parentOf(node)); node = parent) {
+      if (parent.type !== 'ClassBody') continue
+      const rank = rankOf(node)
+      const earlier = ranksByClass.get(parent) ?? new Set()
+      const isOutOfOrder = [...earlier].some((each) => each > rank)
+      ranksByClass.set(parent, earlier.add(rank))
+      if (isOutOfOrder && (earlier.has(RANKS.field) || earlier.has(RANKS.static))) return use
+    }
+  }
+}

@@ -8,7 +8,7 @@ import { relativeTo } from '../../paths.ts'
 import { isUnfoldError, UnfoldError } from '../../runtime/errors.ts'
 import { isFunction, span, tryToParse, walk, withoutTypes, type Module } from '../ast.ts'
 import { unusedExamples } from './examples.ts'
-import { helperUses } from './helpers.ts'
+import { findMovedDraw, helperUses } from './helpers.ts'
 
 export interface RewriteContext {
   root: string
@@ -73,6 +73,14 @@ function mayRunAgain(module: Module, node: ES.Node): boolean {
   return !!parent && (isFunction(parent) || parent.type === 'ClassBody' || mayRunAgain(module, parent))
 }
 
+/** Lets a bundler drop an unused call. Before `load(…).data.forEach(…)` it would be taken for that of `forEach`. */
+function markFor(module: Module, node: ES.Node): string {
+  const parent = module.parentOf(node)!
+  const isFirst = (...keys: string[]): boolean => keys.some((key) => Reflect.get(parent, key) === node)
+  if (isFirst('callee', 'tag')) return ''
+  return isFirst('object', 'expression') ? markFor(module, parent) : '/* @__PURE__ */ '
+}
+
 /** The file's name seeds its calls of `randn`. Its path keeps their uses from being counted with a namesake's. */
 function firstSiteOf(file: string, root: string): number {
   const [name, path] = [basename(file), relativeTo(root, file)].map((each) =>
@@ -86,6 +94,7 @@ export interface KernelRewrites {
   dropArgs: boolean
   /** The files that an import of the module's leads to. */
   loadFiles(specifier: string): Promise<string[]>
+  warn(message: string): void
   /** A data URL for a file that the kernel fetches. */
   inline(file: string): Promise<string | undefined>
 }
@@ -108,7 +117,13 @@ export async function rewrite(
     dropped.some((each) => span(node)[0] >= span(each)[0] && span(node)[1] <= span(each)[1])
   for (const each of dropped) text.overwrite(...span(each), 'undefined')
   let site = firstSiteOf(file, context.root)
-  for (const { name, use, call } of helperUses(module)) {
+  const uses = helperUses(module)
+  const moved = inKernel && /\.[cm]?tsx?$/.test(file) && findMovedDraw(module, uses)
+  if (moved)
+    inKernel.warn(
+      `${relativeTo(context.root, file)}:${moved.loc!.start.line} calls randn in a class whose fields TypeScript may move, so a plain import may get other numbers. Put the fields first, then the constructor, the methods and the static fields.`,
+    )
+  for (const { name, use, call } of uses) {
     if (name === 'randn') site++
     if (isDropped(use)) continue
     if (name === 'load') {
@@ -118,10 +133,11 @@ export async function rewrite(
         `${relativeTo(context.root, file)}:${use.loc!.start.line}`,
         context,
       )
-      text.overwrite(...span(call!), data)
+      text.overwrite(...span(call!), markFor(module, call!) + data)
     } else if (call) {
       // A function may draw again, and what it gets then depends on this draw.
-      if (name !== 'randn' || !mayRunAgain(module, call)) text.appendLeft(span(call)[0], '/* @__PURE__ */ ')
+      if (name !== 'randn' || !mayRunAgain(module, call))
+        text.appendLeft(span(call)[0], markFor(module, call))
       if (name === 'randn') {
         const trailingComma = /,\s*$/.test(code.slice(span(call.arguments[0])[1], span(call)[1] - 1))
         text.appendRight(span(call)[1] - 1, `${trailingComma ? '' : ', '}${site}`)
