@@ -1,4 +1,5 @@
 // `load` and `randn` are rewritten, and must mean in a kernel what they mean in the source.
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { buildWith } from './support/hosts.ts'
 import { given, unfoldSource } from './support/kernels.ts'
@@ -21,6 +22,15 @@ test.each([
     { 'taps.txt': '0.25 0.5 0.25' },
   )
   expect(st()).toBe(3)
+})
+
+test.each([
+  ['0', false],
+  ['taps.data[0]', true],
+])('the data of load() is bundled for a kernel that returns %s: %s', async (result, isBundled) => {
+  const source = `${HELPERS}\nconst taps = load('./taps.txt')\nexport default () => ${result}`
+  const { file } = await unfoldSource(source, given(0), { 'taps.txt': '1234.5625 0.5' })
+  expect(readFileSync(file, 'utf8').includes('1234.5625')).toBe(isBundled)
 })
 
 test.each([
